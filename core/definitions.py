@@ -1,0 +1,73 @@
+"""Forest definitions. The built-in ones are a table in the same format as a user's own."""
+
+from __future__ import annotations
+
+import csv
+import functools
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from .settings import Cover, Shape, Tops, one_of
+
+DEFAULT = "austria"
+TEXT_COLUMNS = ("id", "name", "source")
+REQUIRED_COLUMNS = ("min_height", "min_cover", "min_area")
+OPTIONAL_COLUMNS = ("min_gap", "min_width", "join_distance", "max_edge_ratio", "join_maxima")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A definition that names no gap size has `min_gap` None, and uses its area for that."""
+
+    id: str
+    min_height: float
+    min_cover: float
+    min_area: float
+    min_gap: float | None = None
+    min_width: float = 0
+    join_distance: float = 0
+    max_edge_ratio: float = 0
+    join_maxima: float = 0
+    name: str = ""
+    source: str = ""
+    overridden: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.tops(), self.cover(), self.shape()  # Each checks its own ranges.
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+    def tops(self, method: str = "local_maxima") -> Tops:
+        return Tops(method, self.min_height, join_within=self.join_maxima)
+
+    def cover(self) -> Cover:
+        return Cover(self.min_cover, self.max_edge_ratio)
+
+    def shape(self) -> Shape:
+        gap = self.min_area if self.min_gap is None else self.min_gap
+        return Shape(self.min_area, gap, self.min_width, self.join_distance)
+
+    def override(self, **values: float | None) -> Definition:
+        """Replace the criteria that are not None, and remember which."""
+        changed: dict[str, Any] = {
+            name: value for name, value in values.items() if value not in (None, getattr(self, name))
+        }
+        return replace(self, **changed, overridden=(*self.overridden, *changed))
+
+
+@functools.cache
+def built_in() -> dict[str, Definition]:
+    with Path(__file__).with_suffix(".csv").open(encoding="utf-8", newline="") as file:
+        rows: list[dict[str, Any]] = [
+            {name: cell if name in TEXT_COLUMNS else float(cell) for name, cell in row.items() if cell}
+            for row in csv.DictReader(file)
+        ]
+    return {row["id"]: Definition(**row) for row in rows}
+
+
+def definition(name: str = DEFAULT) -> Definition:
+    one_of("built-in definition", name, list(built_in()))
+    return built_in()[name]

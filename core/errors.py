@@ -1,0 +1,18 @@
+"""The exceptions that Forestline raises on purpose. Their text is written for the user."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+
+class ForestlineError(Exception):
+    """Something that the user can mend; the message says how."""
+
+
+class Cancelled(ForestlineError):
+    """The user stopped the run."""
+
+
+def file_error(path: Path | str, cause: str, remedy: str) -> ForestlineError:
+    """Build the standard message: the file, the cause, the remedy."""
+    return ForestlineError(f"{path}: {cause}. {remedy}.")

@@ -1,0 +1,40 @@
+"""The step that decided each cell. The codes are stored in users' rasters and never change."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+from ..arrays import NO_DATA, Array, as_mask
+
+
+class Reason(IntEnum):
+    COVER = 1
+    BORDER = 2
+    FILLED_GAP = 3
+    LOW_HEIGHT = 4
+    ARTIFICIAL = 5
+    LOW_COVER = 6
+    SMALL_AREA = 7
+    NARROW = 8
+    EXCLUDED = 9
+
+
+LEGEND: dict[int, tuple[str, str]] = {
+    Reason.COVER: ("Forest: crown cover", "#1b6e3c"),
+    Reason.BORDER: ("Forest: border crowns", "#5fae5a"),
+    Reason.FILLED_GAP: ("Forest: filled gap", "#b5dd8b"),
+    Reason.LOW_HEIGHT: ("Not forest: too low", "#f5f0e1"),
+    Reason.ARTIFICIAL: ("Not forest: artificial object", "#c0392b"),
+    Reason.LOW_COVER: ("Not forest: too little cover", "#e8b13a"),
+    Reason.SMALL_AREA: ("Not forest: too small", "#8e5bb5"),
+    Reason.NARROW: ("Not forest: too narrow", "#3b86c4"),
+    Reason.EXCLUDED: ("Not forest: excluded", "#6d6d6d"),
+}
+
+
+def is_forest(reasons: Array) -> Array:
+    return reasons <= int(Reason.FILLED_GAP)
+
+
+def forest_mask(reasons: Array) -> Array:
+    return as_mask(is_forest(reasons), reasons != NO_DATA)

@@ -1,0 +1,1 @@
+"""Files: point clouds, rasters, vectors, tables and reports."""

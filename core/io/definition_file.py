@@ -1,0 +1,49 @@
+"""A user's own forest definitions, one to a row of a CSV table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition
+from ..errors import ForestlineError, file_error
+from .tables import plain_name, read_table
+
+FORMAT = 1
+
+
+def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Definition]:
+    table = read_table(path, warn)
+    if table.find("format") and (table.numbers("format") > FORMAT).any():
+        raise file_error(path, "it was written for a later Forestline", "Update the plugin")
+    for name in ("id", *REQUIRED_COLUMNS):
+        table.require(name)
+    known = (*TEXT_COLUMNS, *REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, "format")
+    # A misspelt criterion must not pass for one that was left out.
+    if strange := [name for name in table.columns if plain_name(name) not in known]:
+        raise file_error(
+            path, f"the column '{strange[0]}' is unknown", f"Use only: {', '.join(known)}"
+        )
+    texts = {name: table.texts(name) for name in TEXT_COLUMNS if table.find(name)}
+    numbers = {
+        name: table.numbers(name).tolist()
+        for name in (*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS)
+        if table.find(name)
+    }
+    definitions: dict[str, Definition] = {}
+    for row, line in enumerate(table.lines):
+        values: dict[str, Any] = {name: cells[row] for name, cells in texts.items() if cells[row]}
+        values |= {name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])}
+        if empty := [name for name in ("id", *REQUIRED_COLUMNS) if name not in values]:
+            raise file_error(path, f"line {line} has no {empty[0]}", "Fill it in")
+        if values["id"] in definitions:
+            raise file_error(path, f"line {line} repeats the id '{values['id']}'", "Rename one")
+        try:
+            definitions[values["id"]] = Definition(**values)
+        except ForestlineError as error:
+            raise ForestlineError(f"{path}, line {line}: {error}") from error
+    if not definitions:
+        raise file_error(path, "it holds no definition", "Add a row under the header")
+    return definitions

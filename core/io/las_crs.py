@@ -1,0 +1,69 @@
+"""The CRS of a LAS file, from its WKT record, its GeoTIFF keys or both."""
+
+from __future__ import annotations
+
+import functools
+import struct
+import uuid
+from dataclasses import replace
+
+from osgeo import gdal
+
+from .crs import FOOT, US_FOOT, Crs
+from .gdal_errors import quietly
+
+WKT, KEYS, DOUBLES, TEXT = 2112, 34735, 34736, 34737
+_MODEL, _PROJECTED, _LINEAR_UNIT, _VERTICAL, _VERTICAL_UNIT = 1024, 3072, 3076, 4096, 4099
+_UNIT_CODES = {9001: 1.0, 9002: FOOT, 9003: US_FOOT}
+_USER_DEFINED = 32767
+
+
+@functools.lru_cache(maxsize=32)
+def las_crs(wkt: bytes, directory: bytes, doubles: bytes, text: bytes, wkt_first: bool) -> Crs:
+    """Take the raw records. `wkt_first` is the header's flag for which of them counts."""
+    rows = struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8])
+    keys = {row[0]: row for row in rows if row[0]}
+    codes = {key: value for key, place, _, value in keys.values() if place == 0}
+    from_wkt = Crs.parse(wkt.decode("utf-8", "replace")) if wkt.strip(b"\0 '\"") else None
+    from_keys = _through_gdal(keys, doubles, text) if keys else None
+    coded = 0 < codes.get(_PROJECTED, 0) < _USER_DEFINED
+    order = (from_keys, from_wkt) if coded and not wkt_first else (from_wkt, from_keys)
+    crs = next((found for found in order if found and found.wkt), None)
+    if crs is None:
+        unit = _UNIT_CODES.get(codes.get(_LINEAR_UNIT, 0), 1.0)
+        crs = Crs(unit=unit, geographic=codes.get(_MODEL) == 2)
+    stated = [_UNIT_CODES.get(codes.get(_VERTICAL_UNIT, 0))]
+    stated.insert(0 if wkt_first else 1, from_wkt.vertical_unit if from_wkt else None)
+    if coded and 0 < codes.get(_VERTICAL, 0) < _USER_DEFINED:
+        compound = Crs.parse(f"EPSG:{codes[_PROJECTED]}+{codes[_VERTICAL]}")
+        stated.append(compound.vertical_unit if compound else None)
+    return replace(crs, vertical_unit=next(filter(None, stated), None))
+
+
+def _through_gdal(keys: dict[int, tuple[int, ...]], doubles: bytes, text: bytes) -> Crs | None:
+    """Wrap the keys in a one-pixel TIFF, since GDAL can read user-defined projections."""
+    if _PROJECTED in keys:
+        keys = {_MODEL: (_MODEL, 0, 1, 1), **keys}
+    rows = [(1, 1, 0, len(keys))] + [keys[key] for key in sorted(keys)]
+    directory = b"".join(struct.pack("<4H", *row) for row in rows)
+    shorts = {256: 1, 257: 1, 258: 8, 259: 1, 262: 1, 273: 8, 277: 1, 278: 1, 279: 1}
+    entries = [struct.pack("<HHII", tag, 3, 1, value) for tag, value in shorts.items()]
+    body = bytes(8)
+    text = text.replace(b"\0", b"|").ljust(8, b"|") + b"\0" if text else b""
+    for tag, kind, size, data in ((KEYS, 3, 2, directory), (DOUBLES, 12, 8, doubles), (TEXT, 2, 1, text)):
+        if data:
+            entries.append(struct.pack("<HHII", tag, kind, len(data) // size, 8 + len(body)))
+            body += data + bytes(-len(data) % 8)
+    header = b"II*\0" + struct.pack("<I", 8 + len(body))
+    tiff = header + body + struct.pack("<H", len(entries)) + b"".join(entries) + bytes(4)
+    name = f"/vsimem/forestline-{uuid.uuid4().hex}.tif"
+    gdal.FileFromMemBuffer(name, tiff)
+    try:
+        with quietly():
+            dataset = gdal.Open(name)
+            reference = dataset.GetSpatialRef() if dataset else None
+            if reference is not None and not reference.IsLocal():
+                return Crs.of(reference)
+        return None
+    finally:
+        gdal.Unlink(name)

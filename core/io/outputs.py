@@ -1,0 +1,158 @@
+"""Outputs that appear whole or not at all.
+
+They are written in the run's private folder. Only when all are finished do they move beside their
+targets, and are then renamed into place.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from osgeo import gdal
+
+from ..errors import file_error
+from .gdal_errors import checked, driver_for
+
+RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
+_NATIVE = {RASTER: (".tif", ".tiff"), VECTOR: (".gpkg",)}
+_STALE = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
+_SHAPEFILE_EXTRAS = (".prj", ".qpj", ".qix", ".sbn", ".sbx")
+_CHOOSE = "Choose another output path"
+
+
+def check_not_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    sources = {_identity(path) for path in inputs}
+    for target in targets:
+        if _identity(target) in sources:
+            raise file_error(target, "this output would overwrite an input", _CHOOSE)
+
+
+def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
+    """Refuse, before any work is done, targets that cannot be written."""
+    taken = set()
+    for target, kind in targets:
+        if _identity(target) in taken:
+            raise file_error(target, "two outputs have this path", "Give each its own file")
+        taken.add(_identity(target))
+        if target.is_dir():
+            raise file_error(target, "this output is a folder", "Give a file name")
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise file_error(target, "this output is not a file that can be written", _CHOOSE)
+        if kind and (target.suffix.lower() == ".vrt" or driver_for(target, kind) is None):
+            raise file_error(
+                target,
+                f"files ending in '{target.suffix}' cannot be written for this output",
+                f"End the name with {_NATIVE[kind][0]}",
+            )
+        _probe(target)
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = path.stat()
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    except OSError:
+        pass
+    return os.path.normcase(path.resolve())
+
+
+def _probe(target: Path) -> None:
+    try:
+        folder = next(parent for parent in target.absolute().parents if parent.exists())
+        probe = folder / f".forestline-{uuid.uuid4().hex[:8]}"
+        probe.touch()
+        probe.unlink()
+    except (OSError, StopIteration) as error:
+        reason = getattr(error, "strerror", "there is no such drive")
+        raise file_error(target, f"its folder cannot be written to ({reason})", _CHOOSE) from error
+
+
+class Outputs:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._drafts: dict[Path, tuple[Path, str]] = {}
+
+    def draft(self, target: Path, kind: str) -> Path:
+        """Return where to write for now: GeoTIFF for a raster, GeoPackage for a vector."""
+        folder = self._folder / f"output-{len(self._drafts)}"
+        folder.mkdir()
+        native = not kind or target.suffix.lower() in _NATIVE[kind]
+        draft = folder / (target.name if native else target.stem + _NATIVE[kind][0])
+        self._drafts[target] = draft, kind
+        return draft
+
+    def publish(self) -> None:
+        moves: dict[Path, Path | None] = {}
+        for target, (draft, kind) in self._drafts.items():
+            if draft.name != target.name:
+                _convert(draft, target, kind)
+            moves |= {target.with_name(target.name + ending): None for ending in _STALE}
+            if target.suffix.lower() == ".shp":
+                moves |= {target.with_suffix(ending): None for ending in _SHAPEFILE_EXTRAS}
+            moves |= {target.with_name(file.name): file for file in draft.parent.iterdir()}
+        _swap_in({target: new for target, new in moves.items() if new or target.exists()})
+
+
+def _convert(draft: Path, target: Path, kind: str) -> None:
+    name, driver = str(draft.with_name(target.name)), driver_for(target, kind)
+    short_name = driver.ShortName if driver else ""
+    remedy = f"Check the free space, or end the name with {_NATIVE[kind][0]}"
+    with checked(target, "it could not be written in this format", remedy):
+        if kind == RASTER:
+            gdal.Translate(name, str(draft), format=short_name).FlushCache()
+        else:
+            options = {"ESRI Shapefile": ["ENCODING=UTF-8"]}.get(short_name, [])
+            gdal.VectorTranslate(
+                name, str(draft), format=short_name, layerCreationOptions=options
+            ).FlushCache()
+    draft.unlink()
+
+
+def _swap_in(moves: dict[Path, Path | None]) -> None:
+    """Replace every target by its new file, or remove it for None; undo all on any failure."""
+    tag = uuid.uuid4().hex[:8]
+    arriving = {t: t.with_name(f".{tag}-{n}.new") for n, t in enumerate(moves) if moves[t]}
+    earlier = {t: t.with_name(f".{tag}-{n}.old") for n, t in enumerate(moves) if t.exists()}
+    replaced: list[Path] = []
+    target = Path()
+    try:
+        for target, near in arriving.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(str(moves[target]), near)
+        for target in moves:
+            if target in earlier:
+                _set_aside(target, earlier[target])
+            replaced.append(target)
+            if target in arriving:
+                os.replace(arriving[target], target)
+            else:
+                target.unlink(missing_ok=True)
+    except OSError as error:
+        for done in replaced:
+            with contextlib.suppress(OSError):
+                os.replace(earlier.pop(done), done) if done in earlier else done.unlink()
+        raise file_error(
+            target,
+            f"it could not be written ({error.strerror})",
+            "Check that the disk has free space and that no program, QGIS included, has the "
+            "file open",
+        ) from error
+    finally:
+        for leftover in (*arriving.values(), *earlier.values()):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+
+
+def _set_aside(target: Path, backup: Path) -> None:
+    """Keep the old file under its name too where links allow, so that a kill cannot lose it."""
+    if os.name != "nt":  # Windows could not remove a link to a file that is open.
+        with contextlib.suppress(OSError):
+            os.link(target, backup)
+            return
+    os.replace(target, backup)

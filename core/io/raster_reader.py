@@ -1,0 +1,206 @@
+"""Reading any raster onto any grid, as floats with NaN for no data."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import Array
+from ..errors import file_error
+from ..grid import Grid
+from .crs import FOOT, US_FOOT, Crs, transform
+from .gdal_errors import checked, quietly
+
+_UNIT_WORDS = {
+    1.0: ("m", "metre", "metres", "meter", "meters"),
+    FOOT: ("ft", "foot", "feet", "international foot"),
+    US_FOOT: ("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"),
+    0.1: ("dm", "decimetre", "decimetres", "decimeter", "decimeters"),
+    0.01: ("cm", "centimetre", "centimetres", "centimeter", "centimeters"),
+    0.001: ("mm", "millimetre", "millimetres", "millimeter", "millimeters"),
+}
+_UNDECLARED_NO_DATA = (-9999, -99999, -32767, -32768)
+_MESH = 32  # Cells between the points that are reprojected exactly.
+_REMEDY = "Check the path, and that QGIS can show the file"
+
+
+@dataclass(frozen=True)
+class RasterFile:
+    path: str
+    crs: Crs
+    geotransform: tuple[float, ...]
+    shape: tuple[int, int]
+    band_names: tuple[str, ...]
+    height_unit: float | None
+    files: tuple[Path, ...]
+
+    @property
+    def cell_sides(self) -> tuple[float, float]:
+        _, a, b, _, c, d = self.geotransform
+        return math.hypot(a, c) * self.crs.unit, math.hypot(b, d) * self.crs.unit
+
+    @property
+    def is_regular(self) -> bool:
+        """Tell whether the cells are square and not rotated."""
+        across, down = self.cell_sides
+        drift = abs(across - down) * self.shape[0] / across
+        return drift < 0.01 and self.geotransform[2] == self.geotransform[4] == 0
+
+    def outline(self, crs: Crs) -> tuple[Array, Array]:
+        """Return points over the whole raster, in metres of another CRS."""
+        west, a, b, north, c, d = self.geotransform
+        rows, cols = np.meshgrid(*(np.linspace(0, n, 17) for n in self.shape))
+        x, y = transform(west + a * cols + b * rows, north + c * cols + d * rows, self.crs, crs)
+        good = np.isfinite(x + y)
+        return x[good] * crs.unit, y[good] * crs.unit
+
+    def grid(self) -> Grid:
+        """Return its own grid, north up; square cells of the shorter side if it has none."""
+        x, y = self.outline(self.crs)
+        cell = self.cell_sides[0] if self.is_regular else min(self.cell_sides)
+        height, width = (math.ceil(np.ptp(v) / cell - 0.02) for v in (y, x))
+        return Grid.from_corner(float(x.min()), float(y.max()), cell, height, width)
+
+    def lies_on(self, grid: Grid, crs: Crs) -> bool:
+        if not (self.is_regular and not self.crs.geographic and self.crs.agrees_with(crs)):
+            return False
+        own = self.grid()
+        offsets = np.array([own.x0 - grid.x0, own.y0 - grid.y0]) / grid.cell
+        return abs(own.cell / grid.cell - 1) < 1e-9 and np.allclose(offsets, offsets.round(), 0, 1e-3)
+
+    def read(self, window: Grid, crs: Crs, band: int = 1, smooth: bool = True) -> Array:
+        """Resample bilinearly, or to the nearest cell unless `smooth`."""
+        rows, cols = self._pixels(window, crs)
+        inside = (rows >= 0) & (rows < self.shape[0]) & (cols >= 0) & (cols < self.shape[1])
+        if not inside.any():
+            return np.full(window.shape, np.nan, np.float32)
+        top, left = (max(int(_span(v, inside)[0]) - 1, 0) for v in (rows, cols))
+        bottom, right = (min(int(_span(v, inside)[1]) + 2, n) for v, n in zip((rows, cols), self.shape))
+        step = max(int(math.sqrt((bottom - top) * (right - left) / max(window.size, 2**18)) / 2), 1)
+        values = self._block(band, top, left, bottom - top, right - left, step)
+        rows = np.nan_to_num(rows - top) * (values.shape[0] / (bottom - top))
+        cols = np.nan_to_num(cols - left) * (values.shape[1] / (right - left))
+        found = _at(values, rows, cols)
+        if smooth and not self.lies_on(window, crs):
+            found = np.where(np.isnan(found), np.nan, _bilinear(values, rows, cols))
+        return np.where(inside, found, np.float32(np.nan)).astype(np.float32, copy=False)
+
+    def _pixels(self, window: Grid, crs: Crs) -> tuple[Array, Array]:
+        """Return the fractional pixel under each cell centre, as arrays that broadcast."""
+        rows, cols = np.arange(window.height)[:, None], np.arange(window.width)[None]
+        if self.crs.agrees_with(crs):
+            x, y = (v / crs.unit for v in window.centres(rows, cols))
+        else:
+            knots = np.meshgrid(*(np.arange(0, n + _MESH, _MESH) for n in window.shape), indexing="ij")
+            x, y = window.centres(*knots)
+            mesh = transform(x / crs.unit, y / crs.unit, crs, self.crs)
+            x, y = (_bilinear(v, rows / _MESH + 0.5, cols / _MESH + 0.5) for v in mesh)
+        west, a, b, north, c, d = self.geotransform
+        x, y = x - west, y - north
+        if b == c == 0:
+            return y / d + 1e-7, x / a + 1e-7
+        return (a * y - c * x) / (a * d - b * c), (d * x - b * y) / (a * d - b * c)
+
+    def _block(self, number: int, top: int, left: int, height: int, width: int, step: int) -> Array:
+        place = (left, top, width, height, -(-width // step), -(-height // step))
+        with checked(self.path, "the raster is damaged or cut off", "Copy or create it again"):
+            dataset = gdal.Open(self.path)
+            band = dataset.GetRasterBand(number)
+            raw = band.ReadAsArray(*place)
+            with np.errstate(invalid="ignore"):
+                known = np.abs(raw) < 1e30
+            if not band.GetMaskFlags() & gdal.GMF_ALL_VALID:
+                known &= band.GetMaskBand().ReadAsArray(*place) > 0
+            for marker in _UNDECLARED_NO_DATA + ((65535,) if raw.dtype == np.uint16 else ()):
+                known &= raw != marker
+            values = np.where(known, raw, np.nan)
+            scale, offset = band.GetScale() or 1, band.GetOffset() or 0
+        if (scale, offset) != (1, 0):
+            values = values.astype(float) * scale + offset
+        return values.astype(np.float32, copy=False)
+
+    def stored_windows(self, size: int) -> list[Grid]:
+        """Return windows of its own grid outside which a sparse GeoTIFF or a mosaic is empty."""
+        grid, dataset = self.grid(), gdal.Open(self.path)
+        band = dataset.GetRasterBand(1)
+        upright = self.is_regular and self.geotransform[1] > 0 > self.geotransform[5]
+        if not upright or band.GetNoDataValue() is None:
+            return [grid]
+        found, waiting = [], [grid]
+        while waiting:
+            part = waiting.pop()
+            place = (part.col - grid.col, part.row - grid.row, part.width, part.height)
+            status = gdal.GDAL_DATA_COVERAGE_STATUS_DATA
+            with quietly():
+                status = band.GetDataCoverageStatus(*place)[0]
+            if not status & gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY or max(part.shape) <= size:
+                found += [] if status == gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY else [part]
+            elif status & gdal.GDAL_DATA_COVERAGE_STATUS_DATA:
+                waiting += part.split(-(-max(part.shape) // 2))
+        return found
+
+
+def _span(values: Array, inside: Array) -> tuple[float, float]:
+    chosen = np.broadcast_to(values, inside.shape)[inside]
+    return chosen.min(), chosen.max()
+
+
+def _at(values: Array, rows: Array, cols: Array) -> Array:
+    rows, cols = (v.clip(0, n - 1).astype(np.intp) for v, n in zip((rows, cols), values.shape))
+    found: Array = values[rows, cols]
+    return found
+
+
+def _bilinear(values: Array, rows: Array, cols: Array) -> Array:
+    """Interpolate between the known ones of the four pixels around each position."""
+    top, left = np.floor(rows - 0.5), np.floor(cols - 0.5)
+    down, right = rows - 0.5 - top, cols - 0.5 - left
+    total = weights = np.zeros(())
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            corner = _at(values, top + i, left + j)
+            known = np.isfinite(corner)
+            weight = (down if i else 1 - down) * (right if j else 1 - right) * known
+            total, weights = total + np.where(known, corner, 0) * weight, weights + weight
+        return total / weights
+
+
+def open_raster(path: Path | str) -> RasterFile:
+    name = str(path)
+    with checked(name, "it cannot be opened as a raster", _REMEDY):
+        dataset = gdal.Open(name)
+        bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
+    bands = [band for band in bands if band.GetColorInterpretation() != gdal.GCI_AlphaBand]
+    geotransform = dataset.GetGeoTransform(can_return_null=True)
+    if not bands:
+        raise file_error(name, "it has no raster band of its own", "Export one band as a GeoTIFF")
+    _, a, b, _, c, d = geotransform or (0,) * 6
+    if a * d == b * c or not np.isfinite(geotransform).all():
+        raise file_error(name, "it has no map position", "Georeference it first")
+    crs = Crs.of(dataset.GetSpatialRef())
+    word = bands[0].GetUnitType().strip().lower()
+    unit = next((size for size, words in _UNIT_WORDS.items() if word in words), crs.vertical_unit)
+    return RasterFile(
+        name,
+        crs,
+        tuple(geotransform),
+        (dataset.RasterYSize, dataset.RasterXSize),
+        tuple(band.GetDescription() for band in bands),
+        unit,
+        tuple(sorted(_files(dataset, set()))),
+    )
+
+
+def _files(dataset: gdal.Dataset, found: set[Path]) -> set[Path]:
+    """List the files behind a raster, through mosaics of mosaics."""
+    for name in dataset.GetFileList() or []:
+        if (path := Path(name)) not in found:
+            found.add(path)
+            if path.suffix.lower() == ".vrt":
+                with quietly():
+                    _files(gdal.Open(name) or dataset, found)
+    return found

@@ -1,0 +1,77 @@
+"""Writing tiled, compressed GeoTIFF one window at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+
+from ..arrays import NO_DATA, Array
+from ..grid import Grid
+from .crs import Crs
+from .gdal_errors import writing
+
+FLOAT_NO_DATA = -9999.0
+BLOCK = 512
+
+Legend = Mapping[int, tuple[str, str]]  # Code: label, and colour as #rrggbb.
+
+
+@dataclass(frozen=True)
+class Bands:
+    """What a raster holds. With a legend it is a byte raster of classes, otherwise floats."""
+
+    names: Sequence[str]
+    unit: str = ""
+    legend: Legend = field(default_factory=dict)
+
+
+def write_raster(
+    path: Path,
+    grid: Grid,
+    crs: Crs,
+    bands: Bands,
+    windows: Iterable[tuple[Grid, Sequence[Array]]],
+    metadata: Mapping[str, str],
+) -> None:
+    """Windows should be whole blocks. Blocks that are never written take no room."""
+    options = [
+        *("TILED=YES", f"BLOCKXSIZE={BLOCK}", f"BLOCKYSIZE={BLOCK}", "INTERLEAVE=BAND"),
+        *("COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "SPARSE_OK=YES"),
+        "PREDICTOR=1" if bands.legend else "PREDICTOR=3",
+    ]
+    kind = gdal.GDT_Byte if bands.legend else gdal.GDT_Float32
+    west, _, _, north = (edge / crs.unit for edge in grid.bounds)
+    with writing(path):
+        driver = gdal.GetDriverByName("GTiff")
+        dataset = driver.Create(str(path), grid.width, grid.height, len(bands.names), kind, options)
+        try:
+            dataset.SetGeoTransform((west, grid.cell / crs.unit, 0, north, 0, -grid.cell / crs.unit))
+            if crs.wkt:
+                dataset.SetSpatialRef(crs.reference())
+            dataset.SetMetadata(dict(metadata))
+            for number, name in enumerate(bands.names, 1):
+                _describe(dataset.GetRasterBand(number), name, bands)
+            for window, layers in windows:
+                for number, values in enumerate(layers, 1):
+                    _write(dataset.GetRasterBand(number), grid, window, values)
+            dataset.FlushCache()
+        finally:
+            del dataset  # Closes the file here, where a failure is still caught.
+
+
+def _describe(band: gdal.Band, name: str, bands: Bands) -> None:
+    band.SetDescription(name)
+    band.SetUnitType(bands.unit)
+    band.SetNoDataValue(NO_DATA if bands.legend else FLOAT_NO_DATA)
+    band.SetMetadata({f"CLASS_{code}": label for code, (label, _) in bands.legend.items()})
+
+
+def _write(band: gdal.Band, grid: Grid, window: Grid, values: Array) -> None:
+    if values.dtype.kind == "f":
+        values = np.where(np.isnan(values), np.float32(FLOAT_NO_DATA), values)
+    band.WriteArray(values, window.col - grid.col, window.row - grid.row)
+    band.FlushCache()  # Otherwise GDAL's cache grows to a twentieth of the machine's memory.

@@ -1,0 +1,175 @@
+"""Text tables as people and spreadsheets save them."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import file_error
+from .numbers import AmbiguousError, decimal_marks, parse_number
+
+MAX_BYTES = 2**28
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE = "Save it from your spreadsheet as CSV UTF-8"
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+
+
+def plain_name(name: str) -> str:
+    """Spell a column name so that case, spaces and hyphens do not matter."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as text. `lines` has each row's line in the file, for messages."""
+
+    source: str
+    columns: dict[str, list[str]]
+    lines: Sequence[int]
+    usual_decimal: str = ""  # For a value such as 1.234, where nothing else in the table tells.
+    row_word: str = "line"
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> str | None:
+        """Return the table's own spelling of the first of these columns that it has."""
+        own = {plain_name(name): name for name in self.columns}
+        return next((own[plain_name(n)] for n in names if plain_name(n) in own), None)
+
+    def require(self, *names: str) -> str:
+        if (found := self.find(*names)) is None:
+            raise file_error(
+                self.source,
+                f"it has no column '{names[0]}'",
+                f"Add it, or choose one of: {', '.join(self.columns)}",
+            )
+        return found
+
+    def texts(self, name: str) -> list[str]:
+        return self.columns[self.require(name)]
+
+    def numbers(self, name: str) -> Array:
+        """Return a column as floats, with NaN for an empty cell."""
+        cells = self.texts(name)
+        marks = decimal_marks(cells) or set().union(*map(decimal_marks, self.columns.values()))
+        mark = marks.pop() if len(marks) == 1 else "" if marks else self.usual_decimal
+        values = np.empty(len(cells))
+        for row, cell in enumerate(cells):
+            place = f"'{cell}' in column '{name}', {self.row_word} {self.lines[row]},"
+            try:
+                values[row] = parse_number(cell, mark)
+            except AmbiguousError as error:
+                raise file_error(
+                    self.source,
+                    f"{place} could have a decimal mark or a thousands separator",
+                    "Write it without a thousands separator, or add a zero to its decimals",
+                ) from error
+            except ValueError as error:
+                raise file_error(
+                    self.source, f"{place} is not a number", "Correct it, or empty the cell"
+                ) from error
+        return values
+
+
+def read_table(path: Path, warn: Callable[[str], None]) -> Table:
+    """Read a table, whatever its encoding and separator, with titles or empty rows around it."""
+    text = _decode(path, warn).translate(_INVISIBLE)
+    delimiters = ";\t,|"
+    if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
+        text, delimiters = text[declared.end() :], declared[1]
+    readings = {delimiter: _rows(path, text, delimiter) for delimiter in delimiters}
+    delimiter = max(readings, key=lambda d: _regularity(readings[d]))
+    rows = readings[delimiter]
+    if not rows:
+        raise file_error(path, "the table is empty", "Give it a header line and rows")
+    start = _header_row(rows)
+    (_, header), body = rows[start], [row for row in rows[start + 1 :] if row[1] != rows[start][1]]
+    for line, cells in body:
+        if len(cells) > len(header):
+            raise file_error(
+                path,
+                f"line {line} has {len(cells)} values but the header names {len(header)}",
+                "Name every column; with decimal commas, separate the columns by semicolons",
+            )
+    names = Counter(plain_name(name) for name in header if name)
+    if twice := [name for name, count in names.items() if count > 1]:
+        raise file_error(path, f"two columns are named '{twice[0]}'", "Rename one of them")
+    columns = {
+        name: [cells[index] if index < len(cells) else "" for _, cells in body]
+        for index, name in enumerate(header)
+        if name
+    }
+    return Table(str(path), columns, [line for line, _ in body], "." if delimiter == "," else "")
+
+
+def _decode(path: Path, warn: Callable[[str], None]) -> str:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise file_error(path, "it is too large to be a table", "Choose the right file")
+        data = path.read_bytes()
+    except OSError as error:
+        raise file_error(path, f"it cannot be read ({error.strerror})", "Check the path") from error
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+        warn(f"{path} is not UTF-8 and was read as Windows-1252. Numbers are not affected.")
+    if "\0" in text.rstrip("\0") or data.startswith(b"PK\3\4"):
+        raise file_error(path, "it is not a text table", _SAVE)
+    return text.rstrip("\0")
+
+
+Rows = list[tuple[int, list[str]]]
+
+
+def _rows(path: Path, text: str, delimiter: str) -> Rows:
+    """Return the rows that hold something, each without the empty cells at its end."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows = []
+    try:
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not (len(cells) == 1 and cells[0].startswith("#")):
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        raise file_error(path, f"line {reader.line_num} cannot be read ({error})", _SAVE) from error
+    return rows
+
+
+def _is_header(cells: list[str]) -> bool:
+    return not any(re.fullmatch(r"[-+\d\s.,;]+", cell) for cell in cells)
+
+
+def _header_row(rows: Rows) -> int:
+    """Return the widest of the rows of words at the top: a title has fewer cells."""
+    top = next((n for n, (_, cells) in enumerate(rows) if not _is_header(cells)), len(rows))
+    return max(range(max(top, 1)), key=lambda n: sum(map(bool, rows[n][1])))
+
+
+def _regularity(rows: Rows) -> tuple[bool, int]:
+    """Score a separator: it should cut the header, and no later row into more cells than that."""
+    if not rows:
+        return False, 0
+    start = _header_row(rows)
+    width = len(rows[start][1])
+    return width > 1 and _is_header(rows[start][1]), width

@@ -1,0 +1,194 @@
+"""Reading vector layers into the CRS of a run, in metres."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal, ogr
+
+from ..arrays import Array, Columns
+from ..errors import file_error
+from ..grid import Grid
+from ..settings import Layer
+from .crs import Crs, transform, transformation
+from .gdal_errors import checked, quietly
+
+POINT, LINE, POLYGON = 0, 1, 2
+_KIND_NAMES = ("points", "lines", "polygons")
+_BATCH = 50_000
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Valid single parts as WKB in map units, with their features' numbers and bounds in metres."""
+
+    parts: tuple[bytes, ...]
+    features: Array
+    bounds: Array
+    unit: float
+
+    def near(self, window: Grid) -> Shapes:
+        west, south, east, north = window.bounds
+        low, high = self.bounds[:, :2], self.bounds[:, 2:]
+        rows = np.flatnonzero(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
+        parts = tuple(self.parts[row] for row in rows)
+        return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
+
+    def burn(self, window: Grid) -> Array:
+        """Return for each cell the number, from 1, of the last feature over its centre.
+
+        A line marks every cell that it touches.
+        """
+        if not self.parts:
+            return np.zeros(window.shape, np.int32)
+        raster = gdal.GetDriverByName("MEM").Create("", window.width, window.height, 1, gdal.GDT_Int32)
+        west, _, _, north, cell = (v / self.unit for v in (*window.bounds, window.cell))
+        raster.SetGeoTransform((west, cell, 0, north, 0, -cell))
+        source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
+        layers = {kind: source.CreateLayer(str(kind)) for kind in (POLYGON, LINE)}
+        for layer in layers.values():
+            layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
+        for part, number in zip(self.parts, self.features.tolist()):
+            geometry = ogr.CreateGeometryFromWkb(part)
+            layer = layers[geometry.GetDimension()]
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometryDirectly(geometry)
+            feature.SetField(0, number + 1)
+            layer.CreateFeature(feature)
+        with quietly():
+            for kind, layer in layers.items():
+                options = ["ATTRIBUTE=number", f"ALL_TOUCHED={kind == LINE}".upper()]
+                gdal.RasterizeLayer(raster, [1], layer, options=options)
+        values: Array = raster.ReadAsArray()
+        return values
+
+
+class VectorFile:
+    def __init__(self, source: Layer) -> None:
+        self.name = source.label or str(source.path)
+        remedy = "Check the path, and that QGIS can show the file"
+        with checked(self.name, "it cannot be opened as a vector layer", remedy):
+            self._dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+            self.layer = self._dataset.GetLayer(source.name or 0)
+        if self.layer is None:
+            raise file_error(self.name, f"it has no layer '{source.name}'", "Check the layer's name")
+        self.crs = Crs.of(self.layer.GetSpatialRef())
+        if self.crs.name.lower().startswith("undefined"):  # GeoPackage's way to say "none".
+            self.crs = Crs()
+        self.fields = [field.name for field in self.layer.schema]
+        self.files = [Path(name) for name in self._dataset.GetFileList() or []]
+
+    def __len__(self) -> int:
+        return int(self.layer.GetFeatureCount())
+
+    def __iter__(self) -> Iterator[ogr.Feature]:
+        self.layer.ResetReading()
+        return iter(self.layer.GetNextFeature, None)
+
+    def kind(self) -> int | None:
+        """Return POINT, LINE or POLYGON by the first geometry; None if there is none."""
+        for feature in self:
+            if (geometry := feature.GetGeometryRef()) and not geometry.IsEmpty():
+                return int(geometry.GetDimension())
+        return None
+
+    def require_kind(self, *kinds: int) -> None:
+        if (kind := self.kind()) not in (*kinds, None):
+            wanted = " or ".join(_KIND_NAMES[k] for k in kinds)
+            raise file_error(self.name, f"it holds {_KIND_NAMES[kind or 0]}", f"Choose a layer of {wanted}")
+
+    def has(self, name: str) -> bool:
+        return bool(self.layer.GetLayerDefn().GetFieldIndex(name) >= 0)
+
+    def field(self, name: str) -> int:
+        """Return a field's index; upper and lower case count as the same."""
+        if (index := int(self.layer.GetLayerDefn().GetFieldIndex(name))) < 0:
+            raise file_error(
+                self.name,
+                f"it has no field '{name}'",
+                f"Add it, or choose one of: {', '.join(self.fields) or '(no fields)'}",
+            )
+        return index
+
+    def values(self, name: str) -> list[object]:
+        index = self.field(name)
+        return [feature.GetField(index) for feature in self]
+
+    def points(self, crs: Crs, fields: Sequence[str], checkpoint: Callable[[], None]) -> Iterator[Columns]:
+        """Yield batches of `x`, `y`, the feature's `index` and the fields, with NaN for null."""
+        self.require_kind(POINT)
+        indices, features, first = [self.field(name) for name in fields], iter(self), 0
+        while rows := [self._point_row(f, indices) for f in itertools.islice(features, _BATCH)]:
+            checkpoint()
+            table = np.array(rows, float).T
+            x, y = transform(table[0], table[1], self.crs, crs)
+            index, first = first + np.arange(len(rows)), first + len(rows)
+            yield {"x": x * crs.unit, "y": y * crs.unit, "index": index, **dict(zip(fields, table[2:]))}
+
+    def _point_row(self, feature: ogr.Feature, indices: list[int]) -> list[float]:
+        geometry = feature.GetGeometryRef()
+        if geometry and geometry.GetGeometryCount() > 1:
+            raise file_error(
+                self.name, "a feature has several points", "Run 'Multipart to singleparts' on it"
+            )
+        if geometry and geometry.GetGeometryCount():
+            geometry = geometry.GetGeometryRef(0)
+        row = list(geometry.GetPoint_2D()) if geometry and not geometry.IsEmpty() else [math.nan] * 2
+        for index in indices:
+            value = feature.GetField(index)
+            try:
+                row.append(math.nan if value in (None, "") else float(value))
+            except (TypeError, ValueError) as error:
+                raise file_error(
+                    self.name,
+                    f"'{value}' in the field '{self.fields[index]}' is not a number",
+                    "Convert the field to decimal numbers",
+                ) from error
+        return row
+
+    def shapes(self, crs: Crs, *kinds: int, checkpoint: Callable[[], None]) -> Shapes:
+        """Return the parts of these kinds, with invalid polygons repaired."""
+        self.require_kind(*kinds)
+        parts, numbers, bounds = [], [], []
+        remedy = "Check that the layer has the right CRS"
+        with checked(self.name, f"it cannot be converted to {crs.name}", remedy):
+            convert = transformation(self.crs, crs)
+            for number, feature in enumerate(self):
+                checkpoint()
+                if not (geometry := feature.GetGeometryRef()):
+                    continue
+                geometry = geometry.GetLinearGeometry()
+                geometry.FlattenTo2D()
+                if convert:
+                    geometry.Transform(convert)
+                for part in _valid_parts(geometry):
+                    if part.GetDimension() in kinds and part.GetDimension() == geometry.GetDimension():
+                        parts.append(bytes(part.ExportToWkb()))
+                        numbers.append(number)
+                        bounds.append(part.GetEnvelope())
+        boxes = np.array(bounds, float).reshape(-1, 4)[:, [0, 2, 1, 3]] * crs.unit
+        return Shapes(tuple(parts), np.array(numbers, np.int64), boxes, crs.unit)
+
+
+def single_parts(geometry: ogr.Geometry) -> Iterator[ogr.Geometry]:
+    if ogr.GT_IsSubClassOf(geometry.GetGeometryType(), ogr.wkbGeometryCollection):
+        for index in range(geometry.GetGeometryCount()):
+            yield from single_parts(geometry.GetGeometryRef(index).Clone())
+    elif not geometry.IsEmpty():
+        yield geometry
+
+
+def _valid_parts(geometry: ogr.Geometry) -> Iterator[ogr.Geometry]:
+    """Repair part by part: repairing a whole multipolygon would cut out where parts overlap."""
+    for part in single_parts(geometry):
+        repaired = None
+        with quietly():
+            part.CloseRings()
+            repaired = part if part.IsValid() else part.MakeValid()
+        if repaired:
+            yield from single_parts(repaired)

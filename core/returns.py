@@ -1,0 +1,123 @@
+"""LiDAR returns in a canonical form, sorted into the cells of a grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .arrays import Array, Columns, run_lengths, run_starts
+from .grid import Grid
+
+GROUND, BUILDING, OTHER, UNCLASSIFIED = range(4)
+WIRE = 4  # Never stored: wires are dropped before sorting.
+
+MAX_CELLS = 2**18
+_STEPS = 1024  # Positions within a cell.
+_Z_BITS = 24
+_Z_OFFSET = 4_000_000  # With 24 bits of millimetres: -4,000 m to 12,777 m.
+Z_RANGE = (-_Z_OFFSET / 1000, (2**_Z_BITS - 1 - _Z_OFFSET) / 1000)
+
+
+@dataclass(frozen=True)
+class Returns:
+    """Returns without duplicates, by cell and, within a cell, from the lowest to the highest.
+
+    The order depends on position alone, so sums come out the same however the survey was stored.
+    """
+
+    grid: Grid
+    cell: Array  # Flat index into the grid.
+    dx: Array  # Metres east of the cell's centre.
+    dy: Array  # Metres north of it.
+    z_mm: Array
+    kind: Array
+    extra: Array | None = None
+
+    @classmethod
+    def sort(cls, grid: Grid, points: Columns) -> Returns:
+        """Take `x`, `y`, `z` in whole millimetres, `kind` and maybe `extra`; drop the outside.
+
+        Everything about a return is packed into one integer, so that one plain sort orders the
+        returns and brings duplicates together.
+        """
+        if grid.size > MAX_CELLS:
+            raise ValueError(f"At most {MAX_CELLS} cells can be sorted at once.")
+        scale = _STEPS / (1000 * grid.cell)
+        east, north = (np.floor((points[a] + 1e-3) * scale).astype(np.int64) for a in "xy")
+        east -= grid.col * _STEPS
+        north += (grid.row + grid.height) * _STEPS
+        inside = east.view(np.uint64) < grid.width * _STEPS
+        inside &= north.view(np.uint64) < grid.height * _STEPS
+        key = (grid.height - 1 - (north >> 10)) * grid.width + (east >> 10)
+        key = (key << _Z_BITS) | (points["z"] + _Z_OFFSET)
+        key = (key << 22) | ((east & 1023) << 12) | ((north & 1023) << 2) | points["kind"]
+        key = key.view(np.uint64)[inside]
+        extra = None
+        if "extra" in points:
+            order = np.lexsort((points["extra"][inside], key))
+            key, extra = key[order], points["extra"][inside][order]
+        else:
+            key.sort()
+        first = run_starts(key >> np.uint64(2))
+        if len(first) < len(key):
+            key, extra = key[first], None if extra is None else extra[first]
+        low, step = key.astype(np.uint32).view(np.int32), np.float32(grid.cell / _STEPS)
+        middle = np.float32((_STEPS - 1) / 2)
+        z = (key >> np.uint64(22)).astype(np.int32) & (2**_Z_BITS - 1)
+        return cls(
+            grid,
+            cell=(key >> np.uint64(22 + _Z_BITS)).view(np.int64),
+            dx=(((low >> 12) & 1023).astype(np.float32) - middle) * step,
+            dy=(((low >> 2) & 1023).astype(np.float32) - middle) * step,
+            z_mm=z - np.int32(_Z_OFFSET),
+            kind=(low & 3).astype(np.uint8),
+            extra=extra,
+        )
+
+    def __len__(self) -> int:
+        return len(self.cell)
+
+    def where(self, keep: Array) -> Returns:
+        if keep.all():
+            return self
+        rows = np.flatnonzero(keep)
+        names = ("cell", "dx", "dy", "z_mm", "kind") + (() if self.extra is None else ("extra",))
+        return replace(self, **{name: getattr(self, name).take(rows) for name in names})
+
+    @cached_property
+    def starts(self) -> Array:
+        """Index of the lowest return of each occupied cell."""
+        return run_starts(self.cell)
+
+    @cached_property
+    def counts(self) -> Array:
+        return run_lengths(self.starts, len(self))
+
+    @cached_property
+    def occupied(self) -> Array:
+        return self.cell[self.starts]
+
+    @cached_property
+    def tops(self) -> Array:
+        """Index of the highest return of each occupied cell."""
+        return self.starts + self.counts - 1
+
+    @property
+    def z(self) -> Array:
+        return self.z_mm / 1000
+
+    def positions(self) -> tuple[Array, Array]:
+        x, y = self.grid.centres(*np.divmod(self.cell, self.grid.width))
+        return x + self.dx, y + self.dy
+
+    def raster(self, per_cell: Array, fill: float, dtype: type = np.float32) -> Array:
+        """Lay one value for each occupied cell onto the grid."""
+        values: Array = np.full(self.grid.size, fill, dtype)
+        values[self.occupied] = per_cell
+        return values.reshape(self.grid.shape)
+
+    def sums(self, values: Array) -> Array:
+        """Sum a value of the returns in each occupied cell."""
+        return np.add.reduceat(values, self.starts) if len(self) else values

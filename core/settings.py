@@ -1,0 +1,206 @@
+"""Inputs and settings. Every default is written here and nowhere else.
+
+Lengths are metres, areas square metres and cover percent.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Union
+
+from .errors import ForestlineError
+from .progress import Feedback
+
+PathLike = Union[Path, str]
+
+CELL_SIZES = (0.1, 100.0)
+MAX_LENGTH = 500.0
+MAX_AREA = 1e9
+MAX_HEIGHT = 130.0  # Taller than any tree.
+HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre")
+TOP_METHODS = ("log", "local_maxima")
+CROWN_MODELS = ("local", "inventory", "measured", "custom")
+INVENTORY = (0.85462, 0.06511, 0.00045)  # Eysn et al. 2012, Table 3.
+
+
+def within(name: str, value: float | None, low: float, high: float = math.inf) -> None:
+    if value is not None and not low <= value <= high:
+        raise ForestlineError(f"The {name} is {value:g}. Choose a value from {low:g} to {high:g}.")
+
+
+def one_of(name: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise ForestlineError(f"'{value}' is not a {name}. Choose one of: {', '.join(choices)}.")
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run. None of this changes a result. Zero means automatic."""
+
+    tile_size: float = 0
+    workers: int = 0
+    scheduler: str = ""
+    work_folder: Path | None = None
+    feedback: Feedback = field(default_factory=Feedback)
+
+    def __post_init__(self) -> None:
+        within("tile size", self.tile_size, 0, 1e6)
+        within("number of workers", self.workers, 0, 1024)
+
+
+@dataclass(frozen=True)
+class Points:
+    """LAS, LAZ or COPC files, folders of them, or a .vpc.
+
+    `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
+    in the files' CRS.
+    """
+
+    paths: Sequence[PathLike]
+    crs: str = ""
+    height_unit: str = "auto"
+    extent: tuple[float, float, float, float] | None = None
+    extent_crs: str = ""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.paths, (str, Path)):
+            object.__setattr__(self, "paths", [self.paths])
+        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+
+
+@dataclass(frozen=True)
+class Heights:
+    """A canopy height raster, with the rasters that may go with it."""
+
+    ndsm: PathLike
+    dtm: PathLike | None = None
+    echo_ratio: PathLike | None = None
+    buildings: PathLike | None = None
+    height_unit: str = "auto"
+
+    def __post_init__(self) -> None:
+        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A vector layer or table. `label` names it in messages when `path` is a temporary copy."""
+
+    path: PathLike
+    name: str = ""
+    label: str = ""
+
+    @classmethod
+    def of(cls, source: Layer | PathLike) -> Layer:
+        return source if isinstance(source, Layer) else cls(source)
+
+
+LayerLike = Union[Layer, Path, str]
+
+
+@dataclass(frozen=True)
+class Surfaces:
+    """The base rasters. A cell size or search radius of zero is chosen from the density."""
+
+    cell_size: float = 0
+    search_radius: float = 0
+    roughness: float = 0.1
+
+    def __post_init__(self) -> None:
+        within("cell size", self.cell_size or None, *CELL_SIZES)
+        within("search radius", self.search_radius, 0, 20)
+        within("roughness threshold", self.roughness, 0, 10)
+
+
+@dataclass(frozen=True)
+class Vegetation:
+    threshold: float = 85
+
+    def __post_init__(self) -> None:
+        within("echo ratio threshold", self.threshold, 0, 100)
+
+
+@dataclass(frozen=True)
+class Tops:
+    """`window` is a diameter, which grows by `window_growth` for each metre of height."""
+
+    method: str = "log"
+    min_height: float = 2
+    window: float = 5
+    window_growth: float = 0
+    join_within: float = 0
+    scales: tuple[float, float, float] = (0.5, 1, 2)
+
+    def __post_init__(self) -> None:
+        one_of("tree top method", self.method, TOP_METHODS)
+        within("minimum height", self.min_height, 0, MAX_HEIGHT)
+        within("window", self.window, 0, 50)
+        within("window growth", self.window_growth, 0, 1)
+        within("height difference of joined maxima", self.join_within, 0, 10)
+        for scale in self.scales:
+            within("scale", scale, 0.05, 10)
+
+
+@dataclass(frozen=True)
+class CrownModel:
+    """Radius = a + b x height + c x elevation. `coefficients` serve the `custom` model.
+
+    `elevation` stands in without terrain heights: the mean of the inventory's sample trees.
+    """
+
+    model: str = "local"
+    coefficients: tuple[float, float, float] = INVENTORY
+    elevation: float = 1137
+
+    def __post_init__(self) -> None:
+        one_of("crown model", self.model, CROWN_MODELS)
+        within("elevation", self.elevation, -500, 9000)
+        for coefficient in self.coefficients:
+            within("coefficient", coefficient, -100, 100)
+
+
+@dataclass(frozen=True)
+class Cover:
+    """An edge ratio of zero keeps triangles of any shape."""
+
+    min_cover: float = 30
+    max_edge_ratio: float = 0
+    max_circumradius: float = 50
+
+    def __post_init__(self) -> None:
+        within("minimum cover", self.min_cover, 0, 100)
+        within("edge ratio", self.max_edge_ratio or None, 1)
+        within("largest circumradius", self.max_circumradius, 1, MAX_LENGTH)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The criteria on a forest's size and form. Zero switches one off."""
+
+    min_area: float = 500
+    min_gap: float = 500
+    min_width: float = 10
+    join_distance: float = 0
+
+    def __post_init__(self) -> None:
+        within("minimum area", self.min_area, 0, MAX_AREA)
+        within("minimum gap", self.min_gap, 0, MAX_AREA)
+        within("minimum width", self.min_width, 0, MAX_LENGTH)
+        within("joining distance", self.join_distance, 0, MAX_LENGTH)
+
+
+@dataclass(frozen=True)
+class Method:
+    """What the one-step tools need beyond a definition."""
+
+    surfaces: Surfaces = Surfaces()
+    vegetation: Vegetation = Vegetation()
+    tops: str = "local_maxima"
+    crowns: CrownModel = CrownModel()
+    max_circumradius: float = Cover.max_circumradius
+
+    def __post_init__(self) -> None:
+        Tops(self.tops), Cover(max_circumradius=self.max_circumradius)  # Each checks its range.

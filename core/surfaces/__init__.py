@@ -1,0 +1,1 @@
+"""From returns to terrain, surface and echo ratio."""

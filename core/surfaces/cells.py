@@ -1,0 +1,30 @@
+"""What each cell keeps of its returns."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, Columns
+from ..returns import BUILDING, Returns
+
+
+def highest(returns: Returns) -> Columns:
+    """Return each cell's highest return and whether the cell holds a building."""
+    tops = returns.tops
+    building = np.zeros(returns.grid.size, np.uint8)
+    building[returns.cell[returns.kind == BUILDING]] = 1
+    return {
+        "top_z": returns.raster(returns.z_mm[tops] / 1000, np.nan),
+        "top_dx": returns.raster(returns.dx[tops], 0),
+        "top_dy": returns.raster(returns.dy[tops], 0),
+        "building": building.reshape(returns.grid.shape),
+    }
+
+
+def centroids(returns: Returns) -> Columns:
+    """Return the mean position of each cell's returns, which lies on their plane."""
+
+    def mean(values: Array, fill: float) -> Array:
+        return returns.raster(returns.sums(values) / returns.counts, fill)
+
+    return {"z": mean(returns.z, np.nan), "dx": mean(returns.dx, 0), "dy": mean(returns.dy, 0)}

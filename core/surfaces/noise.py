@@ -1,0 +1,59 @@
+"""Isolated returns that the producer did not flag: birds, haze, and echoes below the ground."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..returns import GROUND, Returns
+
+_LAYER_BITS = 12  # Layers of 4.096 m.
+_FEW, _SHARE = 2, 0.004
+
+
+def voxel_cells(cell: float, spacing: float) -> int:
+    """Return a voxel's side in cells. This is also the halo, on a grid snapped to it."""
+    return max(round(max(4.0, 4 * spacing) / cell), 1)
+
+
+def isolated(returns: Returns, side: int) -> Array:
+    """Mark returns with almost no others in the 27 voxels around them.
+
+    "Almost none" is two returns, or 0.4 % of the returns in the nine columns if that is more.
+    Ground is rare under dense canopy, so it counts as noise only when plenty lies at other heights.
+    """
+    if not len(returns):
+        return np.zeros(0, bool)
+    grid = returns.grid
+    shape = (grid.height // side, grid.width // side)
+    rows, cols = np.arange(grid.height) // side, np.arange(grid.width) // side
+    column = (rows[:, None] * shape[1] + cols).ravel()[returns.cell]
+    layer = returns.z_mm >> _LAYER_BITS
+    layer -= layer.min()
+    if layer.max() > 64:  # Close up empty layers, but keep them apart.
+        used = np.bincount(layer) > 0
+        layer = (np.cumsum(used | np.append(True, used[:-1])) - 1)[layer]
+    layers = int(layer.max()) + 1
+    voxel = column * layers + layer
+    counts = np.bincount(voxel, minlength=shape[0] * shape[1] * layers).reshape(*shape, layers)
+    in_columns = _around(counts.astype(np.int32), (0, 1))
+    near, total = _around(in_columns, (2,)), in_columns.sum(axis=2, keepdims=True)
+    lonely = (near <= np.maximum(_FEW, _SHARE * total)) & (total >= 5 * near) & (counts > 0)
+    if not lonely.any():
+        return np.zeros(len(returns), bool)
+    found: Array = lonely.ravel()[voxel]
+    ground = returns.kind == GROUND
+    if len(doubtful := np.flatnonzero(found & ground)):
+        beside = np.bincount(column[ground], minlength=shape[0] * shape[1]).reshape(shape)
+        plenty = _around(beside, (0, 1)).ravel()[column[doubtful]]
+        found[doubtful] = plenty >= 5 * near.ravel()[voxel[doubtful]]
+    return found
+
+
+def _around(counts: Array, axes: tuple[int, ...]) -> Array:
+    for axis in axes:
+        source, counts = counts.swapaxes(0, axis), counts.copy()
+        target = counts.swapaxes(0, axis)
+        target[1:] += source[:-1]
+        target[:-1] += source[1:]
+    return counts

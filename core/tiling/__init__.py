@@ -1,0 +1,1 @@
+"""Running a method tile by tile, and joining what crosses the seams."""

@@ -1,0 +1,57 @@
+"""Where on a grid there is data, so that the empty land between far tiles costs nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, ranges
+from ..grid import Grid, TileKey
+
+
+@dataclass(frozen=True)
+class Area:
+    """A grid, and boxes outside which every cell is no data.
+
+    `boxes` has rows of first row, first column, end row and end column, on the lattice.
+    """
+
+    grid: Grid
+    boxes: Array
+
+    @classmethod
+    def of(cls, grid: Grid, windows: Iterable[Grid]) -> Area:
+        boxes = [(w.row, w.col, w.row + w.height, w.col + w.width) for w in windows]
+        return cls(grid, np.array(boxes, np.int64).reshape(-1, 4))
+
+    def tile_keys(self, size: int) -> list[TileKey]:
+        """Return the tiles that touch a box, row by row."""
+        grid = self.grid
+        first = np.maximum(self.boxes[:, :2], (grid.row, grid.col))
+        end = np.minimum(self.boxes[:, 2:], (grid.row + grid.height, grid.col + grid.width))
+        spans = np.hstack([first // size, (end - 1) // size + 1])[(end > first).all(axis=1)]
+        if not len(spans):
+            return []
+        top, left, bottom, right = np.unique(spans, axis=0).T
+        counts = (bottom - top) * (right - left)
+        box = np.repeat(np.arange(len(counts)), counts)
+        down, across = np.divmod(ranges(np.zeros_like(counts), counts), (right - left)[box])
+        keys = np.unique(np.column_stack([top[box] + down, left[box] + across]), axis=0)
+        return [(row, col) for row, col in keys.tolist()]
+
+    def grow(self, cells: int) -> Area:
+        return Area(self.grid.grow(cells), self.boxes + np.array([-cells, -cells, cells, cells]))
+
+    def coarsen(self, factor: int) -> Area:
+        boxes = np.hstack([self.boxes[:, :2] // factor, -(-self.boxes[:, 2:] // factor)])
+        return Area(self.grid.coarsen(factor), boxes)
+
+    def onto(self, grid: Grid) -> Area:
+        """Return the same land on another lattice."""
+        scale = self.grid.cell / grid.cell
+        shift = np.array([grid.y0 - self.grid.y0, self.grid.x0 - grid.x0] * 2) / grid.cell
+        boxes = self.boxes * scale + shift
+        boxes = np.hstack([np.floor(boxes[:, :2]), np.ceil(boxes[:, 2:])])
+        return Area(grid, boxes.astype(np.int64))

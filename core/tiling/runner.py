@@ -1,0 +1,185 @@
+"""The tile runner: stages of independent jobs whose results go to disk."""
+
+from __future__ import annotations
+
+import itertools
+import shutil
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..arrays import Columns
+from ..errors import Cancelled, ForestlineError
+from ..grid import Grid, TileKey
+from ..settings import Execution
+from . import arrayfile
+from .area import Area
+from .executors import Cluster, Threads
+from .fingerprint import file_digest, fingerprint, software_digest
+from .scratch import Scratch
+from .store import Tiles, tile_name
+
+T = TypeVar("T")
+Job = Callable[..., Columns]
+
+DEFAULT_TILE_CELLS = 512
+TILE_CELLS = (16, 4096)
+
+
+def _run_and_save(path: Path, job: Job, args: tuple[Any, ...]) -> None:
+    arrayfile.save(path, job(*args))
+
+
+def _named_digest(path: Path) -> tuple[str, str]:
+    return str(path), file_digest(path)
+
+
+class Runner:
+    """Runs stages, reports progress and keeps the working files. Use it in a `with` block."""
+
+    def __init__(self, execution: Execution) -> None:
+        self.execution, self.feedback = execution, execution.feedback
+        self.warnings: list[str] = []
+        self.seconds: dict[str, float] = {}
+        self._phase, self._began = "", time.perf_counter()
+        self._done, self.until, self._stages = 0.0, 0.0, 1
+        self._numbers = itertools.count()
+        self._resumable = execution.work_folder is not None
+        self._reused = 0
+
+    def __enter__(self) -> Runner:
+        self._scratch = Scratch(self.execution.work_folder)
+        self.folder = self._scratch.path
+        try:
+            address = self.execution.scheduler.strip()
+            self._executor: Cluster | Threads = (
+                Cluster(address, self.folder) if address else Threads(self.execution.workers)
+            )
+        except BaseException:
+            self._scratch.remove()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._executor.close()
+        self._scratch.remove()
+
+    def info(self, message: str) -> None:
+        self.feedback.info(message)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self.feedback.warn(message)
+
+    def checkpoint(self) -> None:
+        if self.feedback.cancelled():
+            raise Cancelled("Cancelled.")
+
+    def phase(self, name: str, until: float, stages: int = 1) -> None:
+        """Begin a named part of the run, which takes the progress bar to `until` percent."""
+        self.checkpoint()
+        now = time.perf_counter()
+        if self._phase:
+            self.seconds[self._phase] = self.seconds.get(self._phase, 0) + now - self._began
+        self._done = max(self._done, self.until)
+        self._phase, self._began, self.until, self._stages = name, now, until, stages
+        self.feedback.progress(self._done)
+        if name:
+            self.info(f"{name}...")
+
+    def finish(self) -> None:
+        self.phase("", 100)
+        if self._reused:
+            self.info(f"Resumed: {self._reused} finished jobs came from the work folder.")
+        times = "; ".join(f"{name} {seconds:.2f} s" for name, seconds in self.seconds.items())
+        self.info(f"Time by stage: {times}")
+
+    def track(self, items: Iterable[T], count: int) -> Iterator[T]:
+        """Count one stage of the phase while iterating, and stop when cancelled."""
+        start = self._done
+        # A phase with more stages than it announced approaches its end without passing it.
+        span = max(self.until - start, 0) / (self._stages if self._stages > 0 else 2)
+        self._stages -= 1
+        for number, item in enumerate(items, 1):
+            self.checkpoint()
+            yield item
+            self._done = max(self._done, start + span * min(number / max(count, 1), 1))
+            self.feedback.progress(self._done)
+
+    def tile_cells(self, grid: Grid) -> int:
+        if not self.execution.tile_size:
+            return DEFAULT_TILE_CELLS
+        return min(max(round(self.execution.tile_size / grid.cell), TILE_CELLS[0]), TILE_CELLS[1])
+
+    def content_stamp(self, paths: Sequence[Path]) -> str:
+        """Return text that changes whenever these files do, for jobs that read them."""
+        if not self._resumable:
+            return ""
+        if not paths or not all(path.is_file() for path in paths):
+            return self.folder.name  # What cannot be hashed is never reused.
+        return fingerprint(sorted(self._completed([(_named_digest, path) for path in paths])))
+
+    def tiles(
+        self,
+        job: Job,
+        area: Area,
+        *args: Any,
+        size: int | None = None,
+        each: Mapping[TileKey, Any] | None = None,
+    ) -> Tiles:
+        """Call `job(tile, *args)` for every tile, or `job(tile, each[key], *args)`."""
+        size = size or self.tile_cells(area.grid)
+        keys = area.tile_keys(size)
+        calls = {
+            tile_name(key): (area.grid.tile(key, size), *(() if each is None else (each[key],)))
+            for key in keys
+        }
+        return Tiles(self.jobs(job, calls, *args), area.grid, size, frozenset(keys))
+
+    def jobs(self, job: Job, calls: Mapping[str, tuple[Any, ...]], *shared: Any) -> Path:
+        """Save `job(*call, *shared)` under each call's name, and return the folder."""
+        folder = self.stage_folder(job, dict(calls), shared)
+        waiting = [name for name in calls if not arrayfile.is_whole(folder / name)]
+        self._reused += len(calls) - len(waiting)
+        work = [(_run_and_save, folder / name, job, (*calls[name], *shared)) for name in waiting]
+        for _ in self.track(self._completed(work), len(work)):
+            pass
+        return folder
+
+    def stage_folder(self, maker: Callable[..., Any], *inputs: object) -> Path:
+        """Name a stage by all that it depends on. Earlier stages enter through their folders."""
+        name = maker.__name__.strip("_")
+        if self._resumable:
+            digest = fingerprint([software_digest(), maker, inputs])
+            folder = self.folder.parent / f"{name}-{digest}"
+        else:
+            folder = self.folder / f"{next(self._numbers)}-{name}"
+        folder.mkdir(exist_ok=True)
+        return folder
+
+    def discard(self, folder: Path) -> None:
+        """Free the disk of a stage that nothing will read again, unless it is kept for resuming."""
+        if not self._resumable:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def _completed(self, work: Sequence[tuple[Any, ...]]) -> Iterator[Any]:
+        queue = iter(work)
+        running: set[Future[Any]] = set()
+        while True:
+            room = 4 * self._executor.slots - len(running)
+            running |= {self._executor.submit(*call) for call in itertools.islice(queue, room)}
+            if not running:
+                return
+            finished, running = wait(running, 0.1, FIRST_COMPLETED)
+            self.checkpoint()
+            self._executor.check()
+            try:
+                yield from [future.result() for future in finished]
+            except CancelledError as error:
+                raise ForestlineError(
+                    "The cluster dropped the run's jobs. Check the scheduler and repeat the run; "
+                    "with a work folder it resumes."
+                ) from error

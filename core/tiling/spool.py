@@ -1,0 +1,117 @@
+"""Decoded returns on disk, sorted into square buckets, at eight bytes each.
+
+Every file is decoded once into the spool, and tiles then read only the buckets that they touch.
+So neither the layout of the files nor the bounds in their headers matter.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array, Columns, concatenate, run_lengths, run_starts
+from ..grid import Bounds
+from .arrayfile import ArrayFile
+
+BUCKET_BITS = 15
+BUCKET_METRES = 2**BUCKET_BITS / 1000
+_WITHIN = 2**BUCKET_BITS - 1
+_HALF = 2**31
+SUMMARY = ("keys", "returns", "ground", "unclassified")  # One value for each bucket of a part.
+EIGHTHS = 7 << 35 | 7 << 20  # The bits of a record that say in which eighth of its bucket it is.
+
+
+def bucket_key(east: Array | int, north: Array | int) -> Array:
+    """Order buckets by row and then by column, in one integer."""
+    return (np.asarray(north, np.int64) << 32) + (np.asarray(east, np.int64) + _HALF)
+
+
+def bucket_place(keys: Array) -> tuple[Array, Array]:
+    return (keys & (2**32 - 1)) - _HALF, keys >> 32
+
+
+def pack(points: Columns) -> Columns:
+    """Sort returns (`x`, `y`, `z` in whole millimetres, `class`, maybe `extra`) into buckets."""
+    x, y, z = points["x"], points["y"], points["z"]
+    if not len(x):
+        return {}
+    extent = np.array([x.min(), y.min(), z.min(), x.max(), y.max(), z.max()])
+    west, south, _, east, north, _ = (extent >> BUCKET_BITS).tolist()
+    columns = east - west + 1
+    local = ((y >> BUCKET_BITS) - south) * columns + ((x >> BUCKET_BITS) - west)
+    if columns * (north - south + 1) <= 2**16:
+        local = local.astype(np.uint16)  # numpy sorts 16 bits by radix, in linear time.
+    order = np.argsort(local, kind="stable")
+    local = local[order]
+    starts = run_starts(local)
+    up, across = np.divmod(local[starts].astype(np.int64), columns)
+    records = (z << 38) | ((y & _WITHIN) << 23) | ((x & _WITHIN) << 8) | points["class"]
+    records = records[order]
+    classes = records.astype(np.uint8)
+    packed = {
+        "keys": bucket_key(across + west, up + south),
+        "returns": run_lengths(starts, len(x)),
+        "ground": np.add.reduceat(classes == 2, starts, dtype=np.int64),
+        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int64),
+        "starts": np.append(starts, len(x)),
+        "records": records,
+        "extent": extent,
+    }
+    if "extra" in points:
+        packed["extra"] = points["extra"][order]
+    return packed
+
+
+@dataclass(frozen=True)
+class Spool:
+    """The parts, one for each decoded batch, and each part's bounds in millimetres."""
+
+    folder: Path
+    parts: Array
+    extents: Array
+
+    def read(self, bounds: Bounds) -> Columns:
+        """Return at least the returns within these bounds, as they went into `pack`."""
+        low = np.floor(np.array(bounds[:2]) * 1000).astype(np.int64) - 1
+        high = np.ceil(np.array(bounds[2:]) * 1000).astype(np.int64) + 1
+        near = ((self.extents[:, :2] <= high) & (self.extents[:, 3:5] >= low)).all(axis=1)
+        pieces = [piece for part in self.parts[near] for piece in self._pieces(part, low, high)]
+        if not pieces:
+            return {name: np.empty(0, np.int64) for name in ("x", "y", "z", "class")}
+        return concatenate(pieces)
+
+    def bucket(self, key: Array) -> Array:
+        """Return one bucket's records: z, y, x and class in 26, 15, 15 and 8 bits."""
+        place, cells = np.array(bucket_place(key)), self.extents >> BUCKET_BITS
+        found = []
+        for part in self.parts[((cells[:, :2] <= place) & (cells[:, 3:5] >= place)).all(axis=1)]:
+            with ArrayFile(self.folder / str(part)) as file:
+                span = file.read("starts")[np.searchsorted(file.read("keys"), [key, key + 1])]
+                found.append(file.read("records", slice(*span)))
+        return np.concatenate(found)
+
+    def _pieces(self, part: int, low: Array, high: Array) -> list[Columns]:
+        (west, south), (east, north) = low >> BUCKET_BITS, high >> BUCKET_BITS
+        rows, pieces = np.arange(south, north + 1), []
+        with ArrayFile(self.folder / str(part)) as file:
+            buckets, starts = file.read("keys"), file.read("starts")
+            firsts = np.searchsorted(buckets, bucket_key(west, rows))
+            ends = np.searchsorted(buckets, bucket_key(east, rows), "right")
+            for row, first, end in zip(rows, firsts, ends):
+                if first == end:
+                    continue
+                span = slice(starts[first], starts[end])
+                records = file.read("records", span)
+                corners = bucket_place(buckets[first:end])[0] << BUCKET_BITS
+                x = np.repeat(corners, run_lengths(starts[first:end], starts[end]))
+                x += (records >> 8) & _WITHIN
+                y = ((records >> 23) & _WITHIN) + (row << BUCKET_BITS)
+                keep = (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1])
+                records = records[keep]
+                piece = {"x": x[keep], "y": y[keep], "z": records >> 38, "class": records & 255}
+                if "extra" in file.names:
+                    piece["extra"] = file.read("extra", span)[keep]
+                pieces.append(piece)
+        return pieces

@@ -1,0 +1,112 @@
+"""What a tiled stage left on disk, read back by any window."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import NO_DATA, Array, Columns, concatenate, select
+from ..grid import Grid, TileKey
+from . import arrayfile
+
+
+class Raster(Protocol):
+    def read(self, window: Grid) -> Array:
+        """Return the window's cells, with the no-data value wherever it reaches past the data."""
+
+
+def tile_name(key: TileKey) -> str:
+    return f"{key[0]}_{key[1]}"
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """One file of named arrays for each tile: rasters, table columns or both."""
+
+    folder: Path
+    grid: Grid
+    size: int
+    keys: frozenset[TileKey]
+
+    def __iter__(self) -> Iterator[TileKey]:
+        return iter(sorted(self.keys))
+
+    def window(self, key: TileKey) -> Grid:
+        return self.grid.tile(key, self.size)
+
+    def key_of(self, tile: Grid) -> TileKey:
+        return tile.row // self.size, tile.col // self.size
+
+    def path(self, key: TileKey) -> Path:
+        return self.folder / tile_name(key)
+
+    def load(self, key: TileKey, *names: str) -> Columns:
+        return arrayfile.load(self.path(key), *names)
+
+    def gather(self, *names: str) -> Columns:
+        """Join these arrays from all tiles. For summaries, never for cells or points."""
+        return concatenate(self.load(key, *names) for key in self)
+
+    def total(self, name: str) -> Array:
+        return np.sum([self.load(key, name)[name] for key in self], axis=0)
+
+    def touching(self, window: Grid) -> list[TileKey]:
+        return [key for key in window.clip(self.grid).tile_keys(self.size) if key in self.keys]
+
+    def tile_rows(self) -> Iterator[list[TileKey]]:
+        return (list(keys) for _, keys in itertools.groupby(self, lambda key: key[0]))
+
+    def floats(self, name: str, dtype: str = "float32") -> StoredRaster:
+        return StoredRaster(self, name, dtype, np.nan)
+
+    def mask(self, name: str) -> StoredRaster:
+        return StoredRaster(self, name, "uint8", NO_DATA)
+
+    def integers(self, name: str, dtype: str = "int32") -> StoredRaster:
+        return StoredRaster(self, name, dtype, 0)
+
+
+@dataclass(frozen=True)
+class StoredRaster:
+    tiles: Tiles
+    name: str
+    dtype: str
+    fill: float
+
+    def read(self, window: Grid) -> Array:
+        values = np.full(window.shape, self.fill, self.dtype)
+        for key in self.tiles.touching(window):
+            tile = self.tiles.window(key)
+            shared = tile.clip(window)
+            rows, cols = tile.slices(shared)
+            with arrayfile.ArrayFile(self.tiles.path(key)) as file:
+                values[window.slices(shared)] = file.read(self.name, rows)[:, cols]
+        return values
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    """Rows with a position in columns `x` and `y`, each kept in the tile that holds it."""
+
+    tiles: Tiles
+    names: tuple[str, ...]
+
+    def read(self, window: Grid) -> Columns:
+        """Return the rows inside the window, from north to south and then west to east."""
+        return self._read(self.tiles.touching(window), window)
+
+    def batches(self) -> Iterator[Columns]:
+        """Yield all rows, in the same order whatever the tile size."""
+        return (self._read(keys, self.tiles.grid) for keys in self.tiles.tile_rows())
+
+    def _read(self, keys: list[TileKey], window: Grid) -> Columns:
+        table = concatenate(self.tiles.load(key, *self.names) for key in keys)
+        if not table:
+            return {name: np.empty(0) for name in self.names}
+        inside = np.flatnonzero(window.holds(*window.locate(table["x"], table["y"])))
+        return select(table, inside[np.lexsort((table["x"][inside], -table["y"][inside]))])

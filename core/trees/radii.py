@@ -1,0 +1,104 @@
+"""Crown radii from height and elevation (Eysn et al. 2012, 3.4.2), or from each tree's cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import spatial
+
+from ..arrays import NO_DATA, Array, Columns
+from ..grid import Grid
+from ..morphology import disc
+from ..progress import checkpoint
+from ..settings import INVENTORY
+
+ISOLATION = 8.0  # Metres from a sample tree to the next top; its crown is sought within half that.
+LIMITS = (0.5, 10.0)
+MIN_SAMPLES = 30
+MIN_HEIGHT_SPREAD = 1.0  # Standard deviations, in metres, below which a term cannot be fitted.
+MIN_ELEVATION_SPREAD = 20.0
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The model that was used. `fallback` says why, if it is not the one that was asked for."""
+
+    model: str
+    coefficients: tuple[float, float, float]
+    samples: int = 0
+    fallback: str = ""
+
+    def radii(self, height: Array, elevation: Array) -> Array:
+        a, b, c = self.coefficients
+        return limited(a + b * height + c * elevation)
+
+
+def limited(radii: Array) -> Array:
+    """Keep radii plausible, in whole millimetres so that they survive any file format."""
+    return radii.clip(*LIMITS).round(3)
+
+
+def sample_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
+    """Measure the trees that stand alone; NaN for the others, and where the data ends nearby."""
+    radii = np.full(len(trees["x"]), np.nan)
+    if not len(radii):
+        return radii
+    places = np.column_stack([trees["x"], trees["y"]])
+    nearest = spatial.cKDTree(places).query(places, 2, distance_upper_bound=2 * ISOLATION)[0][:, 1]
+    alone = np.flatnonzero(nearest > ISOLATION + 1e-4)
+    shape = disc(ISOLATION / 2 / grid.cell)
+    down, right = np.nonzero(shape)
+    rows, cols = grid.locate(trees["x"][alone], trees["y"][alone])
+    padded = np.pad(crowns, len(shape) // 2, constant_values=NO_DATA)
+    cells = padded[rows[:, None] + down, cols[:, None] + right]
+    area = (cells == 1).sum(axis=1) * grid.cell_area
+    usable = (cells != NO_DATA).all(axis=1) & (area > 0)
+    radii[alone[usable]] = np.sqrt(area[usable] / np.pi)
+    return radii
+
+
+def calibrate(samples: Columns, all_trees: Array) -> Calibration:
+    """Fit the model by least squares, or fall back to the inventory's.
+
+    `all_trees` has the lowest and highest height, then elevation, of the trees to be served.
+    """
+    radius = samples["radius"]
+
+    def fallback(reason: str) -> Calibration:
+        return Calibration("inventory", INVENTORY, len(radius), reason)
+
+    if len(radius) < MIN_SAMPLES:
+        return fallback(f"only {len(radius)} trees stand alone, and {MIN_SAMPLES} are needed")
+    order = np.lexsort((samples["elevation"], samples["height"], radius))
+    radius, height, elevation = (samples[n][order] for n in ("radius", "height", "elevation"))
+    if height.std() < MIN_HEIGHT_SPREAD:
+        return fallback("the trees that stand alone are all about the same height")
+    terms = [np.ones(len(radius)), height]
+    for columns in ([*terms, elevation], terms)[int(elevation.std() < MIN_ELEVATION_SPREAD) :]:
+        solution = np.linalg.lstsq(np.column_stack(columns), radius, rcond=None)[0]
+        a, b, c = (*solution.round(8).tolist(), 0.0)[:3]
+        extremes = a + b * all_trees[:2, None] + c * all_trees[2:]
+        if b >= 0 and extremes.min() > 0 and extremes.max() <= LIMITS[1]:
+            return Calibration("local", (a, b, c), len(radius))
+    return fallback(f"the local fit is implausible (a = {a:.3f}, b = {b:.4f})")
+
+
+def measured_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
+    """Give each crown cell to the nearest top, and return the radii of discs of those areas.
+
+    Trees come sorted by position. The halo is twice the largest radius.
+    """
+    shape = disc(LIMITS[1] / grid.cell)
+    reach = len(shape) // 2
+    free = np.pad(crowns == 1, reach)
+    rows, cols = grid.locate(trees["x"], trees["y"])
+    places, first = np.unique(rows * free.shape[1] + cols, return_inverse=True)
+    down, right = np.nonzero(shape)
+    order = np.argsort((down - reach) ** 2 + (right - reach) ** 2, kind="stable")
+    counts, cells = np.zeros(len(places), np.int64), free.ravel()
+    for offset in (down * free.shape[1] + right)[order]:
+        checkpoint()
+        counts += cells[places + offset]
+        cells[places + offset] = False
+    return limited(np.sqrt(counts[first] * grid.cell_area / np.pi))

@@ -1,0 +1,1 @@
+"""One function a tool: paths and settings in, files and a result out."""

@@ -1,0 +1,168 @@
+"""The criteria of a forest definition, one at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ..errors import ForestlineError
+from ..forest import triples
+from ..forest.reasons import Reason
+from ..settings import Cover, Execution, Layer, LayerLike, PathLike, Shape, Tops, Vegetation
+from .run import Result, running
+from .steps import cover
+from .steps.generalisation import ForestMask, Generaliser, MaskReasons
+from .steps.patch_polygons import write_patches
+from .steps.rasters import RasterInputs, mask_bands, raster_frame
+from .steps.tree_layers import loose_frame, read_trees, require_range
+from .steps.vectors import burn_layer, open_layer
+
+MAX_RADIUS = 50.0
+FOREST = mask_bands("Forest", "Not forest")
+
+
+def vegetation_mask(
+    echo_ratio: PathLike,
+    settings: Vegetation = Vegetation(),
+    *,
+    output: PathLike,
+    ndsm: PathLike | None = None,
+    buildings: PathLike | None = None,
+    execution: Execution | None = None,
+) -> Result:
+    """Mark what the laser penetrates, without roof edges and wires."""
+    given = {"echo_ratio": echo_ratio, "ndsm": ndsm, "buildings": buildings, "vegetation": settings}
+    with running("vegetationmask", execution, rasters=[output], **given) as run:
+        run.phase("Vegetation", 100, stages=5)
+        inputs = RasterInputs.on_grid_of(run, echo_ratio)
+        mask = cover.vegetation_mask(
+            run,
+            inputs.frame.area,
+            inputs.values(echo_ratio),
+            inputs.heights(ndsm) if ndsm else None,
+            inputs.mask(buildings) if buildings else None,
+            settings,
+        )
+        run.write_raster(output, inputs.frame, mask_bands("Vegetation"), mask)
+    return run.result
+
+
+def minimum_height(
+    ndsm: PathLike,
+    min_height: float = Tops.min_height,
+    *,
+    output: PathLike,
+    mask: PathLike | None = None,
+    height_unit: str = "auto",
+    execution: Execution | None = None,
+) -> Result:
+    """Mark the cells that reach a height, inside a mask if there is one."""
+    Tops(min_height=min_height)  # Checks the range.
+    given = {"ndsm": ndsm, "mask": mask, "min_height": min_height, "height_unit": height_unit}
+    with running("minimumheight", execution, rasters=[output], **given) as run:
+        run.phase("Minimum height", 100, stages=4)
+        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        heights, inside = inputs.heights(ndsm), inputs.mask(mask) if mask else None
+        tall = cover.height_mask(run, inputs.frame.area, heights, inside, min_height)
+        run.write_raster(output, inputs.frame, mask_bands("Tall enough"), tall)
+    return run.result
+
+
+def crown_cover(
+    trees: LayerLike,
+    settings: Cover = Cover(),
+    *,
+    triangles: PathLike | None = None,
+    output: PathLike | None = None,
+    mask: PathLike | None = None,
+    execution: Execution | None = None,
+) -> Result:
+    """Compute the cover of tree triples, and with a mask of crown cells the land they span."""
+    if output and not mask:
+        raise ForestlineError(
+            "The stocked land is drawn on the grid of a mask of crown cells. Choose the MASK "
+            "that 'Minimum height' made, or skip that output."
+        )
+    given = {"trees": Layer.of(trees), "mask": mask, "cover": settings}
+    with running("crowncover", execution, rasters=[output], vectors=[triangles], **given) as run:
+        run.phase("Reading trees", 30, stages=2)
+        file = open_layer(run, trees)
+        frame = raster_frame(run, mask) if mask else loose_frame(file)
+        margin = 2 * triples.halo(settings) + MAX_RADIUS
+        table, area = read_trees(run, frame, file, ["radius"], margin)
+        largest = require_range(table, file.name, "radius", MAX_RADIUS)
+        run.phase("Crown cover", 100, stages=5)
+        found = cover.find_triples(run, area, table, settings)
+        cover.write_triangles(run, triangles, frame.crs, found)
+        if mask and output:
+            crown_cells = RasterInputs(run, frame).mask(mask)
+            reasons = cover.stocked_land(run, frame.area, found, crown_cells, largest, settings)
+            run.write_raster(output, frame, mask_bands("Stocked"), ForestMask(reasons))
+    return run.result
+
+
+def _generalised(
+    tool: str,
+    apply: Callable[[Generaliser], object],
+    mask: PathLike,
+    shape: Shape,
+    output: PathLike | None,
+    execution: Execution | None,
+    polygons: PathLike | None = None,
+    exclude: LayerLike | None = None,
+    buildings: PathLike | None = None,
+) -> Result:
+    given = {"mask": mask, "shape": shape, "exclude": exclude, "buildings": buildings}
+    with running(tool, execution, rasters=[output], vectors=[polygons], **given) as run:
+        run.phase("Area and width", 85, stages=12)
+        inputs = RasterInputs.on_grid_of(run, mask)
+        frame, reasons = inputs.frame, MaskReasons(inputs.mask(mask))
+        barred = inputs.mask(buildings) if buildings else None, burn_layer(run, frame, exclude)
+        generaliser = Generaliser(run, frame.area, reasons, shape, *barred)
+        apply(generaliser)
+        final = generaliser.finish()
+        run.figures["FOREST_HA"] = frame.hectares(final.total("counts")[: Reason.FILLED_GAP + 1].sum())
+        run.phase("Writing", 100, stages=4)
+        forest = ForestMask(final.mask("reasons"))
+        run.write_raster(output, frame, FOREST, forest)
+        write_patches(run, polygons, frame, forest)
+    return run.result
+
+
+def minimum_area(
+    mask: PathLike,
+    min_area: float = Shape.min_area,
+    min_gap: float = Shape.min_gap,
+    *,
+    output: PathLike,
+    execution: Execution | None = None,
+) -> Result:
+    """Fill small gaps, then erase small patches. Figures: FOREST_HA."""
+    shape = Shape(min_area, min_gap, 0)
+    return _generalised("minimumarea", Generaliser.apply_all, mask, shape, output, execution)
+
+
+def minimum_width(
+    mask: PathLike,
+    min_width: float = Shape.min_width,
+    *,
+    output: PathLike,
+    execution: Execution | None = None,
+) -> Result:
+    """Remove narrow forest and close narrow openings. Figures: FOREST_HA."""
+    shape = Shape(0, 0, min_width)
+    return _generalised("minimumwidth", Generaliser.apply_width, mask, shape, output, execution)
+
+
+def generalise(
+    mask: PathLike,
+    shape: Shape = Shape(),
+    *,
+    output: PathLike | None = None,
+    polygons: PathLike | None = None,
+    exclude: LayerLike | None = None,
+    buildings: PathLike | None = None,
+    execution: Execution | None = None,
+) -> Result:
+    """Repeat area and width until the mask satisfies both. Figures: FOREST_HA."""
+    extras = polygons, exclude, buildings
+    return _generalised("generalise", Generaliser.apply_all, mask, shape, output, execution, *extras)

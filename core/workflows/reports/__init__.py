@@ -1,0 +1,1 @@
+"""What each report says. Their common look is in `io.report`."""

@@ -1,0 +1,1 @@
+"""Tiled steps that several workflows share. Not a public interface."""

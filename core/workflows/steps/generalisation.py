@@ -1,0 +1,228 @@
+"""The criteria of area, gap and width, repeated until the mask itself satisfies them all."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns
+from ...forest import width
+from ...forest.reasons import Reason, forest_mask, is_forest
+from ...grid import Grid
+from ...morphology import dilate, disc_across
+from ...settings import Shape
+from ...tiling.area import Area
+from ...tiling.patches import Patches, with_patches
+from ...tiling.runner import TILE_CELLS, Runner
+from ...tiling.store import Raster, Tiles
+
+MAX_ROUNDS = 25
+MAX_PLUGS = 4
+
+
+@dataclass(frozen=True)
+class ForestMask:
+    """The mask that goes with a raster of reasons."""
+
+    reasons: Raster
+
+    def read(self, window: Grid) -> Array:
+        return forest_mask(self.reasons.read(window))
+
+
+@dataclass(frozen=True)
+class MaskReasons:
+    """The reasons that go with a user's mask."""
+
+    mask: Raster
+
+    def read(self, window: Grid) -> Array:
+        codes = np.full(256, NO_DATA, np.uint8)
+        codes[:2] = Reason.LOW_COVER, Reason.COVER
+        found: Array = codes[self.mask.read(window)]
+        return found
+
+
+# While the criteria run, buildings keep a code of their own, since they may never be filled.
+_BUILDING = 10
+
+
+def _barred(reasons: Array) -> Array:
+    barred: Array = (reasons == int(Reason.EXCLUDED)) | (reasons == _BUILDING)
+    return barred
+
+
+def _update(reasons: Array, forest: Array, removed_as: Reason = Reason.NARROW) -> Columns:
+    """Return the reasons for a new forest, and how many cells changed."""
+    before, reasons = is_forest(reasons), reasons.copy()
+    reasons[forest & ~before], reasons[before & ~forest] = Reason.FILLED_GAP, removed_as
+    return {"reasons": reasons, "changed": np.array([np.count_nonzero(before != forest)])}
+
+
+def _start(tile: Grid, initial: Raster, buildings: Raster | None, exclude: Raster | None) -> Columns:
+    reasons = initial.read(tile)
+    known = reasons != NO_DATA
+    if buildings is not None:
+        reasons[known & (buildings.read(tile) == 1)] = _BUILDING
+    if exclude is not None:
+        reasons[known & (exclude.read(tile) > 0)] = Reason.EXCLUDED
+    return {"reasons": reasons}
+
+
+def _open_land(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
+    """Open land and no data, with the cells that lead out of the tiles, and the barred ones."""
+    window = tile.grow(1)
+    absent = np.ones(window.shape, bool)
+    for key in state.touching(window):
+        absent[window.slices(state.window(key).clip(window))] = False
+    reasons = state.mask("reasons").read(tile)
+    leaking = absent[:-2, 1:-1] | absent[2:, 1:-1] | absent[1:-1, :-2] | absent[1:-1, 2:]
+    return ~is_forest(reasons), [leaking, _barred(reasons) | (reasons == NO_DATA)]
+
+
+def _small_gaps(patches: Patches, cells: float) -> Array:
+    small: Array = (patches.sums[:, 0] < cells) & (patches.sums[:, 1] == 0) & (patches.ids > 0)
+    return small
+
+
+def _fill_gaps(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
+    reasons = state.mask("reasons").read(tile)
+    filled = _small_gaps(patches, cells)[patches.labels] & ~_barred(reasons) & (reasons != NO_DATA)
+    return _update(reasons, is_forest(reasons) | filled)
+
+
+def _pinholes(tile: Grid, patches: Patches, cells: float) -> Columns:
+    holes = (_small_gaps(patches, cells) & (patches.sums[:, 2] == 0))[patches.labels]
+    return {"holes": holes.view(np.uint8), "count": np.array([holes.sum()])}
+
+
+def _plug(tile: Grid, state: Tiles, holes: Raster, width_cells: int) -> Columns:
+    window = tile.grow(2 * width_cells)
+    reasons = state.mask("reasons").read(tile)
+    plugs = dilate(holes.read(window) == 1, disc_across(width_cells))[window.slices(tile)]
+    return _update(reasons, is_forest(reasons) | plugs & ~_barred(reasons) & (reasons != NO_DATA))
+
+
+def _forest(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
+    return is_forest(state.mask("reasons").read(tile)), []
+
+
+def _erase_patches(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
+    large = (patches.sums[:, 0] >= cells) & (patches.ids > 0)
+    return _update(state.mask("reasons").read(tile), large[patches.labels], Reason.SMALL_AREA)
+
+
+def _reshape(tile: Grid, state: Tiles, steps: tuple[tuple[bool, int], ...]) -> Columns:
+    """Each step is whether it closes, rather than opens, and its disc's width in cells."""
+    window = tile.grow(sum(cells for _, cells in steps))
+    reasons = state.mask("reasons").read(window)
+    forest, known = is_forest(reasons), reasons != NO_DATA
+    for closes, cells in steps if forest.any() else ():
+        if closes:
+            forest = width.joined(forest, known, ~_barred(reasons), cells)
+        else:
+            forest = width.wide_enough(forest, known, cells)
+    core = window.slices(tile)
+    return _update(reasons[core], forest[core])
+
+
+def _differences(tile: Grid, first: Tiles, second: Tiles) -> Columns:
+    before, after = (is_forest(state.mask("reasons").read(tile)) for state in (first, second))
+    return {"changed": np.array([np.count_nonzero(before != after)])}
+
+
+def _finish(tile: Grid, first: Tiles, last: Tiles) -> Columns:
+    """A cell that ends as it began keeps its first reason."""
+    before, after = (state.mask("reasons").read(tile) for state in (first, last))
+    reasons = np.where(is_forest(before) == is_forest(after), before, after)
+    reasons[reasons == _BUILDING] = Reason.ARTIFICIAL
+    return {"reasons": reasons, "counts": np.bincount(reasons.ravel(), minlength=256)}
+
+
+class Generaliser:
+    """Applies criteria to a raster of reasons. Each method returns whether a cell changed."""
+
+    def __init__(
+        self,
+        run: Runner,
+        area: Area,
+        reasons: Raster,
+        shape: Shape,
+        buildings: Raster | None = None,
+        exclude: Raster | None = None,
+    ) -> None:
+        grid = area.grid
+        self._run, self._area = run, area
+        self._gap, self._patch = (v / grid.cell_area - 1e-6 for v in (shape.min_gap, shape.min_area))
+        self._width, self._join = grid.cells(shape.min_width), grid.cells(shape.join_distance)
+        # A tile without data must be larger than a gap, or its absence would matter.
+        needed = max(math.isqrt(int(max(self._gap, 0))) + 1, 2 * max(self._width, self._join))
+        self._size = max(run.tile_cells(grid), min(needed, TILE_CELLS[1]))
+        self._first = self._state = run.tiles(_start, area, reasons, buildings, exclude, size=self._size)
+        self._kept = self._first
+
+    def _advance(self, state: Tiles) -> bool:
+        if self._state not in (self._first, self._kept):
+            self._run.discard(self._state.folder)
+        self._state = state
+        return bool(state.total("changed").any())
+
+    def fill_gaps(self) -> bool:
+        if self._gap <= 1:
+            return False
+        measure, job = (_open_land, self._state), (_fill_gaps, self._state, self._gap)
+        return self._advance(with_patches(self._run, self._area, measure, job, size=self._size))
+
+    def erase_patches(self) -> bool:
+        if self._patch <= 1:
+            return False
+        measure, job = (_forest, self._state), (_erase_patches, self._state, self._patch)
+        return self._advance(with_patches(self._run, self._area, measure, job, size=self._size))
+
+    def _reshape(self, *steps: tuple[bool, int]) -> bool:
+        steps = tuple(step for step in steps if step[1] > 1)
+        if not steps:
+            return False
+        return self._advance(self._run.tiles(_reshape, self._area, self._state, steps, size=self._size))
+
+    def apply_width(self) -> bool:
+        """Open, close, and open again, since closing can leave a narrow bridge."""
+        return self._reshape((False, self._width), (True, self._width), (False, self._width))
+
+    def _plug_pinholes(self) -> bool:
+        """Where three discs meet, they can enclose a gap that no disc covers. Lay one over it."""
+        if self._gap <= 1 or self._width <= 1:
+            return False
+        measure, job = (_open_land, self._state), (_pinholes, self._gap)
+        holes = with_patches(self._run, self._area, measure, job, size=self._size)
+        if not holes.total("count").any():
+            return False
+        arguments = (self._state, holes.mask("holes"), self._width)
+        return self._advance(self._run.tiles(_plug, self._area, *arguments, size=self._size))
+
+    def _settle(self) -> None:
+        for _ in range(MAX_ROUNDS):
+            self._kept = self._state
+            changed = self.fill_gaps() | self.erase_patches()
+            if not self.apply_width() and (not changed or self._width <= 1):
+                return
+            stage = self._run.tiles(_differences, self._area, self._kept, self._state, size=self._size)
+            if not stage.total("changed").any():
+                break
+        # The steps undo each other somewhere. Only removing is sure to end.
+        while self.erase_patches() and self._reshape((False, self._width)):
+            pass
+
+    def apply_all(self) -> None:
+        self._reshape((True, self._join))
+        self._settle()
+        for _ in range(MAX_PLUGS):
+            if not self._plug_pinholes():
+                break
+            self._settle()
+
+    def finish(self) -> Tiles:
+        """Return the `reasons`, and `counts` of each."""
+        return self._run.tiles(_finish, self._area, self._first, self._state, size=self._size)

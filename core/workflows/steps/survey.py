@@ -1,0 +1,244 @@
+"""Decoding a survey once, and serving its returns block by block."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, Columns, concatenate, run_starts, select
+from ...errors import file_error
+from ...grid import Bounds, Grid
+from ...io import point_reader
+from ...io.point_headers import Chunk, Layout
+from ...progress import checkpoint
+from ...returns import BUILDING, GROUND, MAX_CELLS, OTHER, UNCLASSIFIED, WIRE, Z_RANGE, Returns
+from ...settings import Points
+from ...surfaces import canopy, noise
+from ...tiling import arrayfile, spool
+from ...tiling.area import Area
+from ..run import Frame, Run
+from .point_files import Delivery, open_delivery
+from .rasters import warn_of_distortion
+
+WIRE_CLASSES = (13, 14, 15, 16)
+MAX_WIRE_SHARE = 0.05
+MAX_DENSITY = 20_000
+BLOCK_POINTS = 350_000
+_DENSITY_SAMPLES = 24
+_CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """What a tile job needs to read returns."""
+
+    spool: spool.Spool
+    kinds: Array
+    spacing: float
+    peak_density: float
+
+    def read(self, window: Grid) -> Returns:
+        """Return the returns of a grid around the window, without wires, duplicates or noise."""
+        side = noise.voxel_cells(window.cell, self.spacing)
+        grid = window.snap(side).grow(side)
+        points = self.spool.read(grid.bounds)
+        points["kind"] = self.kinds.take(points.pop("class"))
+        if WIRE in self.kinds:
+            points = select(points, points["kind"] != WIRE)
+        returns = Returns.sort(grid, points)
+        return returns.where(~noise.isolated(returns, side))
+
+    def blocks(self, tile: Grid, halo: int) -> Iterator[tuple[Grid, Returns]]:
+        """Cut a tile into blocks whose returns fit in little memory, however dense they are."""
+        margin = halo + 2 * noise.voxel_cells(tile.cell, self.spacing)
+        wanted = int(math.sqrt(BLOCK_POINTS / self.peak_density) / tile.cell)
+        for block in tile.split(max(min(wanted, math.isqrt(MAX_CELLS) - 2 * margin), 1)):
+            checkpoint()
+            yield block, self.read(block.grow(halo))
+
+    def rasters(self, tile: Grid, halo: int, method: Callable[..., Columns], *args: Any) -> Columns:
+        """Put together the rasters that `method(returns, *args)` makes of each block."""
+        whole: Columns = {}
+        for block, returns in self.blocks(tile, halo):
+            for name, values in method(returns, *args).items():
+                target = whole.setdefault(name, np.empty(tile.shape, values.dtype))
+                target[tile.slices(block)] = values[returns.grid.slices(block)]
+        return whole
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`buckets` has the spool's occupied `keys` with their `returns`, `ground` and `unclassified`."""
+
+    delivery: Delivery
+    cloud: Cloud
+    bounds: Bounds
+    buckets: Columns
+    classes: Array
+    density: float
+
+    def frame(self, run: Run, cell_size: float = 0) -> Frame:
+        if not cell_size:
+            cell_size = next(size for least, size in _CELL_SIZES if self.density >= least)
+            run.info(f"Cell size: {cell_size:g} m, chosen for this density.")
+        elif self.density * cell_size**2 < 0.4:
+            run.warn(
+                f"At {self.density:.2g} returns/m², most cells of {cell_size:g} m hold no return, "
+                "so their values are interpolated."
+            )
+        run.record(cell_size=cell_size)
+        grid = Grid.covering(self.bounds, cell_size)
+        east, north = spool.bucket_place(self.buckets["keys"])
+        boxes = np.column_stack([-north - 1, east, -north, east + 1])
+        area = Area(Grid(spool.BUCKET_METRES, 0, 0, 0, 0), boxes).onto(grid)
+        reach = canopy.void_cells(cell_size, self.cloud.spacing)
+        frame = Frame(Area(grid, area.grow(reach + 1).boxes), self.delivery.crs, self.delivery.name)
+        warn_of_distortion(run, frame)
+        return frame
+
+
+def _spool_batch(
+    layout: Layout,
+    chunks: tuple[Chunk, ...],
+    vertical_unit: float,
+    unit: float,
+    extent: Bounds | None,
+    colours: bool,
+    _content: str,
+) -> Columns:
+    fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if colours else ())
+    records = point_reader.decode(layout, chunks, fields)
+    points = point_reader.millimetres(layout, records, unit, vertical_unit)
+    points["class"], usable = point_reader.classes(layout, records)
+    if colours:
+        points["extra"] = point_reader.colours(records)
+    del records
+    if extent:
+        for axis, name in enumerate("xy"):
+            low, high = (round(edge * unit * 1000) for edge in extent[axis::2])
+            usable &= (points[name] >= low) & (points[name] < high)
+    plausible = (points["z"] >= Z_RANGE[0] * 1000) & (points["z"] <= Z_RANGE[1] * 1000)
+    beyond = np.array([np.count_nonzero(usable & ~plausible)])
+    usable &= plausible
+    if not usable.all():
+        points = select(points, usable)
+    classes = np.bincount(points["class"], minlength=256)
+    return {**spool.pack(points), "classes": classes, "beyond": beyond}
+
+
+def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
+    """Decode every file once. With `colours`, keep near-infrared and red if all files have them."""
+    delivery = open_delivery(run, points)
+    files = [pair for pair in zip(delivery.files, delivery.vertical_units) if pair[0].count]
+    formats = {file.layout.point_format for file, _ in files}
+    colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
+    batches = [
+        (file.layout, chunks, unit) for file, unit in files for chunks in file.batches(delivery.extent)
+    ]
+    decoded = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
+    run.info(f"Decoding {decoded:,} returns from {len(files)} file(s).")
+    stamp = run.content_stamp([file.path for file, _ in files])
+    calls = {str(number): batch for number, batch in enumerate(batches)}
+    folder = run.jobs(_spool_batch, calls, delivery.crs.unit, delivery.extent, colours, stamp)
+    survey = _summarise(run, delivery, folder, [layout for layout, _, _ in batches])
+    run.record(points=points)
+    run.info(f"Density: {survey.density:.3g} returns/m².")
+    if survey.density < 1:
+        run.warn(
+            f"The survey has only {survey.density:.2g} returns/m². Small trees are missed, and "
+            "roofs are hard to tell from crowns."
+        )
+    return survey
+
+
+def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]) -> Survey:
+    parts, extents, tables = [], [], []
+    classes, beyond = np.zeros(256, np.int64), 0
+    for number, layout in enumerate(layouts):
+        run.checkpoint()
+        with arrayfile.ArrayFile(folder / str(number)) as part:
+            counts, strays = part.read("classes"), int(part.read("beyond")[0])
+            if strays > max(counts.sum(), 100):
+                raise file_error(
+                    layout.path,
+                    f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
+                    "Set HEIGHT_UNIT, or repair the scale in the header",
+                )
+            classes, beyond = classes + counts, beyond + strays
+            if counts.any():
+                parts.append(number)
+                extents.append(part.read("extent"))
+                _refuse_degrees(delivery, layout, extents[-1])
+                tables.append({name: part.read(name) for name in spool.SUMMARY})
+        if len(tables) > 64:
+            tables = [_merged(tables)]
+    if not parts:
+        where = "inside the chosen extent" if delivery.extent else "that is not withheld or noise"
+        raise file_error(delivery.name, f"it has no return {where}", "Check the files and the extent")
+    if beyond:
+        run.warn(f"{beyond:,} returns with impossible heights were left out.")
+    buckets, boxes = _merged(tables), np.array(extents)
+    peak = float(buckets["returns"].max()) / spool.BUCKET_METRES**2
+    if peak > MAX_DENSITY:
+        raise file_error(
+            delivery.name,
+            f"it has {peak:,.0f} returns/m² in places, and the limit is {MAX_DENSITY:,}",
+            "Check the scale in the header and the CRS, or thin the points",
+        )
+    stored = spool.Spool(folder, np.array(parts), boxes)
+    density = _density(stored, buckets["keys"])
+    # In steps, so that a few returns more or less do not change the settings.
+    spacing = max(round(8 / math.sqrt(density)) / 8, 0.125)
+    cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
+    west, south, east, north = (np.append(boxes[:, :2].min(0), boxes[:, 3:5].max(0)) / 1000).tolist()
+    return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
+
+
+def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
+    on_globe = np.abs(extent[[0, 1, 3, 4]]).max() <= 360_000
+    small = (extent[3:5] - extent[:2]).max() < 1000
+    if not delivery.crs.wkt and on_globe and small and layout.scales[0] < 2e-5:
+        raise file_error(
+            layout.path,
+            "it has no CRS and its coordinates look like degrees",
+            "Reproject it to a CRS in metres or feet",
+        )
+
+
+def _merged(tables: list[Columns]) -> Columns:
+    table = concatenate(tables)
+    table = select(table, np.argsort(table["keys"], kind="stable"))
+    starts = run_starts(table["keys"])
+    sums = {name: np.add.reduceat(values, starts) for name, values in table.items()}
+    return sums | {"keys": table["keys"][starts]}
+
+
+def _density(stored: spool.Spool, keys: Array) -> float:
+    """Count distinct returns in the occupied 4 m squares of evenly spread buckets."""
+    chosen = np.unique(np.linspace(0, len(keys) - 1, _DENSITY_SAMPLES).astype(int))
+    count = squares = 0
+    for key in keys[chosen]:
+        records = stored.bucket(key)
+        count += len(np.unique(records >> 8))
+        squares += len(np.unique(records & spool.EIGHTHS))
+    return count / (squares * (spool.BUCKET_METRES / 8) ** 2)
+
+
+def _kinds(run: Run, classes: Array) -> Array:
+    kinds = np.full(256, OTHER, np.int64)
+    kinds[[0, 1]], kinds[2], kinds[6] = UNCLASSIFIED, GROUND, BUILDING
+    for code in WIRE_CLASSES:
+        # Before LAS 1.4 these codes were free, and some producers used them for vegetation.
+        if classes[code] > MAX_WIRE_SHARE * classes.sum():
+            run.warn(
+                f"Class {code} normally marks wires or towers, but holds "
+                f"{classes[code] / classes.sum():.0%} of the returns, so they were kept."
+            )
+        elif classes[code]:
+            kinds[code] = WIRE
+    return kinds

@@ -1,0 +1,81 @@
+"""Terrain, surface and height rasters."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Columns
+from ..errors import file_error
+from ..grid import Grid
+from ..io.raster_writer import Bands
+from ..settings import Execution, PathLike, Points, Surfaces
+from ..surfaces.canopy import above_ground
+from ..tiling.store import Raster
+from .run import Result, running
+from .steps import base_rasters as steps
+from .steps.rasters import RasterInputs, mask_bands, not_overlapping
+from .steps.survey import read_survey
+
+TERRAIN, HEIGHT = Bands(["Terrain"], "metre"), Bands(["Height above ground"], "metre")
+
+
+def base_rasters(
+    points: Points,
+    settings: Surfaces = Surfaces(),
+    *,
+    dtm: PathLike | None = None,
+    dsm: PathLike | None = None,
+    ndsm: PathLike | None = None,
+    echo_ratio: PathLike | None = None,
+    buildings: PathLike | None = None,
+    execution: Execution | None = None,
+) -> Result:
+    """Write any of the five base rasters from one pass over the points."""
+    targets = [dtm, dsm, ndsm, echo_ratio, buildings]
+    with running("baserasters", execution, rasters=targets, surfaces=settings) as run:
+        run.phase("Reading points", 45)
+        base = steps.base_rasters(run, read_survey(run, points), settings, 88, with_ratio=bool(echo_ratio))
+        run.phase("Writing", 100, stages=sum(map(bool, targets)))
+        for target, bands, raster in (
+            (dtm, TERRAIN, base.dtm),
+            (dsm, Bands(["Surface"], "metre"), base.dsm),
+            (ndsm, HEIGHT, base.ndsm),
+            (echo_ratio, Bands(["Echo ratio"], "%"), base.echo_ratio),
+            (buildings, mask_bands("Building"), base.buildings),
+        ):
+            if raster is not None:
+                run.write_raster(target, base.frame, bands, raster)
+    return run.result
+
+
+def _subtract(tile: Grid, dsm: Raster, dtm: Raster) -> Columns:
+    surface, terrain = dsm.read(tile), dtm.read(tile)
+    rise = surface - terrain
+    counts = [np.count_nonzero(test) for test in (np.isfinite(rise), rise < -2, rise > 2)]
+    return {"height": above_ground(surface, terrain), "counts": np.array(counts)}
+
+
+def height_model(
+    dsm: PathLike,
+    dtm: PathLike,
+    *,
+    output: PathLike,
+    height_unit: str = "auto",
+    execution: Execution | None = None,
+) -> Result:
+    """Subtract the terrain from the surface, on the surface's grid."""
+    with running("heightmodel", execution, rasters=[output], dsm=dsm, dtm=dtm, height_unit=height_unit) as run:
+        run.phase("Subtracting", 100, stages=4)
+        inputs = RasterInputs.on_grid_of(run, dsm, height_unit)
+        tiles = run.tiles(_subtract, inputs.frame.area, inputs.elevations(dsm), inputs.elevations(dtm))
+        known, below, above = tiles.total("counts")
+        if not known:
+            raise not_overlapping(dtm, inputs.frame)
+        if below > 0.05 * known and below > 4 * above:
+            raise file_error(
+                dsm,
+                f"{below / known:.0%} of it lies more than 2 m under {dtm}",
+                "Check that the two are not swapped, and that they share a height datum and unit",
+            )
+        run.write_raster(output, inputs.frame, HEIGHT, tiles.floats("height"))
+    return run.result

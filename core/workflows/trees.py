@@ -1,0 +1,107 @@
+"""Tree tops and their crown radii."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Columns
+from ..errors import ForestlineError
+from ..grid import Grid
+from ..settings import MAX_HEIGHT, CrownModel, Execution, Layer, LayerLike, PathLike, Tops
+from ..tiling.store import Raster, StoredTable
+from .run import Result, running
+from .steps import crown_radii as steps
+from .steps.cover import height_mask
+from .steps.rasters import RasterInputs, raster_frame
+from .steps.tops import find_tops
+from .steps.tree_layers import count_trees, loose_frame, read_trees, require_range, write_trees
+from .steps.vectors import open_layer
+
+
+EVERYWHERE = 1e7  # Metres around a raster: trees outside it get a radius too.
+
+
+def tree_tops(
+    ndsm: PathLike,
+    settings: Tops = Tops(),
+    *,
+    output: PathLike,
+    mask: PathLike | None = None,
+    dtm: PathLike | None = None,
+    height_unit: str = "auto",
+    execution: Execution | None = None,
+) -> Result:
+    """Find one point a tree. Figures: TREE_COUNT."""
+    given = {"ndsm": ndsm, "mask": mask, "dtm": dtm, "tops": settings, "height_unit": height_unit}
+    with running("treetops", execution, vectors=[output], **given) as run:
+        run.phase("Reading rasters", 20)
+        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        heights = inputs.heights(ndsm)
+        inside, terrain = inputs.mask(mask) if mask else None, inputs.elevations(dtm) if dtm else None
+        run.phase("Tree tops", 60, stages=3)
+        tops = find_tops(run, inputs.frame, heights, inside, terrain, settings)
+        run.figures["TREE_COUNT"] = count_trees(tops)
+        run.phase("Writing", 100)
+        write_trees(run, output, inputs.frame, tops)
+    return run.result
+
+
+def _sampled(tile: Grid, trees: StoredTable, ndsm: Raster | None, dtm: Raster | None) -> Columns:
+    """Complete heights from the nDSM, and take elevations from the DTM."""
+    table = trees.read(tile)
+    nothing = np.full(len(table["x"]), np.nan)
+    height, elevation = (
+        nothing if raster is None else tile.sample(raster.read(tile), table["x"], table["y"]).astype(float)
+        for raster in (ndsm, dtm)
+    )
+    given_height, given_elevation = table.get("height", nothing), table.get("elevation", nothing)
+    table["height"] = np.where(np.isnan(given_height), np.maximum(height, 0), given_height)
+    table["elevation"] = np.where(np.isnan(elevation), given_elevation, elevation)
+    return table
+
+
+def crown_radii(
+    trees: LayerLike,
+    settings: CrownModel = CrownModel(),
+    *,
+    output: PathLike,
+    ndsm: PathLike | None = None,
+    dtm: PathLike | None = None,
+    mask: PathLike | None = None,
+    min_height: float = Tops.min_height,
+    height_unit: str = "auto",
+    execution: Execution | None = None,
+) -> Result:
+    """Add a `radius` to each tree. Figures: A, B, C, SAMPLES, MODEL_USED, CROWN_AREA_PERCENT.
+
+    Crown cells are those inside the mask that reach `min_height` in the nDSM.
+    """
+    if settings.model == "measured" and not (ndsm or mask):
+        raise ForestlineError("The model 'measured' needs crown cells. Choose an NDSM or a MASK.")
+    given = {"trees": Layer.of(trees), "ndsm": ndsm, "dtm": dtm, "mask": mask, "min_height": min_height}
+    with running("crownradii", execution, vectors=[output], crowns=settings, **given) as run:
+        run.phase("Reading", 40, stages=5)
+        file, first = open_layer(run, trees), ndsm or mask or dtm
+        frame = raster_frame(run, first) if first else loose_frame(file)
+        inputs = RasterInputs(run, frame, height_unit)
+        heights, terrain = inputs.heights(ndsm) if ndsm else None, inputs.elevations(dtm) if dtm else None
+        crown_cells = inputs.mask(mask) if mask else None
+        if heights is not None:
+            crown_cells = height_mask(run, frame.area, heights, crown_cells, min_height)
+        fields = [name for name in ("height", "elevation") if file.has(name)]
+        table, area = read_trees(run, frame, file, fields if ndsm else sorted({*fields, "height"}), EVERYWHERE)
+        names = ("x", "y", "index", "height", "elevation")
+        table = StoredTable(run.tiles(_sampled, area, table, heights, terrain), names)
+        require_range(table, file.name, "height", MAX_HEIGHT)
+        run.phase("Crown radii", 70, stages=3)
+        crowns = steps.crown_radii(run, area, table, crown_cells, settings)
+        run.phase("Writing", 100)
+        radius = np.full(len(file), np.nan)
+        for batch in crowns.trees.batches():
+            radius[batch["index"].astype(np.intp)] = batch["radius"]
+        run.extend_layer(output, file, {"radius": float}, {"radius": radius})
+        model = crowns.calibration
+        share = 100 * crowns.modelled_area / crowns.reference_area if crowns.reference_area else None
+        run.figures |= dict(zip("ABC", model.coefficients))
+        run.figures |= {"SAMPLES": model.samples, "MODEL_USED": model.model, "CROWN_AREA_PERCENT": share}
+    return run.result
