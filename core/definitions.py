@@ -53,7 +53,9 @@ class Definition:
     def override(self, **values: float | None) -> Definition:
         """Replace the criteria that are not None, and remember which."""
         changed: dict[str, Any] = {
-            name: value for name, value in values.items() if value not in (None, getattr(self, name))
+            name: value
+            for name, value in values.items()
+            if value not in (None, getattr(self, name))
         }
         return replace(self, **changed, overridden=(*self.overridden, *changed))
 
@@ -62,7 +64,11 @@ class Definition:
 def built_in() -> dict[str, Definition]:
     with Path(__file__).with_suffix(".csv").open(encoding="utf-8", newline="") as file:
         rows: list[dict[str, Any]] = [
-            {name: cell if name in TEXT_COLUMNS else float(cell) for name, cell in row.items() if cell}
+            {
+                name: cell if name in TEXT_COLUMNS else float(cell)
+                for name, cell in row.items()
+                if cell
+            }
             for row in csv.DictReader(file)
         ]
     return {row["id"]: Definition(**row) for row in rows}

@@ -76,10 +76,17 @@ def _refan(x: Array, y: Array, triangles: Array, neighbours: Array) -> Array:
     starts = run_starts(face)
     sizes = run_lengths(starts, len(face))
     hub, last = np.repeat(vertex[starts], sizes), np.repeat(vertex[starts + sizes - 1], sizes)
-    east, north, ahead_x, ahead_y = x[vertex] - x[hub], y[vertex] - y[hub], x[last] - x[hub], y[last] - y[hub]
+    east, north, ahead_x, ahead_y = (
+        x[vertex] - x[hub],
+        y[vertex] - y[hub],
+        x[last] - x[hub],
+        y[last] - y[hub],
+    )
     angle = np.arctan2(ahead_x * north - ahead_y * east, ahead_x * east + ahead_y * north)
     order = np.lexsort((angle, face))
     order = order[(vertex != hub)[order]]
     same = face[order[1:]] == face[order[:-1]]
     left, right = order[:-1][same], order[1:][same]
-    return np.vstack([triangles[~merged], np.column_stack([hub[left], vertex[left], vertex[right]])])
+    return np.vstack(
+        [triangles[~merged], np.column_stack([hub[left], vertex[left], vertex[right]])]
+    )

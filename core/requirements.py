@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import importlib
+import warnings
 from dataclasses import dataclass
 from types import ModuleType
 
 from .errors import ForestlineError
+
+# laspy imports pyproj, which Forestline does not use and which complains inside QGIS.
+warnings.filterwarnings("ignore", "Valid PROJ data directory not found", UserWarning)
 
 
 @dataclass(frozen=True)

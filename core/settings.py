@@ -148,12 +148,13 @@ class Tops:
 class CrownModel:
     """Radius = a + b x height + c x elevation. `coefficients` serve the `custom` model.
 
-    `elevation` stands in without terrain heights: the mean of the inventory's sample trees.
+    `elevation` stands in without terrain heights: that of the timberline site in Eysn et al.,
+    since the inventory's function was calibrated for the timberline.
     """
 
     model: str = "local"
     coefficients: tuple[float, float, float] = INVENTORY
-    elevation: float = 1137
+    elevation: float = 2000
 
     def __post_init__(self) -> None:
         one_of("crown model", self.model, CROWN_MODELS)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NO_DATA, Array, as_mask
-from ..morphology import closing, opening, square
+from ..morphology import closing, dilate, disc, opening, square
 
 BARE_HEIGHT = 0.3  # Metres. A cell this low is ground, whatever stands beside it.
+RIM = 1.0
 
 
 def _element(cell: float) -> Array:
@@ -28,9 +29,12 @@ def vegetation(
     allowed = np.ones_like(known) if buildings is None else buildings != 1
     if ndsm is not None:
         known &= np.isfinite(ndsm)
-    element = _element(cell)
-    cleaned = closing(opening(candidate & allowed, known, element), known, element)
-    return as_mask(cleaned & allowed, known)
+    element, candidate = _element(cell), candidate & allowed
+    # A square opening also cuts the rim off round crowns, so that rim is given back.
+    crowns = dilate(opening(candidate, known, element), disc(RIM / cell)) & candidate
+    if ndsm is not None:
+        allowed &= ndsm >= BARE_HEIGHT
+    return as_mask(closing(crowns, known, element) & allowed, known)
 
 
 def tall_enough(ndsm: Array, mask: Array | None, min_height: float) -> Array:

@@ -35,7 +35,9 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
     definitions: dict[str, Definition] = {}
     for row, line in enumerate(table.lines):
         values: dict[str, Any] = {name: cells[row] for name, cells in texts.items() if cells[row]}
-        values |= {name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])}
+        values |= {
+            name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])
+        }
         if empty := [name for name in ("id", *REQUIRED_COLUMNS) if name not in values]:
             raise file_error(path, f"line {line} has no {empty[0]}", "Fill it in")
         if values["id"] in definitions:

@@ -50,7 +50,11 @@ def _through_gdal(keys: dict[int, tuple[int, ...]], doubles: bytes, text: bytes)
     entries = [struct.pack("<HHII", tag, 3, 1, value) for tag, value in shorts.items()]
     body = bytes(8)
     text = text.replace(b"\0", b"|").ljust(8, b"|") + b"\0" if text else b""
-    for tag, kind, size, data in ((KEYS, 3, 2, directory), (DOUBLES, 12, 8, doubles), (TEXT, 2, 1, text)):
+    for tag, kind, size, data in (
+        (KEYS, 3, 2, directory),
+        (DOUBLES, 12, 8, doubles),
+        (TEXT, 2, 1, text),
+    ):
         if data:
             entries.append(struct.pack("<HHII", tag, kind, len(data) // size, 8 + len(body)))
             body += data + bytes(-len(data) % 8)

@@ -20,15 +20,24 @@ def png(pixels: Array) -> bytes:
     """Encode rows of red, green and blue bytes."""
 
     def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
 
     height, width, _ = pixels.shape
     rows = np.pad(pixels.astype(np.uint8).reshape(height, -1), ((0, 0), (1, 0)))
     header = chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0))
-    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(rows.tobytes())) + chunk(b"IEND", b"")
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + header
+        + chunk(b"IDAT", zlib.compress(rows.tobytes()))
+        + chunk(b"IEND", b"")
+    )
 
 
-def class_map(codes: Array, legend: Legend, metres_across: float, shade: Array | None = None) -> Markup:
+def class_map(
+    codes: Array, legend: Legend, metres_across: float, shade: Array | None = None
+) -> Markup:
     """Draw classes with their legend. `shade` holds heights, which darken the colours a little."""
     legend = {**legend, NO_DATA: ("No data", _NO_DATA_COLOUR)}
     palette = np.full((256, 3), 255.0)
@@ -43,4 +52,6 @@ def class_map(codes: Array, legend: Legend, metres_across: float, shade: Array |
     present = set(np.unique(codes).tolist())
     keys = (swatch(colour, label) for code, (label, colour) in legend.items() if code in present)
     scale = tag("div", f"North is up. The map is {metres_across:,.0f} m wide.")
-    return tag("figure", tag("img", src=source, width=shown, alt="Map"), tag("figcaption", *keys, scale))
+    return tag(
+        "figure", tag("img", src=source, width=shown, alt="Map"), tag("figcaption", *keys, scale)
+    )

@@ -112,7 +112,8 @@ def open_point_file(path: Path) -> PointFile:
             path,
             header.point_format.id,
             header.point_format.size,
-            *(tuple(row) for row in numbers.tolist()),
+            tuple(header.scales.tolist()),
+            tuple(header.offsets.tolist()),
             compression,
         )
         copc = bool(compression) and ("copc", 1) in records

@@ -70,7 +70,9 @@ class RasterFile:
             return False
         own = self.grid()
         offsets = np.array([own.x0 - grid.x0, own.y0 - grid.y0]) / grid.cell
-        return abs(own.cell / grid.cell - 1) < 1e-9 and np.allclose(offsets, offsets.round(), 0, 1e-3)
+        return abs(own.cell / grid.cell - 1) < 1e-9 and np.allclose(
+            offsets, offsets.round(), 0, 1e-3
+        )
 
     def read(self, window: Grid, crs: Crs, band: int = 1, smooth: bool = True) -> Array:
         """Resample bilinearly, or to the nearest cell unless `smooth`."""
@@ -79,7 +81,9 @@ class RasterFile:
         if not inside.any():
             return np.full(window.shape, np.nan, np.float32)
         top, left = (max(int(_span(v, inside)[0]) - 1, 0) for v in (rows, cols))
-        bottom, right = (min(int(_span(v, inside)[1]) + 2, n) for v, n in zip((rows, cols), self.shape))
+        bottom, right = (
+            min(int(_span(v, inside)[1]) + 2, n) for v, n in zip((rows, cols), self.shape)
+        )
         step = max(int(math.sqrt((bottom - top) * (right - left) / max(window.size, 2**18)) / 2), 1)
         values = self._block(band, top, left, bottom - top, right - left, step)
         rows = np.nan_to_num(rows - top) * (values.shape[0] / (bottom - top))
@@ -95,7 +99,9 @@ class RasterFile:
         if self.crs.agrees_with(crs):
             x, y = (v / crs.unit for v in window.centres(rows, cols))
         else:
-            knots = np.meshgrid(*(np.arange(0, n + _MESH, _MESH) for n in window.shape), indexing="ij")
+            knots = np.meshgrid(
+                *(np.arange(0, n + _MESH, _MESH) for n in window.shape), indexing="ij"
+            )
             x, y = window.centres(*knots)
             mesh = transform(x / crs.unit, y / crs.unit, crs, self.crs)
             x, y = (_bilinear(v, rows / _MESH + 0.5, cols / _MESH + 0.5) for v in mesh)

@@ -49,7 +49,9 @@ def write_raster(
         driver = gdal.GetDriverByName("GTiff")
         dataset = driver.Create(str(path), grid.width, grid.height, len(bands.names), kind, options)
         try:
-            dataset.SetGeoTransform((west, grid.cell / crs.unit, 0, north, 0, -grid.cell / crs.unit))
+            dataset.SetGeoTransform(
+                (west, grid.cell / crs.unit, 0, north, 0, -grid.cell / crs.unit)
+            )
             if crs.wkt:
                 dataset.SetSpatialRef(crs.reference())
             dataset.SetMetadata(dict(metadata))
@@ -67,7 +69,17 @@ def _describe(band: gdal.Band, name: str, bands: Bands) -> None:
     band.SetDescription(name)
     band.SetUnitType(bands.unit)
     band.SetNoDataValue(NO_DATA if bands.legend else FLOAT_NO_DATA)
-    band.SetMetadata({f"CLASS_{code}": label for code, (label, _) in bands.legend.items()})
+    band.SetMetadata(
+        {f"CLASS_{code:d}": f"{colour} {label}" for code, (label, colour) in bands.legend.items()}
+    )
+
+
+def read_legend(path: Path | str) -> Legend:
+    """Return the classes that `write_raster` recorded."""
+    dataset = gdal.Open(str(path))
+    found = dataset.GetRasterBand(1).GetMetadata()
+    entries = {int(key[6:]): text for key, text in found.items() if key.startswith("CLASS_")}
+    return {code: (text[8:], text[:7]) for code, text in sorted(entries.items())}
 
 
 def _write(band: gdal.Band, grid: Grid, window: Grid, values: Array) -> None:

@@ -69,7 +69,9 @@ def page(
         *sections,
         section("Warnings about the data", notes if warnings else paragraph("None.")),
         tag("details", tag("summary", "All settings"), tag("pre", settings)),
-        tag("footer", f"Forestline {metadata['FORESTLINE_VERSION']}, {metadata['FORESTLINE_TOOL']}"),
+        tag(
+            "footer", f"Forestline {metadata['FORESTLINE_VERSION']}, {metadata['FORESTLINE_TOOL']}"
+        ),
     )
     style = Markup(Path(__file__).with_suffix(".css").read_text(encoding="utf-8"))
     meta = Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width">')

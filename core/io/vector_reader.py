@@ -46,7 +46,9 @@ class Shapes:
         """
         if not self.parts:
             return np.zeros(window.shape, np.int32)
-        raster = gdal.GetDriverByName("MEM").Create("", window.width, window.height, 1, gdal.GDT_Int32)
+        raster = gdal.GetDriverByName("MEM").Create(
+            "", window.width, window.height, 1, gdal.GDT_Int32
+        )
         west, _, _, north, cell = (v / self.unit for v in (*window.bounds, window.cell))
         raster.SetGeoTransform((west, cell, 0, north, 0, -cell))
         source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
@@ -76,7 +78,9 @@ class VectorFile:
             self._dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
             self.layer = self._dataset.GetLayer(source.name or 0)
         if self.layer is None:
-            raise file_error(self.name, f"it has no layer '{source.name}'", "Check the layer's name")
+            raise file_error(
+                self.name, f"it has no layer '{source.name}'", "Check the layer's name"
+            )
         self.crs = Crs.of(self.layer.GetSpatialRef())
         if self.crs.name.lower().startswith("undefined"):  # GeoPackage's way to say "none".
             self.crs = Crs()
@@ -100,7 +104,9 @@ class VectorFile:
     def require_kind(self, *kinds: int) -> None:
         if (kind := self.kind()) not in (*kinds, None):
             wanted = " or ".join(_KIND_NAMES[k] for k in kinds)
-            raise file_error(self.name, f"it holds {_KIND_NAMES[kind or 0]}", f"Choose a layer of {wanted}")
+            raise file_error(
+                self.name, f"it holds {_KIND_NAMES[kind or 0]}", f"Choose a layer of {wanted}"
+            )
 
     def has(self, name: str) -> bool:
         return bool(self.layer.GetLayerDefn().GetFieldIndex(name) >= 0)
@@ -119,7 +125,9 @@ class VectorFile:
         index = self.field(name)
         return [feature.GetField(index) for feature in self]
 
-    def points(self, crs: Crs, fields: Sequence[str], checkpoint: Callable[[], None]) -> Iterator[Columns]:
+    def points(
+        self, crs: Crs, fields: Sequence[str], checkpoint: Callable[[], None]
+    ) -> Iterator[Columns]:
         """Yield batches of `x`, `y`, the feature's `index` and the fields, with NaN for null."""
         self.require_kind(POINT)
         indices, features, first = [self.field(name) for name in fields], iter(self), 0
@@ -128,7 +136,12 @@ class VectorFile:
             table = np.array(rows, float).T
             x, y = transform(table[0], table[1], self.crs, crs)
             index, first = first + np.arange(len(rows)), first + len(rows)
-            yield {"x": x * crs.unit, "y": y * crs.unit, "index": index, **dict(zip(fields, table[2:]))}
+            yield {
+                "x": x * crs.unit,
+                "y": y * crs.unit,
+                "index": index,
+                **dict(zip(fields, table[2:])),
+            }
 
     def _point_row(self, feature: ogr.Feature, indices: list[int]) -> list[float]:
         geometry = feature.GetGeometryRef()
@@ -138,7 +151,9 @@ class VectorFile:
             )
         if geometry and geometry.GetGeometryCount():
             geometry = geometry.GetGeometryRef(0)
-        row = list(geometry.GetPoint_2D()) if geometry and not geometry.IsEmpty() else [math.nan] * 2
+        row = (
+            list(geometry.GetPoint_2D()) if geometry and not geometry.IsEmpty() else [math.nan] * 2
+        )
         for index in indices:
             value = feature.GetField(index)
             try:
@@ -167,7 +182,10 @@ class VectorFile:
                 if convert:
                     geometry.Transform(convert)
                 for part in _valid_parts(geometry):
-                    if part.GetDimension() in kinds and part.GetDimension() == geometry.GetDimension():
+                    if (
+                        part.GetDimension() in kinds
+                        and part.GetDimension() == geometry.GetDimension()
+                    ):
                         parts.append(bytes(part.ExportToWkb()))
                         numbers.append(number)
                         bounds.append(part.GetEnvelope())

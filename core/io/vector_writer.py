@@ -107,7 +107,9 @@ def write_layer(
             layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
         feature = ogr.Feature(layer.GetLayerDefn())
         for shapes, columns in batches:
-            for shape, row in _watched(itertools.zip_longest(shapes, _rows(columns, fields)), checkpoint):
+            for shape, row in _watched(
+                itertools.zip_longest(shapes, _rows(columns, fields)), checkpoint
+            ):
                 feature.SetFID(-1)
                 if geometry != TABLE:
                     feature.SetGeometryDirectly(shape and ogr.CreateGeometryFromWkb(shape))
@@ -133,7 +135,12 @@ def _fill(feature: ogr.Feature, first: int, row: Sequence[Any]) -> None:
 
 
 def copy_with_fields(
-    path: Path, source: VectorFile, fields: Fields, columns: Columns, metadata: Mapping[str, str], checkpoint: Callable[[], None]
+    path: Path,
+    source: VectorFile,
+    fields: Fields,
+    columns: Columns,
+    metadata: Mapping[str, str],
+    checkpoint: Callable[[], None],
 ) -> dict[str, str]:
     """Copy a layer and add fields. Return the new names of old fields that were in their way."""
     added = {name.lower() for name in fields}

@@ -30,7 +30,9 @@ def surface(height: Array, dx: Array, dy: Array, cell: float, roughness: float) 
     through the highest returns of the 3 x 3 cells around it. The halo is one cell.
     """
     known = np.isfinite(height)
-    moments = pool(Moments.of(known.astype(np.float32), dx, dy, np.where(known, height, 0)), _THREE, cell)
+    moments = pool(
+        Moments.of(known.astype(np.float32), dx, dy, np.where(known, height, 0)), _THREE, cell
+    )
     plane = fit(moments, ridge=1e-3 * cell**2)
     low = minimum(np.where(known, height, np.inf), square(3))
     high = maximum(np.where(known, height, -np.inf), square(3))
@@ -45,7 +47,9 @@ def fill(values: Array, wanted: Array, reach: int) -> Array:
         if not (wanted & ~known).any():
             break
         with np.errstate(invalid="ignore"):
-            mean = blur(np.where(known, values, 0), _THREE) / blur(known.astype(values.dtype), _THREE)
+            mean = blur(np.where(known, values, 0), _THREE) / blur(
+                known.astype(values.dtype), _THREE
+            )
         values = np.where(known, values, mean)
     return np.where(wanted, values, np.nan)
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, ranges, run_starts
+from ..arrays import Array, run_starts
 from ..morphology import dilate, maximum, minimum, square
 from ..progress import checkpoint
 from ..returns import Returns
-from .planes import Moments, fit
+from .planes import Moments, Planes, fit
 
 PLANE_RESIDUAL = 0.1  # Metres.
 PLANE_POINTS = 5
+SOLID_RESIDUAL, SOLID_POINTS, SOLID_SHARE = 0.075, 8, 1 / 3
 STEEPEST = math.tan(math.radians(73))
 LEVEL_RANGE = 0.2  # Metres.
 _BATCH = 150_000  # Pairs at a time, which keeps the arrays in the processor's cache.
@@ -28,8 +30,11 @@ def echo_ratio(returns: Returns, radius: float) -> Array:
     """Return 100 x (returns in a sphere) / (returns in a vertical cylinder); NaN in empty cells.
 
     Both are centred on the cell's highest return. The sphere widens to radius / cos(slope) where
-    the cylinder's returns lie on a plane. Where all returns of the cells around are within
-    LEVEL_RANGE of one height, the ratio is 100 without counting.
+    the cylinder's returns lie on a plane.
+
+    The ratio is 100 on a solid surface: where the sphere holds a good share of the cylinder and
+    its returns lie closely on a plane, as on the eaves of a roof; and where all returns of the
+    cells around are within LEVEL_RANGE of one height.
     """
     around = _Neighbourhood(returns, radius)
     highest = returns.raster(around.z[returns.tops], -np.inf)
@@ -41,11 +46,12 @@ def echo_ratio(returns: Returns, radius: float) -> Array:
     inside = np.zeros_like(uneven)
     inside[around.reach : -around.reach, around.reach : -around.reach] = True
     counted = (uneven & inside).ravel()
-    cells = np.flatnonzero(counted & (sphere < cylinder) & ~deep & (cylinder >= PLANE_POINTS))
-    step = max(_BATCH * len(returns.starts) // (len(around.offsets) * max(len(returns), 1)), 1)
-    for first in range(0, len(cells), step):
-        batch = cells[first : first + step]
-        sphere[batch] = np.maximum(sphere[batch], around.count_on_plane(batch))
+    full = (sphere >= SOLID_POINTS) & (sphere >= SOLID_SHARE * cylinder)
+    for cells in around.batches(counted & (sphere < cylinder) & full):
+        solid = cells[around.is_solid(cells)]
+        sphere[solid] = cylinder[solid]
+    for cells in around.batches(counted & (sphere < cylinder) & ~deep & (cylinder >= PLANE_POINTS)):
+        sphere[cells] = np.maximum(sphere[cells], around.count_on_plane(cells))
     ratio = np.where(occupied, np.float32(100), np.float32(np.nan))
     ratio.ravel()[counted] = 100 * sphere[counted] / cylinder[counted]
     return ratio
@@ -63,7 +69,9 @@ class _Neighbourhood:
         down, right = down[gap < radius], right[gap < radius]
         # Offsets wrap around the rows' ends, which spoils only the halo.
         self.offsets = (down * grid.width + right)[:, None]
-        self.east, self.north = ((v * grid.cell).astype(np.float32)[:, None] for v in (right, -down))
+        self.east, self.north = (
+            (v * grid.cell).astype(np.float32)[:, None] for v in (right, -down)
+        )
         self.margin = int(self.offsets.max())
         self.top = [
             np.pad(returns.raster(v[returns.tops], np.nan).ravel(), self.margin, "edge")
@@ -79,7 +87,9 @@ class _Neighbourhood:
         depth = np.float32((self.radius * STEEPEST) ** 2)
         totals = np.zeros(returns.grid.size + 2 * self.margin, np.int64)
         cells = np.flatnonzero(needed)
-        cells = cells[np.argsort(returns.counts[cells].clip(0, 65535).astype(np.uint16), kind="stable")]
+        cells = cells[
+            np.argsort(returns.counts[cells].clip(0, 65535).astype(np.uint16), kind="stable")
+        ]
         for group in np.split(cells, run_starts(returns.counts[cells])[1:]) if len(cells) else []:
             count = int(returns.counts[group[0]])
             step = max(_BATCH // (count * len(self.offsets)), 1)
@@ -99,35 +109,58 @@ class _Neighbourhood:
                 deep = (in_cylinder & (up > depth)).any(axis=0)
                 flat += up
                 packed = (flat <= limit).view(np.uint8).sum(axis=0, dtype=counter).astype(np.int64)
-                packed += in_cylinder.view(np.uint8).sum(axis=0, dtype=counter).astype(np.int64) << 22
+                packed += (
+                    in_cylinder.view(np.uint8).sum(axis=0, dtype=counter).astype(np.int64) << 22
+                )
                 packed += deep.astype(np.int64) << 44
                 for row, values in zip(targets, packed):
                     totals[row] += values
         totals = totals[self.margin : len(totals) - self.margin]
         return (totals >> 22) & (2**22 - 1), totals & (2**22 - 1), totals >> 44 > 0
 
+    def batches(self, chosen: Array) -> Iterator[Array]:
+        cells = np.flatnonzero(chosen)
+        pairs = len(self.offsets) * len(self.returns) / max(len(self.returns.starts), 1)
+        step = int(_BATCH / max(pairs, 1)) + 1
+        for first in range(0, len(cells), step):
+            checkpoint()
+            yield cells[first : first + step]
+
+    def is_solid(self, cells: Array) -> Array:
+        plane, sizes, _ = self._fit(cells, in_sphere=True)
+        solid: Array = plane.squared_error < SOLID_RESIDUAL**2 * (sizes - 3)
+        return solid
+
     def count_on_plane(self, cells: Array) -> Array:
-        """Count the widened sphere; 0 where the returns do not lie on a plane."""
-        checkpoint()
-        returns, limit = self.returns, np.float32(self.radius**2)
-        sources = (cells - self.offsets).T.ravel()
+        """Count the widened sphere; 0 where the cylinder's returns do not lie on a plane."""
+        plane, sizes, squares = self._fit(cells, in_sphere=False)
+        widened = self.radius**2 * (1 + plane.east**2 + plane.north**2)
+        inside = squares <= np.repeat(widened, sizes)
+        count = np.add.reduceat(inside, np.cumsum(sizes) - sizes, dtype=np.int64)
+        return np.where(plane.squared_error < PLANE_RESIDUAL**2 * (sizes - 3), count, 0)
+
+    def _fit(self, cells: Array, in_sphere: bool) -> tuple[Planes, Array, Array]:
+        """Fit each cell's sphere or cylinder. Also return its size and its squared distances."""
+        returns, sources = self.returns, (cells - self.offsets).T.ravel()
         counts = self._counts[sources]
-        members = ranges(self._starts[sources], counts)
-        x, y = (
-            values.take(members) - np.repeat((top[cells + self.margin] + shift).T.ravel(), counts)
-            for values, top, shift in zip((returns.dx, returns.dy), self.top, (self.east, self.north))
+        source = np.repeat(np.arange(len(sources)), counts)
+        firsts = np.cumsum(counts) - counts
+        members = (self._starts[sources] - firsts).take(source) + np.arange(len(source))
+        x, y, z = (
+            values.take(members) - (top[cells + self.margin] + shift).T.ravel().take(source)
+            for values, top, shift in zip(
+                (returns.dx, returns.dy, self.z), self.top, (self.east, self.north, 0 * self.east)
+            )
         )
         flat = x * x + y * y
-        inside = np.flatnonzero(flat <= limit)
-        starts = np.searchsorted(inside, (np.cumsum(counts) - counts)[:: len(self.offsets)])
+        squares = flat + z * z
+        inside = np.flatnonzero((squares if in_sphere else flat) <= np.float32(self.radius**2))
+        starts = np.searchsorted(inside, firsts[:: len(self.offsets)])
         sizes = np.diff(starts, append=len(inside))
-        x, y, flat = x.take(inside), y.take(inside), flat.take(inside)
-        z = self.z.take(members.take(inside)) - np.repeat(self.top[2][cells + self.margin], sizes)
+        x, y, z = x.take(inside), y.take(inside), z.take(inside)
         products = (x, y, z, x * x, x * y, y * y, x * z, y * z, z * z)
-        plane = fit(Moments(sizes, *(np.add.reduceat(v, starts) for v in products)), ridge=1e-5)
-        widened = self.radius**2 * (1 + plane.east**2 + plane.north**2)
-        in_sphere = np.add.reduceat(flat + z * z <= np.repeat(widened, sizes), starts, dtype=np.int64)
-        return np.where(plane.squared_error < PLANE_RESIDUAL**2 * (sizes - 3), in_sphere, 0)
+        moments = Moments(sizes, *(np.add.reduceat(values, starts) for values in products))
+        return fit(moments, ridge=1e-5), sizes, squares.take(inside)
 
     @cached_property
     def _counts(self) -> Array:

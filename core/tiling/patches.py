@@ -96,7 +96,10 @@ def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
 def _touching(rims: dict[TileKey, Columns], key: TileKey, diagonal: bool) -> list[Array]:
     """Pair a tile's border nodes with those of the tiles that came before it."""
     (row, col), own, lines = key, rims[key], []
-    for other, ours, theirs in (((row - 1, col), "north", "south"), ((row, col - 1), "west", "east")):
+    for other, ours, theirs in (
+        ((row - 1, col), "north", "south"),
+        ((row, col - 1), "west", "east"),
+    ):
         if other in rims:
             here, there = own[ours], rims[other][theirs]
             lines.append((here, there))

@@ -39,7 +39,9 @@ def local_maxima(heights: Array, settings: Tops, cell: float) -> Array:
     squares = down**2 + right**2
     for squared in np.unique(squares[(squares > smallest**2) & (squares <= limit.max(initial=0))]):
         ring, open_ = squares == squared, np.flatnonzero(limit >= squared)
-        seen = padded[rows[open_, None] + reach + down[ring], cols[open_, None] + reach + right[ring]]
+        seen = padded[
+            rows[open_, None] + reach + down[ring], cols[open_, None] + reach + right[ring]
+        ]
         beaten = open_[seen.max(axis=1, initial=-np.inf) > own[open_]]
         marks[rows[beaten], cols[beaten]], limit[beaten] = False, 0
     return marks
@@ -70,7 +72,9 @@ def distinct(tops: Columns, settings: Tops, cell: float) -> Array:
     keep = np.ones(len(tops["x"]), bool)
     if len(keep) > 1:
         index = spatial.cKDTree(np.column_stack([tops["x"], tops["y"]]))
-        first, second = index.query_pairs(join_distance(settings, cell) + 1e-4, output_type="ndarray").T
+        first, second = index.query_pairs(
+            join_distance(settings, cell) + 1e-4, output_type="ndarray"
+        ).T
         rise = tops["height"][second] - tops["height"][first]
         alike = (rise == 0) | (np.abs(rise) < settings.join_within)
         keep[np.where(rise > 0, first, second)[alike]] = False

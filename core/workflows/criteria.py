@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from ..errors import ForestlineError
 from ..forest import triples
 from ..forest.reasons import Reason
+from ..results import Result
 from ..settings import Cover, Execution, Layer, LayerLike, PathLike, Shape, Tops, Vegetation
-from .run import Result, running
+from .run import running
 from .steps import cover
 from .steps.generalisation import ForestMask, Generaliser, MaskReasons
 from .steps.patch_polygons import write_patches
@@ -30,7 +32,12 @@ def vegetation_mask(
     execution: Execution | None = None,
 ) -> Result:
     """Mark what the laser penetrates, without roof edges and wires."""
-    given = {"echo_ratio": echo_ratio, "ndsm": ndsm, "buildings": buildings, "vegetation": settings}
+    given: dict[str, Any] = {
+        "echo_ratio": echo_ratio,
+        "ndsm": ndsm,
+        "buildings": buildings,
+        "vegetation": settings,
+    }
     with running("vegetationmask", execution, rasters=[output], **given) as run:
         run.phase("Vegetation", 100, stages=5)
         inputs = RasterInputs.on_grid_of(run, echo_ratio)
@@ -57,7 +64,12 @@ def minimum_height(
 ) -> Result:
     """Mark the cells that reach a height, inside a mask if there is one."""
     Tops(min_height=min_height)  # Checks the range.
-    given = {"ndsm": ndsm, "mask": mask, "min_height": min_height, "height_unit": height_unit}
+    given: dict[str, Any] = {
+        "ndsm": ndsm,
+        "mask": mask,
+        "min_height": min_height,
+        "height_unit": height_unit,
+    }
     with running("minimumheight", execution, rasters=[output], **given) as run:
         run.phase("Minimum height", 100, stages=4)
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
@@ -82,7 +94,7 @@ def crown_cover(
             "The stocked land is drawn on the grid of a mask of crown cells. Choose the MASK "
             "that 'Minimum height' made, or skip that output."
         )
-    given = {"trees": Layer.of(trees), "mask": mask, "cover": settings}
+    given: dict[str, Any] = {"trees": Layer.of(trees), "mask": mask, "cover": settings}
     with running("crowncover", execution, rasters=[output], vectors=[triangles], **given) as run:
         run.phase("Reading trees", 30, stages=2)
         file = open_layer(run, trees)
@@ -111,7 +123,12 @@ def _generalised(
     exclude: LayerLike | None = None,
     buildings: PathLike | None = None,
 ) -> Result:
-    given = {"mask": mask, "shape": shape, "exclude": exclude, "buildings": buildings}
+    given: dict[str, Any] = {
+        "mask": mask,
+        "shape": shape,
+        "exclude": exclude,
+        "buildings": buildings,
+    }
     with running(tool, execution, rasters=[output], vectors=[polygons], **given) as run:
         run.phase("Area and width", 85, stages=12)
         inputs = RasterInputs.on_grid_of(run, mask)
@@ -120,7 +137,9 @@ def _generalised(
         generaliser = Generaliser(run, frame.area, reasons, shape, *barred)
         apply(generaliser)
         final = generaliser.finish()
-        run.figures["FOREST_HA"] = frame.hectares(final.total("counts")[: Reason.FILLED_GAP + 1].sum())
+        run.figures["FOREST_HA"] = frame.hectares(
+            final.total("counts")[: Reason.FILLED_GAP + 1].sum()
+        )
         run.phase("Writing", 100, stages=4)
         forest = ForestMask(final.mask("reasons"))
         run.write_raster(output, frame, FOREST, forest)
@@ -165,4 +184,6 @@ def generalise(
 ) -> Result:
     """Repeat area and width until the mask satisfies both. Figures: FOREST_HA."""
     extras = polygons, exclude, buildings
-    return _generalised("generalise", Generaliser.apply_all, mask, shape, output, execution, *extras)
+    return _generalised(
+        "generalise", Generaliser.apply_all, mask, shape, output, execution, *extras
+    )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ..definitions import DEFAULT, Definition, definition as built_in_definition
+from ..definitions import DEFAULT, Definition
+from ..definitions import definition as built_in_definition
 from ..forest.reasons import LEGEND, Reason
 from ..io.raster_writer import Bands
+from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
 from .reports.forest import forest_report
-from .run import Result, running
+from .run import running
 from .steps.cover import plant_mask
 from .steps.delineation import delineate, read_source
 from .steps.patch_polygons import write_patches
@@ -45,7 +47,10 @@ def delineate_forest(
         if exclude:
             open_layer(run, exclude)  # Fail now, not after the points have been read.
         if definition.min_gap is None:
-            run.info(f"The definition names no gap size, so its area ({definition.min_area:g} m²) is used.")
+            run.info(
+                f"The definition names no gap size, so its area ({definition.min_area:g} m²) is "
+                "used."
+            )
         base = read_source(run, source, method, 72)
         run.phase("Vegetation", run.until + 2)
         excluded = burn_layer(run, base.frame, exclude)

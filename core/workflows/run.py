@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..arrays import Columns
 from ..errors import ForestlineError, file_error
 from ..grid import Grid
 from ..io import outputs as files
 from ..io.crs import Crs
 from ..io.raster_writer import BLOCK, Bands, write_raster
-from ..io.vector_writer import Batch, Fields, copy_with_fields, write_layer
 from ..io.vector_reader import VectorFile
-from ..arrays import Columns
+from ..io.vector_writer import Batch, Fields, copy_with_fields, write_layer
+from ..results import Result
 from ..settings import Execution, PathLike
 from ..tiling.area import Area
 from ..tiling.runner import Runner
@@ -28,15 +29,6 @@ Targets = Sequence["PathLike | None"]
 
 MAX_GRID_CELLS = 4e11  # 630 km square at 1 m. Empty land between tiles counts.
 MAX_GRID_SIDE = 4e6
-
-
-@dataclass(frozen=True)
-class Result:
-    """A workflow's figures by the names of the tool's outputs, its warnings, and its times."""
-
-    figures: Mapping[str, Any]
-    warnings: Sequence[str]
-    seconds: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -106,14 +98,24 @@ class Run(Runner):
             grid = frame.grid
             corner = [grid.row, grid.col] * 2
             origin = grid.window(0, 0, *grid.shape)
-            blocks = [origin.tile(k, BLOCK) for k in Area(origin, frame.area.boxes - corner).tile_keys(BLOCK)]
+            blocks = [
+                origin.tile(k, BLOCK)
+                for k in Area(origin, frame.area.boxes - corner).tile_keys(BLOCK)
+            ]
             windows = [grid.window(b.row + grid.row, b.col + grid.col, *b.shape) for b in blocks]
-            data = ((w, [layer.read(w) for layer in layers]) for w in self.track(windows, len(windows)))
+            data = (
+                (w, [layer.read(w) for layer in layers]) for w in self.track(windows, len(windows))
+            )
             draft = self.outputs.draft(Path(target), files.RASTER)
             write_raster(draft, grid, frame.crs, bands, data, self.metadata)
 
     def write_layer(
-        self, target: PathLike | None, crs: Crs, geometry: int, fields: Fields, batches: Iterable[Batch]
+        self,
+        target: PathLike | None,
+        crs: Crs,
+        geometry: int,
+        fields: Fields,
+        batches: Iterable[Batch],
     ) -> None:
         if target:
             draft = self.outputs.draft(Path(target), files.VECTOR)
@@ -125,7 +127,9 @@ class Run(Runner):
         """Write a copy of a layer with more fields."""
         if target:
             draft = self.outputs.draft(Path(target), files.VECTOR)
-            renamed = copy_with_fields(draft, source, fields, columns, self.metadata, self.checkpoint)
+            renamed = copy_with_fields(
+                draft, source, fields, columns, self.metadata, self.checkpoint
+            )
             for old, new in renamed.items():
                 self.warn(f"{source.name} already has a field '{old}'. It is kept as '{new}'.")
 

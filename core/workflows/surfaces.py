@@ -8,10 +8,11 @@ from ..arrays import Columns
 from ..errors import file_error
 from ..grid import Grid
 from ..io.raster_writer import Bands
+from ..results import Result
 from ..settings import Execution, PathLike, Points, Surfaces
 from ..surfaces.canopy import above_ground
 from ..tiling.store import Raster
-from .run import Result, running
+from .run import running
 from .steps import base_rasters as steps
 from .steps.rasters import RasterInputs, mask_bands, not_overlapping
 from .steps.survey import read_survey
@@ -34,7 +35,9 @@ def base_rasters(
     targets = [dtm, dsm, ndsm, echo_ratio, buildings]
     with running("baserasters", execution, rasters=targets, surfaces=settings) as run:
         run.phase("Reading points", 45)
-        base = steps.base_rasters(run, read_survey(run, points), settings, 88, with_ratio=bool(echo_ratio))
+        base = steps.base_rasters(
+            run, read_survey(run, points), settings, 88, with_ratio=bool(echo_ratio)
+        )
         run.phase("Writing", 100, stages=sum(map(bool, targets)))
         for target, bands, raster in (
             (dtm, TERRAIN, base.dtm),
@@ -64,10 +67,14 @@ def height_model(
     execution: Execution | None = None,
 ) -> Result:
     """Subtract the terrain from the surface, on the surface's grid."""
-    with running("heightmodel", execution, rasters=[output], dsm=dsm, dtm=dtm, height_unit=height_unit) as run:
+    with running(
+        "heightmodel", execution, rasters=[output], dsm=dsm, dtm=dtm, height_unit=height_unit
+    ) as run:
         run.phase("Subtracting", 100, stages=4)
         inputs = RasterInputs.on_grid_of(run, dsm, height_unit)
-        tiles = run.tiles(_subtract, inputs.frame.area, inputs.elevations(dsm), inputs.elevations(dtm))
+        tiles = run.tiles(
+            _subtract, inputs.frame.area, inputs.elevations(dsm), inputs.elevations(dtm)
+        )
         known, below, above = tiles.total("counts")
         if not known:
             raise not_overlapping(dtm, inputs.frame)

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Columns
 from ..errors import ForestlineError
 from ..grid import Grid
+from ..results import Result
 from ..settings import MAX_HEIGHT, CrownModel, Execution, Layer, LayerLike, PathLike, Tops
 from ..tiling.store import Raster, StoredTable
-from .run import Result, running
+from .run import running
 from .steps import crown_radii as steps
 from .steps.cover import height_mask
 from .steps.rasters import RasterInputs, raster_frame
 from .steps.tops import find_tops
 from .steps.tree_layers import count_trees, loose_frame, read_trees, require_range, write_trees
 from .steps.vectors import open_layer
-
 
 EVERYWHERE = 1e7  # Metres around a raster: trees outside it get a radius too.
 
@@ -32,12 +34,21 @@ def tree_tops(
     execution: Execution | None = None,
 ) -> Result:
     """Find one point a tree. Figures: TREE_COUNT."""
-    given = {"ndsm": ndsm, "mask": mask, "dtm": dtm, "tops": settings, "height_unit": height_unit}
+    given: dict[str, Any] = {
+        "ndsm": ndsm,
+        "mask": mask,
+        "dtm": dtm,
+        "tops": settings,
+        "height_unit": height_unit,
+    }
     with running("treetops", execution, vectors=[output], **given) as run:
         run.phase("Reading rasters", 20)
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
         heights = inputs.heights(ndsm)
-        inside, terrain = inputs.mask(mask) if mask else None, inputs.elevations(dtm) if dtm else None
+        inside, terrain = (
+            inputs.mask(mask) if mask else None,
+            inputs.elevations(dtm) if dtm else None,
+        )
         run.phase("Tree tops", 60, stages=3)
         tops = find_tops(run, inputs.frame, heights, inside, terrain, settings)
         run.figures["TREE_COUNT"] = count_trees(tops)
@@ -51,7 +62,9 @@ def _sampled(tile: Grid, trees: StoredTable, ndsm: Raster | None, dtm: Raster | 
     table = trees.read(tile)
     nothing = np.full(len(table["x"]), np.nan)
     height, elevation = (
-        nothing if raster is None else tile.sample(raster.read(tile), table["x"], table["y"]).astype(float)
+        nothing
+        if raster is None
+        else tile.sample(raster.read(tile), table["x"], table["y"]).astype(float)
         for raster in (ndsm, dtm)
     )
     given_height, given_elevation = table.get("height", nothing), table.get("elevation", nothing)
@@ -68,28 +81,41 @@ def crown_radii(
     ndsm: PathLike | None = None,
     dtm: PathLike | None = None,
     mask: PathLike | None = None,
-    min_height: float = Tops.min_height,
+    min_height: float | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
 ) -> Result:
     """Add a `radius` to each tree. Figures: A, B, C, SAMPLES, MODEL_USED, CROWN_AREA_PERCENT.
 
-    Crown cells are those inside the mask that reach `min_height` in the nDSM.
+    Crown cells are those inside the mask that reach `min_height` in the nDSM. Its default is 2 m
+    without a mask, and no limit with one.
     """
     if settings.model == "measured" and not (ndsm or mask):
         raise ForestlineError("The model 'measured' needs crown cells. Choose an NDSM or a MASK.")
-    given = {"trees": Layer.of(trees), "ndsm": ndsm, "dtm": dtm, "mask": mask, "min_height": min_height}
+    given: dict[str, Any] = {
+        "trees": Layer.of(trees),
+        "ndsm": ndsm,
+        "dtm": dtm,
+        "mask": mask,
+        "min_height": min_height,
+    }
     with running("crownradii", execution, vectors=[output], crowns=settings, **given) as run:
         run.phase("Reading", 40, stages=5)
         file, first = open_layer(run, trees), ndsm or mask or dtm
         frame = raster_frame(run, first) if first else loose_frame(file)
         inputs = RasterInputs(run, frame, height_unit)
-        heights, terrain = inputs.heights(ndsm) if ndsm else None, inputs.elevations(dtm) if dtm else None
+        heights, terrain = (
+            inputs.heights(ndsm) if ndsm else None,
+            inputs.elevations(dtm) if dtm else None,
+        )
         crown_cells = inputs.mask(mask) if mask else None
-        if heights is not None:
-            crown_cells = height_mask(run, frame.area, heights, crown_cells, min_height)
+        if heights is not None and (min_height is not None or not mask):
+            lowest = Tops.min_height if min_height is None else min_height
+            crown_cells = height_mask(run, frame.area, heights, crown_cells, lowest)
         fields = [name for name in ("height", "elevation") if file.has(name)]
-        table, area = read_trees(run, frame, file, fields if ndsm else sorted({*fields, "height"}), EVERYWHERE)
+        table, area = read_trees(
+            run, frame, file, fields if ndsm else sorted({*fields, "height"}), EVERYWHERE
+        )
         names = ("x", "y", "index", "height", "elevation")
         table = StoredTable(run.tiles(_sampled, area, table, heights, terrain), names)
         require_range(table, file.name, "height", MAX_HEIGHT)
@@ -101,7 +127,13 @@ def crown_radii(
             radius[batch["index"].astype(np.intp)] = batch["radius"]
         run.extend_layer(output, file, {"radius": float}, {"radius": radius})
         model = crowns.calibration
-        share = 100 * crowns.modelled_area / crowns.reference_area if crowns.reference_area else None
+        share = (
+            100 * crowns.modelled_area / crowns.reference_area if crowns.reference_area else None
+        )
         run.figures |= dict(zip("ABC", model.coefficients))
-        run.figures |= {"SAMPLES": model.samples, "MODEL_USED": model.model, "CROWN_AREA_PERCENT": share}
+        run.figures |= {
+            "SAMPLES": model.samples,
+            "MODEL_USED": model.model,
+            "CROWN_AREA_PERCENT": share,
+        }
     return run.result

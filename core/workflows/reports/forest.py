@@ -14,8 +14,8 @@ from .maps import draw_map
 
 LAND_USE = (
     "LiDAR sees the trees that stand today. It does not see land use, or the height that trees "
-    "could reach. Orchards and parks count as forest unless they are excluded, and fresh clear-cuts "
-    "do not count."
+    "could reach. Orchards and parks count as forest unless they are excluded, and fresh "
+    "clear-cuts do not count."
 )
 _CRITERIA = (
     ("min_height", "Minimum height", "m"),
@@ -33,7 +33,11 @@ def forest_report(run: Run, base: BaseRasters, forest: Forest, definition: Defin
     frame, counts = base.frame, forest.counts
     mapped, wooded = counts[:NO_DATA].sum(), counts[: Reason.FILLED_GAP + 1].sum()
     rows = [
-        (swatch(colour, label), number(frame.hectares(counts[code])), number(100 * counts[code] / max(mapped, 1), 1))
+        (
+            swatch(colour, label),
+            number(frame.hectares(counts[code])),
+            number(100 * counts[code] / max(mapped, 1), 1),
+        )
         for code, (label, colour) in LEGEND.items()
     ]
     figures = {
@@ -51,7 +55,9 @@ def forest_report(run: Run, base: BaseRasters, forest: Forest, definition: Defin
     sections = [
         headline(figures),
         section("Map", draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
-        section(f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)),
+        section(
+            f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
+        ),
         section("What decided each hectare", table(("Reason", "Hectares", "% of mapped"), rows)),
         section("Crown calibration", *_calibration(forest.crowns)),
         section("Data", table((), data, numeric=False)),
@@ -80,7 +86,10 @@ def _calibration(crowns: Crowns) -> list[Markup]:
         text = "Each radius comes from the crown cells nearest to that tree's top."
     else:
         text = "Crown radius = a + b \u00d7 height + c \u00d7 elevation, all in metres."
-        rows += [(f"Coefficient {name}", f"{value:.5f}") for name, value in zip("abc", model.coefficients)]
+        rows += [
+            (f"Coefficient {name}", f"{value:.5f}")
+            for name, value in zip("abc", model.coefficients)
+        ]
         rows.append(("Sample trees that stand alone", number(model.samples, 0)))
     if model.fallback:
         text += f" The local fit was not used: {model.fallback}."
@@ -88,6 +97,9 @@ def _calibration(crowns: Crowns) -> list[Markup]:
         rows += [
             ("Crown cells near the tops", number(crowns.reference_area / 10_000, 2, "ha")),
             ("Sum of the modelled crowns", number(crowns.modelled_area / 10_000, 2, "ha")),
-            ("Modelled as a share of the cells", number(100 * crowns.modelled_area / crowns.reference_area, 0, "%")),
+            (
+                "Modelled as a share of the cells",
+                number(100 * crowns.modelled_area / crowns.reference_area, 0, "%"),
+            ),
         ]
     return [paragraph(text), table((), rows)]

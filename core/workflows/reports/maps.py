@@ -29,7 +29,9 @@ def overview(run: Run, frame: Frame, raster: Raster, fill: float) -> Array:
     return picture
 
 
-def draw_map(run: Run, frame: Frame, codes: Raster, legend: Legend, heights: Raster | None = None) -> Markup:
+def draw_map(
+    run: Run, frame: Frame, codes: Raster, legend: Legend, heights: Raster | None = None
+) -> Markup:
     shade = None if heights is None else overview(run, frame, heights, 0)
     classes = overview(run, frame, codes, NO_DATA).astype(np.uint8)
     return class_map(classes, legend, frame.grid.width * frame.grid.cell, shade)

@@ -87,7 +87,9 @@ def base_rasters(
 ) -> BaseRasters:
     frame = survey.frame(run, settings.cell_size)
     if not survey.classes[2]:
-        raise file_error(frame.source, "no return is classed as ground", "Classify the ground first")
+        raise file_error(
+            frame.source, "no return is classed as ground", "Classify the ground first"
+        )
     cloud, cell, start = survey.cloud, frame.grid.cell, run.until
     radius = _search_radius(run, survey, settings, cell) if with_ratio else 0
     run.phase("Gridding returns", start + 0.75 * (until - start))
@@ -96,19 +98,25 @@ def base_rasters(
     run.phase("Terrain and surface", until, stages=5)
     terrain = interpolate(run, frame.area, Centroids(gridded))
     reach = canopy.void_cells(cell, cloud.spacing)
-    tiles = run.tiles(_surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio)
+    tiles = run.tiles(
+        _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio
+    )
     run.discard(gridded.folder)
     clouds, groundless = tiles.total("counts")
     if clouds:
         run.warn(
-            f"In {clouds:,} cells the highest return is over {MAX_HEIGHT:g} m above the ground, and "
-            "was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
+            f"In {clouds:,} cells the highest return is over {MAX_HEIGHT:g} m above the ground, "
+            "and was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
         )
     if groundless:
-        run.warn(f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data.")
+        run.warn(
+            f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data."
+        )
     return BaseRasters(
         frame,
-        *(tiles.floats(name) for name in ("ndsm", "dtm", "dsm")),
+        tiles.floats("ndsm"),
+        tiles.floats("dtm"),
+        tiles.floats("dsm"),
         tiles.floats("echo_ratio") if with_ratio else None,
         tiles.mask("buildings"),
     )

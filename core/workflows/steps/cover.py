@@ -30,13 +30,18 @@ def _vegetation(
     tile: Grid, ratio: Raster, ndsm: Raster | None, buildings: Raster | None, settings: Vegetation
 ) -> Columns:
     window = tile.grow(vegetation.halo(tile.cell))
-    others = (read_optional(raster, window) for raster in (ndsm, buildings))
+    others = read_optional(ndsm, window), read_optional(buildings, window)
     mask = vegetation.vegetation(ratio.read(window), *others, settings.threshold, tile.cell)
     return {"mask": mask[window.slices(tile)]}
 
 
 def vegetation_mask(
-    run: Run, area: Area, ratio: Raster, ndsm: Raster | None, buildings: Raster | None, settings: Vegetation
+    run: Run,
+    area: Area,
+    ratio: Raster,
+    ndsm: Raster | None,
+    buildings: Raster | None,
+    settings: Vegetation,
 ) -> Raster:
     return run.tiles(_vegetation, area, ratio, ndsm, buildings, settings).mask("mask")
 
@@ -44,12 +49,18 @@ def vegetation_mask(
 def plant_mask(run: Run, base: BaseRasters, settings: Vegetation) -> Raster | None:
     """Return the vegetation mask; without an echo ratio there is none."""
     if base.echo_ratio is not None:
-        return vegetation_mask(run, base.frame.area, base.echo_ratio, base.ndsm, base.buildings, settings)
+        return vegetation_mask(
+            run, base.frame.area, base.echo_ratio, base.ndsm, base.buildings, settings
+        )
     run.warn(
         "Without an echo ratio, buildings and power lines cannot be told from trees. If the "
         "height raster holds any, exclude them with polygons, or start from the points."
     )
-    return None if base.buildings is None else run.tiles(_unbuilt, base.frame.area, base.buildings).mask("mask")
+    return (
+        None
+        if base.buildings is None
+        else run.tiles(_unbuilt, base.frame.area, base.buildings).mask("mask")
+    )
 
 
 def _unbuilt(tile: Grid, buildings: Raster) -> Columns:
@@ -60,12 +71,16 @@ def _tall(tile: Grid, ndsm: Raster, mask: Raster | None, min_height: float) -> C
     return {"mask": vegetation.tall_enough(ndsm.read(tile), read_optional(mask, tile), min_height)}
 
 
-def height_mask(run: Run, area: Area, ndsm: Raster, mask: Raster | None, min_height: float) -> Raster:
+def height_mask(
+    run: Run, area: Area, ndsm: Raster, mask: Raster | None, min_height: float
+) -> Raster:
     return run.tiles(_tall, area, ndsm, mask, min_height).mask("mask")
 
 
 def _triples(tile: Grid, trees: StoredTable, settings: Cover) -> Columns:
-    return triples.triples(trees.read(tile.grow(tile.cells(triples.halo(settings)))), tile, settings)
+    return triples.triples(
+        trees.read(tile.grow(tile.cells(triples.halo(settings)))), tile, settings
+    )
 
 
 def find_triples(run: Run, area: Area, trees: StoredTable, settings: Cover) -> StoredTable:
@@ -100,7 +115,9 @@ def stocked_land(
     tall: tuple[Raster, float] | None = None,
 ) -> Raster:
     """Return the reasons so far. `tall`, the nDSM and the height, tells objects from low land."""
-    return run.tiles(_stocked, area, found, crown_cells, largest_radius, settings, tall).mask("reasons")
+    return run.tiles(_stocked, area, found, crown_cells, largest_radius, settings, tall).mask(
+        "reasons"
+    )
 
 
 def write_triangles(run: Run, target: PathLike | None, crs: Crs, found: StoredTable) -> None:

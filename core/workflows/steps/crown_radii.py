@@ -48,7 +48,9 @@ def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Colu
         for values in [near[name][own & np.isfinite(near[name])]]
     }
     lacking = np.array([np.isnan(near["elevation"][own]).sum()])
-    return select(near | {"radius": radius}, own & np.isfinite(radius)) | ranges | {"lacking": lacking}
+    return (
+        select(near | {"radius": radius}, own & np.isfinite(radius)) | ranges | {"lacking": lacking}
+    )
 
 
 def _elevations(values: Array, constant: float, terrain: bool) -> Array:
@@ -70,7 +72,9 @@ def _radii(
         table = select(near, _own(tile, near))
     else:
         table = trees.read(tile)
-        table["radius"] = calibration.radii(table["height"], _elevations(table["elevation"], constant, terrain))
+        table["radius"] = calibration.radii(
+            table["height"], _elevations(table["elevation"], constant, terrain)
+        )
     millimetres = np.rint(1000 * table["radius"]).astype(np.int64)
     return table | {
         "sums": np.array([len(millimetres), (millimetres**2).sum()]),
@@ -109,22 +113,38 @@ def _calibrate(
     """Return the model, and whether the trees' elevations can be used."""
     if settings.model == "measured":
         return Calibration("measured", (np.nan,) * 3), False
-    given = Calibration(settings.model, settings.coefficients if settings.model == "custom" else INVENTORY)
+    given = Calibration(
+        settings.model, settings.coefficients if settings.model == "custom" else INVENTORY
+    )
     tiles = run.tiles(_samples, area, trees, crown_cells if settings.model == "local" else None)
-    found = tiles.gather("height", "elevation", "radius", "height_range", "elevation_range", "lacking")
+    found = tiles.gather(
+        "height", "elevation", "radius", "height_range", "elevation_range", "lacking"
+    )
     if not len(found.get("height_range", ())):
         return replace(given, model=given.model.replace("local", "inventory")), False
     terrain = bool(np.abs(found["elevation_range"]).max(initial=0) > _SEA_LEVEL)
     if settings.model == "local":
         found["elevation"] = _elevations(found["elevation"], settings.elevation, terrain)
-        extremes = _elevations(np.append(found["elevation_range"], [np.nan] * int(found["lacking"].any())), settings.elevation, terrain)
+        extremes = _elevations(
+            np.append(found["elevation_range"], [np.nan] * int(found["lacking"].any())),
+            settings.elevation,
+            terrain,
+        )
         limits = [edge(v) for v in (found["height_range"], extremes) for edge in (np.min, np.max)]
         given = radii.calibrate(found, np.array(limits))
         if crown_cells is None:
-            given = replace(given, fallback="no height raster or mask was given to measure crowns in")
+            given = replace(
+                given, fallback="no height raster or mask was given to measure crowns in"
+            )
     if given.coefficients[2] and (not terrain or found["lacking"].any()):
-        lack = "The terrain is missing under some trees" if terrain else (
-            "The heights are already normalised" if len(found["elevation_range"]) else "There are no terrain heights"
+        lack = (
+            "The terrain is missing under some trees"
+            if terrain
+            else (
+                "The heights are already normalised"
+                if len(found["elevation_range"])
+                else "There are no terrain heights"
+            )
         )
         run.warn(f"{lack}, so the crown model uses an elevation of {settings.elevation:g} m.")
     return given, terrain
@@ -136,7 +156,9 @@ def _announce(run: Run, crowns: Crowns) -> None:
         run.warn(f"The crown model falls back to the Austrian inventory's: {model.fallback}.")
     if model.model != "measured":
         a, b, c = model.coefficients
-        run.info(f"Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model.model}).")
+        run.info(
+            f"Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model.model})."
+        )
         run.record(crown_coefficients=model.coefficients)
     if crowns.reference_area:
         share = crowns.modelled_area / crowns.reference_area

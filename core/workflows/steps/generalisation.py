@@ -15,11 +15,11 @@ from ...morphology import dilate, disc_across
 from ...settings import Shape
 from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
-from ...tiling.runner import TILE_CELLS, Runner
+from ...tiling.runner import TILE_CELLS, Job, Runner
 from ...tiling.store import Raster, Tiles
 
 MAX_ROUNDS = 25
-MAX_PLUGS = 4
+MAX_PLUGS = 3
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ def _update(reasons: Array, forest: Array, removed_as: Reason = Reason.NARROW) -
     return {"reasons": reasons, "changed": np.array([np.count_nonzero(before != forest)])}
 
 
-def _start(tile: Grid, initial: Raster, buildings: Raster | None, exclude: Raster | None) -> Columns:
+def _start(
+    tile: Grid, initial: Raster, buildings: Raster | None, exclude: Raster | None
+) -> Columns:
     reasons = initial.read(tile)
     known = reasons != NO_DATA
     if buildings is not None:
@@ -98,11 +100,14 @@ def _pinholes(tile: Grid, patches: Patches, cells: float) -> Columns:
     return {"holes": holes.view(np.uint8), "count": np.array([holes.sum()])}
 
 
-def _plug(tile: Grid, state: Tiles, holes: Raster, width_cells: int) -> Columns:
-    window = tile.grow(2 * width_cells)
+def _stamp(tile: Grid, state: Tiles, holes: Raster, width_cells: int, plug: bool) -> Columns:
+    """Lay a disc of forest, or else of open land, over every hole."""
+    window = tile.grow(width_cells + 2)
     reasons = state.mask("reasons").read(tile)
-    plugs = dilate(holes.read(window) == 1, disc_across(width_cells))[window.slices(tile)]
-    return _update(reasons, is_forest(reasons) | plugs & ~_barred(reasons) & (reasons != NO_DATA))
+    shape = disc_across(width_cells if plug else width_cells + 2)
+    discs = dilate(holes.read(window) == 1, shape)[window.slices(tile)]
+    added = discs & ~_barred(reasons) & (reasons != NO_DATA)
+    return _update(reasons, is_forest(reasons) | added if plug else is_forest(reasons) & ~discs)
 
 
 def _forest(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
@@ -155,12 +160,16 @@ class Generaliser:
     ) -> None:
         grid = area.grid
         self._run, self._area = run, area
-        self._gap, self._patch = (v / grid.cell_area - 1e-6 for v in (shape.min_gap, shape.min_area))
+        self._gap, self._patch = (
+            v / grid.cell_area - 1e-6 for v in (shape.min_gap, shape.min_area)
+        )
         self._width, self._join = grid.cells(shape.min_width), grid.cells(shape.join_distance)
         # A tile without data must be larger than a gap, or its absence would matter.
         needed = max(math.isqrt(int(max(self._gap, 0))) + 1, 2 * max(self._width, self._join))
         self._size = max(run.tile_cells(grid), min(needed, TILE_CELLS[1]))
-        self._first = self._state = run.tiles(_start, area, reasons, buildings, exclude, size=self._size)
+        self._first = self._state = run.tiles(
+            _start, area, reasons, buildings, exclude, size=self._size
+        )
         self._kept = self._first
 
     def _advance(self, state: Tiles) -> bool:
@@ -185,44 +194,54 @@ class Generaliser:
         steps = tuple(step for step in steps if step[1] > 1)
         if not steps:
             return False
-        return self._advance(self._run.tiles(_reshape, self._area, self._state, steps, size=self._size))
+        return self._advance(self._tiles(_reshape, self._state, steps))
 
     def apply_width(self) -> bool:
         """Open, close, and open again, since closing can leave a narrow bridge."""
         return self._reshape((False, self._width), (True, self._width), (False, self._width))
 
-    def _plug_pinholes(self) -> bool:
-        """Where three discs meet, they can enclose a gap that no disc covers. Lay one over it."""
+    def _stamp_pinholes(self, plug: bool) -> bool:
+        """Where discs meet, they can enclose a gap that opening clears as often as it is filled."""
         if self._gap <= 1 or self._width <= 1:
             return False
         measure, job = (_open_land, self._state), (_pinholes, self._gap)
         holes = with_patches(self._run, self._area, measure, job, size=self._size)
         if not holes.total("count").any():
             return False
-        arguments = (self._state, holes.mask("holes"), self._width)
-        return self._advance(self._run.tiles(_plug, self._area, *arguments, size=self._size))
+        self._advance(self._tiles(_stamp, self._state, holes.mask("holes"), self._width, plug))
+        return True
 
-    def _settle(self) -> None:
-        for _ in range(MAX_ROUNDS):
-            self._kept = self._state
-            changed = self.fill_gaps() | self.erase_patches()
-            if not self.apply_width() and (not changed or self._width <= 1):
-                return
-            stage = self._run.tiles(_differences, self._area, self._kept, self._state, size=self._size)
-            if not stage.total("changed").any():
-                break
-        # The steps undo each other somewhere. Only removing is sure to end.
+    def _shrink(self) -> None:
+        self._reshape((False, self._width))
         while self.erase_patches() and self._reshape((False, self._width)):
             pass
 
+    def _settle(self) -> bool:
+        """Repeat area and width. Return False if they end up undoing each other."""
+        for _ in range(MAX_ROUNDS):
+            self._kept = self._state
+            self.fill_gaps()
+            self.erase_patches()
+            if not self.apply_width():
+                return True
+            if not self._tiles(_differences, self._kept, self._state).total("changed").any():
+                break
+        self._shrink()
+        return False
+
     def apply_all(self) -> None:
         self._reshape((True, self._join))
-        self._settle()
         for _ in range(MAX_PLUGS):
-            if not self._plug_pinholes():
-                break
-            self._settle()
+            if self._settle() or not self._stamp_pinholes(plug=True):
+                return
+        # A building or an exclusion blocks the plug. Only removing forest is sure to end.
+        self._shrink()
+        while self._stamp_pinholes(plug=False):
+            self._shrink()
+
+    def _tiles(self, job: Job, *args: object) -> Tiles:
+        return self._run.tiles(job, self._area, *args, size=self._size)
 
     def finish(self) -> Tiles:
         """Return the `reasons`, and `counts` of each."""
-        return self._run.tiles(_finish, self._area, self._first, self._state, size=self._size)
+        return self._tiles(_finish, self._first, self._state)

@@ -96,7 +96,8 @@ def _vertical_unit(run: Run, file: PointFile, crs: Crs) -> float:
 def _extent(points: Points, crs: Crs) -> Bounds | None:
     if points.extent is None:
         return None
-    x, y = np.meshgrid(*(np.linspace(*points.extent[axis::2], 9) for axis in (0, 1)))
+    west, south, east, north = points.extent
+    x, y = np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9))
     if points.extent_crs:
         x, y = transform(x, y, Crs.chosen(points.extent_crs), crs)
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())

@@ -147,18 +147,26 @@ class RasterInputs:
 
     def values(self, path: PathLike, band: int = 1) -> Raster:
         file = open_input(self.run, path)
-        return import_raster(self.run, self.frame, file, _as_values, 1.0, band=band).floats("values")
+        return import_raster(self.run, self.frame, file, _as_values, 1.0, band=band).floats(
+            "values"
+        )
 
     def elevations(self, path: PathLike) -> Raster:
         file = open_input(self.run, path)
-        return import_raster(self.run, self.frame, file, _as_values, self._unit(file)).floats("values")
+        return import_raster(self.run, self.frame, file, _as_values, self._unit(file)).floats(
+            "values"
+        )
 
     def mask(self, path: PathLike, *, need_cells: bool = False) -> Raster:
-        tiles = import_raster(self.run, self.frame, open_input(self.run, path), _as_mask, smooth=False)
+        tiles = import_raster(
+            self.run, self.frame, open_input(self.run, path), _as_mask, smooth=False
+        )
         other, fractional, ones = tiles.total("counts")
         if fractional:
             raise file_error(
-                path, "it is not a mask: it holds fractions", "Choose a raster of 1 (yes) and 0 (no)"
+                path,
+                "it is not a mask: it holds fractions",
+                "Choose a raster of 1 (yes) and 0 (no)",
             )
         if other:
             self.run.warn(f"{path} holds values other than 0 and 1. They were taken as 1.")
@@ -172,7 +180,9 @@ class RasterInputs:
         """Read heights above ground."""
         file = open_input(self.run, path)
         if len(file.band_names) > 1:
-            self.run.warn(f"{path} has {len(file.band_names)} bands. The first was taken as heights.")
+            self.run.warn(
+                f"{path} has {len(file.band_names)} bands. The first was taken as heights."
+            )
         tiles = import_raster(self.run, self.frame, file, _as_heights, self._unit(file))
         sunk, low, shrubs, trees, plausible, known = tiles.total("below")
         # One repeated, impossible value is a no-data marker that the file fails to declare.

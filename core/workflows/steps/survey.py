@@ -73,7 +73,7 @@ class Cloud:
 
 @dataclass(frozen=True)
 class Survey:
-    """`buckets` has the spool's occupied `keys` with their `returns`, `ground` and `unclassified`."""
+    """`buckets` has the occupied `keys` with their `returns`, `ground` and `unclassified`."""
 
     delivery: Delivery
     cloud: Cloud
@@ -138,7 +138,9 @@ def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
     formats = {file.layout.point_format for file, _ in files}
     colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
     batches = [
-        (file.layout, chunks, unit) for file, unit in files for chunks in file.batches(delivery.extent)
+        (file.layout, chunks, unit)
+        for file, unit in files
+        for chunks in file.batches(delivery.extent)
     ]
     decoded = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
     run.info(f"Decoding {decoded:,} returns from {len(files)} file(s).")
@@ -179,7 +181,9 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
             tables = [_merged(tables)]
     if not parts:
         where = "inside the chosen extent" if delivery.extent else "that is not withheld or noise"
-        raise file_error(delivery.name, f"it has no return {where}", "Check the files and the extent")
+        raise file_error(
+            delivery.name, f"it has no return {where}", "Check the files and the extent"
+        )
     if beyond:
         run.warn(f"{beyond:,} returns with impossible heights were left out.")
     buckets, boxes = _merged(tables), np.array(extents)
@@ -195,7 +199,9 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
     # In steps, so that a few returns more or less do not change the settings.
     spacing = max(round(8 / math.sqrt(density)) / 8, 0.125)
     cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
-    west, south, east, north = (np.append(boxes[:, :2].min(0), boxes[:, 3:5].max(0)) / 1000).tolist()
+    west, south, east, north = (
+        np.append(boxes[:, :2].min(0), boxes[:, 3:5].max(0)) / 1000
+    ).tolist()
     return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
 
 

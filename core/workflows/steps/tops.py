@@ -37,7 +37,10 @@ def _centres(tile: Grid, patches: Patches, ndsm: Raster, dtm: Raster | None) -> 
     rows, cols = np.nonzero(((marks > 0) & (ledges == 0))[patches.labels])
     label = patches.labels[rows, cols]
     count = size[label]
-    down, right = (rows + tile.row) * count - row_sum[label], (cols + tile.col) * count - col_sum[label]
+    down, right = (
+        (rows + tile.row) * count - row_sum[label],
+        (cols + tile.col) * count - col_sum[label],
+    )
     distance = np.hypot(down / count, right / count).round(6)
     best = best_in_group(patches.ids[label], distance)
     rows, cols, label = rows[best], cols[best], label[best]
@@ -61,7 +64,9 @@ def _distinct(tile: Grid, whole: StoredTable, cut: Columns, settings: Tops) -> C
     near = select(cut, window.holds(*window.locate(cut["x"], cut["y"])))
     tops = concatenate([whole.read(window), near])
     tops = select(tops, np.lexsort((tops["x"], -tops["y"])))
-    keep = maxima.distinct(tops, settings, tile.cell) & tile.holds(*tile.locate(tops["x"], tops["y"]))
+    keep = maxima.distinct(tops, settings, tile.cell) & tile.holds(
+        *tile.locate(tops["x"], tops["y"])
+    )
     return select(tops, keep)
 
 
@@ -72,7 +77,9 @@ def find_tops(
     measure, job = (_candidates, ndsm, mask, settings), (_centres, ndsm, dtm)
     found = with_patches(run, frame.area, measure, job, diagonal=True)
     pieces = found.gather(*(f"cut_{name}" for name in (*TOP_COLUMNS, "plateau", "distance")))
-    best = best_in_group(pieces["cut_plateau"], pieces["cut_distance"], -pieces["cut_y"], pieces["cut_x"])
+    best = best_in_group(
+        pieces["cut_plateau"], pieces["cut_distance"], -pieces["cut_y"], pieces["cut_x"]
+    )
     cut = {name: pieces[f"cut_{name}"][best] for name in TOP_COLUMNS}
     tiles = run.tiles(_distinct, frame.area, StoredTable(found, TOP_COLUMNS), cut, settings)
     return StoredTable(tiles, TOP_COLUMNS)

@@ -43,12 +43,16 @@ def count_trees(trees: StoredTable) -> int:
 def loose_frame(file: VectorFile) -> Frame:
     """Return a frame for a run that has trees but no raster."""
     file.crs.require_projected(file.name)
-    west, east, south, north = np.array(file.layer.GetExtent() if len(file) else [0] * 4) * file.crs.unit
+    west, east, south, north = (
+        np.array(file.layer.GetExtent() if len(file) else [0] * 4) * file.crs.unit
+    )
     grid = Grid.covering((west, south, east, north), _LOOSE_CELL).grow(1)
     return Frame(Area.of(grid, []), file.crs, file.name)
 
 
-def _collect(tile: Grid, parts: list[int], folder: Path, names: tuple[str, ...], size: int) -> Columns:
+def _collect(
+    tile: Grid, parts: list[int], folder: Path, names: tuple[str, ...], size: int
+) -> Columns:
     name = tile_name((tile.row // size, tile.col // size))
     return concatenate(arrayfile.load(folder / f"{name}-{part}", *names) for part in parts)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from ...arrays import Array, Columns
 from ...grid import Grid
 from ...io.vector_reader import POLYGON, Shapes, VectorFile
@@ -13,7 +15,7 @@ from .rasters import IMPORT_TILE, not_overlapping
 
 def open_layer(run: Run, source: LayerLike) -> VectorFile:
     file = VectorFile(Layer.of(source))
-    run.reads(file.files)
+    run.reads([*file.files, Path(file.name)])
     return file
 
 

@@ -1,0 +1,36 @@
+# The virtual environment sees the system's packages, so each system Python needs its own.
+VENV ?= .venv-$(shell . /etc/os-release 2>/dev/null && echo $$ID$$VERSION_ID)
+PYTHON = $(VENV)/bin/python
+# The checkout's folder may have any name, so the package is linked under its own.
+PACKAGE = build/path/forestline
+RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
+
+.PHONY: demo test lint zip bench models run-tools test-tools
+
+demo: run-tools
+	$(PYTHON) scripts/demo.py "$(INPUT)"
+
+test: lint
+	$(RUN) -m pytest tests -n 2 --dist loadfile $(ARGS)
+
+lint: test-tools
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	cd build/path && MYPYPATH=scripts $(abspath $(PYTHON)) -m mypy \
+		--config-file ../../pyproject.toml forestline scripts
+	$(PYTHON) scripts/check_imports.py
+
+zip:
+	python3 scripts/make_zip.py
+
+bench: run-tools
+	$(PYTHON) scripts/bench.py "$(INPUT)" $(ARGS)
+
+models: run-tools
+	$(RUN) scripts/make_models.py
+
+run-tools test-tools: %-tools:
+	@sh scripts/install.sh $(VENV) $*
+	@mkdir -p $(PACKAGE) && ln -sfn ../../scripts build/path/scripts
+	@for entry in __init__.py plugin.py metadata.txt algorithms core icons; do \
+		ln -sfn ../../../$$entry $(PACKAGE)/$$entry; done

@@ -1,0 +1,1 @@
+"""The Processing provider. Besides `plugin.py`, only this package imports QGIS."""

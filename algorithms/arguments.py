@@ -1,0 +1,197 @@
+"""A tool's parameter values as the paths and plain values that the core takes."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+)
+
+from ..core.errors import ForestlineError
+from ..core.progress import Feedback
+from ..core.settings import Execution, Layer, Points
+from . import layers
+
+
+class _Relay(Feedback):
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback = feedback
+
+    def progress(self, percent: float) -> None:
+        self._feedback.setProgress(percent)
+
+    def info(self, message: str) -> None:
+        self._feedback.pushInfo(message)
+
+    def warn(self, message: str) -> None:
+        self._feedback.pushWarning(message)
+
+    def cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+
+def _wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    return layers.crs_text(crs) if crs.isValid() else ""
+
+
+class Arguments:
+    """Use it in a `with` block, which removes the temporary copies of layers."""
+
+    def __init__(
+        self,
+        tool: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self._tool, self._values, self._context = tool, values, context
+        self._feedback = feedback or QgsProcessingFeedback()
+        self.feedback = _Relay(self._feedback)
+        self._outputs: dict[str, str] = {}
+        self._sinks: dict[str, Path] = {}
+
+    def __enter__(self) -> Arguments:
+        self._folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _as(self, kind: str, name: str) -> Any:
+        return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self._context)
+
+    def has(self, name: str) -> bool:
+        value = layers.plain_value(self._values.get(name), self._context)
+        return not (value is None or (isinstance(value, (str, list)) and not value))
+
+    def number(self, name: str) -> float:
+        return float(self._as("Double", name))
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.has(name) else None
+
+    def integer(self, name: str) -> int:
+        return int(self._as("Int", name))
+
+    def switch(self, name: str) -> bool:
+        return bool(self._as("Boolean", name))
+
+    def text(self, name: str) -> str:
+        return str(self._as("String", name)).strip() if self._tool.parameterDefinition(name) else ""
+
+    def choice(self, name: str) -> str:
+        """QGIS would quietly take the default for an unknown value; the core refuses it."""
+        return self.text(name) or str(self._tool.parameterDefinition(name).defaultValue())
+
+    def names(self, name: str) -> list[str]:
+        """Read several choices or fields, given as a list or with commas or semicolons."""
+        value = layers.plain_value(self._values.get(name), self._context)
+        value = value or self._tool.parameterDefinition(name).defaultValue() or []
+        items = value if isinstance(value, list) else [value]
+        return [
+            w.strip() for item in items for w in str(item).replace(";", ",").split(",") if w.strip()
+        ]
+
+    def path(self, name: str) -> Path | None:
+        return Path(self._as("File", name)) if self.has(name) else None
+
+    def points(self) -> Points:
+        listed = [str(name) for name in self._as("FileList", "POINTS")]
+        paths = [p for name in listed for p in ([name] if Path(name).exists() else name.split(";"))]
+        extent, extent_crs = None, ""
+        if self.has("EXTENT"):
+            box = self._as("Extent", "EXTENT")
+            extent = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+            extent_crs = _wkt(self._as("ExtentCrs", "EXTENT"))
+        return Points(paths, self.crs("CRS"), self.choice("HEIGHT_UNIT"), extent, extent_crs)
+
+    def crs(self, name: str) -> str:
+        value, crs = self._values.get(name), _wkt(self._as("Crs", name))
+        if not crs and isinstance(value, str) and value:
+            raise ForestlineError(f"'{value}' is not a CRS. Give a code such as EPSG:2154.")
+        return crs
+
+    def raster(self, name: str) -> str:
+        layer = self._as("RasterLayer", name)
+        if layer is None:
+            raise ForestlineError(
+                unreadable_input(self._tool, self._values, self._context)
+                or self._tool.invalidRasterError(self._values, name)
+            )
+        return layers.raster_path(layer, self._folder / name)
+
+    def optional_raster(self, name: str) -> str | None:
+        return self.raster(name) if self.has(name) else None
+
+    def layer(self, name: str) -> Layer:
+        source = self._as("Source", name)
+        if source is None:
+            raise ForestlineError(
+                unreadable_input(self._tool, self._values, self._context)
+                or self._tool.invalidSourceError(self._values, name)
+            )
+        whole = self._as("VectorLayer", name)
+        copy = self._folder / f"{name}.gpkg"
+        return layers.vector_file(source, whole, copy, self._context, self._feedback)
+
+    def optional_layer(self, name: str) -> Layer | None:
+        return self.layer(name) if self.has(name) else None
+
+    def execution(self) -> Execution:
+        tiling = self.number("TILE_SIZE"), self.integer("WORKERS"), self.text("SCHEDULER")
+        return Execution(*tiling, self.path("WORK_FOLDER"), self.feedback)
+
+    def output(self, name: str) -> Path:
+        if (path := self.optional_output(name)) is None:
+            raise ForestlineError(f"The output {name} is needed. Give it a file name.")
+        return path
+
+    def optional_output(self, name: str) -> Path | None:
+        """Return where the core should write. A sink that is no plain file is filled later."""
+        if not self.has(name):
+            return None
+        kind = self._tool.parameterDefinition(name).type()
+        if kind == "sink" and not layers.is_plain_file(self._values[name], self._context):
+            self._sinks[name] = self._folder / f"{name.lower()}_output.gpkg"
+            return self._sinks[name]
+        is_layer = kind in ("sink", "rasterDestination")
+        self._outputs[name] = self._as("OutputLayer" if is_layer else "FileOutput", name)
+        return Path(self._outputs[name])
+
+    def outputs(self, *names: str) -> dict[str, Any]:
+        """Return these optional outputs as keyword arguments of the same names."""
+        return {name.lower(): self.optional_output(name) for name in names}
+
+    def deliver(self) -> dict[str, Any]:
+        """Fill the sinks, and return every output's destination."""
+        for name, path in self._sinks.items():
+            self._outputs[name] = layers.fill_sink(
+                path, self._tool, self._values, name, self._context, self._feedback
+            )
+        return dict(self._outputs)
+
+
+def unreadable_input(
+    tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
+) -> str:
+    """Say why a layer's file does not open. QGIS says "not found", even of a damaged one."""
+    from ..core.io.raster_reader import open_raster
+    from ..core.io.vector_reader import VectorFile
+
+    for parameter in tool.parameterDefinitions():
+        value, kind = values.get(parameter.name()), parameter.type()
+        if kind in ("raster", "source") and isinstance(value, str) and value and "|" not in value:
+            try:
+                if not parameter.checkValueIsAcceptable(value, context):
+                    open_raster(value) if kind == "raster" else VectorFile(Layer(value))
+            except ForestlineError as error:
+                return str(error)
+    return ""

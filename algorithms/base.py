@@ -1,0 +1,130 @@
+"""What every tool shares: names, help, the call to its workflow, and its errors."""
+
+from __future__ import annotations
+
+import html
+import inspect
+from collections.abc import Mapping
+from enum import Enum
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import ForestlineError
+from ..core.requirements import PACKAGES, missing
+from ..core.results import Result
+from .arguments import Arguments, unreadable_input
+from .parameters import Parameter
+from .styles import Style, style_when_loaded
+
+
+def icon(name: str) -> QIcon:
+    return QIcon(str(Path(__file__).parents[1] / "icons" / f"{name}.svg"))
+
+
+class Group(Enum):
+    """A group's id, its title, and its icon."""
+
+    ONE_STEP = ("onestep", "One step", "forestline")
+    POINT_CLOUD = ("pointcloud", "Point cloud", "points")
+    CRITERIA = ("forestcriteria", "Forest criteria", "criteria")
+    TREES = ("trees", "Trees", "trees")
+    STANDS = ("stands", "Stands", "stands")
+    ACCURACY = ("accuracy", "Accuracy", "accuracy")
+    SETUP = ("setup", "Set-up", "setup")
+
+
+class Tool(QgsProcessingAlgorithm):
+    """A tool's id is its module's name, and its docstring is its help.
+
+    `execute` imports its workflow itself, so that the provider loads without that one's packages.
+    """
+
+    title: str
+    section: Group
+    numbers: ClassVar[Mapping[str, str]] = {}
+    texts: ClassVar[Mapping[str, str]] = {}
+    looks: ClassVar[Mapping[str, Style]] = {}
+
+    def inputs(self) -> list[Parameter]:
+        raise NotImplementedError
+
+    def execute(self, given: Arguments) -> Result:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return self.section.value[0]
+
+    def group(self) -> str:
+        return self.section.value[1]
+
+    def icon(self) -> QIcon:
+        return icon(self.section.value[2])
+
+    def paragraphs(self) -> list[str]:
+        return [" ".join(p.split()) for p in inspect.cleandoc(self.__doc__ or "").split("\n\n")]
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
+
+    def createInstance(self) -> Tool:
+        return type(self)()
+
+    def initAlgorithm(self, _configuration: Any = None) -> None:
+        for parameter in self.inputs():
+            self.addParameter(parameter)
+        for name, label in self.numbers.items():
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+        for name, label in self.texts.items():
+            self.addOutput(QgsProcessingOutputString(name, label))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        valid, message = super().checkParameterValues(parameters, context)
+        return valid, message if valid else unreadable_input(self, parameters, context) or message
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        try:
+            with Arguments(self, parameters, context, feedback) as given:
+                figures = self.execute(given).figures
+                outputs = given.deliver()
+        except ForestlineError as error:
+            raise QgsProcessingException(str(error)) from None
+        except ModuleNotFoundError as error:
+            module = (error.name or "").partition(".")[0]
+            if module not in {package.module for package in PACKAGES}:
+                raise
+            raise QgsProcessingException(str(missing(module))) from None
+        for name, style in self.looks.items():
+            style_when_loaded(context, outputs.get(name), style)
+        return outputs | {name: _plain(figures.get(name)) for name in (*self.numbers, *self.texts)}
+
+
+def _plain(value: Any) -> Any:
+    """QGIS takes neither numpy scalars nor, in JSON, NaN."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if value != value else value

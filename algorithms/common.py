@@ -1,0 +1,199 @@
+"""Parameters that several tools have, each with the function that reads it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterMultipleLayers,
+)
+
+from ..core import settings as s
+from . import parameters as p
+from .arguments import Arguments
+from .parameters import Parameter
+
+
+def points() -> Parameter:
+    files = QgsProcessingParameterMultipleLayers(
+        "POINTS", "Point clouds (LAS, LAZ, COPC, folder or .vpc)", QgsProcessing.SourceType.TypeFile
+    )
+    return p.helped(files, "Tiles or flight strips in any layout. They are treated as one survey.")
+
+
+def point_options() -> list[Parameter]:
+    crs = QgsProcessingParameterCrs("CRS", "CRS of the points", optional=True)
+    extent = QgsProcessingParameterExtent("EXTENT", "Only this extent", optional=True)
+    return p.advanced(
+        p.helped(crs, "For files that carry no CRS or a wrong one. Nothing is reprojected."),
+        p.helped(extent, "Returns outside are ignored. Of a COPC file, only this part is decoded."),
+        height_unit(),
+    )
+
+
+def height_unit() -> Parameter:
+    text = (
+        "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."
+    )
+    return p.advanced(
+        p.choice("HEIGHT_UNIT", "Unit of the input's heights", s.HEIGHT_UNITS, "auto", text)
+    )[0]
+
+
+def execution() -> list[Parameter]:
+    return p.advanced(
+        p.number("TILE_SIZE", "Tile size (m)", 0, "0 chooses it. It never changes a result."),
+        p.integer("WORKERS", "Threads", 0, "0 uses every core, up to 16. Fewer need less memory."),
+        p.words("SCHEDULER", "Dask scheduler", "An address, tcp://host:port, to run on a cluster."),
+        p.folder(
+            "WORK_FOLDER",
+            "Work folder",
+            "Keeps finished tiles, so that a stopped run resumes. A cluster must share it.",
+        ),
+    )
+
+
+def ndsm() -> Parameter:
+    return p.raster("NDSM", "Canopy heights (nDSM)", "Heights above the ground, not above the sea.")
+
+
+def dtm() -> Parameter:
+    return p.optional(p.raster("DTM", "Terrain (DTM)", "Gives each tree its elevation."))
+
+
+def echo_ratio() -> Parameter:
+    text = "From 'Base rasters'. It tells trees from roofs and wires."
+    return p.raster("ECHO_RATIO", "Echo ratio", text)
+
+
+def buildings() -> Parameter:
+    text = "A mask from 'Base rasters'. Its cells are never vegetation or forest."
+    return p.optional(p.raster("BUILDINGS", "Buildings", text))
+
+
+def mask(label: str, text: str) -> Parameter:
+    return p.raster("MASK", label, f"{text} 1 is yes, 0 is no, and 255 is no data.")
+
+
+def exclude() -> Parameter:
+    text = "Land that is never forest, such as orchards and parks. A cell counts by its centre."
+    return p.optional(p.features("EXCLUDE", "Land to exclude", [p.POLYGON], text))
+
+
+def cell_size(default: float = 0) -> Parameter:
+    text = "0 chooses 1 m, or 2 m under 1.5 returns/m², or 4 m under 0.15."
+    text = "The side of the output's cells." if default else text
+    return p.number("CELL_SIZE", "Cell size (m)", default, text, high=s.CELL_SIZES[1])
+
+
+def surface_options() -> list[Parameter]:
+    return p.advanced(
+        p.number(
+            "SEARCH_RADIUS",
+            "Search radius of the echo ratio (m)",
+            s.Surfaces.search_radius,
+            "0 chooses 1 m, or twice the point spacing where that is more.",
+        ),
+        p.number(
+            "ROUGHNESS",
+            "Roughness threshold (m)",
+            s.Surfaces.roughness,
+            "Where the highest returns lie this close to a plane, the surface is that plane.",
+        ),
+    )
+
+
+def read_surfaces(given: Arguments) -> s.Surfaces:
+    return s.Surfaces(*map(given.number, ("CELL_SIZE", "SEARCH_RADIUS", "ROUGHNESS")))
+
+
+def threshold() -> Parameter:
+    text = "A cell with a lower echo ratio lets the laser through, as vegetation does."
+    return p.number("THRESHOLD", "Echo ratio threshold (%)", s.Vegetation.threshold, text, high=100)
+
+
+_CRITERIA = {
+    "MIN_HEIGHT": ("Minimum height (m)", s.Tops.min_height, "Lower vegetation is not a tree."),
+    "MIN_COVER": ("Minimum crown cover (%)", s.Cover.min_cover, "Land with less cover is open."),
+    "MIN_AREA": ("Minimum area (m²)", s.Shape.min_area, "Smaller patches are erased."),
+    "MIN_GAP": ("Minimum gap (m²)", s.Shape.min_gap, "Smaller gaps inside the forest are filled."),
+    "MIN_WIDTH": (
+        "Minimum width (m)",
+        s.Shape.min_width,
+        "Narrower forest is erased, and narrower openings are closed.",
+    ),
+    "JOIN_DISTANCE": (
+        "Joining distance (m)",
+        s.Shape.join_distance,
+        "Stocked areas that are closer than this are joined first.",
+    ),
+    "MAX_EDGE_RATIO": (
+        "Largest edge ratio",
+        s.Cover.max_edge_ratio,
+        "Skips a triple whose longest side exceeds this multiple of its shortest. 0 skips none.",
+    ),
+    "JOIN_MAXIMA": (
+        "Join maxima within a height of (m)",
+        s.Tops.join_within,
+        "Maxima in one window that differ by less than this are one tree.",
+    ),
+}
+
+
+def criterion(name: str, *, overrides: bool = False) -> Parameter:
+    label, default, text = _CRITERIA[name]
+    if overrides:
+        return p.number(name, label, None, f"{text} Leave it empty to follow the definition.")
+    return p.number(name, label, default, text)
+
+
+def max_circumradius() -> Parameter:
+    text = "Skips triples on a larger circle, which only span open land or the edge of the data."
+    label = "Largest circumradius of a triple (m)"
+    return p.number("MAX_CIRCUMRADIUS", label, s.Cover.max_circumradius, text, 1, s.MAX_LENGTH)
+
+
+def crown_model() -> Parameter:
+    return p.choice(
+        "MODEL",
+        "Crown model",
+        s.CROWN_MODELS,
+        s.CrownModel.model,
+        "'local' fits radius to height and elevation on trees that stand alone. 'inventory' is the "
+        "Austrian function. 'measured' takes each tree's own crown cells. 'custom' takes A, B and "
+        "C.",
+    )
+
+
+def crown_options() -> list[Parameter]:
+    terms = {"A": "constant (m)", "B": "factor of height", "C": "factor of elevation"}
+    text = "Radius = A + B x height + C x elevation, for the model 'custom'."
+    return p.advanced(
+        *(
+            p.number(
+                f"COEFFICIENT_{name}", f"Custom model: {name}, {term}", default, text, -100, 100
+            )
+            for (name, term), default in zip(terms.items(), s.CrownModel.coefficients)
+        ),
+        p.number(
+            "ELEVATION",
+            "Elevation without a terrain model (m)",
+            s.CrownModel.elevation,
+            "The crown model uses this where no terrain heights are known.",
+            -500,
+            9000,
+        ),
+    )
+
+
+def read_crown_model(given: Arguments) -> s.CrownModel:
+    a, b, c = (given.number(f"COEFFICIENT_{name}") for name in "ABC")
+    return s.CrownModel(given.choice("MODEL"), (a, b, c), given.number("ELEVATION"))
+
+
+def run_options(given: Arguments) -> dict[str, Any]:
+    """Return the keyword arguments of a workflow that reads height rasters."""
+    return {"height_unit": given.choice("HEIGHT_UNIT"), "execution": given.execution()}

@@ -1,0 +1,118 @@
+"""Parameter factories. Every parameter gets a label and help."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+Parameter = Any  # A QgsProcessingParameterDefinition; QGIS has no types to check.
+
+POINT = QgsProcessing.SourceType.TypeVectorPoint
+LINE = QgsProcessing.SourceType.TypeVectorLine
+POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+TABLE = QgsProcessing.SourceType.TypeVector
+
+
+def helped(parameter: Parameter, text: str) -> Parameter:
+    parameter.setHelp(text)
+    return parameter
+
+
+def _flagged(flag: Any, parameters: Sequence[Parameter]) -> list[Parameter]:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | flag)
+    return list(parameters)
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    return _flagged(QgsProcessingParameterDefinition.Flag.FlagAdvanced, parameters)
+
+
+def optional(parameter: Parameter) -> Parameter:
+    return _flagged(QgsProcessingParameterDefinition.Flag.FlagOptional, [parameter])[0]
+
+
+def on_request(destination: Parameter) -> Parameter:
+    """Make an output optional, and skip it unless the user asks for it."""
+    destination.setCreateByDefault(False)
+    return optional(destination)
+
+
+def raster(name: str, label: str, text: str) -> Parameter:
+    return helped(QgsProcessingParameterRasterLayer(name, label), text)
+
+
+def features(name: str, label: str, kinds: Sequence[Any], text: str) -> Parameter:
+    return helped(QgsProcessingParameterFeatureSource(name, label, list(kinds)), text)
+
+
+def number(
+    name: str, label: str, default: float | None, text: str, low: float = 0, high: float = 1e9
+) -> Parameter:
+    """Without a default, the number is optional."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low, high)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 5 if low < 0 else 2}})
+    return helped(parameter, text)
+
+
+def integer(name: str, label: str, default: int, text: str, low: int = 0) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return helped(QgsProcessingParameterNumber(name, label, kind, default, False, low), text)
+
+
+def choice(
+    name: str, label: str, options: Sequence[str], default: str | list[str], text: str
+) -> Parameter:
+    """With a list as its default, several options can be chosen."""
+    several = isinstance(default, list)
+    return helped(
+        QgsProcessingParameterEnum(name, label, list(options), several, default, False, True), text
+    )
+
+
+def switch(name: str, label: str, default: bool, text: str) -> Parameter:
+    return helped(QgsProcessingParameterBoolean(name, label, default), text)
+
+
+def words(name: str, label: str, text: str, default: str | None = None) -> Parameter:
+    return helped(QgsProcessingParameterString(name, label, default, optional=True), text)
+
+
+def table_file(name: str, label: str, text: str) -> Parameter:
+    endings = "Tables (*.csv *.CSV *.txt *.tsv);;All files (*.*)"
+    return helped(QgsProcessingParameterFile(name, label, optional=True, fileFilter=endings), text)
+
+
+def folder(name: str, label: str, text: str) -> Parameter:
+    kind = QgsProcessingParameterFile.Behavior.Folder
+    return helped(QgsProcessingParameterFile(name, label, kind, optional=True), text)
+
+
+def raster_output(name: str, label: str, text: str) -> Parameter:
+    return helped(QgsProcessingParameterRasterDestination(name, label), text)
+
+
+def vector_output(name: str, label: str, kind: Any, text: str) -> Parameter:
+    return helped(QgsProcessingParameterFeatureSink(name, label, kind), text)
+
+
+def report_output(text: str) -> Parameter:
+    destination = QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)")
+    return optional(helped(destination, f"{text} One HTML file that needs no network."))

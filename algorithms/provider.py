@@ -1,0 +1,44 @@
+"""The Forestline provider."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core import __version__
+from . import bundled_models, tools
+from .base import Tool, icon
+
+
+def all_tools() -> list[Tool]:
+    modules = (f"{tools.__name__}.{found.name}" for found in pkgutil.iter_modules(tools.__path__))
+    return [
+        value()
+        for name in modules
+        for value in vars(importlib.import_module(name)).values()
+        if isinstance(value, type) and issubclass(value, Tool) and value.__module__ == name
+    ]
+
+
+class ForestlineProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "forestline"
+
+    def name(self) -> str:
+        return "Forestline"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return icon("forestline")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (*all_tools(), *bundled_models.load()):
+            self.addAlgorithm(algorithm)
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif"]

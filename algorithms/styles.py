@@ -1,0 +1,116 @@
+"""How results look when QGIS loads them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsColorRampShader,
+    QgsFillSymbol,
+    QgsMarkerSymbol,
+    QgsPalettedRasterRenderer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterShader,
+    QgsRendererCategory,
+    QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+)
+from qgis.PyQt.QtGui import QColor
+
+Style = Callable[[Any], None]
+
+
+def classes(layer: Any) -> None:
+    """Use the legend that the raster carries. Zero is see-through, so that masks can be stacked."""
+    from ..core.io.raster_writer import read_legend
+
+    entries = [
+        QgsPalettedRasterRenderer.Class(code, QColor(colour if code else "transparent"), label)
+        for code, (label, colour) in read_legend(layer.source()).items()
+    ]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, entries))
+
+
+def _ramp(layer: Any, low: float, high: float, colours: Sequence[str], unit: str) -> None:
+    values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
+    items = [
+        QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.0f} {unit}")
+        for value, colour in zip(values, colours)
+    ]
+    function = QgsColorRampShader(low, high)
+    function.setColorRampItemList(items)
+    function.setSourceColorRamp(function.createColorRamp())
+    shader = QgsRasterShader()
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    layer.setRenderer(renderer)
+
+
+def heights(layer: Any) -> None:
+    _ramp(layer, 0, 40, ("#f5f0e1", "#b5dd8b", "#4da35a", "#17603f", "#10264a"), "m")
+
+
+def percent(layer: Any) -> None:
+    _ramp(layer, 0, 100, ("#f5f0e1", "#8cc679", "#1b6e3c"), "%")
+
+
+def elevations(layer: Any) -> None:
+    low, high = layer.dataProvider().cumulativeCut(1, 0.01, 0.99, layer.extent(), 250_000)
+    _ramp(layer, low, max(high, low + 1), ("#3f7d5a", "#d9d28a", "#a0743c", "#f4f1ec"), "m")
+
+
+def _fill(layer: Any, colour: str, outline: str, width: float) -> None:
+    look = {"color": colour, "outline_color": outline, "outline_width": str(width)}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(look)))
+
+
+def forest(layer: Any) -> None:
+    _fill(layer, "46,139,78,110", "#14532d", 0.4)
+
+
+def outlines(layer: Any) -> None:
+    _fill(layer, "0,0,0,0", "#b45309", 0.2)
+
+
+def trees(layer: Any) -> None:
+    look = {"name": "triangle", "color": "#e07b1a", "size": "1.6", "outline_style": "no"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
+
+
+def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
+    def apply(layer: Any) -> None:
+        entries = []
+        for value, (label, colour) in legend.items():
+            symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+            symbol.setColor(QColor(colour))
+            entries.append(QgsRendererCategory(value, symbol, label))
+        layer.setRenderer(QgsCategorizedSymbolRenderer(field, entries))
+
+    return apply
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style) -> None:
+        super().__init__()
+        self._style = style
+
+    def postProcessLayer(self, layer: Any, *_: object) -> None:
+        self._style(layer)
+        layer.triggerRepaint()
+        _waiting.discard(self)
+
+
+_waiting: set[_Styler] = set()  # Without a live Python reference, QGIS would call nothing.
+
+
+def style_when_loaded(context: QgsProcessingContext, destination: str | None, style: Style) -> None:
+    if destination and context.willLoadLayerOnCompletion(destination):
+        styler = _Styler(style)
+        _waiting.add(styler)
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)

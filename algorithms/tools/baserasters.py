@@ -1,0 +1,64 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class BaseRasters(Tool):
+    """Makes terrain, surface, canopy heights, echo ratio and buildings in one pass over the points.
+
+    The surface is the highest return where it is rough, and a fitted plane where it is smooth or a
+    cell is empty. Heights are measured above the ground under each return, so bare slopes come out
+    at zero.
+
+    Withheld points, noise, isolated returns and classified wires are left out.
+    """
+
+    title = "Base rasters"
+    section = Group.POINT_CLOUD
+    looks = {
+        "DTM": styles.elevations,
+        "DSM": styles.elevations,
+        "NDSM": styles.heights,
+        "ECHO_RATIO": styles.percent,
+        "BUILDINGS": styles.classes,
+    }
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.points(),
+            common.cell_size(),
+            *common.surface_options(),
+            *common.point_options(),
+            *common.execution(),
+            p.optional(
+                p.raster_output("DTM", "Terrain (DTM)", "Elevation of the ground, in metres.")
+            ),
+            p.on_request(p.raster_output("DSM", "Surface (DSM)", "The terrain plus the heights.")),
+            p.optional(
+                p.raster_output("NDSM", "Canopy heights (nDSM)", "Metres above the ground.")
+            ),
+            p.optional(
+                p.raster_output(
+                    "ECHO_RATIO",
+                    "Echo ratio",
+                    "100 on solid surfaces, and low where the laser penetrates.",
+                )
+            ),
+            p.on_request(
+                p.raster_output(
+                    "BUILDINGS", "Buildings", "1 where the survey has returns of class 6."
+                )
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.surfaces import base_rasters
+
+        outputs = given.outputs("DTM", "DSM", "NDSM", "ECHO_RATIO", "BUILDINGS")
+        return base_rasters(
+            given.points(), common.read_surfaces(given), execution=given.execution(), **outputs
+        )

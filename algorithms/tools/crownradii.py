@@ -1,0 +1,73 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class CrownRadii(Tool):
+    """Gives each tree a crown radius: a + b x height + c x elevation, or measured from its cells.
+
+    The local model is fitted on the trees with no other top within 8 m. With fewer than 30 of them,
+    or an implausible fit, the Austrian inventory's function is used, and the log says so. Radii
+    stay between 0.5 and 10 m.
+    """
+
+    title = "Crown radii"
+    section = Group.TREES
+    numbers = {
+        "A": "Constant a (m)",
+        "B": "Factor b of height",
+        "C": "Factor c of elevation",
+        "SAMPLES": "Sample trees",
+        "CROWN_AREA_PERCENT": "Modelled crown area (% of the crown cells)",
+    }
+    texts = {"MODEL_USED": "The model that was used"}
+    looks = {"OUTPUT": styles.trees}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.features(
+                "TREES", "Trees", [p.POINT], "Points with a field 'height', from 'Tree tops'."
+            ),
+            p.optional(
+                p.raster(
+                    "NDSM",
+                    "Canopy heights (nDSM)",
+                    "Shows the crowns to measure, and fills in missing heights.",
+                )
+            ),
+            common.dtm(),
+            p.optional(common.mask("Crown cells", "Only its cells count as crown.")),
+            common.crown_model(),
+            *p.advanced(
+                p.number(
+                    "MIN_HEIGHT",
+                    "Minimum height of a crown cell (m)",
+                    None,
+                    "Empty means 2 m, or every cell of the mask if there is one.",
+                )
+            ),
+            *common.crown_options(),
+            common.height_unit(),
+            *common.execution(),
+            p.vector_output(
+                "OUTPUT", "Trees with radii", p.POINT, "The trees, with radius in metres added."
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.trees import crown_radii
+
+        return crown_radii(
+            given.layer("TREES"),
+            common.read_crown_model(given),
+            ndsm=given.optional_raster("NDSM"),
+            dtm=given.optional_raster("DTM"),
+            mask=given.optional_raster("MASK"),
+            min_height=given.optional_number("MIN_HEIGHT"),
+            output=given.output("OUTPUT"),
+            **common.run_options(given),
+        )

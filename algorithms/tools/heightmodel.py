@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class HeightModel(Tool):
+    """Subtracts the terrain from the surface, which gives heights above ground (an nDSM).
+
+    The result has the surface's grid and is never negative. If you have the points, 'Base rasters'
+    is more exact on steep ground.
+    """
+
+    title = "Height model"
+    section = Group.POINT_CLOUD
+    looks = {"OUTPUT": styles.heights}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.raster("DSM", "Surface (DSM)", "Elevation of the top of everything."),
+            p.raster(
+                "DTM", "Terrain (DTM)", "Elevation of the ground. It is resampled if need be."
+            ),
+            common.height_unit(),
+            *common.execution(),
+            p.raster_output("OUTPUT", "Canopy heights (nDSM)", "Metres above the ground."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.surfaces import height_model
+
+        rasters = given.raster("DSM"), given.raster("DTM")
+        return height_model(*rasters, output=given.output("OUTPUT"), **common.run_options(given))

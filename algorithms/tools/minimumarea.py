@@ -1,0 +1,40 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class MinimumArea(Tool):
+    """Fills small gaps in a mask, then erases small patches.
+
+    Cells that touch only at a corner are not connected. A gap that is open to the edge of the data
+    is not filled.
+    """
+
+    title = "Minimum area"
+    section = Group.CRITERIA
+    numbers = {"FOREST_HA": "Forest area (ha)"}
+    looks = {"OUTPUT": styles.classes}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.mask("Mask", "The stocked land."),
+            common.criterion("MIN_AREA"),
+            common.criterion("MIN_GAP"),
+            *common.execution(),
+            p.raster_output("OUTPUT", "Large enough", "1 forest, 0 not forest, 255 no data."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.criteria import minimum_area
+
+        return minimum_area(
+            given.raster("MASK"),
+            given.number("MIN_AREA"),
+            given.number("MIN_GAP"),
+            output=given.output("OUTPUT"),
+            execution=given.execution(),
+        )

@@ -1,0 +1,38 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class MinimumWidth(Tool):
+    """Erases what is narrower than the minimum width, and closes openings that narrow.
+
+    The mask is opened, closed and opened again with a disc of that width. The edge of the data is
+    not taken for a forest edge.
+    """
+
+    title = "Minimum width"
+    section = Group.CRITERIA
+    numbers = {"FOREST_HA": "Forest area (ha)"}
+    looks = {"OUTPUT": styles.classes}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.mask("Mask", "The stocked land."),
+            common.criterion("MIN_WIDTH"),
+            *common.execution(),
+            p.raster_output("OUTPUT", "Wide enough", "1 forest, 0 not forest, 255 no data."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.criteria import minimum_width
+
+        return minimum_width(
+            given.raster("MASK"),
+            given.number("MIN_WIDTH"),
+            output=given.output("OUTPUT"),
+            execution=given.execution(),
+        )

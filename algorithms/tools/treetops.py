@@ -1,0 +1,85 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import TOP_METHODS, Tops
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class TreeTops(Tool):
+    """Finds one point for each tree in canopy heights.
+
+    'log' sums a Laplacian of Gaussian at three scales and takes its maxima (Hirschmugl et al.,
+    EUFODOS). It does best on cells of 0.5 m. 'local_maxima' takes the highest cell of a round
+    window, as in Eysn et al. (2012).
+
+    A plateau is one top. Trees under the canopy of others cannot be seen.
+    """
+
+    title = "Tree tops"
+    section = Group.TREES
+    numbers = {"TREE_COUNT": "Number of trees"}
+    looks = {"OUTPUT": styles.trees}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.ndsm(),
+            p.optional(common.mask("Mask", "Tops are sought only in its cells.")),
+            p.choice(
+                "METHOD",
+                "Method",
+                TOP_METHODS,
+                Tops.method,
+                "'log' finds more trees in closed stands. 'local_maxima' is that of the forest "
+                "method.",
+            ),
+            common.criterion("MIN_HEIGHT"),
+            *p.advanced(
+                common.dtm(),
+                p.number("WINDOW", "Window diameter (m)", Tops.window, "For 'local_maxima'."),
+                p.number(
+                    "WINDOW_GROWTH",
+                    "Window growth (m per m of height)",
+                    Tops.window_growth,
+                    "For 'local_maxima': the diameter is the window plus this times the tree's "
+                    "height.",
+                ),
+                common.criterion("JOIN_MAXIMA"),
+                *(
+                    p.number(
+                        f"SCALE_{number}",
+                        f"Scale {number} (m)",
+                        scale,
+                        "For 'log': a standard deviation. Larger scales suit broad crowns.",
+                    )
+                    for number, scale in enumerate(Tops.scales, 1)
+                ),
+            ),
+            common.height_unit(),
+            *common.execution(),
+            p.vector_output(
+                "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.trees import tree_tops
+
+        settings = Tops(
+            given.choice("METHOD"),
+            given.number("MIN_HEIGHT"),
+            given.number("WINDOW"),
+            given.number("WINDOW_GROWTH"),
+            given.number("JOIN_MAXIMA"),
+            (given.number("SCALE_1"), given.number("SCALE_2"), given.number("SCALE_3")),
+        )
+        return tree_tops(
+            given.raster("NDSM"),
+            settings,
+            mask=given.optional_raster("MASK"),
+            dtm=given.optional_raster("DTM"),
+            output=given.output("OUTPUT"),
+            **common.run_options(given),
+        )

@@ -1,0 +1,1 @@
+"""Stand features, segmentation, attributes and volume."""

@@ -1,0 +1,45 @@
+"""What QGIS loads: the Processing provider, and a menu that opens the bundled models."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from .algorithms import bundled_models
+from .algorithms.provider import ForestlineProvider
+
+MENU = "&Forestline"
+
+
+class ForestlinePlugin:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: ForestlineProvider | None = None
+        self._actions: list[Any] = []
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = ForestlineProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        from qgis.PyQt.QtWidgets import QAction
+
+        self.initProcessing()
+        for model in bundled_models.load():
+            action = QAction(model.icon(), f"Open in the modeler: {model.displayName()}", None)
+            action.triggered.connect(partial(bundled_models.open_in_modeler, model.name()))
+            self._iface.addPluginToMenu(MENU, action)
+            self._actions.append(action)
+        bundled_models.add_context_action()
+
+    def unload(self) -> None:
+        if self._actions:
+            bundled_models.remove_context_action()
+        while self._actions:
+            self._iface.removePluginMenu(MENU, self._actions.pop())
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider.id())
+            self._provider = None

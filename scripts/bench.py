@@ -1,0 +1,107 @@
+"""Time the tools through qgis_process, against only decoding the same files."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import demo_survey
+import numpy as np
+from make_zip import ROOT
+from qgis_profile import Profile
+
+DECODE_ONLY = """
+import sys, laspy
+print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))
+"""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    mebibytes: float
+    output: str
+
+
+def measure(command: list[str], environment: dict[str, str] | None = None) -> Measurement:
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        log.seek(0)
+        if status:
+            raise SystemExit(log.read())
+        return Measurement(seconds, usage.ru_maxrss / 1024, log.read())
+
+
+def generate(folder: Path) -> None:
+    """Write 6 x 6 demo scenes side by side: 4.3 km² and 31 million returns."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for column, row in np.ndindex(6, 6):
+        if not (path := folder / f"scene_{column}_{row}.laz").exists():
+            scene = demo_survey.scan(6 * column + row)
+            width, height = demo_survey.WIDTH, demo_survey.HEIGHT
+            # Every other scene is mirrored, so that the terrain has no steps.
+            x = demo_survey.WEST + column * width + (width - scene.x if column % 2 else scene.x)
+            y = demo_survey.SOUTH + row * height + (height - scene.y if row % 2 else scene.y)
+            order = np.lexsort((x, y // 0.5))  # Scan lines compress as real ones do.
+            demo_survey.write_points(
+                path, x[order], y[order], scene.z[order], 1 + scene.ground[order]
+            )
+
+
+def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
+    ndsm, mask = out / "ndsm.tif", out / "mask.tif"
+    forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask, "REPORT": out / "report.html"}
+    return {
+        "delineateforest": ("delineateforest", {"POINTS": points, **forest}),
+        "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", default="", help="LAZ tiles; generated if not given")
+    parser.add_argument("--only", nargs="+", default=[""], help="beginnings of the cases' names")
+    options = parser.parse_args()
+    points = Path(options.folder or ROOT / "build" / "bench").absolute()
+    if not options.folder:
+        generate(points)
+    files = [str(p) for p in sorted(points.iterdir()) if p.suffix.lower() in (".las", ".laz")]
+    floor = measure([sys.executable, "-c", DECODE_ONLY, *files])
+    returns = int(floor.output.split()[-1])
+    print(f"{returns:,} returns in {len(files)} files, {os.cpu_count()} cores")
+    print(f"Read floor: {floor.seconds:.1f} s\n")
+    with tempfile.TemporaryDirectory() as folder:
+        profile = Profile.with_zip(Path(folder))
+        for name, (tool, values) in cases(points, Path(folder)).items():
+            if name.startswith(tuple(options.only)):
+                report(
+                    name,
+                    measure(profile.tool_command(tool, values), profile.environment),
+                    floor,
+                    returns,
+                )
+
+
+def report(name: str, run: Measurement, floor: Measurement, returns: int) -> None:
+    print(
+        f"{name}: {run.seconds:.1f} s, {run.seconds / floor.seconds:.2f} x the read floor, "
+        f"{returns / run.seconds / 1e6:.2f} million returns/s, peak {run.mebibytes:,.0f} MiB"
+    )
+    stages = re.findall(r"([^;]+) ([\d.]+) s", run.output.split("Time by stage:")[1].split("\n")[0])
+    rest = run.seconds - sum(float(seconds) for _, seconds in stages)
+    for stage, seconds in [*stages, ("Starting and ending QGIS", rest)]:
+        print(f"    {stage.strip():<28}{float(seconds):7.1f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()

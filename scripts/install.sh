@@ -1,0 +1,38 @@
+#!/bin/sh
+# Installs what is missing on Debian: QGIS from apt, and the rest into a virtual environment that
+# sees the system's packages. Usage: install.sh VENV run|test
+set -eu
+venv=$1
+cd "$(dirname "$0")/.."
+
+packages="qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-skimage python3-venv"
+packages="$packages ca-certificates"
+if [ "$2" = test ]; then
+    packages="$packages python3-shapely python3-pip git xvfb xauth fonts-dejavu-core"
+    set -- -r requirements-dev.txt
+else
+    set -- $(grep -E '^(laspy|lazrs)' requirements-dev.txt)
+fi
+
+missing=""
+for package in $packages; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+        missing="$missing $package"
+done
+if [ -n "$missing" ]; then
+    echo "Installing:$missing"
+    root=""
+    [ "$(id -u)" = 0 ] || root=sudo
+    $root apt-get update -qq || echo "Some package lists could not be updated; trying anyway."
+    $root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+fi
+
+# QGIS runs on the system's Python, which need not be the first on PATH.
+[ -x "$venv/bin/pip" ] || /usr/bin/python3 -m venv --system-site-packages "$venv"
+stamp="$venv/installed-$({ echo "$@"; cat requirements-dev.txt; } | cksum | cut -d' ' -f1)"
+if [ ! -e "$stamp" ]; then
+    # A second numpy would crash QGIS.
+    /usr/bin/python3 -c 'import numpy; print("numpy==" + numpy.__version__)' >"$venv/constraints"
+    "$venv/bin/pip" install --quiet --constraint "$venv/constraints" "$@"
+    touch "$stamp"
+fi

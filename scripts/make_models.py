@@ -1,0 +1,158 @@
+"""Build the bundled models. Use the oldest supported QGIS, so that every version reads them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelOutput,
+    QgsProcessingModelParameter,
+)
+from qgis.core import QgsProcessingModelChildParameterSource as Source
+from qgis.PyQt.QtCore import QPointF
+
+from forestline.algorithms import bundled_models, common
+from forestline.algorithms import parameters as p
+from forestline.algorithms.provider import ForestlineProvider
+
+ACROSS, DOWN = 250, 110
+
+
+class Builder:
+    """Places are (column, row). A step's value is `step.OUTPUT`, `@INPUT`, or a constant."""
+
+    def __init__(self, name: str, summary: str) -> None:
+        self.model = QgsProcessingModelAlgorithm(name, "Models")
+        self.model.setHelpContent({"ALG_DESC": summary, "SHORT_DESCRIPTION": summary})
+        self._order: list[str] = []
+
+    def input(self, parameter: Any, column: float, row: float) -> None:
+        box = QgsProcessingModelParameter(parameter.name())
+        box.setPosition(_at(column, row))
+        self._order.append(parameter.name())
+        self._help(parameter.name(), parameter.help())
+        self.model.addModelParameter(parameter, box)
+        self.model.setParameterOrder(self._order)
+
+    def step(self, tool: str, column: float, row: float, *outputs: str, **values: str) -> None:
+        """An output is `NAME=label`; in commands it is then `tool:label`."""
+        child = QgsProcessingModelChildAlgorithm(f"forestline:{tool}")
+        child.setChildId(tool)
+        child.setDescription(child.algorithm().displayName())
+        child.setPosition(_at(column, row))
+        for parameter in child.algorithm().parameterDefinitions():
+            if (default := parameter.defaultValue()) is not None:
+                child.addParameterSources(parameter.name(), [Source.fromStaticValue(default)])
+        for name, value in values.items():
+            child.addParameterSources(name, [_source(value)])
+        boxes = {}
+        for number, (name, label) in enumerate(output.split("=") for output in outputs):
+            box = boxes[label] = QgsProcessingModelOutput(label, label)
+            box.setChildId(tool)
+            box.setChildOutputName(name)
+            box.setPosition(_at(column + 1.2, row + 0.45 * number + 0.3))
+            self._help(f"{tool}:{label}", child.algorithm().parameterDefinition(name).help())
+        child.setModelOutputs(boxes)
+        self.model.addChildAlgorithm(child)
+
+    def _help(self, name: str, text: str) -> None:
+        self.model.setHelpContent(self.model.helpContent() | {name: text})
+
+    def save(self) -> None:
+        self.model.updateDestinationParameters()
+        valid, issues = self.model.validate()
+        if not valid or not self.model.toFile(
+            str(bundled_models.FOLDER / f"{self.model.name()}.model3")
+        ):
+            raise SystemExit(f"{self.model.name()}: {issues}")
+
+
+def _at(column: float, row: float) -> QPointF:
+    return QPointF(140 + ACROSS * column, 60 + DOWN * row)
+
+
+def _source(value: str) -> Any:
+    if value.startswith("@"):
+        return Source.fromModelParameter(value[1:])
+    return (
+        Source.fromChildOutput(*value.split(".")) if "." in value else Source.fromStaticValue(value)
+    )
+
+
+def forest_model() -> Builder:
+    b = Builder(
+        "forest_by_tree_triples",
+        "The whole method of 'Delineate forest', chained from the single tools. "
+        "Its defaults are the Austrian definition.",
+    )
+    b.input(common.points(), 0, 0)
+    for name, row in (
+        ("MIN_HEIGHT", 2),
+        ("MIN_COVER", 5),
+        ("MIN_AREA", 5.6),
+        ("MIN_GAP", 6.1),
+        ("MIN_WIDTH", 6.6),
+    ):
+        b.input(common.criterion(name), 0, row)
+    b.input(common.exclude(), 0, 7.1)
+    b.input(common.point_options()[0], 0, 0.5)
+    b.input(p.advanced(common.crown_model())[0], 0, 4)
+    ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
+    crown_cells = "minimumheight.OUTPUT"
+    b.step("baserasters", 1.2, 0.3, POINTS="@POINTS", CRS="@CRS")
+    b.step(
+        "vegetationmask",
+        2.4,
+        1.2,
+        ECHO_RATIO="baserasters.ECHO_RATIO",
+        NDSM=ndsm,
+        BUILDINGS=buildings,
+    )
+    b.step(
+        "minimumheight", 1.6, 2.2, NDSM=ndsm, MASK="vegetationmask.OUTPUT", MIN_HEIGHT="@MIN_HEIGHT"
+    )
+    b.step(
+        "treetops",
+        2.6,
+        3.2,
+        NDSM=ndsm,
+        MASK=crown_cells,
+        METHOD="local_maxima",
+        MIN_HEIGHT="@MIN_HEIGHT",
+    )
+    b.step(
+        "crownradii",
+        1.8,
+        4.2,
+        TREES="treetops.OUTPUT",
+        NDSM=ndsm,
+        DTM=dtm,
+        MASK=crown_cells,
+        MODEL="@MODEL",
+    )
+    b.step(
+        "crowncover", 2.6, 5.2, TREES="crownradii.OUTPUT", MASK=crown_cells, MIN_COVER="@MIN_COVER"
+    )
+    shape = {name: f"@{name}" for name in ("MIN_AREA", "MIN_GAP", "MIN_WIDTH", "EXCLUDE")}
+    b.step(
+        "generalise",
+        1.8,
+        6.3,
+        "OUTPUT=MASK",
+        "POLYGONS=OUTPUT",
+        MASK="crowncover.OUTPUT",
+        BUILDINGS=buildings,
+        **shape,
+    )
+    return b
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    provider = ForestlineProvider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    forest_model().save()

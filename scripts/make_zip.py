@@ -1,0 +1,36 @@
+"""Write dist/forestline-VERSION.zip. Needs only Python."""
+
+from __future__ import annotations
+
+import configparser
+import sys
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+ENTRIES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md")
+PACKAGES = ("algorithms", "core", "icons")
+ENDINGS = (".py", ".csv", ".css", ".svg", ".model3")
+
+
+def plugin_files() -> list[Path]:
+    inner = (path for name in PACKAGES for path in (ROOT / name).rglob("*"))
+    return sorted([*(ROOT / name for name in ENTRIES), *(p for p in inner if p.suffix in ENDINGS)])
+
+
+def make_zip(folder: Path) -> Path:
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    folder.mkdir(parents=True, exist_ok=True)
+    target = folder / f"forestline-{metadata['general']['version']}.zip"
+    with zipfile.ZipFile(target, "w") as archive:
+        for path in plugin_files():
+            # A fixed date and mode make the same sources give the same zip.
+            entry = zipfile.ZipInfo(f"forestline/{path.relative_to(ROOT).as_posix()}")
+            entry.external_attr = 0o100644 << 16
+            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+    return target
+
+
+if __name__ == "__main__":
+    print(make_zip(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "dist"))

@@ -1,0 +1,57 @@
+"""The zip, in a clean profile, through qgis_process."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from shapely.geometry import box
+from support import SOUTH, WEST, read_layer, read_raster, write_layer
+
+MODEL = "forest_by_tree_triples"
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_the_bundled_model_gives_the_cells_of_the_one_step_tool(profile, survey, request, real):
+    values = (
+        {"POINTS": request.getfixturevalue("data") / "village", "CRS": "EPSG:2154"}
+        if real
+        else {
+            "POINTS": survey,
+            "MIN_HEIGHT": 1.5,
+            "EXCLUDE": write_layer(
+                "park.gpkg", [box(WEST + 20, SOUTH + 150, WEST + 45, SOUTH + 170)]
+            ),
+        }
+    )
+    results = profile.run(
+        "delineateforest", **values, OUTPUT="a.gpkg", MASK="a.tif", REPORT="a.html"
+    )
+    profile.run(MODEL, **values, **{"generalise:MASK": "b.tif", "generalise:OUTPUT": "b.gpkg"})
+    assert results["FOREST_HA"] > 0.5
+    assert np.array_equal(read_raster("a.tif"), read_raster("b.tif"))
+    assert read_layer("a.gpkg") == read_layer("b.gpkg")
+
+
+def test_the_four_real_tiles_are_closed_forest(profile, data):
+    results = profile.run(
+        "delineateforest",
+        POINTS=data / "bcts",
+        OUTPUT="forest.gpkg",
+        MASK="mask.tif",
+        REPORT="report.html",
+    )
+    mask = read_raster("mask.tif")
+    assert results["FOREST_HA"] == pytest.approx(20, abs=0.5)
+    assert (mask == 1).sum() / (mask != 255).sum() > 0.97
+
+
+def test_a_refusal_has_no_traceback_and_leaves_nothing(profile, survey):
+    Path("cut.laz").write_bytes((survey / "tile_1.laz").read_bytes()[:50_000])
+    done = profile.start(
+        profile.tool_command("delineateforest", {"POINTS": "cut.laz", "OUTPUT": "f.gpkg"})
+    )
+    text = done.stdout + done.stderr
+    assert done.returncode
+    assert "cut.laz: the file is damaged or cut off" in text
+    assert "Traceback" not in text
+    assert [path.name for path in Path().iterdir()] == ["cut.laz"]

@@ -1,0 +1,49 @@
+import os
+
+import demo_survey
+import pytest
+from hypothesis import HealthCheck, settings
+from qgis_profile import Profile
+from support import SHARED, Qgis
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not SHARED.is_dir():
+        pytest.skip(f"The public surveys are not in {SHARED}.")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def survey(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("survey")
+    demo_survey.write_survey(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def profile(tmp_path_factory):
+    """The zip, unpacked into a clean profile."""
+    return Profile.with_zip(tmp_path_factory.mktemp("profile"))
+
+
+@pytest.fixture(scope="session")
+def qgis(tmp_path_factory):
+    """Real QGIS in this process, with the provider loaded."""
+    return Qgis(tmp_path_factory.mktemp("qgis"))

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from support import read_raster, write_cloud, write_raster
+
+from forestline.core.errors import ForestlineError
+from forestline.core.settings import Points, Surfaces
+from forestline.core.workflows.surfaces import base_rasters, height_model
+
+
+def scatter(side=60, density=6, seed=0):
+    return np.random.default_rng(seed).integers(0, side * 100, (2, side * side * density)) / 100
+
+
+def test_a_bare_steep_slope_has_its_terrain_and_no_height():
+    x, y = scatter()
+    base_rasters(
+        Points(write_cloud("p.laz", x, y, 500 + 1.2 * x - 0.5 * y)),
+        dtm="t.tif",
+        ndsm="h.tif",
+        echo_ratio="e.tif",
+    )
+    north, east = np.mgrid[59.5:0:-1, 0.5:60]
+    assert np.abs(read_raster("t.tif") - (500 + 1.2 * east - 0.5 * north)).max() < 0.01
+    assert read_raster("h.tif").max() < 0.02
+    assert read_raster("e.tif")[1:-1, 1:-1].min() > 90
+
+
+def test_a_roof_is_a_plane_and_a_crown_its_highest_return():
+    x, y = scatter(density=10)
+    roof, crown = (x > 5) & (x < 25) & (y < 30), (x >= 30) & (y >= 30) & (np.arange(len(x)) % 3 > 0)
+    rough = np.random.default_rng(1).integers(500, 2000, len(x)) / 100
+    z = np.where(roof, 3 + 0.5 * x, np.where(crown, rough, 0))
+    cloud = write_cloud("p.laz", x, y, 100 + z, np.where(roof, 6, np.where(crown, 1, 2)))
+    base_rasters(Points(cloud), dsm="s.tif", dtm="t.tif", ndsm="h.tif", buildings="b.tif")
+    heights, highest = read_raster("h.tif"), np.zeros((60, 60))
+    np.maximum.at(highest, (59 - y.astype(int), x.astype(int)), z)
+    assert np.abs(heights[33:57, 8:22] - (3 + 0.5 * np.arange(8.5, 22))).max() < 0.02
+    assert np.mean(np.abs(heights - highest)[:28, 32:] < 0.001) > 0.98
+    assert read_raster("b.tif").sum() == 20 * 30
+    height_model("s.tif", "t.tif", output="again.tif")
+    assert np.array_equal(read_raster("again.tif"), heights)
+
+
+def test_wires_are_dropped_unless_their_class_is_too_common():
+    x, y = scatter()
+    for wide, height in ((0.5, 0), (8, 12)):
+        wire = (abs(y - 30) < wide) & (np.arange(len(x)) % 2 == 0)
+        cloud = write_cloud("p.laz", x, y, 100 + 12.0 * wire, np.where(wire, 14, 2))
+        base_rasters(Points(cloud), ndsm="h.tif")
+        assert read_raster("h.tif").max() == pytest.approx(height, abs=0.01)
+
+
+def test_islands_of_data_are_not_bridged():
+    x, y = scatter(20)
+    base_rasters(
+        Points(
+            write_cloud("p.laz", np.append(x, x + 50), np.append(y, y), np.full(2 * len(x), 9.0))
+        ),
+        Surfaces(1),
+        dtm="t.tif",
+    )
+    assert np.isnan(read_raster("t.tif")).any(axis=0).tolist() == [20 <= c < 50 for c in range(70)]
+
+
+def test_swapped_surface_and_terrain_are_refused():
+    low, high = (
+        write_raster("low.tif", np.full((9, 9), 500.0)),
+        write_raster("high.tif", np.full((9, 9), 520.0)),
+    )
+    with pytest.raises(ForestlineError, match="swapped"):
+        height_model(low, high, output="h.tif")
