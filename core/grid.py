@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class Grid:
         return math.ceil(metres / self.cell - 1e-6)
 
     def window(self, row: int, col: int, height: int, width: int) -> Grid:
-        return replace(self, row=int(row), col=int(col), height=int(height), width=int(width))
+        return Grid(self.cell, int(row), int(col), int(height), int(width), self.x0, self.y0)
 
     def around(self, bounds: Bounds) -> Grid:
         """Return the window of this lattice that holds these bounds."""

@@ -17,14 +17,14 @@ CORNERS = tuple(f"{axis}{corner}" for axis in "xy" for corner in range(3))
 
 
 def halo(settings: Cover) -> float:
-    """Return, in metres, how far from a triangle's corner a tree can still change it."""
-    return 2 * settings.max_circumradius + 1
+    """Return, in metres, how far from its circle's centre a triangle and its rivals can reach."""
+    return settings.max_circumradius + 1
 
 
 def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
-    """Return the triples whose northernmost tree stands in `owner`.
+    """Return the triples whose circumcircle has its centre in `owner`.
 
-    Columns: that tree's `x` and `y`, the CORNERS in millimetres, `cover` and `kept`. Of two trees
+    Columns: that centre's `x` and `y`, the CORNERS in millimetres, `cover` and `kept`. Of two trees
     on one spot, the larger crown counts.
     """
     x, y = millimetres(trees["x"]), millimetres(trees["y"])
@@ -32,8 +32,12 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     order = order[run_starts(x[order], y[order])]
     corners = triangulate(x[order], y[order])
     corners = order[corners[np.lexsort((corners[:, 1], corners[:, 0]))]].T
-    corners = corners[:, owner.holds(*owner.locate(trees["x"][corners[0]], trees["y"][corners[0]]))]
-    usable = circumcircles(x[corners], y[corners])[2] <= 1000 * settings.max_circumradius
+    east, north, radius = circumcircles(x[corners], y[corners])
+    usable = radius <= 1000 * settings.max_circumradius
+    east, north = (
+        np.where(usable, v[corners[0]] + d, 0) / 1000 for v, d in ((x, east), (y, north))
+    )
+    usable &= owner.holds(*owner.locate(east, north))
     if settings.max_edge_ratio:
         squares = sum((v[corners] - np.roll(v[corners], 1, axis=0)) ** 2 for v in (x, y))
         usable &= np.max(squares, axis=0) <= settings.max_edge_ratio**2 * np.min(squares, axis=0)
@@ -42,8 +46,8 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     # Rounding hides the last bits, in which one processor's sines differ from another's.
     cover = discs.cover((x - x[0]) / 1000, (y - y[0]) / 1000, trees["radius"][corners]).round(6)
     return {
-        "x": trees["x"][corners[0]],
-        "y": trees["y"][corners[0]],
+        "x": east[usable],
+        "y": north[usable],
         **dict(zip(CORNERS, (*x, *y))),
         "cover": cover,
         "kept": cover >= settings.min_cover,

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, run_starts
 from ..morphology import dilate, maximum, minimum, square
 from ..progress import checkpoint
-from ..returns import Returns
+from ..returns import GROUND, Returns
 from .planes import Moments, Planes, fit
 
 PLANE_RESIDUAL = 0.1  # Metres.
@@ -19,7 +19,7 @@ PLANE_POINTS = 5
 SOLID_RESIDUAL, SOLID_POINTS, SOLID_SHARE = 0.075, 8, 1 / 3
 STEEPEST = math.tan(math.radians(73))
 LEVEL_RANGE = 0.2  # Metres.
-_BATCH = 150_000  # Pairs at a time, which keeps the arrays in the processor's cache.
+_BATCH = 400_000  # Pairs at a time. With fewer, threads wait for the interpreter lock.
 
 
 def halo(radius: float, cell: float) -> int:
@@ -34,7 +34,7 @@ def echo_ratio(returns: Returns, radius: float) -> Array:
 
     The ratio is 100 on a solid surface: where the sphere holds a good share of the cylinder and
     its returns lie closely on a plane, as on the eaves of a roof; and where all returns of the
-    cells around are within LEVEL_RANGE of one height.
+    cells around are ground, or within LEVEL_RANGE of one height.
     """
     around = _Neighbourhood(returns, radius)
     highest = returns.raster(around.z[returns.tops], -np.inf)
@@ -42,13 +42,19 @@ def echo_ratio(returns: Returns, radius: float) -> Array:
     window = square(2 * around.reach + 1)
     occupied = np.isfinite(highest)
     uneven = occupied & (maximum(highest, window) - minimum(lowest, window) > LEVEL_RANGE)
+    above_ground = np.zeros_like(uneven)
+    above_ground.ravel()[returns.cell[returns.kind != GROUND]] = True
+    uneven &= dilate(above_ground, window)
     cylinder, sphere, deep = around.count(dilate(uneven, window).ravel()[returns.occupied])
     inside = np.zeros_like(uneven)
     inside[around.reach : -around.reach, around.reach : -around.reach] = True
     counted = (uneven & inside).ravel()
     full = (sphere >= SOLID_POINTS) & (sphere >= SOLID_SHARE * cylinder)
     for cells in around.batches(counted & (sphere < cylinder) & full):
-        solid = cells[around.is_solid(cells)]
+        error = around.sphere_error(cells)
+        # The cylinder holds the sphere, so its plane cannot fit better.
+        deep[cells] |= error >= PLANE_RESIDUAL**2 * (cylinder[cells] - 3)
+        solid = cells[error < SOLID_RESIDUAL**2 * (sphere[cells] - 3)]
         sphere[solid] = cylinder[solid]
     for cells in around.batches(counted & (sphere < cylinder) & ~deep & (cylinder >= PLANE_POINTS)):
         sphere[cells] = np.maximum(sphere[cells], around.count_on_plane(cells))
@@ -126,10 +132,8 @@ class _Neighbourhood:
             checkpoint()
             yield cells[first : first + step]
 
-    def is_solid(self, cells: Array) -> Array:
-        plane, sizes, _ = self._fit(cells, in_sphere=True)
-        solid: Array = plane.squared_error < SOLID_RESIDUAL**2 * (sizes - 3)
-        return solid
+    def sphere_error(self, cells: Array) -> Array:
+        return self._fit(cells, in_sphere=True)[0].squared_error
 
     def count_on_plane(self, cells: Array) -> Array:
         """Count the widened sphere; 0 where the cylinder's returns do not lie on a plane."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,9 @@ class Area:
 
     grid: Grid
     boxes: Array
+    _keys: dict[int, list[TileKey]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @classmethod
     def of(cls, grid: Grid, windows: Iterable[Grid]) -> Area:
@@ -28,18 +31,23 @@ class Area:
 
     def tile_keys(self, size: int) -> list[TileKey]:
         """Return the tiles that touch a box, row by row."""
-        grid = self.grid
+        if size not in self._keys:
+            self._keys[size] = self._find_keys(size)
+        return self._keys[size]
+
+    def _find_keys(self, size: int) -> list[TileKey]:
+        grid, tiles = self.grid, self.grid.coarsen(size)
         first = np.maximum(self.boxes[:, :2], (grid.row, grid.col))
         end = np.minimum(self.boxes[:, 2:], (grid.row + grid.height, grid.col + grid.width))
         spans = np.hstack([first // size, (end - 1) // size + 1])[(end > first).all(axis=1)]
-        if not len(spans):
-            return []
-        top, left, bottom, right = np.unique(spans, axis=0).T
+        top, left, bottom, right = (spans - [tiles.row, tiles.col] * 2).T
         counts = (bottom - top) * (right - left)
         box = np.repeat(np.arange(len(counts)), counts)
         down, across = np.divmod(ranges(np.zeros_like(counts), counts), (right - left)[box])
-        keys = np.unique(np.column_stack([top[box] + down, left[box] + across]), axis=0)
-        return [(row, col) for row, col in keys.tolist()]
+        rows, cols = np.divmod(
+            np.unique((top[box] + down) * tiles.width + left[box] + across), tiles.width
+        )
+        return list(zip((rows + tiles.row).tolist(), (cols + tiles.col).tolist()))
 
     def grow(self, cells: int) -> Area:
         return Area(self.grid.grow(cells), self.boxes + np.array([-cells, -cells, cells, cells]))

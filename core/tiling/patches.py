@@ -35,6 +35,11 @@ class Patches:
     ids: Array
     sums: Array
 
+    def cells_of(self, chosen: Array) -> Array:
+        """Mark the cells of the chosen patches."""
+        chosen = chosen & (self.ids > 0)
+        return chosen.take(self.labels) if chosen.any() else np.zeros(self.labels.shape, bool)
+
 
 def components(count: int, first: Array, second: Array) -> Array:
     """Number the connected groups of `count` nodes, given the linked pairs."""
@@ -46,14 +51,17 @@ def components(count: int, first: Array, second: Array) -> Array:
 def _label(tile: Grid, whole: Grid, diagonal: bool, measure: Measure, *args: Any) -> Columns:
     member, rasters = measure(tile, *args)
     labels, count = ndimage.label(member, np.ones((3, 3)) if diagonal else None)
-    cells = np.flatnonzero(member)
-    owner = labels.ravel()[cells].astype(np.intp)
+    # Sums go over runs of members along the rows, which are far fewer than the cells.
+    edges = np.flatnonzero(np.diff(member, axis=1, prepend=False, append=False))
+    starts, ends = (edges - edges // (tile.width + 1)).reshape(-1, 2).T
+    owner = labels.ravel()[starts]
     sums = np.zeros((count + 1, 1 + len(rasters)), np.int64)
-    sums[:, 0] = np.bincount(owner, minlength=count + 1)
+    sums[:, 0] = np.bincount(owner, ends - starts, count + 1)
     for column, raster in enumerate(rasters, 1):
-        sums[:, column] = np.bincount(owner, raster.ravel()[cells], count + 1)
+        cells = np.flatnonzero(member if raster.dtype != bool else member & raster)
+        sums[:, column] = np.bincount(labels.ravel()[cells], raster.ravel()[cells], count + 1)
     last = np.zeros(count + 1, np.int64)
-    last[owner] = cells
+    last[owner] = ends - 1
     rows, cols = np.divmod(last, tile.width)
     ids = (rows + tile.row - whole.row) * whole.width + cols + (tile.col - whole.col) + 1
     ids[0] = 0

@@ -111,7 +111,9 @@ class Runner:
 
     def tile_cells(self, grid: Grid) -> int:
         if not self.execution.tile_size:
-            return DEFAULT_TILE_CELLS
+            # Large tiles spend less time on halos and in Python, but every worker needs some.
+            plenty = grid.size >= 2 * self._executor.slots * (2 * DEFAULT_TILE_CELLS) ** 2
+            return DEFAULT_TILE_CELLS * (2 if plenty else 1)
         return min(max(round(self.execution.tile_size / grid.cell), TILE_CELLS[0]), TILE_CELLS[1])
 
     def content_stamp(self, paths: Sequence[Path]) -> str:

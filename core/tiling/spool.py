@@ -32,36 +32,46 @@ def bucket_place(keys: Array) -> tuple[Array, Array]:
     return (keys & (2**32 - 1)) - _HALF, keys >> 32
 
 
-def pack(points: Columns) -> Columns:
-    """Sort returns (`x`, `y`, `z` in whole millimetres, `class`, maybe `extra`) into buckets."""
+def encode(points: Columns) -> Columns:
+    """Take returns (`x`, `y`, `z` in whole millimetres, `class`, maybe `extra`) for `pack`."""
     x, y, z = points["x"], points["y"], points["z"]
     if not len(x):
         return {}
-    extent = np.array([x.min(), y.min(), z.min(), x.max(), y.max(), z.max()])
-    west, south, _, east, north, _ = (extent >> BUCKET_BITS).tolist()
+    encoded = {
+        "east": (x >> BUCKET_BITS).astype(np.int32),
+        "north": (y >> BUCKET_BITS).astype(np.int32),
+        "records": (z << 38) | ((y & _WITHIN) << 23) | ((x & _WITHIN) << 8) | points["class"],
+        "extents": np.array([[x.min(), y.min(), x.max(), y.max()]]),
+    }
+    return encoded | ({"extra": points["extra"]} if "extra" in points else {})
+
+
+def pack(encoded: Columns) -> Columns:
+    """Sort encoded returns into buckets."""
+    if not encoded:
+        return {}
+    extent = np.append(encoded["extents"][:, :2].min(axis=0), encoded["extents"][:, 2:].max(axis=0))
+    west, south, east, north = (extent >> BUCKET_BITS).tolist()
     columns = east - west + 1
-    local = ((y >> BUCKET_BITS) - south) * columns + ((x >> BUCKET_BITS) - west)
-    if columns * (north - south + 1) <= 2**16:
-        local = local.astype(np.uint16)  # numpy sorts 16 bits by radix, in linear time.
+    # numpy sorts 16 bits by radix, in linear time.
+    kind = np.uint16 if columns * (north - south + 1) < 2**16 else np.int64
+    local = (encoded["north"] - south).astype(kind) * kind(columns) + (
+        encoded["east"] - west
+    ).astype(kind)
     order = np.argsort(local, kind="stable")
-    local = local[order]
-    starts = run_starts(local)
+    local, records = local.take(order), encoded["records"].take(order)
+    starts, classes = run_starts(local), records.astype(np.uint8)
     up, across = np.divmod(local[starts].astype(np.int64), columns)
-    records = (z << 38) | ((y & _WITHIN) << 23) | ((x & _WITHIN) << 8) | points["class"]
-    records = records[order]
-    classes = records.astype(np.uint8)
     packed = {
         "keys": bucket_key(across + west, up + south),
-        "returns": run_lengths(starts, len(x)),
-        "ground": np.add.reduceat(classes == 2, starts, dtype=np.int64),
+        "returns": run_lengths(starts, len(order)),
+        "ground": np.logical_or.reduceat(classes == 2, starts).astype(np.int64),
         "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int64),
-        "starts": np.append(starts, len(x)),
+        "starts": np.append(starts, len(order)),
         "records": records,
         "extent": extent,
     }
-    if "extra" in points:
-        packed["extra"] = points["extra"][order]
-    return packed
+    return packed | ({"extra": encoded["extra"].take(order)} if "extra" in encoded else {})
 
 
 @dataclass(frozen=True)
@@ -73,10 +83,10 @@ class Spool:
     extents: Array
 
     def read(self, bounds: Bounds) -> Columns:
-        """Return at least the returns within these bounds, as they went into `pack`."""
+        """Return at least the returns within these bounds, as they went into `encode`."""
         low = np.floor(np.array(bounds[:2]) * 1000).astype(np.int64) - 1
         high = np.ceil(np.array(bounds[2:]) * 1000).astype(np.int64) + 1
-        near = ((self.extents[:, :2] <= high) & (self.extents[:, 3:5] >= low)).all(axis=1)
+        near = ((self.extents[:, :2] <= high) & (self.extents[:, 2:] >= low)).all(axis=1)
         pieces = [piece for part in self.parts[near] for piece in self._pieces(part, low, high)]
         if not pieces:
             return {name: np.empty(0, np.int64) for name in ("x", "y", "z", "class")}
@@ -86,7 +96,7 @@ class Spool:
         """Return one bucket's records: z, y, x and class in 26, 15, 15 and 8 bits."""
         place, cells = np.array(bucket_place(key)), self.extents >> BUCKET_BITS
         found = []
-        for part in self.parts[((cells[:, :2] <= place) & (cells[:, 3:5] >= place)).all(axis=1)]:
+        for part in self.parts[((cells[:, :2] <= place) & (cells[:, 2:] >= place)).all(axis=1)]:
             with ArrayFile(self.folder / str(part)) as file:
                 span = file.read("starts")[np.searchsorted(file.read("keys"), [key, key + 1])]
                 found.append(file.read("records", slice(*span)))

@@ -84,7 +84,8 @@ def _triples(tile: Grid, trees: StoredTable, settings: Cover) -> Columns:
 
 
 def find_triples(run: Run, area: Area, trees: StoredTable, settings: Cover) -> StoredTable:
-    return StoredTable(run.tiles(_triples, area, trees, settings), TRIANGLE_COLUMNS)
+    centres = area.grow(area.grid.cells(triples.halo(settings)))
+    return StoredTable(run.tiles(_triples, centres, trees, settings), TRIANGLE_COLUMNS)
 
 
 def _stocked(

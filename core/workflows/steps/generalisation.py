@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns
 from ...forest import width
 from ...forest.reasons import Reason, forest_mask, is_forest
-from ...grid import Grid
+from ...grid import Grid, TileKey
 from ...morphology import dilate, disc_across
 from ...settings import Shape
 from ...tiling.area import Area
@@ -56,9 +56,9 @@ def _barred(reasons: Array) -> Array:
 
 def _update(reasons: Array, forest: Array, removed_as: Reason = Reason.NARROW) -> Columns:
     """Return the reasons for a new forest, and how many cells changed."""
-    before, reasons = is_forest(reasons), reasons.copy()
-    reasons[forest & ~before], reasons[before & ~forest] = Reason.FILLED_GAP, removed_as
-    return {"reasons": reasons, "changed": np.array([np.count_nonzero(before != forest)])}
+    changed, reasons = np.flatnonzero(is_forest(reasons) != forest), reasons.copy()
+    reasons.flat[changed] = np.where(forest.flat[changed], Reason.FILLED_GAP, removed_as)
+    return {"reasons": reasons, "changed": np.array([len(changed)])}
 
 
 def _start(
@@ -85,18 +85,20 @@ def _open_land(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
 
 
 def _small_gaps(patches: Patches, cells: float) -> Array:
-    small: Array = (patches.sums[:, 0] < cells) & (patches.sums[:, 1] == 0) & (patches.ids > 0)
+    small: Array = (patches.sums[:, 0] < cells) & (patches.sums[:, 1] == 0)
     return small
 
 
 def _fill_gaps(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
     reasons = state.mask("reasons").read(tile)
-    filled = _small_gaps(patches, cells)[patches.labels] & ~_barred(reasons) & (reasons != NO_DATA)
+    filled = (
+        patches.cells_of(_small_gaps(patches, cells)) & ~_barred(reasons) & (reasons != NO_DATA)
+    )
     return _update(reasons, is_forest(reasons) | filled)
 
 
 def _pinholes(tile: Grid, patches: Patches, cells: float) -> Columns:
-    holes = (_small_gaps(patches, cells) & (patches.sums[:, 2] == 0))[patches.labels]
+    holes = patches.cells_of(_small_gaps(patches, cells) & (patches.sums[:, 2] == 0))
     return {"holes": holes.view(np.uint8), "count": np.array([holes.sum()])}
 
 
@@ -115,12 +117,16 @@ def _forest(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
 
 
 def _erase_patches(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
-    large = (patches.sums[:, 0] >= cells) & (patches.ids > 0)
-    return _update(state.mask("reasons").read(tile), large[patches.labels], Reason.SMALL_AREA)
+    reasons, small = state.mask("reasons").read(tile), patches.cells_of(patches.sums[:, 0] < cells)
+    return _update(reasons, is_forest(reasons) & ~small, Reason.SMALL_AREA)
 
 
-def _reshape(tile: Grid, state: Tiles, steps: tuple[tuple[bool, int], ...]) -> Columns:
+def _reshape(
+    tile: Grid, stirred: bool, state: Tiles, steps: tuple[tuple[bool, int], ...]
+) -> Columns:
     """Each step is whether it closes, rather than opens, and its disc's width in cells."""
+    if not stirred:
+        return {"reasons": state.mask("reasons").read(tile), "changed": np.zeros(1, np.int64)}
     window = tile.grow(sum(cells for _, cells in steps))
     reasons = state.mask("reasons").read(window)
     forest, known = is_forest(reasons), reasons != NO_DATA
@@ -171,12 +177,16 @@ class Generaliser:
             _start, area, reasons, buildings, exclude, size=self._size
         )
         self._kept = self._first
+        self._changed: set[TileKey] = set()
+        self._last_steps: tuple[tuple[bool, int], ...] = ()
 
     def _advance(self, state: Tiles) -> bool:
         if self._state not in (self._first, self._kept):
             self._run.discard(self._state.folder)
         self._state = state
-        return bool(state.total("changed").any())
+        changed = {key for key in state if state.load(key, "changed")["changed"].any()}
+        self._changed |= changed
+        return bool(changed)
 
     def fill_gaps(self) -> bool:
         if self._gap <= 1:
@@ -194,7 +204,18 @@ class Generaliser:
         steps = tuple(step for step in steps if step[1] > 1)
         if not steps:
             return False
-        return self._advance(self._tiles(_reshape, self._state, steps))
+        # These filters are idempotent, so a repeat matters only beside what has changed since.
+        near = {
+            (row + i, col + j) for row, col in self._changed for i in (-1, 0, 1) for j in (-1, 0, 1)
+        }
+        repeat = steps == self._last_steps and sum(cells for _, cells in steps) <= self._size
+        stirred = {key: key in near or not repeat for key in self._state}
+        state = self._run.tiles(
+            _reshape, self._area, self._state, steps, size=self._size, each=stirred
+        )
+        changed = self._advance(state)
+        self._changed, self._last_steps = set(), steps
+        return changed
 
     def apply_width(self) -> bool:
         """Open, close, and open again, since closing can leave a narrow bridge."""

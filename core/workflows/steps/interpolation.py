@@ -73,7 +73,7 @@ def _refined(tile: Grid, surface: Surface) -> Columns:
 def interpolate(run: Runner, area: Area, points: Centroids | _Sums) -> Surface:
     """Return the surface through the points. It may be read up to HALO cells around the area."""
     coarse = area.coarsen(FACTOR)
-    sums = _Sums(run.tiles(_sum, coarse, points, size=DEFAULT_TILE_CELLS // FACTOR))
+    sums = _Sums(run.tiles(_sum, coarse, points, size=2 * DEFAULT_TILE_CELLS // FACTOR))
     wanted = coarse.grow(2 * HALO // FACTOR + 2)
     if coarse.grid.cell >= multilevel.COARSEST_CELL:
         level = run.tiles(_coarsest, wanted, sums, size=DEFAULT_TILE_CELLS // 2)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, Columns, concatenate, run_starts, select
+from ...arrays import Array, Columns, concatenate, run_lengths, run_starts, select
 from ...errors import file_error
 from ...grid import Bounds, Grid
 from ...io import point_reader
@@ -28,7 +28,8 @@ from .rasters import warn_of_distortion
 WIRE_CLASSES = (13, 14, 15, 16)
 MAX_WIRE_SHARE = 0.05
 MAX_DENSITY = 20_000
-BLOCK_POINTS = 350_000
+BLOCK_POINTS = 800_000
+_CACHED_POINTS = 40_000
 _DENSITY_SAMPLES = 24
 _CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
 
@@ -93,8 +94,10 @@ class Survey:
             )
         run.record(cell_size=cell_size)
         grid = Grid.covering(self.bounds, cell_size)
-        east, north = spool.bucket_place(self.buckets["keys"])
-        boxes = np.column_stack([-north - 1, east, -north, east + 1])
+        keys = self.buckets["keys"]
+        runs = run_starts(keys - np.arange(len(keys)))
+        east, north = spool.bucket_place(keys[runs])
+        boxes = np.column_stack([-north - 1, east, -north, east + run_lengths(runs, len(keys))])
         area = Area(Grid(spool.BUCKET_METRES, 0, 0, 0, 0), boxes).onto(grid)
         reach = canopy.void_cells(cell_size, self.cloud.spacing)
         frame = Frame(Area(grid, area.grow(reach + 1).boxes), self.delivery.crs, self.delivery.name)
@@ -113,22 +116,23 @@ def _spool_batch(
 ) -> Columns:
     fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if colours else ())
     records = point_reader.decode(layout, chunks, fields)
-    points = point_reader.millimetres(layout, records, unit, vertical_unit)
-    points["class"], usable = point_reader.classes(layout, records)
-    if colours:
-        points["extra"] = point_reader.colours(records)
-    del records
-    if extent:
-        for axis, name in enumerate("xy"):
-            low, high = (round(edge * unit * 1000) for edge in extent[axis::2])
+    pieces, classes, beyond = [], np.zeros(256, np.int64), np.zeros(1, np.int64)
+    for first in range(0, len(records), _CACHED_POINTS):
+        part = records[first : first + _CACHED_POINTS]
+        points = point_reader.millimetres(layout, part, unit, vertical_unit)
+        points["class"], usable = point_reader.classes(layout, part)
+        if colours:
+            points["extra"] = point_reader.colours(part)
+        for axis, name in enumerate("xy" if extent else ""):
+            low, high = (round(edge * unit * 1000) for edge in (extent or ())[axis::2])
             usable &= (points[name] >= low) & (points[name] < high)
-    plausible = (points["z"] >= Z_RANGE[0] * 1000) & (points["z"] <= Z_RANGE[1] * 1000)
-    beyond = np.array([np.count_nonzero(usable & ~plausible)])
-    usable &= plausible
-    if not usable.all():
-        points = select(points, usable)
-    classes = np.bincount(points["class"], minlength=256)
-    return {**spool.pack(points), "classes": classes, "beyond": beyond}
+        plausible = (points["z"] >= int(Z_RANGE[0] * 1000)) & (points["z"] < int(Z_RANGE[1] * 1000))
+        beyond += np.count_nonzero(usable & ~plausible)
+        usable &= plausible
+        points = points if usable.all() else select(points, usable)
+        classes += np.bincount(points["class"], minlength=256)
+        pieces.append(spool.encode(points))
+    return {**spool.pack(concatenate(pieces)), "classes": classes, "beyond": beyond}
 
 
 def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
@@ -199,15 +203,13 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
     # In steps, so that a few returns more or less do not change the settings.
     spacing = max(round(8 / math.sqrt(density)) / 8, 0.125)
     cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
-    west, south, east, north = (
-        np.append(boxes[:, :2].min(0), boxes[:, 3:5].max(0)) / 1000
-    ).tolist()
+    west, south, east, north = (np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000).tolist()
     return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
 
 
 def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
-    on_globe = np.abs(extent[[0, 1, 3, 4]]).max() <= 360_000
-    small = (extent[3:5] - extent[:2]).max() < 1000
+    on_globe = np.abs(extent).max() <= 360_000
+    small = (extent[2:] - extent[:2]).max() < 1000
     if not delivery.crs.wkt and on_globe and small and layout.scales[0] < 2e-5:
         raise file_error(
             layout.path,

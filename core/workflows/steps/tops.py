@@ -34,7 +34,7 @@ def _candidates(
 def _centres(tile: Grid, patches: Patches, ndsm: Raster, dtm: Raster | None) -> Columns:
     """Return, of each plateau that holds a maximum, this tile's cell nearest its centre."""
     size, marks, ledges, row_sum, col_sum = patches.sums.T
-    rows, cols = np.nonzero(((marks > 0) & (ledges == 0))[patches.labels])
+    rows, cols = np.nonzero(patches.cells_of((marks > 0) & (ledges == 0)))
     label = patches.labels[rows, cols]
     count = size[label]
     down, right = (

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from forestline.core.grid import Grid
-from forestline.core.returns import Returns
+from forestline.core.returns import OTHER, Returns
 from forestline.core.surfaces.echo_ratio import echo_ratio, halo
 
 
@@ -10,7 +10,9 @@ def returns_of(height, cell=1.0, density=12):
     rng = np.random.default_rng(0)
     x, y = rng.uniform(0, 16, (2, 256 * density))
     points = {n: np.rint(1000 * v).astype(int) for n, v in zip("xyz", (x, y, height(x, y, rng)))}
-    return Returns.sort(Grid.covering((0, 0, 15.9, 15.9), cell), points | {"kind": 0 * points["x"]})
+    return Returns.sort(
+        Grid.covering((0, 0, 15.9, 15.9), cell), points | {"kind": np.full(len(x), OTHER)}
+    )
 
 
 @pytest.mark.parametrize(("cell", "radius"), [(1, 1), (0.5, 1), (2, 1.5)])
