@@ -4,7 +4,10 @@ import demo_survey
 import pytest
 from hypothesis import HealthCheck, settings
 from qgis_profile import Profile
+from sameness import products
 from support import SHARED, Qgis
+
+from forestline.core.settings import Points
 
 settings.register_profile(
     "quick",
@@ -47,3 +50,9 @@ def profile(tmp_path_factory):
 def qgis(tmp_path_factory):
     """Real QGIS in this process, with the provider loaded."""
     return Qgis(tmp_path_factory.mktemp("qgis"))
+
+
+@pytest.fixture(scope="session")
+def expected(survey, tmp_path_factory):
+    """The products of the generated survey, with default settings."""
+    return products(Points(survey), folder=tmp_path_factory.mktemp("expected"))

@@ -10,6 +10,8 @@ from demo_survey import EPSG, SOUTH, WEST, write_points
 from osgeo import gdal, gdal_array, ogr, osr
 from shapely import wkb
 
+from forestline.core.progress import Feedback
+
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FORESTLINE_DATA", ROOT.parent / "shared" / "data"))
 
@@ -167,3 +169,24 @@ class Qgis:
     @property
     def log(self):
         return self.feedback.textLog()
+
+
+class Log(Feedback):
+    """Keeps the messages, and cancels once one starts with `stop_at`."""
+
+    def __init__(self, stop_at=None):
+        self.messages, self.percents, self.stop_at = [], [], stop_at
+
+    def progress(self, percent):
+        self.percents.append(percent)
+
+    def info(self, message):
+        self.messages.append(message)
+
+    warn = info
+
+    def find(self, start):
+        return next((message for message in self.messages if message.startswith(start)), None)
+
+    def cancelled(self):
+        return bool(self.stop_at and self.find(self.stop_at))

@@ -176,7 +176,7 @@ def _bilinear(values: Array, rows: Array, cols: Array) -> Array:
 
 
 def open_raster(path: Path | str) -> RasterFile:
-    name = str(path)
+    name = str(Path(path).absolute() if Path(path).exists() else path)  # Workers are elsewhere.
     with checked(name, "it cannot be opened as a raster", _REMEDY):
         dataset = gdal.Open(name)
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]

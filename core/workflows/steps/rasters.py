@@ -63,7 +63,7 @@ def raster_frame(run: Run, path: PathLike) -> Frame:
     check_size(grid, str(path))
     if not file.crs.wkt:
         run.warn(f"{path} has no CRS. Its coordinates were taken as metres.")
-    frame = Frame(Area.of(grid, file.stored_windows(IMPORT_TILE)), file.crs, str(path))
+    frame = Frame(Area.of(grid, file.stored_windows(IMPORT_TILE)), file.crs, file.path)
     warn_of_distortion(run, frame)
     return frame
 

@@ -1,0 +1,50 @@
+"""Writes a small COPC file with one level of nodes, which laspy cannot do."""
+
+import io
+import struct
+
+import laspy
+import lazrs
+import numpy as np
+
+
+def write_copc(path, las):
+    """Take points of format 6."""
+    xyz = np.column_stack([las.x, las.y, las.z])
+    half = np.ptp(xyz, axis=0).max() / 2 + 1
+    centre = xyz.min(axis=0) - 0.5 + half
+    keys = np.column_stack([np.ones(len(xyz), int), xyz >= centre])
+    keys[::50] = 0
+    nodes, owner = np.unique(keys, axis=0, return_inverse=True)
+    compression = lazrs.LazVlr.new_for_compression(6, 0, True)
+    header = laspy.LasHeader(version="1.4", point_format=6)
+    header.scales, header.offsets, header.global_encoding.wkt = (
+        las.header.scales,
+        las.header.offsets,
+        True,
+    )
+    header.vlrs.append(laspy.VLR("copc", 1, "", bytes(160)))
+    header.vlrs.extend(las.header.vlrs.get("WktCoordinateSystemVlr"))
+    header.vlrs.append(laspy.VLR("laszip encoded", 22204, "", bytes(compression.record_data())))
+    header.point_count, header.are_points_compressed = len(xyz), True
+    file = io.BytesIO()
+    header.write_to(file)
+    compressor = lazrs.LasZipCompressor(file, compression)
+    groups = [las.points.array[owner.ravel() == n] for n in range(len(nodes))]
+    compressor.compress_chunks([group.tobytes() for group in groups])
+    compressor.done()
+    file.seek(header.offset_to_point_data)
+    table, offset, page = (
+        lazrs.read_chunk_table(file, compression),
+        header.offset_to_point_data + 8,
+        b"",
+    )
+    for node, (count, size) in zip(nodes, table):
+        page, offset = page + struct.pack("<4iQ2i", *node, offset, size, count), offset + size
+    end = file.seek(0, io.SEEK_END)
+    file.write(struct.pack("<H16sHQ32s", 0, b"copc", 1000, len(page), b"") + page)
+    file.seek(235)
+    file.write(struct.pack("<QI", end, 1))
+    file.seek(375 + 54)
+    file.write(struct.pack("<5d2Q", *centre, half, 1.0, end + 60, len(page)))
+    path.write_bytes(file.getvalue())
