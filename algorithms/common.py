@@ -24,14 +24,12 @@ def points() -> Parameter:
     return p.helped(files, "Tiles or flight strips in any layout. They are treated as one survey.")
 
 
-def point_options() -> list[Parameter]:
+def point_options(*, with_extent: bool = True) -> list[Parameter]:
     crs = QgsProcessingParameterCrs("CRS", "CRS of the points", optional=True)
     extent = QgsProcessingParameterExtent("EXTENT", "Only this extent", optional=True)
-    return p.advanced(
-        p.helped(crs, "For files that carry no CRS or a wrong one. Nothing is reprojected."),
-        p.helped(extent, "Returns outside are ignored. Of a COPC file, only this part is decoded."),
-        height_unit(),
-    )
+    p.helped(crs, "For files that carry no CRS or a wrong one. Nothing is reprojected.")
+    p.helped(extent, "Returns outside are ignored. Of a COPC file, only this part is decoded.")
+    return p.advanced(crs, *[extent] * with_extent, height_unit())
 
 
 def height_unit() -> Parameter:

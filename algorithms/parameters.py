@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -111,6 +112,10 @@ def raster_output(name: str, label: str, text: str) -> Parameter:
 
 def vector_output(name: str, label: str, kind: Any, text: str) -> Parameter:
     return helped(QgsProcessingParameterFeatureSink(name, label, kind), text)
+
+
+def folder_output(name: str, label: str, text: str) -> Parameter:
+    return helped(QgsProcessingParameterFolderDestination(name, label), text)
 
 
 def report_output(text: str) -> Parameter:

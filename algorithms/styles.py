@@ -89,7 +89,9 @@ def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
         for value, (label, colour) in legend.items():
             symbol = QgsSymbol.defaultSymbol(layer.geometryType())
             symbol.setColor(QColor(colour))
-            entries.append(QgsRendererCategory(value, symbol, label))
+            entries.append(
+                QgsRendererCategory(int(value) if isinstance(value, int) else value, symbol, label)
+            )
         layer.setRenderer(QgsCategorizedSymbolRenderer(field, entries))
 
     return apply

@@ -115,3 +115,17 @@ def block_sums(values: Array, factor: int) -> Array:
 def spread(values: Array, factor: int) -> Array:
     """Repeat every cell `factor` times each way."""
     return values.repeat(factor, axis=-1).repeat(factor, axis=-2)
+
+
+def median_3x3(values: Array) -> Array:
+    """Take the median from sorted columns of three, which is far faster than sorting nine."""
+
+    def ordered(a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
+        low, high = np.minimum(a, b), np.maximum(a, b)
+        return np.minimum(low, c), np.maximum(low, np.minimum(high, c)), np.maximum(high, c)
+
+    padded = np.pad(values, 1, "edge")
+    low, middle, high = (
+        (v[:, :-2], v[:, 1:-1], v[:, 2:]) for v in ordered(padded[:-2], padded[1:-1], padded[2:])
+    )
+    return ordered(ordered(*low)[2], ordered(*middle)[1], ordered(*high)[0])[1]

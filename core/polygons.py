@@ -37,3 +37,13 @@ class Polygons:
         ahead = local[self.following()]
         doubled = local[:, 0] * ahead[:, 1] - local[:, 1] * ahead[:, 0]
         return np.add.reduceat(doubled, self.ring_starts[self.shells]) / 2
+
+    def keeping(self, keep: Array) -> Polygons:
+        """Return the polygons with only these vertices."""
+        return Polygons(self.xy[keep], np.append(0, np.cumsum(keep))[self.ring_starts], self.shells)
+
+    def without_straight_vertices(self) -> Polygons:
+        ahead = self.following()
+        heading, straight = np.sign(self.xy[ahead] - self.xy), np.zeros(len(ahead), bool)
+        straight[ahead] = (heading[ahead] == heading).all(axis=1)
+        return self.keeping(~straight)

@@ -23,6 +23,9 @@ MAX_HEIGHT = 130.0  # Taller than any tree.
 HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre")
 TOP_METHODS = ("log", "local_maxima")
 CROWN_MODELS = ("local", "inventory", "measured", "custom")
+CROWN_METHODS = ("watershed", "edges")
+TERRAIN_METHODS = ("multilevel", "tin", "natural_neighbour", "idw", "minimum", "mean", "maximum")
+LEVELS = ("relative", "fixed")
 INVENTORY = (0.85462, 0.06511, 0.00045)  # Eysn et al. 2012, Table 3.
 
 
@@ -132,7 +135,7 @@ class Tops:
     window: float = 5
     window_growth: float = 0
     join_within: float = 0
-    scales: tuple[float, float, float] = (0.5, 1, 2)
+    scales: tuple[float, float, float] = (0.25, 0.5, 1)
 
     def __post_init__(self) -> None:
         one_of("tree top method", self.method, TOP_METHODS)
@@ -205,3 +208,50 @@ class Method:
 
     def __post_init__(self) -> None:
         Tops(self.tops), Cover(max_circumradius=self.max_circumradius)  # Each checks its range.
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The ground filter. `slope` is rise over run; `window` is the radius of the largest object."""
+
+    cell_size: float = 1
+    slope: float = 0.15
+    window: float = 18
+    threshold: float = 0.5
+    scaler: float = 1.25
+
+    def __post_init__(self) -> None:
+        within("cell size", self.cell_size, 0.25, 10)
+        within("slope", self.slope, 0, 10)
+        within("window", self.window, self.cell_size, 100)
+        within("threshold", self.threshold, 0, 10)
+        within("scaler", self.scaler, 0, 10)
+
+
+@dataclass(frozen=True)
+class Crowns:
+    method: str = "watershed"
+    min_height: float = Tops.min_height
+    max_radius: float = 12
+
+    def __post_init__(self) -> None:
+        one_of("crown method", self.method, CROWN_METHODS)
+        within("minimum height", self.min_height, 0, MAX_HEIGHT)
+        within("largest crown radius", self.max_radius, 0.5, 50)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """`heights` are where the three layers begin, if their `levels` are fixed."""
+
+    levels: str = "relative"
+    heights: tuple[float, float, float] = (1, 7, 15)
+    cell_size: float = 10
+    min_returns: int = 10
+
+    def __post_init__(self) -> None:
+        one_of("kind of levels", self.levels, LEVELS)
+        within("cell size", self.cell_size, *CELL_SIZES)
+        within("least number of returns", self.min_returns, 1)
+        if not 0 <= self.heights[0] < self.heights[1] < self.heights[2]:
+            raise ForestlineError("The layers' heights must rise from the first to the third.")

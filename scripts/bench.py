@@ -64,6 +64,13 @@ def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
     return {
         "delineateforest": ("delineateforest", {"POINTS": points, **forest}),
         "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
+        "treetops": ("treetops", {"NDSM": ndsm, "OUTPUT": out / "tops.gpkg"}),
+        "crowns watershed": ("crowns", {"NDSM": ndsm, "OUTPUT": out / "crowns.gpkg"}),
+        "crowns edges": (
+            "crowns",
+            {"NDSM": ndsm, "METHOD": "edges", "OUTPUT": out / "crowns.gpkg"},
+        ),
+        "classifyground": ("classifyground", {"POINTS": points, "OUTPUT": out / "classified"}),
     }
 
 
@@ -80,10 +87,11 @@ def main() -> None:
     returns = int(floor.output.split()[-1])
     print(f"{returns:,} returns in {len(files)} files, {os.cpu_count()} cores")
     print(f"Read floor: {floor.seconds:.1f} s\n")
+    needs_heights = not all(name.startswith(("deli", "class")) for name in options.only)
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.with_zip(Path(folder))
         for name, (tool, values) in cases(points, Path(folder)).items():
-            if name.startswith(tuple(options.only)):
+            if name.startswith(tuple(options.only)) or (name == "baserasters" and needs_heights):
                 report(
                     name,
                     measure(profile.tool_command(tool, values), profile.environment),

@@ -11,9 +11,9 @@ from ..base import Group, Tool
 class TreeTops(Tool):
     """Finds one point for each tree in canopy heights.
 
-    'log' sums a Laplacian of Gaussian at three scales and takes its maxima (Hirschmugl et al.,
-    EUFODOS). It does best on cells of 0.5 m. 'local_maxima' takes the highest cell of a round
-    window, as in Eysn et al. (2012).
+    'log' sums a Laplacian of Gaussian at three scales (Hirschmugl et al., EUFODOS) and follows its
+    maxima to the apexes. It does best on cells of 0.5 m. 'local_maxima' takes the highest cell of a
+    round window, as in Eysn et al. (2012).
 
     A plateau is one top. Trees under the canopy of others cannot be seen.
     """

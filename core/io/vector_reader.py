@@ -125,6 +125,11 @@ class VectorFile:
         index = self.field(name)
         return [feature.GetField(index) for feature in self]
 
+    def has_unique_whole_numbers(self, name: str) -> bool:
+        values = self.values(name)
+        whole = all(isinstance(value, (int, float)) and value % 1 == 0 for value in values)
+        return whole and len(set(values)) == len(values)
+
     def points(
         self, crs: Crs, fields: Sequence[str], checkpoint: Callable[[], None]
     ) -> Iterator[Columns]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..grid import Grid
 from ..morphology import blur, dilate, erode, maximum, minimum, square
 from .planes import Moments, fit, pool
 
@@ -16,10 +17,11 @@ def void_cells(cell: float, spacing: float) -> int:
     return max(round(max(4.0, 3 * spacing) / cell), 1)
 
 
-def footprint(occupied: Array, in_grid: Array, reach: int) -> Array:
+def footprint(window: Grid, whole: Grid, occupied: Array, reach: int) -> Array:
     """Close voids up to twice `reach` wide without growing outwards. The halo is twice `reach`."""
-    window = square(2 * reach + 1)
-    covered: Array = erode(dilate(occupied, window) | ~in_grid, window) & in_grid
+    in_grid, shape = np.zeros(window.shape, bool), square(2 * reach + 1)
+    in_grid[window.slices(window.clip(whole))] = True
+    covered: Array = erode(dilate(occupied, shape) | ~in_grid, shape) & in_grid
     return covered
 
 

@@ -28,3 +28,12 @@ def centroids(returns: Returns) -> Columns:
         return returns.raster(returns.sums(values) / returns.counts, fill)
 
     return {"z": mean(returns.z, np.nan), "dx": mean(returns.dx, 0), "dy": mean(returns.dy, 0)}
+
+
+def lowest(returns: Returns) -> Columns:
+    first = returns.starts
+    return {
+        "z": returns.raster(returns.z_mm[first] / 1000, np.nan),
+        "dx": returns.raster(returns.dx[first], 0),
+        "dy": returns.raster(returns.dy[first], 0),
+    }

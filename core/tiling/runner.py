@@ -116,6 +116,11 @@ class Runner:
             return DEFAULT_TILE_CELLS * (2 if plenty else 1)
         return min(max(round(self.execution.tile_size / grid.cell), TILE_CELLS[0]), TILE_CELLS[1])
 
+    def tile_cells_of_points(self, grid: Grid) -> int:
+        """Return a tile size for jobs on returns, whose work goes by area and not by cells."""
+        cells = round((self.execution.tile_size or DEFAULT_TILE_CELLS) / grid.cell)
+        return min(max(cells, 4), self.tile_cells(grid))
+
     def content_stamp(self, paths: Sequence[Path]) -> str:
         """Return text that changes whenever these files do, for jobs that read them."""
         if not self._resumable:

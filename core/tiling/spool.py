@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array, Columns, concatenate, run_lengths, run_starts
-from ..grid import Bounds
+from ..grid import Bounds, Grid
+from .area import Area
 from .arrayfile import ArrayFile
 
 BUCKET_BITS = 15
@@ -30,6 +31,14 @@ def bucket_key(east: Array | int, north: Array | int) -> Array:
 
 def bucket_place(keys: Array) -> tuple[Array, Array]:
     return (keys & (2**32 - 1)) - _HALF, keys >> 32
+
+
+def bucket_area(keys: Array, grid: Grid) -> Area:
+    """Return the land of these sorted buckets."""
+    runs = run_starts(keys - np.arange(len(keys)))
+    east, north = bucket_place(keys[runs])
+    boxes = np.column_stack([-north - 1, east, -north, east + run_lengths(runs, len(keys))])
+    return Area(Grid(BUCKET_METRES, 0, 0, 0, 0), boxes).onto(grid)
 
 
 def encode(points: Columns) -> Columns:

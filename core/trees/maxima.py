@@ -9,7 +9,7 @@ from ..arrays import Array, Columns, shifted
 from ..morphology import disc, maximum, square
 from ..settings import MAX_HEIGHT, Tops
 
-_NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
+NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]
 MAX_WINDOW = 50.0
 
 
@@ -54,16 +54,20 @@ def summits(heights: Array, marks: Array) -> tuple[Array, Array]:
     ledge if it continues, level, to a cell with a higher neighbour. The halo is two cells.
     """
     summit = (heights == maximum(heights, square(3))) & np.isfinite(heights)
-    padded = np.pad(np.where(summit, np.nan, heights), 1, constant_values=np.nan)
-    ledge = np.zeros_like(summit)
-    for down, right in _NEIGHBOURS:
-        ledge |= shifted(padded, 1, down, right) == heights
-    return summit | marks, ledge
+    padded, lower = np.pad(heights, 1, constant_values=np.nan), np.pad(~summit, 1)
+    level, ledge = np.zeros_like(summit), np.zeros_like(summit)
+    for down, right in NEIGHBOURS:
+        equal = shifted(padded, 1, down, right) == heights
+        level |= equal
+        ledge |= equal & shifted(lower, 1, down, right)
+    return (summit & level) | marks, ledge
 
 
 def join_distance(settings: Tops, cell: float) -> float:
     """Equal tops join within the window's radius; Sačkov's near-equal ones within its diameter."""
     radius = float(window_radius(settings, 0, cell)) * cell
+    if settings.method == "log":
+        radius = max(6 * min(settings.scales), 1.5 * cell)
     return 2 * radius if settings.join_within else radius
 
 

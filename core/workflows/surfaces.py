@@ -9,13 +9,15 @@ from ..errors import file_error
 from ..grid import Grid
 from ..io.raster_writer import Bands
 from ..results import Result
-from ..settings import Execution, PathLike, Points, Surfaces
+from ..settings import TERRAIN_METHODS, Execution, PathLike, Points, Surfaces, one_of
 from ..surfaces.canopy import above_ground
 from ..tiling.store import Raster
 from .run import running
 from .steps import base_rasters as steps
+from .steps.ground import with_ground
 from .steps.rasters import RasterInputs, mask_bands, not_overlapping
 from .steps.survey import read_survey
+from .steps.terrain import terrain
 
 TERRAIN, HEIGHT = Bands(["Terrain"], "metre"), Bands(["Height above ground"], "metre")
 
@@ -48,6 +50,26 @@ def base_rasters(
         ):
             if raster is not None:
                 run.write_raster(target, base.frame, bands, raster)
+    return run.result
+
+
+def terrain_model(
+    points: Points,
+    method: str = TERRAIN_METHODS[0],
+    cell_size: float = Surfaces.cell_size,
+    *,
+    output: PathLike,
+    execution: Execution | None = None,
+) -> Result:
+    """Interpolate the ground returns."""
+    one_of("terrain method", method, TERRAIN_METHODS)
+    Surfaces(cell_size)  # Checks the range.
+    with running("terrainmodel", execution, rasters=[output], method=method) as run:
+        run.phase("Reading points", 35)
+        survey = with_ground(run, read_survey(run, points))
+        frame = survey.frame(run, cell_size)
+        run.phase("Terrain", 100, stages=8)
+        run.write_raster(output, frame, TERRAIN, terrain(run, frame, survey.cloud, method))
     return run.result
 
 

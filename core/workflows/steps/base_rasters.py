@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array, Columns, as_mask
+from ...arrays import Columns, as_mask
 from ...errors import file_error
 from ...grid import Grid
 from ...morphology import blur
@@ -15,8 +15,10 @@ from ...settings import MAX_HEIGHT, Surfaces
 from ...surfaces import canopy, cells, echo_ratio, multilevel
 from ...tiling.store import Raster, Tiles
 from ..run import Frame, Run
+from .cloud import Cloud
+from .ground import with_ground
 from .interpolation import Centroids, interpolate
-from .survey import Cloud, Survey
+from .survey import Survey
 
 MAX_RADIUS_CELLS = 40
 
@@ -42,12 +44,6 @@ def _grid_returns(tile: Grid, cloud: Cloud, radius: float) -> Columns:
     return cloud.rasters(tile, echo_ratio.halo(radius, tile.cell), _per_cell, radius)
 
 
-def footprint(window: Grid, whole: Grid, occupied: Array, reach: int) -> Array:
-    in_grid = np.zeros(window.shape, bool)
-    in_grid[window.slices(window.clip(whole))] = True
-    return canopy.footprint(occupied, in_grid, reach)
-
-
 def _surfaces(
     tile: Grid, gridded: Tiles, terrain: Raster, reach: int, roughness: float, with_ratio: bool
 ) -> Columns:
@@ -55,7 +51,7 @@ def _surfaces(
     core = window.slices(tile)
     top, dx, dy = (gridded.floats(f"top_{name}").read(window) for name in ("z", "dx", "dy"))
     occupied = np.isfinite(top)
-    covered = footprint(window, gridded.grid, occupied, reach)
+    covered = canopy.footprint(window, gridded.grid, occupied, reach)
     dtm = terrain.read(window)
     dx, dy = np.where(occupied, dx, 0), np.where(occupied, dy, 0)
     # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
@@ -86,14 +82,13 @@ def base_rasters(
     run: Run, survey: Survey, settings: Surfaces, until: float, *, with_ratio: bool = True
 ) -> BaseRasters:
     frame = survey.frame(run, settings.cell_size)
-    if not survey.classes[2]:
-        raise file_error(
-            frame.source, "no return is classed as ground", "Classify the ground first"
-        )
+    survey = with_ground(run, survey)
     cloud, cell, start = survey.cloud, frame.grid.cell, run.until
     radius = _search_radius(run, survey, settings, cell) if with_ratio else 0
     run.phase("Gridding returns", start + 0.75 * (until - start))
-    gridded = run.tiles(_grid_returns, frame.area, cloud, radius)
+    gridded = run.tiles(
+        _grid_returns, frame.area, cloud, radius, size=run.tile_cells_of_points(frame.grid)
+    )
     run.discard(cloud.spool.folder)
     run.phase("Terrain and surface", until, stages=5)
     terrain = interpolate(run, frame.area, Centroids(gridded))

@@ -66,8 +66,13 @@ def _coarsest(tile: Grid, sums: _Sums) -> Columns:
     return {"z": multilevel.coarsest(sums.moments(window), tile.cell)[window.slices(tile)]}
 
 
-def _refined(tile: Grid, surface: Surface) -> Columns:
+def _refined(tile: Grid, surface: Raster) -> Columns:
     return {"z": surface.read(tile)}
+
+
+def stored(run: Runner, area: Area, surface: Raster) -> Raster:
+    """Compute a surface once, for stages that read it many times."""
+    return run.tiles(_refined, area, surface).floats("z")
 
 
 def interpolate(run: Runner, area: Area, points: Centroids | _Sums) -> Surface:

@@ -1,75 +1,34 @@
-"""Decoding a survey once, and serving its returns block by block."""
+"""Decoding a survey once, and learning its extent, density and classes."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, Columns, concatenate, run_lengths, run_starts, select
+from ...arrays import Array, Columns, concatenate, run_starts, select
 from ...errors import file_error
 from ...grid import Bounds, Grid
 from ...io import point_reader
 from ...io.point_headers import Chunk, Layout
-from ...progress import checkpoint
-from ...returns import BUILDING, GROUND, MAX_CELLS, OTHER, UNCLASSIFIED, WIRE, Z_RANGE, Returns
+from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE, Z_RANGE
 from ...settings import Points
-from ...surfaces import canopy, noise
+from ...surfaces import canopy
 from ...tiling import arrayfile, spool
 from ...tiling.area import Area
-from ..run import Frame, Run
+from ..run import Frame, Run, check_size
+from .cloud import Cloud
 from .point_files import Delivery, open_delivery
 from .rasters import warn_of_distortion
 
 WIRE_CLASSES = (13, 14, 15, 16)
 MAX_WIRE_SHARE = 0.05
 MAX_DENSITY = 20_000
-BLOCK_POINTS = 800_000
 _CACHED_POINTS = 40_000
 _DENSITY_SAMPLES = 24
 _CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
-
-
-@dataclass(frozen=True)
-class Cloud:
-    """What a tile job needs to read returns."""
-
-    spool: spool.Spool
-    kinds: Array
-    spacing: float
-    peak_density: float
-
-    def read(self, window: Grid) -> Returns:
-        """Return the returns of a grid around the window, without wires, duplicates or noise."""
-        side = noise.voxel_cells(window.cell, self.spacing)
-        grid = window.snap(side).grow(side)
-        points = self.spool.read(grid.bounds)
-        points["kind"] = self.kinds.take(points.pop("class"))
-        if WIRE in self.kinds:
-            points = select(points, points["kind"] != WIRE)
-        returns = Returns.sort(grid, points)
-        return returns.where(~noise.isolated(returns, side))
-
-    def blocks(self, tile: Grid, halo: int) -> Iterator[tuple[Grid, Returns]]:
-        """Cut a tile into blocks whose returns fit in little memory, however dense they are."""
-        margin = halo + 2 * noise.voxel_cells(tile.cell, self.spacing)
-        wanted = int(math.sqrt(BLOCK_POINTS / self.peak_density) / tile.cell)
-        for block in tile.split(max(min(wanted, math.isqrt(MAX_CELLS) - 2 * margin), 1)):
-            checkpoint()
-            yield block, self.read(block.grow(halo))
-
-    def rasters(self, tile: Grid, halo: int, method: Callable[..., Columns], *args: Any) -> Columns:
-        """Put together the rasters that `method(returns, *args)` makes of each block."""
-        whole: Columns = {}
-        for block, returns in self.blocks(tile, halo):
-            for name, values in method(returns, *args).items():
-                target = whole.setdefault(name, np.empty(tile.shape, values.dtype))
-                target[tile.slices(block)] = values[returns.grid.slices(block)]
-        return whole
 
 
 @dataclass(frozen=True)
@@ -83,24 +42,29 @@ class Survey:
     classes: Array
     density: float
 
-    def frame(self, run: Run, cell_size: float = 0) -> Frame:
+    @property
+    def cell_size(self) -> float:
+        """Return the cell size that suits the density."""
+        return next(size for least, size in _CELL_SIZES if self.density >= least)
+
+    def area(self, cell_size: float) -> Area:
+        grid = Grid.covering(self.bounds, cell_size)
+        check_size(grid, self.delivery.name)
+        reach = canopy.void_cells(cell_size, self.cloud.spacing) + 1
+        return Area(grid, spool.bucket_area(self.buckets["keys"], grid).grow(reach).boxes)
+
+    def frame(self, run: Run, cell_size: float = 0, quiet: bool = False) -> Frame:
+        """Return the frame of the outputs. `quiet` is for those that interpolate nothing."""
         if not cell_size:
-            cell_size = next(size for least, size in _CELL_SIZES if self.density >= least)
+            cell_size = self.cell_size
             run.info(f"Cell size: {cell_size:g} m, chosen for this density.")
-        elif self.density * cell_size**2 < 0.4:
+        elif self.density * cell_size**2 < 0.4 and not quiet:
             run.warn(
                 f"At {self.density:.2g} returns/m², most cells of {cell_size:g} m hold no return, "
                 "so their values are interpolated."
             )
         run.record(cell_size=cell_size)
-        grid = Grid.covering(self.bounds, cell_size)
-        keys = self.buckets["keys"]
-        runs = run_starts(keys - np.arange(len(keys)))
-        east, north = spool.bucket_place(keys[runs])
-        boxes = np.column_stack([-north - 1, east, -north, east + run_lengths(runs, len(keys))])
-        area = Area(Grid(spool.BUCKET_METRES, 0, 0, 0, 0), boxes).onto(grid)
-        reach = canopy.void_cells(cell_size, self.cloud.spacing)
-        frame = Frame(Area(grid, area.grow(reach + 1).boxes), self.delivery.crs, self.delivery.name)
+        frame = Frame(self.area(cell_size), self.delivery.crs, self.delivery.name)
         warn_of_distortion(run, frame)
         return frame
 

@@ -9,7 +9,7 @@ from ...grid import Grid
 from ...settings import Tops
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster, StoredTable
-from ...trees import maxima
+from ...trees import laplacian, maxima
 from ..run import Frame, Run
 
 TOP_COLUMNS = ("x", "y", "height", "elevation")
@@ -18,13 +18,17 @@ TOP_COLUMNS = ("x", "y", "height", "elevation")
 def _candidates(
     tile: Grid, ndsm: Raster, mask: Raster | None, settings: Tops
 ) -> tuple[Array, list[Array]]:
-    window = tile.grow(maxima.halo(settings, tile.cell) + 2)
-    heights = ndsm.read(window)
-    allowed = heights >= np.float32(settings.min_height)
+    method = laplacian if settings.method == "log" else maxima
+    window = tile.grow(method.halo(settings, tile.cell) + 2)
+    canopy = ndsm.read(window)
+    allowed = canopy >= np.float32(settings.min_height)
     if mask is not None:
         allowed &= mask.read(window) == 1
-    heights = np.where(allowed, heights, -np.inf)
-    marks = maxima.local_maxima(heights, settings, tile.cell)
+    heights = np.where(allowed, canopy, -np.inf)
+    if settings.method == "log":
+        marks = laplacian.apexes(canopy, settings, tile.cell) & allowed
+    else:
+        marks = maxima.local_maxima(heights, settings, tile.cell)
     member, ledge = maxima.summits(heights, marks)
     core = window.slices(tile)
     rows, cols = np.indices(tile.shape)

@@ -3,8 +3,8 @@ import pytest
 from support import read_raster, write_cloud, write_raster
 
 from forestline.core.errors import ForestlineError
-from forestline.core.settings import Points, Surfaces
-from forestline.core.workflows.surfaces import base_rasters, height_model
+from forestline.core.settings import TERRAIN_METHODS, Execution, Points, Surfaces
+from forestline.core.workflows.surfaces import base_rasters, height_model, terrain_model
 
 
 def scatter(side=60, density=6, seed=0):
@@ -69,3 +69,37 @@ def test_swapped_surface_and_terrain_are_refused():
     )
     with pytest.raises(ForestlineError, match="swapped"):
         height_model(low, high, output="h.tif")
+
+
+@pytest.mark.parametrize("method", ["multilevel", "tin", "natural_neighbour"])
+@pytest.mark.parametrize("cell", [0.5, 2])
+def test_interpolators_reproduce_a_tilted_plane_also_under_a_roof(method, cell):
+    x, y = scatter(density=2)
+    roof = (abs(x - 30) < 12) & (abs(y - 25) < 15)
+    cloud = write_cloud("p.laz", x, y, 800 + x - 0.5 * y + 9 * roof, np.where(roof, 6, 2))
+    terrain_model(Points(cloud), method, cell, output="t.tif")
+    north, east = np.mgrid[60 - cell / 2 : 0 : -cell, cell / 2 : 60 : cell]
+    assert np.abs(read_raster("t.tif") - (800 + east - 0.5 * north)).max() < 0.012
+
+
+@pytest.mark.parametrize(("method", "expected"), [("minimum", 1), ("mean", 1.3), ("maximum", 1.8)])
+def test_cell_statistics_and_focal_filling_by_hand(method, expected):
+    x = np.array([0.1, 0.5, 0.9, 2.5])
+    terrain_model(
+        Points(write_cloud("p.laz", x, x * 0 + 0.5, np.array([1, 1.1, 1.8, 2]))),
+        method,
+        1,
+        output="t.tif",
+    )
+    assert read_raster("t.tif")[0] == pytest.approx([expected, (expected + 2) / 2, 2])
+
+
+@pytest.mark.parametrize("method", TERRAIN_METHODS)
+def test_terrain_is_seamless_and_takes_a_single_point(survey, method):
+    for name, size in (("a", 0), ("b", 83)):
+        terrain_model(
+            Points(survey / "tile_3.laz"), method, output=f"{name}.tif", execution=Execution(size)
+        )
+    assert np.array_equal(read_raster("a.tif"), read_raster("b.tif"), equal_nan=True)
+    terrain_model(Points(write_cloud("p.laz", *np.full((3, 1), 7.0))), method, output="one.tif")
+    assert read_raster("one.tif").tolist() == [[7]]

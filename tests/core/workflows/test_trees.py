@@ -2,10 +2,23 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from shapely.geometry import Point
-from support import SOUTH, WEST, column, cones, read_layer, write_layer, write_raster
+from shapely.geometry import LineString, Point
+from shapely.ops import unary_union
+from support import (
+    SOUTH,
+    WEST,
+    column,
+    cones,
+    read_layer,
+    scorer,
+    woodland,
+    write_layer,
+    write_raster,
+)
 
-from forestline.core.settings import CrownModel, Execution, Tops
+from forestline.core.settings import CrownModel, Crowns, Execution, Points, Surfaces, Tops
+from forestline.core.workflows.crowns import tree_crowns
+from forestline.core.workflows.surfaces import base_rasters
 from forestline.core.workflows.trees import crown_radii, tree_tops
 
 SMALL_TILES = Execution(tile_size=16)
@@ -91,3 +104,85 @@ def test_given_coefficients_by_hand_and_other_fields_are_kept(model, radius):
     crown_radii(trees, model, dtm=write_raster("d.tif", np.full((5, 5), 1500.0)), output="r.gpkg")
     (tree,) = read_layer("r.gpkg")
     assert (tree["radius"], tree["note"]) == (pytest.approx(radius, abs=0.001), "Fichte; <b>")
+
+
+STAND = [(10.3, 10.6, 22, 4), (19.4, 11.2, 15, 3), (12.2, 21.7, 9, 2.5), (23.6, 23.3, 28, 5)]
+
+
+@pytest.mark.parametrize("method", ["log", "local_maxima"])
+@pytest.mark.parametrize(
+    ("cell", "repeat", "cap"), [(0.5, 1, 99), (1, 4, 99), (2, 4, 99), (0.5, 1, 8), (0.1, 1, 99)]
+)
+def test_one_top_a_tree_also_when_upsampled_or_flat_topped(method, cell, repeat, cap):
+    heights = np.minimum(cones((round(32 / cell),) * 2, STAND, cell), cap)
+    found = tops_of(heights.repeat(repeat, 0).repeat(repeat, 1), Tops(method), cell / repeat)
+    assert len(found) == len(STAND)
+    for x, y, _, _ in STAND:
+        assert min(np.hypot(x - east, y - north) for east, north, _ in found) < max(cell, 0.6)
+    assert max(height for _, _, height in found) == pytest.approx(heights.max())
+
+
+@pytest.mark.parametrize("cell", [0.5, 1])
+def test_log_tops_do_not_depend_on_the_tiles_also_beside_a_lake(cell):
+    heights = woodland(cell=cell) + np.random.default_rng(0).uniform(
+        0, 1.5, (round(120 / cell),) * 2
+    )
+    heights[40:70, 20:50] = np.nan
+    tiled = tops_of(heights, Tops(), cell)
+    tree_tops("h.tif", output="whole.gpkg")
+    assert read_layer("whole.gpkg") == read_layer("t.gpkg")
+    assert len(tiled) > 150
+
+
+@pytest.mark.parametrize("method", ["watershed", "edges"])
+def test_crowns_have_their_trees_ids_and_areas(method):
+    ndsm = write_raster("h.tif", cones((128, 128), STAND, 0.25), 0.25)
+    tree_tops(ndsm, output="t.gpkg")
+    tree_crowns(ndsm, Crowns(method), output="own.gpkg")
+    tree_crowns(ndsm, Crowns(method), trees="t.gpkg", output="given.gpkg", execution=Execution(7))
+    assert read_layer("own.gpkg") == read_layer("given.gpkg")
+    for top, crown, radius in zip(read_layer("t.gpkg"), read_layer("own.gpkg"), (5, 2.5, 3, 4)):
+        assert (crown["tree_id"], crown["height"]) == (top["tree_id"], top["height"])
+        assert crown["shape"].contains(top["shape"])
+        assert crown["area"] == crown["shape"].area
+        assert crown["diameter"] == pytest.approx(2 * radius, abs=0.1)
+
+
+@pytest.mark.parametrize("method", ["watershed", "edges"])
+def test_touching_crowns_part_in_the_valley_between_them(method):
+    ndsm = write_raster("h.tif", cones((60, 90), [(7, 7.5, 20, 7), (15, 7.5, 16, 5)], 0.25), 0.25)
+    tree_crowns(ndsm, Crowns(method), output="c.gpkg")
+    tall = max(read_layer("c.gpkg"), key=lambda crown: crown["height"])["shape"]
+    valley = (20 + 12 - (16 - 9.6 * 3)) / (12 / 7 + 9.6 / 5)
+    axis = LineString([(WEST, SOUTH + 7.4), (WEST + 22, SOUTH + 7.4)])
+    assert tall.intersection(axis).bounds[2] - WEST == pytest.approx(valley, abs=0.4)
+
+
+@pytest.mark.parametrize("method", ["watershed", "edges"])
+def test_real_crowns_are_valid_apart_and_seamless(data, method, monkeypatch):
+    ndsm = data / "pasture" / "height.tif"
+    tree_crowns(ndsm, Crowns(method), output="a.gpkg", execution=Execution(97))
+    monkeypatch.setattr("forestline.core.workflows.crowns.FLOOD_BLOCK", 100)
+    tree_crowns(ndsm, Crowns(method), output="b.gpkg")
+    crowns = read_layer("a.gpkg")
+    assert [crown["tree_id"] for crown in crowns] == list(range(1, len(crowns) + 1))
+    assert all(crown["shape"].is_valid for crown in crowns)
+    assert unary_union([crown["shape"] for crown in crowns]).area == column("a.gpkg", "area").sum()
+    assert np.mean([a == b for a, b in zip(crowns, read_layer("b.gpkg"))]) > 0.99
+
+
+def test_tops_match_surveyed_trees(data):
+    def detect(points):
+        base_rasters(Points(points, "EPSG:2154"), Surfaces(0.5), ndsm="h.tif")
+        return tree_tops("h.tif", output="t.gpkg").figures["TREE_COUNT"]
+
+    score, counts, matches = scorer(), [], []
+    plots = score.read_table(data / "vercors" / "plots.csv")
+    for plot in plots["plot"]:
+        counts.append(detect(data / "vercors" / f"{plot}.laz"))
+        if (table := data / "vercors" / f"{plot}.csv").exists():
+            matches.append(list(score.stems("t.gpkg", table).values())[1:])
+    assert score.f1(*np.sum(matches, axis=0))["f1"] >= 0.62
+    assert np.corrcoef(counts, plots["stems_ha"])[0, 1] >= 0.88
+    detect(data / "chablais" / "points.laz")
+    assert score.stems("t.gpkg", data / "chablais" / "trees.csv")["f1"] >= 0.68

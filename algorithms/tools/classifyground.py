@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import Ground
+from .. import common
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class ClassifyGround(Tool):
+    """Marks the ground returns as class 2, with the simple morphological filter (Pingel et al.
+    2013).
+
+    The copies keep their file names, the order of their points, their CRS and every other
+    attribute. Returns that were class 2 but are not ground become class 1. Noise, buildings, water
+    and bridges keep their classes.
+
+    The other point tools do this by themselves where a survey has no ground.
+    """
+
+    title = "Classify ground"
+    section = Group.POINT_CLOUD
+    numbers = {"GROUND_PERCENT": "Ground returns (%)"}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.points(),
+            *p.advanced(
+                p.number(
+                    "CELL_SIZE",
+                    "Cell size (m)",
+                    Ground.cell_size,
+                    "The filter works on each cell's lowest return.",
+                ),
+                p.number(
+                    "SLOPE",
+                    "Slope (rise over run)",
+                    Ground.slope,
+                    "Higher keeps more of sharp ridges, and more low objects too.",
+                ),
+                p.number(
+                    "WINDOW",
+                    "Largest object radius (m)",
+                    Ground.window,
+                    "Raise it for buildings over twice this wide.",
+                ),
+                p.number(
+                    "THRESHOLD",
+                    "Height threshold (m)",
+                    Ground.threshold,
+                    "How far ground may lie from the provisional terrain.",
+                ),
+                p.number(
+                    "SCALER",
+                    "Threshold added per unit of slope (m)",
+                    Ground.scaler,
+                    "Widens the threshold on steep terrain.",
+                ),
+            ),
+            *common.point_options(with_extent=False),
+            *common.execution(),
+            p.folder_output("OUTPUT", "Classified files", "A folder other than that of the input."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.ground import classify_ground
+
+        settings = Ground(
+            *map(given.number, ("CELL_SIZE", "SLOPE", "WINDOW", "THRESHOLD", "SCALER"))
+        )
+        return classify_ground(
+            given.points(), settings, output=given.output("OUTPUT"), execution=given.execution()
+        )

@@ -1,0 +1,50 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import TERRAIN_METHODS
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class TerrainModel(Tool):
+    """Interpolates a terrain model from the ground returns.
+
+    'multilevel' is fast, unbiased on slopes and smooth across voids. 'tin', 'natural_neighbour'
+    (Sibson) and 'idw' work on the returns themselves and are slower. 'minimum', 'mean' and
+    'maximum' take each cell's returns and fill empty cells from their neighbours.
+
+    If the survey has no ground class, the ground is classified first.
+    """
+
+    title = "Terrain model"
+    section = Group.POINT_CLOUD
+    looks = {"OUTPUT": styles.elevations}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.points(),
+            common.cell_size(),
+            p.choice(
+                "METHOD",
+                "Method",
+                TERRAIN_METHODS,
+                TERRAIN_METHODS[0],
+                "How heights between the ground returns are found.",
+            ),
+            *common.point_options(),
+            *common.execution(),
+            p.raster_output("OUTPUT", "Terrain (DTM)", "Elevation of the ground, in metres."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.surfaces import terrain_model
+
+        return terrain_model(
+            given.points(),
+            given.choice("METHOD"),
+            given.number("CELL_SIZE"),
+            output=given.output("OUTPUT"),
+            execution=given.execution(),
+        )

@@ -1,0 +1,113 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import LEVELS, Layers
+from ...core.trees.layers import LEGEND
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class VerticalLayers(Tool):
+    """Tells how the vegetation's returns spread over a lower, a middle and an upper layer, by cell
+    or by crown.
+
+    The classes are tested in order: over 80 % in the upper layer; in the upper and middle ones; in
+    the upper and lower ones; otherwise evenly spread. The number of layers is the fewest that hold
+    over 80 %.
+
+    Leaf-off surveys show the lower layers best.
+    """
+
+    title = "Vertical layers"
+    section = Group.TREES
+    looks = {
+        "OUTPUT": styles.classes,
+        "LAYER_COUNT": styles.classes,
+        "SEGMENT_LAYERS": styles.categories("lay_class", LEGEND),
+    }
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.points(),
+            p.optional(common.mask("Mask", "Only returns in its cells count.")),
+            p.optional(
+                p.features(
+                    "SEGMENTS",
+                    "Crowns or stands",
+                    [p.POLYGON],
+                    "With these, each polygon is one unit, and not each cell.",
+                )
+            ),
+            p.choice(
+                "LEVELS",
+                "Levels",
+                LEVELS,
+                Layers.levels,
+                "'relative' takes thirds of each unit's top height. 'fixed' takes the three "
+                "heights.",
+            ),
+            common.cell_size(Layers.cell_size),
+            *p.advanced(
+                *(
+                    p.number(
+                        f"LEVEL_{number}",
+                        f"Layer {number} begins at (m)",
+                        height,
+                        "For fixed levels.",
+                    )
+                    for number, height in enumerate(Layers.heights, 1)
+                ),
+                p.integer(
+                    "MIN_RETURNS",
+                    "Least number of returns",
+                    Layers.min_returns,
+                    "A unit with fewer is not classed.",
+                    1,
+                ),
+            ),
+            *common.point_options(),
+            *common.execution(),
+            p.optional(
+                p.raster_output(
+                    "OUTPUT",
+                    "Layer classes",
+                    "1 upper, 2 upper and middle, 3 upper and lower, 4 even, 5 only low "
+                    "vegetation, 6 too few returns, 0 outside the mask or the polygons.",
+                )
+            ),
+            p.optional(
+                p.raster_output(
+                    "SHARES",
+                    "Layer shares",
+                    "Three bands: percent in the lower, middle and upper layer.",
+                )
+            ),
+            p.on_request(p.raster_output("LAYER_COUNT", "Number of layers", "From 0 to 3.")),
+            p.on_request(
+                p.vector_output(
+                    "SEGMENT_LAYERS",
+                    "Layers by polygon",
+                    p.POLYGON,
+                    "The polygons, with lay_class, layers, share_l1 to share_l3, top_height and "
+                    "returns.",
+                )
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.layers import vertical_layers
+
+        heights = given.number("LEVEL_1"), given.number("LEVEL_2"), given.number("LEVEL_3")
+        settings = Layers(
+            given.choice("LEVELS"), heights, given.number("CELL_SIZE"), given.integer("MIN_RETURNS")
+        )
+        return vertical_layers(
+            given.points(),
+            settings,
+            mask=given.optional_raster("MASK"),
+            segments=given.optional_layer("SEGMENTS"),
+            execution=given.execution(),
+            **given.outputs("OUTPUT", "SHARES", "LAYER_COUNT", "SEGMENT_LAYERS"),
+        )

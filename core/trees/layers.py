@@ -1,0 +1,73 @@
+"""Vertical layers of vegetation (Mücke et al. 2010, as in the OPALS paper, 3 and 5)."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Array, Columns
+from ..settings import Layers
+
+VEGETATION_HEIGHT = 0.1
+LOW_VEGETATION = 2.0
+DOMINANT_PERCENT = 80
+
+
+class Layering(IntEnum):
+    OUTSIDE = 0
+    UPPER = 1
+    UPPER_AND_MIDDLE = 2
+    UPPER_AND_LOWER = 3
+    EVEN = 4
+    LOW = 5
+    TOO_FEW = 6
+
+
+LEGEND: dict[int, tuple[str, str]] = {
+    Layering.OUTSIDE: ("Not assessed", "#f5f0e1"),
+    Layering.UPPER: ("Upper layer (L3)", "#1b6e3c"),
+    Layering.UPPER_AND_MIDDLE: ("Upper and middle layers (L2 + L3)", "#7fbf5f"),
+    Layering.UPPER_AND_LOWER: ("Upper and lower layers (L1 + L3)", "#3b86c4"),
+    Layering.EVEN: ("Evenly spread", "#e8b13a"),
+    Layering.LOW: ("Only low vegetation", "#e9e3b8"),
+    Layering.TOO_FEW: ("Too few returns", "#a5a5a5"),
+}
+
+
+def count(unit: Array, height: Array, tops: Array, settings: Layers) -> Array:
+    """Count each unit's returns below the layers, and in the lower, middle and upper one."""
+    relative = (0.0, tops[unit] / 3, tops[unit] * (2 / 3))
+    floor, middle, upper = relative if settings.levels == "relative" else settings.heights
+    layer = (height > max(floor, VEGETATION_HEIGHT)) * (1 + (height > middle) + (height > upper))
+    return np.bincount(4 * unit + layer, minlength=4 * len(tops)).reshape(-1, 4)
+
+
+def classify(counts: Array, tops: Array, settings: Layers) -> Columns:
+    """Return `lay_class`, the shares in percent, and `layers`; NaN where they mean nothing.
+
+    The number of layers is the fewest that together hold over 80 % of the vegetation returns.
+    """
+    lower, middle, upper = counts[:, 1:].T
+    total = lower + middle + upper
+
+    def dominant(returns: Array) -> Array:
+        return 100 * returns > DOMINANT_PERCENT * total
+
+    tests = {
+        Layering.LOW: (counts.sum(axis=1) >= settings.min_returns) & (tops < LOW_VEGETATION),
+        Layering.TOO_FEW: total < settings.min_returns,
+        Layering.UPPER: dominant(upper),
+        Layering.UPPER_AND_MIDDLE: dominant(upper + middle),
+        Layering.UPPER_AND_LOWER: dominant(upper + lower),
+    }
+    classes = np.select(list(tests.values()), list(tests), Layering.EVEN).astype(np.uint8)
+    judged = np.where(classes <= Layering.EVEN, 1.0, np.nan)
+    ranked = np.sort(counts[:, 1:], axis=1)
+    number = 3.0 - dominant(ranked[:, 2]) - dominant(ranked[:, 2] + ranked[:, 1])
+    shares = 100 * counts[:, 1:].T / np.maximum(total, 1) * judged
+    return {
+        "lay_class": classes,
+        "layers": np.where(classes == Layering.LOW, 0, number * judged),
+        **dict(zip(("share_l1", "share_l2", "share_l3"), shares)),
+    }

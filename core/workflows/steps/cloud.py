@@ -1,0 +1,90 @@
+"""Serving a decoded survey's returns block by block."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, Columns, select
+from ...grid import Grid
+from ...progress import checkpoint
+from ...returns import BUILDING, GROUND, MAX_CELLS, WIRE, Returns
+from ...settings import Ground
+from ...surfaces import ground, noise
+from ...surfaces.sampling import bilinear
+from ...tiling import spool
+from ...tiling.store import Raster
+
+BLOCK_POINTS = 800_000
+
+
+@dataclass(frozen=True)
+class GroundModel:
+    """The provisional terrain. It applies in the sorted `buckets`, or everywhere for None."""
+
+    grid: Grid
+    terrain: Raster
+    settings: Ground
+    buckets: Array | None = None
+
+    def accepts(self, x: Array, y: Array, z: Array) -> Array:
+        """The points should lie close together, since the terrain around them all is read."""
+        if not len(x):
+            return np.zeros(0, bool)
+        window = self.grid.around((x.min(), y.min(), x.max(), y.max())).grow(1)
+        near = ground.is_ground(
+            z, *bilinear(window, self.terrain.read(window), x, y), self.settings
+        )
+        if self.buckets is not None:
+            keys = spool.bucket_key(
+                *(np.floor(v / spool.BUCKET_METRES).astype(np.int64) for v in (x, y))
+            )
+            near &= self.buckets.take(np.searchsorted(self.buckets, keys), mode="clip") == keys
+        return near
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """What a tile job needs to read returns."""
+
+    spool: spool.Spool
+    kinds: Array
+    spacing: float
+    peak_density: float
+    ground: GroundModel | None = None
+
+    def read(self, window: Grid) -> Returns:
+        """Return the returns of a grid around the window, without wires, duplicates or noise."""
+        side = noise.voxel_cells(window.cell, self.spacing)
+        grid = window.snap(side).grow(side)
+        points = self.spool.read(grid.bounds)
+        points["kind"] = self.kinds.take(points.pop("class"))
+        if WIRE in self.kinds:
+            points = select(points, points["kind"] != WIRE)
+        returns = Returns.sort(grid, points)
+        returns = returns.where(~noise.isolated(returns, side))
+        if self.ground is None:
+            return returns
+        found = self.ground.accepts(*returns.positions(), returns.z) & (returns.kind != BUILDING)
+        return replace(returns, kind=np.where(found, np.uint8(GROUND), returns.kind))
+
+    def blocks(self, tile: Grid, halo: int) -> Iterator[tuple[Grid, Returns]]:
+        """Cut a tile into blocks whose returns fit in little memory, however dense they are."""
+        margin = halo + 2 * noise.voxel_cells(tile.cell, self.spacing)
+        wanted = int(math.sqrt(BLOCK_POINTS / self.peak_density) / tile.cell)
+        for block in tile.split(max(min(wanted, math.isqrt(MAX_CELLS) - 2 * margin), 1)):
+            checkpoint()
+            yield block, self.read(block.grow(halo))
+
+    def rasters(self, tile: Grid, halo: int, method: Callable[..., Columns], *args: Any) -> Columns:
+        """Put together the rasters that `method(returns, *args)` makes of each block."""
+        whole: Columns = {}
+        for block, returns in self.blocks(tile, halo):
+            for name, values in method(returns, *args).items():
+                target = whole.setdefault(name, np.empty(tile.shape, values.dtype))
+                target[tile.slices(block)] = values[returns.grid.slices(block)]
+        return whole

@@ -1,0 +1,53 @@
+"""Returns with their height above the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...grid import Grid
+from ...returns import GROUND, Returns
+from ...settings import MAX_HEIGHT
+from ...surfaces.sampling import bilinear
+from ...tiling.store import Raster
+from ..run import Frame, Run
+from .cloud import Cloud
+from .ground import with_ground
+from .interpolation import stored
+from .survey import Survey
+from .terrain import ground_surface
+
+
+@dataclass(frozen=True)
+class NormalisedCloud:
+    """`grid` is that of the terrain."""
+
+    cloud: Cloud
+    grid: Grid
+    terrain: Raster
+
+    def blocks(self, tile: Grid) -> Iterator[tuple[Grid, Returns, Array]]:
+        """Yield each block with exactly its own returns, and their heights. Ground is at zero."""
+        window = self.grid.around(tile.bounds).grow(2)
+        terrain = self.terrain.read(window)
+        for block, returns in self.cloud.blocks(tile, 0):
+            inside = np.zeros(returns.grid.shape, bool)
+            inside[returns.grid.slices(block)] = True
+            returns = returns.where(inside.ravel()[returns.cell])
+            height = returns.z - bilinear(window, terrain, *returns.positions())[0]
+            height[returns.kind == GROUND] = 0
+            plausible = height <= MAX_HEIGHT
+            yield block, returns.where(plausible), np.maximum(height[plausible], 0)
+
+
+def normalise(run: Run, survey: Survey, until: float) -> tuple[NormalisedCloud, Frame]:
+    """Also return the frame of the terrain, whose cell size suits the density."""
+    survey = with_ground(run, survey)
+    run.phase("Terrain", until, stages=6)
+    frame = Frame(survey.area(survey.cell_size), survey.delivery.crs, survey.delivery.name)
+    surface = ground_surface(run, frame, survey.cloud)[1]
+    terrain = stored(run, frame.area.grow(2), surface)
+    return NormalisedCloud(survey.cloud, frame.grid, terrain), frame
