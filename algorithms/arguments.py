@@ -142,10 +142,20 @@ class Arguments:
         copy = self._folder / f"{name}.gpkg"
         return layers.vector_file(source, whole, copy, self._context, self._feedback)
 
+    def table(self, name: str) -> Layer:
+        """Return a layer or a table. Text goes to the core as it is, which reads more dialects."""
+        value = self._values.get(name)
+        if layers.is_text_file(value):
+            return Layer(str(value))
+        path = layers.text_file_of(self._as("VectorLayer", name), self._as("Source", name))
+        return Layer(path) if path else self.layer(name)
+
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None
 
     def execution(self) -> Execution:
+        if not self._tool.parameterDefinition("TILE_SIZE"):
+            return Execution(feedback=self.feedback)
         tiling = self.number("TILE_SIZE"), self.integer("WORKERS"), self.text("SCHEDULER")
         return Execution(*tiling, self.path("WORK_FOLDER"), self.feedback)
 

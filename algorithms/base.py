@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -23,6 +24,7 @@ from ..core.errors import ForestlineError
 from ..core.requirements import PACKAGES, missing
 from ..core.results import Result
 from .arguments import Arguments, unreadable_input
+from .layers import is_text_file
 from .parameters import Parameter
 from .styles import Style, style_when_loaded
 
@@ -99,7 +101,16 @@ class Tool(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        valid, message = super().checkParameterValues(parameters, context)
+        # QGIS cannot open every text table that the core can, so an empty layer stands in.
+        stand_in = QgsVectorLayer("None", "", "memory")
+        tables = {
+            name: stand_in
+            for name, value in parameters.items()
+            if is_text_file(value)
+            and (found := self.parameterDefinition(name))
+            and found.type() == "source"
+        }
+        valid, message = super().checkParameterValues(parameters | tables, context)
         return valid, message if valid else unreadable_input(self, parameters, context) or message
 
     def processAlgorithm(

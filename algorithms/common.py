@@ -32,6 +32,11 @@ def point_options(*, with_extent: bool = True) -> list[Parameter]:
     return p.advanced(crs, *[extent] * with_extent, height_unit())
 
 
+def table_crs() -> Parameter:
+    crs = QgsProcessingParameterCrs("CRS", "CRS of the table's x and y", optional=True)
+    return p.helped(crs, "Without it, a table is taken to be in the CRS of the other input.")
+
+
 def height_unit() -> Parameter:
     text = (
         "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."

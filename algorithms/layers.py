@@ -27,7 +27,7 @@ from qgis.core import (
 )
 
 from ..core.errors import Cancelled, file_error
-from ..core.settings import Layer
+from ..core.settings import TEXT_ENDINGS, Layer
 
 _KEY_FIELD = "forestline_key"
 
@@ -54,6 +54,26 @@ def is_plain_file(destination: Any, context: QgsProcessingContext) -> bool:
         return False
     text = str(plain_value(destination, context))
     return text != QgsProcessing.TEMPORARY_OUTPUT and not re.match(r"\w{2,}:|.*\|", text)
+
+
+def is_text_file(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith(TEXT_ENDINGS) and Path(value).is_file()
+
+
+def text_file_of(layer: QgsVectorLayer | None, source: QgsProcessingFeatureSource | None) -> str:
+    """Return the file of a text layer to which QGIS adds no geometry, selection or edit."""
+    if (
+        layer is None
+        or source is None
+        or layer.isSpatial()
+        or layer.isModified()
+        or layer.subsetString()
+    ):
+        return ""
+    path = (
+        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+    )
+    return str(path) if is_text_file(path) and source.featureCount() == layer.featureCount() else ""
 
 
 def raster_path(layer: QgsRasterLayer, folder: Path) -> str:

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
@@ -94,6 +95,12 @@ def switch(name: str, label: str, default: bool, text: str) -> Parameter:
 
 def words(name: str, label: str, text: str, default: str | None = None) -> Parameter:
     return helped(QgsProcessingParameterString(name, label, default, optional=True), text)
+
+
+def field(name: str, label: str, parent: str, text: str, several: bool = False) -> Parameter:
+    return helped(
+        QgsProcessingParameterField(name, label, None, parent, allowMultiple=several), text
+    )
 
 
 def table_file(name: str, label: str, text: str) -> Parameter:

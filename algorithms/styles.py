@@ -11,6 +11,7 @@ from qgis.core import (
     QgsFillSymbol,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
+    QgsPalLayerSettings,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
@@ -18,6 +19,9 @@ from qgis.core import (
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -76,6 +80,21 @@ def forest(layer: Any) -> None:
 
 def outlines(layer: Any) -> None:
     _fill(layer, "0,0,0,0", "#b45309", 0.2)
+
+
+def stands(layer: Any) -> None:
+    if "Polygon" not in QgsWkbTypes.displayString(layer.wkbType()):
+        return
+    _fill(layer, "95,174,90,40", "#22302a", 0.4)
+    if "stand_id" in layer.fields().names():
+        look = QgsTextFormat()
+        look.setSize(8)
+        look.buffer().setEnabled(True)
+        labels = QgsPalLayerSettings()
+        labels.fieldName = "stand_id"
+        labels.setFormat(look)
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+        layer.setLabelsEnabled(True)
 
 
 def trees(layer: Any) -> None:

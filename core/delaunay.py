@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse, spatial
-from scipy.sparse import csgraph
+from scipy import spatial
 
 from .arrays import Array, run_lengths, run_starts
+from .networks import components
 
 
 def millimetres(metres: Array) -> Array:
@@ -69,8 +69,7 @@ def _refan(x: Array, y: Array, triangles: Array, neighbours: Array) -> Array:
     tied = tied[np.abs(_in_circle(east[:, tied] * 1.0, north[:, tied] * 1.0)) < 2.0**62]
     if not len(tied):
         return triangles
-    links = sparse.coo_matrix((np.ones(len(tied)), (own[tied], other[tied])), (len(triangles),) * 2)
-    face = csgraph.connected_components(links, directed=False)[1].astype(np.int64)
+    face = components(len(triangles), own[tied], other[tied])
     merged = np.bincount(face)[face] > 1
     face, vertex = np.divmod(np.unique(face[merged, None] * len(x) + triangles[merged]), len(x))
     starts = run_starts(face)

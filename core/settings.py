@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Union
+from typing import ClassVar, Union
 
 from .errors import ForestlineError
 from .progress import Feedback
@@ -25,6 +25,10 @@ TOP_METHODS = ("log", "local_maxima")
 CROWN_MODELS = ("local", "inventory", "measured", "custom")
 CROWN_METHODS = ("watershed", "edges")
 TERRAIN_METHODS = ("multilevel", "tin", "natural_neighbour", "idw", "minimum", "mean", "maximum")
+STAND_METHODS = ("eufodos", "lirga", "multiresolution")
+WINDOW_SHAPES = ("circle", "square")
+DEFAULT_PREDICTORS = ("vol_int_ha", "h_upper*h_std")  # The best of the EUFODOS paper.
+TEXT_ENDINGS = (".csv", ".txt", ".tsv")
 LEVELS = ("relative", "fixed")
 INVENTORY = (0.85462, 0.06511, 0.00045)  # Eysn et al. 2012, Table 3.
 
@@ -255,3 +259,89 @@ class Layers:
         within("least number of returns", self.min_returns, 1)
         if not 0 <= self.heights[0] < self.heights[1] < self.heights[2]:
             raise ForestlineError("The layers' heights must rise from the first to the third.")
+
+
+@dataclass(frozen=True)
+class Segmentation:
+    """`tolerance` multiplies the method's thresholds. A mean area of zero leaves it to them."""
+
+    method: str = "eufodos"
+    min_area: float = 2500
+    mean_area: float = 0
+    tolerance: float = 1
+    smooth: bool = False
+    settle: bool = True
+    snap_distance: float = 1
+    shape: float = 0.1
+    compactness: float = 0.5
+
+    def __post_init__(self) -> None:
+        one_of("stand method", self.method, STAND_METHODS)
+        within("minimum area", self.min_area, 0, MAX_AREA)
+        within("mean area", self.mean_area, 0, MAX_AREA)
+        within("tolerance", self.tolerance, 0.01, 100)
+        within("snapping distance", self.snap_distance, 0, 20)
+        within("weight of shape", self.shape, 0, 0.9)
+        within("weight of compactness", self.compactness, 0, 1)
+
+
+@dataclass(frozen=True)
+class Features:
+    """Heights and density are taken on cells twice as large. A threshold of zero is automatic."""
+
+    cell_size: float = 4
+    percentile: float = 85
+    vegetation_height: float = Tops.min_height
+    hardwood_threshold: float = 0
+    near_infrared_band: int = 1
+    red_band: int = 2
+
+    def __post_init__(self) -> None:
+        within("cell size", self.cell_size, 0.5, CELL_SIZES[1])
+        within("percentile", self.percentile, 0, 100)
+        within("vegetation height", self.vegetation_height, 0, MAX_HEIGHT)
+        within("hardwood threshold", self.hardwood_threshold, 0)
+        within("band number", min(self.near_infrared_band, self.red_band), 1)
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """`growth_limits` are the upper heights at which the second to fifth growth class begin."""
+
+    min_height: float = Tops.min_height
+    plot_radius: float = 0
+    growth_limits: tuple[float, ...] = (3, 10, 20, 30)
+
+    def __post_init__(self) -> None:
+        within("minimum height", self.min_height, 0, MAX_HEIGHT)
+        within("plot radius", self.plot_radius, 0, MAX_LENGTH)
+        if len(self.growth_limits) != 4 or list(self.growth_limits) != sorted(self.growth_limits):
+            raise ForestlineError("The growth classes need four rising heights.")
+
+
+@dataclass(frozen=True)
+class Shrubland:
+    """`min_height` is that of shrubs under a definition whose trees are taller than any shrub."""
+
+    max_height: float = 5
+    settlement_distance: float = 30
+    min_height: float = 1.3
+    definition: ClassVar[str] = "styria"
+
+    def __post_init__(self) -> None:
+        within("largest shrub height", self.max_height, self.min_height, MAX_HEIGHT)
+        within("distance between buildings", self.settlement_distance, 0, MAX_LENGTH)
+
+
+@dataclass(frozen=True)
+class Window:
+    """`size` is the square's side or the circle's diameter."""
+
+    size: float = 25
+    shape: str = "circle"
+    min_cover: float = Cover.min_cover
+
+    def __post_init__(self) -> None:
+        within("window", self.size, 0, MAX_LENGTH)
+        one_of("window shape", self.shape, WINDOW_SHAPES)
+        within("minimum cover", self.min_cover, 0, 100)

@@ -70,6 +70,13 @@ def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
             "crowns",
             {"NDSM": ndsm, "METHOD": "edges", "OUTPUT": out / "crowns.gpkg"},
         ),
+        **{
+            f"segmentstands {method}": (
+                "segmentstands",
+                {"NDSM": ndsm, "METHOD": method, "OUTPUT": out / "stands.gpkg"},
+            )
+            for method in ("eufodos", "lirga", "multiresolution")
+        },
         "classifyground": ("classifyground", {"POINTS": points, "OUTPUT": out / "classified"}),
     }
 

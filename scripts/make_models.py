@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
 
-from forestline.algorithms import bundled_models, common
+from forestline.algorithms import bundled_models, common, one_step
 from forestline.algorithms import parameters as p
 from forestline.algorithms.provider import ForestlineProvider
 
@@ -150,9 +150,58 @@ def forest_model() -> Builder:
     return b
 
 
+def stand_model() -> Builder:
+    b = Builder(
+        "points_to_stands",
+        "From points to the forest, its trees, and stands with their attributes.",
+    )
+    b.input(common.points(), 0, 0)
+    b.input(one_step.definition(), 0, 1.2)
+    b.input(common.exclude(), 0, 1.8)
+    b.input(common.point_options()[0], 0, 0.5)
+    for name, row in (("METHOD", 3.6), ("MIN_AREA", 4.1), ("MEAN_AREA", 4.6)):
+        tool = QgsApplication.processingRegistry().algorithmById("forestline:segmentstands")
+        parameter = tool.parameterDefinition(name).clone()
+        parameter.setDescription(f"Stands: {parameter.description().lower()}")
+        b.input(parameter, 0, row)
+    rasters = {name: f"baserasters.{name}" for name in ("NDSM", "DTM", "ECHO_RATIO", "BUILDINGS")}
+    inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
+    b.step("baserasters", 1.3, 0.2, "NDSM=NDSM", POINTS="@POINTS", CRS="@CRS")
+    b.step(
+        "delineateforest",
+        1.5,
+        1.5,
+        "OUTPUT=FOREST",
+        DEFINITION="@DEFINITION",
+        EXCLUDE="@EXCLUDE",
+        **rasters,
+    )
+    b.step("treetops", 2.4, 2.8, "OUTPUT=TREES", DTM=rasters["DTM"], **inside)
+    b.step(
+        "segmentstands",
+        1.3,
+        4,
+        METHOD="@METHOD",
+        MIN_AREA="@MIN_AREA",
+        MEAN_AREA="@MEAN_AREA",
+        **inside,
+    )
+    b.step(
+        "standattributes",
+        2.2,
+        5.2,
+        "OUTPUT=STANDS",
+        STANDS="segmentstands.OUTPUT",
+        NDSM=rasters["NDSM"],
+        TREES="treetops.OUTPUT",
+    )
+    return b
+
+
 if __name__ == "__main__":
     application = QgsApplication([], False)
     application.initQgis()
     provider = ForestlineProvider()
     QgsApplication.processingRegistry().addProvider(provider)
     forest_model().save()
+    stand_model().save()

@@ -9,6 +9,7 @@ import numpy as np
 from demo_survey import EPSG, SOUTH, WEST, write_points
 from osgeo import gdal, gdal_array, ogr, osr
 from shapely import wkb
+from shapely.geometry import Point, box
 
 from forestline.core.progress import Feedback
 
@@ -190,3 +191,26 @@ class Log(Feedback):
 
     def cancelled(self):
         return bool(self.stop_at and self.find(self.stop_at))
+
+
+def burned(layer, like, field=None, **options):
+    """Rasterise a field, or ones, onto the grid of a raster."""
+    model = gdal.Open(str(like))
+    target = gdal.GetDriverByName("MEM").Create(
+        "", model.RasterXSize, model.RasterYSize, 1, gdal.GDT_Int32
+    )
+    target.SetGeoTransform(model.GetGeoTransform())
+    target.SetProjection(model.GetProjection())
+    gdal.Rasterize(
+        target, str(layer), **({"attribute": field} if field else {"burnValues": [1]}), **options
+    )
+    return target.ReadAsArray()
+
+
+def square(west, south, east, north):
+    """Take metres from the south-west corner of the test area."""
+    return box(WEST + west, SOUTH + south, WEST + east, SOUTH + north)
+
+
+def spots(places):
+    return [Point(WEST + x, SOUTH + y) for x, y in places]

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import file_error
+from ..arrays import Array, Columns
+from ..errors import ForestlineError, file_error
 from .numbers import AmbiguousError, decimal_marks, parse_number
 
 MAX_BYTES = 2**28
@@ -42,6 +43,7 @@ class Table:
     lines: Sequence[int]
     usual_decimal: str = ""  # For a value such as 1.234, where nothing else in the table tells.
     row_word: str = "line"
+    typed: Columns = field(default_factory=dict)  # Columns that were stored as numbers.
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -65,8 +67,12 @@ class Table:
 
     def numbers(self, name: str) -> Array:
         """Return a column as floats, with NaN for an empty cell."""
+        if (own := self.require(name)) in self.typed:
+            return self.typed[own].copy()
         cells = self.texts(name)
-        marks = decimal_marks(cells) or set().union(*map(decimal_marks, self.columns.values()))
+        marks = decimal_marks(cells) or set().union(
+            *(decimal_marks(other) for key, other in self.columns.items() if key not in self.typed)
+        )
         mark = marks.pop() if len(marks) == 1 else "" if marks else self.usual_decimal
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
@@ -84,6 +90,18 @@ class Table:
                     self.source, f"{place} is not a number", "Correct it, or empty the cell"
                 ) from error
         return values
+
+    def typed_columns(self, avoid: Sequence[str]) -> Columns:
+        """Return every column, as numbers if it holds nothing else, under a name not to avoid."""
+        columns = {}
+        for name, cells in self.columns.items():
+            values = np.array(cells, object)
+            # A leading zero marks a code, such as plot 007.
+            if not any(re.match(r"0\d", cell) for cell in cells):
+                with contextlib.suppress(ForestlineError):
+                    values = self.numbers(name)
+            columns[f"{name}_old" if name.lower() in avoid else name] = values
+        return columns
 
 
 def read_table(path: Path, warn: Callable[[str], None]) -> Table:

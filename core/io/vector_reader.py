@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,61 +12,14 @@ from osgeo import gdal, ogr
 
 from ..arrays import Array, Columns
 from ..errors import file_error
-from ..grid import Grid
 from ..settings import Layer
 from .crs import Crs, transform, transformation
 from .gdal_errors import checked, quietly
+from .shapes import POINT, POLYGON, Shapes
+from .tables import Table
 
-POINT, LINE, POLYGON = 0, 1, 2
 _KIND_NAMES = ("points", "lines", "polygons")
 _BATCH = 50_000
-
-
-@dataclass(frozen=True)
-class Shapes:
-    """Valid single parts as WKB in map units, with their features' numbers and bounds in metres."""
-
-    parts: tuple[bytes, ...]
-    features: Array
-    bounds: Array
-    unit: float
-
-    def near(self, window: Grid) -> Shapes:
-        west, south, east, north = window.bounds
-        low, high = self.bounds[:, :2], self.bounds[:, 2:]
-        rows = np.flatnonzero(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
-        parts = tuple(self.parts[row] for row in rows)
-        return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
-
-    def burn(self, window: Grid) -> Array:
-        """Return for each cell the number, from 1, of the last feature over its centre.
-
-        A line marks every cell that it touches.
-        """
-        if not self.parts:
-            return np.zeros(window.shape, np.int32)
-        raster = gdal.GetDriverByName("MEM").Create(
-            "", window.width, window.height, 1, gdal.GDT_Int32
-        )
-        west, _, _, north, cell = (v / self.unit for v in (*window.bounds, window.cell))
-        raster.SetGeoTransform((west, cell, 0, north, 0, -cell))
-        source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
-        layers = {kind: source.CreateLayer(str(kind)) for kind in (POLYGON, LINE)}
-        for layer in layers.values():
-            layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
-        for part, number in zip(self.parts, self.features.tolist()):
-            geometry = ogr.CreateGeometryFromWkb(part)
-            layer = layers[geometry.GetDimension()]
-            feature = ogr.Feature(layer.GetLayerDefn())
-            feature.SetGeometryDirectly(geometry)
-            feature.SetField(0, number + 1)
-            layer.CreateFeature(feature)
-        with quietly():
-            for kind, layer in layers.items():
-                options = ["ATTRIBUTE=number", f"ALL_TOUCHED={kind == LINE}".upper()]
-                gdal.RasterizeLayer(raster, [1], layer, options=options)
-        values: Array = raster.ReadAsArray()
-        return values
 
 
 class VectorFile:
@@ -130,6 +82,33 @@ class VectorFile:
         whole = all(isinstance(value, (int, float)) and value % 1 == 0 for value in values)
         return whole and len(set(values)) == len(values)
 
+    def table(self) -> Table:
+        """Return the attributes. Numbers that are stored as text are read as in a text table."""
+        rows = [[feature.GetField(n) for n in range(len(self.fields))] for feature in self]
+        cells = {name: [row[n] for row in rows] for n, name in enumerate(self.fields)}
+        kinds = (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
+        typed = {
+            f.name: np.array(cells[f.name], float)
+            for f in self.layer.schema
+            if f.GetType() in kinds
+        }
+        texts = {
+            name: ["" if v is None else str(v).strip() for v in values]
+            for name, values in cells.items()
+        }
+        return Table(self.name, texts, range(1, len(rows) + 1), row_word="feature", typed=typed)
+
+    def inner_points(self) -> tuple[Array, Array]:
+        """Return a point on each feature, in map units; NaN where it has no geometry."""
+        self.require_kind(POINT, POLYGON)
+        places = np.full((2, len(self)), np.nan)
+        for row, feature in enumerate(self):
+            if (geometry := feature.GetGeometryRef()) and geometry.GetDimension() == POINT:
+                places[:, row] = self._point_row(feature, [])
+            elif geometry and (part := next(_valid_parts(geometry.Clone()), None)):
+                places[:, row] = part.PointOnSurface().GetPoint_2D()
+        return places[0], places[1]
+
     def points(
         self, crs: Crs, fields: Sequence[str], checkpoint: Callable[[], None]
     ) -> Iterator[Columns]:
@@ -171,9 +150,14 @@ class VectorFile:
                 ) from error
         return row
 
-    def shapes(self, crs: Crs, *kinds: int, checkpoint: Callable[[], None]) -> Shapes:
-        """Return the parts of these kinds, with invalid polygons repaired."""
-        self.require_kind(*kinds)
+    def shapes(
+        self, crs: Crs, *kinds: int, checkpoint: Callable[[], None], radius: float = 0
+    ) -> Shapes:
+        """Return the parts of these kinds, with invalid polygons repaired.
+
+        With a radius in metres, points become discs.
+        """
+        self.require_kind(*[POINT] if radius else kinds)
         parts, numbers, bounds = [], [], []
         remedy = "Check that the layer has the right CRS"
         with checked(self.name, f"it cannot be converted to {crs.name}", remedy):
@@ -186,12 +170,14 @@ class VectorFile:
                 geometry.FlattenTo2D()
                 if convert:
                     geometry.Transform(convert)
+                if radius:
+                    geometry = geometry.Buffer(radius / crs.unit, 90)
                 for part in _valid_parts(geometry):
                     if (
                         part.GetDimension() in kinds
                         and part.GetDimension() == geometry.GetDimension()
                     ):
-                        parts.append(bytes(part.ExportToWkb()))
+                        parts.append(bytes(part.ExportToWkb(ogr.wkbNDR)))
                         numbers.append(number)
                         bounds.append(part.GetEnvelope())
         boxes = np.array(bounds, float).reshape(-1, 4)[:, [0, 2, 1, 3]] * crs.unit

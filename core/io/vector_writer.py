@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import sqlite3
 import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -48,24 +49,40 @@ def polygon_wkb(polygons: Polygons, crs: Crs) -> list[bytes]:
 
 @contextmanager
 def _new_layer(
-    path: Path, crs: Crs, geometry: int, metadata: Mapping[str, str], taken: Iterable[str] = ()
+    path: Path,
+    crs: Crs,
+    geometry: int,
+    metadata: Mapping[str, str],
+    taken: Iterable[str],
+    index: bool = True,
 ) -> Iterator[ogr.Layer]:
     names = {name.lower() for name in taken}
     options = [
         f"{option}={next(n for n in (name + '_' * i for i in itertools.count()) if n not in names)}"
         for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom"))
     ]
-    with writing(path):
-        dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-        try:
-            reference = crs.reference() or _undefined()
-            layer = dataset.CreateLayer(_layer_name(path), reference, geometry, options)
-            layer.SetMetadata(dict(metadata))
-            dataset.StartTransaction()
-            yield layer
-            dataset.CommitTransaction()
-        finally:
-            dataset.Release() if dataset else None
+    options.append(f"SPATIAL_INDEX={'YES' if index else 'NO'}")
+    with (
+        writing(path),
+        _closing(ogr.GetDriverByName("GPKG").CreateDataSource(str(path))) as dataset,
+    ):
+        layer = dataset.CreateLayer(
+            _layer_name(path), crs.reference() or _undefined(), geometry, options
+        )
+        layer.SetMetadata(dict(metadata))
+        dataset.StartTransaction()
+        yield layer
+        dataset.CommitTransaction()
+
+
+@contextmanager
+def _closing(dataset: ogr.DataSource) -> Iterator[ogr.DataSource]:
+    """Close the file now, whoever still refers to it: Windows cannot move an open one."""
+    try:
+        yield dataset
+    finally:
+        if dataset is not None:
+            dataset.Close() if hasattr(dataset, "Close") else dataset.Release()
 
 
 def _layer_name(path: Path) -> str:
@@ -102,19 +119,35 @@ def write_layer(
     metadata: Mapping[str, str],
     checkpoint: Callable[[], None],
 ) -> None:
-    with _new_layer(path, crs, geometry, metadata, fields) as layer:
+    """GDAL creates and indexes the layer. SQLite fills it, several times faster than GDAL does."""
+    with _new_layer(path, crs, geometry, metadata, fields, index=False) as layer:
         for name, kind in fields.items():
             layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
-        feature = ogr.Feature(layer.GetLayerDefn())
-        for shapes, columns in batches:
-            for shape, row in _watched(
-                itertools.zip_longest(shapes, _rows(columns, fields)), checkpoint
-            ):
-                feature.SetFID(-1)
+    table, names = _layer_name(path), list(fields) + ["geom"] * (geometry != TABLE)
+    columns, places = ", ".join(map(_quoted, names)), ", ".join("?" * len(names))
+    insert = f"INSERT INTO {_quoted(table)} ({columns}) VALUES ({places})"  # nosec B608: all quoted
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            (srs_id,) = database.execute("SELECT srs_id FROM gpkg_contents").fetchone()
+            header = struct.pack("<2sBBi", b"GP", 0, 1, srs_id or 0)
+            for shapes, values in batches:
+                rows = _rows(values, fields)
                 if geometry != TABLE:
-                    feature.SetGeometryDirectly(shape and ogr.CreateGeometryFromWkb(shape))
-                _fill(feature, 0, row)
-                layer.CreateFeature(feature)
+                    rows = ((*row, shape and header + shape) for row, shape in zip(rows, shapes))
+                database.executemany(insert, _watched(rows, checkpoint))
+    except sqlite3.Error as error:
+        raise OSError(0, str(error), str(path)) from error
+    if geometry != TABLE:
+        with writing(path), _closing(ogr.Open(str(path), update=1)) as dataset:
+            literal = table.replace("'", "''")
+            dataset.ReleaseResultSet(
+                dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{literal}', 'geom')")
+            )
+            dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {table}")
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _watched(rows: Iterable[Any], checkpoint: Callable[[], None]) -> Iterator[Any]:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse import csgraph
+from scipy import ndimage
 
 from ..arrays import Array, Columns, best_in_group
 from ..grid import Grid, TileKey
+from ..networks import components
 from .area import Area
 from .runner import Job, Runner
 from .store import Tiles
@@ -39,13 +39,6 @@ class Patches:
         """Mark the cells of the chosen patches."""
         chosen = chosen & (self.ids > 0)
         return chosen.take(self.labels) if chosen.any() else np.zeros(self.labels.shape, bool)
-
-
-def components(count: int, first: Array, second: Array) -> Array:
-    """Number the connected groups of `count` nodes, given the linked pairs."""
-    links = sparse.coo_matrix((np.ones(len(first), bool), (first, second)), (count, count))
-    groups: Array = csgraph.connected_components(links, directed=False)[1]
-    return groups
 
 
 def _label(tile: Grid, whole: Grid, diagonal: bool, measure: Measure, *args: Any) -> Columns:

@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from ..arrays import NO_DATA, Columns, as_mask
 from ..errors import ForestlineError
-from ..forest import triples
+from ..forest import triples, windows
 from ..forest.reasons import Reason
+from ..grid import Grid
+from ..io.raster_writer import Bands
 from ..results import Result
-from ..settings import Cover, Execution, Layer, LayerLike, PathLike, Shape, Tops, Vegetation
+from ..settings import Cover, Execution, Layer, LayerLike, PathLike, Shape, Tops, Vegetation, Window
+from ..tiling.store import Raster
 from .run import running
-from .steps import cover
+from .steps import cover as steps
 from .steps.generalisation import ForestMask, Generaliser, MaskReasons
 from .steps.patch_polygons import write_patches
 from .steps.rasters import RasterInputs, mask_bands, raster_frame
@@ -41,7 +47,7 @@ def vegetation_mask(
     with running("vegetationmask", execution, rasters=[output], **given) as run:
         run.phase("Vegetation", 100, stages=5)
         inputs = RasterInputs.on_grid_of(run, echo_ratio)
-        mask = cover.vegetation_mask(
+        mask = steps.vegetation_mask(
             run,
             inputs.frame.area,
             inputs.values(echo_ratio),
@@ -74,7 +80,7 @@ def minimum_height(
         run.phase("Minimum height", 100, stages=4)
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
         heights, inside = inputs.heights(ndsm), inputs.mask(mask) if mask else None
-        tall = cover.height_mask(run, inputs.frame.area, heights, inside, min_height)
+        tall = steps.height_mask(run, inputs.frame.area, heights, inside, min_height)
         run.write_raster(output, inputs.frame, mask_bands("Tall enough"), tall)
     return run.result
 
@@ -103,12 +109,49 @@ def crown_cover(
         table, area = read_trees(run, frame, file, ["radius"], margin)
         largest = require_range(table, file.name, "radius", MAX_RADIUS)
         run.phase("Crown cover", 100, stages=5)
-        found = cover.find_triples(run, area, table, settings)
-        cover.write_triangles(run, triangles, frame.crs, found)
+        found = steps.find_triples(run, area, table, settings)
+        steps.write_triangles(run, triangles, frame.crs, found)
         if mask and output:
             crown_cells = RasterInputs(run, frame).mask(mask)
-            reasons = cover.stocked_land(run, frame.area, found, crown_cells, largest, settings)
+            reasons = steps.stocked_land(run, frame.area, found, crown_cells, largest, settings)
             run.write_raster(output, frame, mask_bands("Stocked"), ForestMask(reasons))
+    return run.result
+
+
+def _window_cover(tile: Grid, mask: Raster, settings: Window) -> Columns:
+    shape = windows.window_shape(settings.size, settings.shape, tile.cell)
+    window = tile.grow(len(shape) // 2)
+    cells = mask.read(window)
+    percent = windows.cover(cells == 1, cells != NO_DATA, shape)[window.slices(tile)]
+    return {
+        "cover": percent.astype(np.float32),
+        "mask": as_mask(percent >= settings.min_cover, np.isfinite(percent)),
+    }
+
+
+def window_cover(
+    mask: PathLike,
+    settings: Window = Window(),
+    *,
+    cover: PathLike | None = None,
+    output: PathLike | None = None,
+    execution: Execution | None = None,
+) -> Result:
+    """Take the share of crown cells among the known cells of a moving window."""
+    with running(
+        "windowcover", execution, rasters=[cover, output], mask=mask, window=settings
+    ) as run:
+        run.phase("Window cover", 100, stages=4)
+        inputs = RasterInputs.on_grid_of(run, mask)
+        frame = inputs.frame
+        run.info(
+            "The window is "
+            f"{len(windows.window_shape(settings.size, settings.shape, frame.grid.cell))} cells "
+            "wide."
+        )
+        tiles = run.tiles(_window_cover, frame.area, inputs.mask(mask), settings)
+        run.write_raster(cover, frame, Bands(["Crown cover"], "%"), tiles.floats("cover"))
+        run.write_raster(output, frame, mask_bands("Stocked"), tiles.mask("mask"))
     return run.result
 
 

@@ -47,15 +47,16 @@ class _Source:
     cloud: NormalisedCloud
     mask: Raster | None
 
-    def blocks(self, tile: Grid) -> Iterator[tuple[Grid, Array, Array, Array]]:
-        """Yield a block, its returns' flat cells in the tile, their heights, and the mask there."""
+    def blocks(self, tile: Grid) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield returns' flat cells in the tile, their heights, and the mask under them."""
         window = self.cloud.grid.around(tile.bounds).grow(1)
         mask = None if self.mask is None else self.mask.read(window)
-        for block, returns, height in self.cloud.blocks(tile):
-            x, y = returns.positions()
-            rows, cols = tile.locate(x, y)
-            inside = np.ones(len(x)) if mask is None else window.sample(mask, x, y)
-            yield block, rows * tile.width + cols, height, inside
+        for returns, cell, height in self.cloud.blocks(tile):
+            yield (
+                cell,
+                height,
+                np.ones(len(cell)) if mask is None else window.sample(mask, *returns.positions()),
+            )
 
 
 def _highest(unit: Array, height: Array, tops: Array) -> None:
@@ -77,7 +78,7 @@ def _by_cell(tile: Grid, source: _Source, settings: Layers) -> Columns:
         np.zeros((tile.size, 4), np.int64),
         np.zeros(tile.size, bool),
     )
-    for _, cell, height, mask in source.blocks(tile):
+    for cell, height, mask in source.blocks(tile):
         known[cell[mask != NO_DATA]] = True
         cell, height = cell[mask == 1], height[mask == 1]
         _highest(cell, height, tops)
@@ -90,7 +91,7 @@ def _segment_returns(
 ) -> Iterator[tuple[Array, Array]]:
     """Yield the returns in segments: each one's place among the tile's numbers, and its height."""
     numbers, place = np.unique(segments.read(tile).ravel(), return_inverse=True)
-    for _, cell, height, mask in source.blocks(tile) if numbers.any() else ():
+    for cell, height, mask in source.blocks(tile) if numbers.any() else ():
         inside = (mask == 1) & (numbers[place[cell]] > 0)
         yield place[cell[inside]], height[inside]
 

@@ -6,18 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Columns
 from ..errors import ForestlineError
-from ..grid import Grid
 from ..results import Result
 from ..settings import MAX_HEIGHT, CrownModel, Execution, Layer, LayerLike, PathLike, Tops
-from ..tiling.store import Raster, StoredTable
 from .run import running
 from .steps import crown_radii as steps
 from .steps.cover import height_mask
 from .steps.rasters import RasterInputs, raster_frame
 from .steps.tops import find_tops
-from .steps.tree_layers import count_trees, loose_frame, read_trees, require_range, write_trees
+from .steps.tree_layers import (
+    count_trees,
+    loose_frame,
+    read_trees,
+    require_range,
+    sampled,
+    write_trees,
+)
 from .steps.vectors import open_layer
 
 EVERYWHERE = 1e7  # Metres around a raster: trees outside it get a radius too.
@@ -55,22 +59,6 @@ def tree_tops(
         run.phase("Writing", 100)
         write_trees(run, output, inputs.frame, tops)
     return run.result
-
-
-def _sampled(tile: Grid, trees: StoredTable, ndsm: Raster | None, dtm: Raster | None) -> Columns:
-    """Complete heights from the nDSM, and take elevations from the DTM."""
-    table = trees.read(tile)
-    nothing = np.full(len(table["x"]), np.nan)
-    height, elevation = (
-        nothing
-        if raster is None
-        else tile.sample(raster.read(tile), table["x"], table["y"]).astype(float)
-        for raster in (ndsm, dtm)
-    )
-    given_height, given_elevation = table.get("height", nothing), table.get("elevation", nothing)
-    table["height"] = np.where(np.isnan(given_height), np.maximum(height, 0), given_height)
-    table["elevation"] = np.where(np.isnan(elevation), given_elevation, elevation)
-    return table
 
 
 def crown_radii(
@@ -116,8 +104,7 @@ def crown_radii(
         table, area = read_trees(
             run, frame, file, fields if ndsm else sorted({*fields, "height"}), EVERYWHERE
         )
-        names = ("x", "y", "index", "height", "elevation")
-        table = StoredTable(run.tiles(_sampled, area, table, heights, terrain), names)
+        table = sampled(run, area, table, heights, terrain)
         require_range(table, file.name, "height", MAX_HEIGHT)
         run.phase("Crown radii", 70, stages=3)
         crowns = steps.crown_radii(run, area, table, crown_cells, settings)

@@ -55,3 +55,21 @@ def test_a_refusal_has_no_traceback_and_leaves_nothing(profile, survey):
     assert "cut.laz: the file is damaged or cut off" in text
     assert "Traceback" not in text
     assert [path.name for path in Path().iterdir()] == ["cut.laz"]
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_the_second_model_goes_from_points_to_stands(profile, survey, request, real):
+    points = request.getfixturevalue("data") / "bcts" if real else survey
+    outputs = {
+        "baserasters:NDSM": "h.tif",
+        "delineateforest:FOREST": "f.gpkg",
+        "treetops:TREES": "t.gpkg",
+        "standattributes:STANDS": "s.gpkg",
+    }
+    profile.run("points_to_stands", POINTS=points, **outputs)
+    stands = read_layer("s.gpkg")
+    assert len(stands) >= 3
+    assert sum(stand["area_m2"] for stand in stands) == sum(
+        patch["area_m2"] for patch in read_layer("f.gpkg")
+    )
+    assert sum(stand["trees"] for stand in stands) == len(read_layer("t.gpkg"))

@@ -29,8 +29,8 @@ class NormalisedCloud:
     grid: Grid
     terrain: Raster
 
-    def blocks(self, tile: Grid) -> Iterator[tuple[Grid, Returns, Array]]:
-        """Yield each block with exactly its own returns, and their heights. Ground is at zero."""
+    def blocks(self, tile: Grid) -> Iterator[tuple[Returns, Array, Array]]:
+        """Yield returns, their flat cells in the tile, and their heights. Ground is at zero."""
         window = self.grid.around(tile.bounds).grow(2)
         terrain = self.terrain.read(window)
         for block, returns in self.cloud.blocks(tile, 0):
@@ -40,7 +40,15 @@ class NormalisedCloud:
             height = returns.z - bilinear(window, terrain, *returns.positions())[0]
             height[returns.kind == GROUND] = 0
             plausible = height <= MAX_HEIGHT
-            yield block, returns.where(plausible), np.maximum(height[plausible], 0)
+            returns = returns.where(plausible)
+            rows, cols = np.divmod(returns.cell, returns.grid.width)
+            cell = (
+                (rows + returns.grid.row - tile.row) * tile.width
+                + cols
+                + returns.grid.col
+                - tile.col
+            )
+            yield returns, cell, np.maximum(height[plausible], 0)
 
 
 def normalise(run: Run, survey: Survey, until: float) -> tuple[NormalisedCloud, Frame]:

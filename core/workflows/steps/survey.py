@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +41,7 @@ class Survey:
     buckets: Columns
     classes: Array
     density: float
+    has_colours: bool = False
 
     @property
     def cell_size(self) -> float:
@@ -123,7 +124,7 @@ def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
             f"The survey has only {survey.density:.2g} returns/m². Small trees are missed, and "
             "roofs are hard to tell from crowns."
         )
-    return survey
+    return replace(survey, has_colours=colours)
 
 
 def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]) -> Survey:

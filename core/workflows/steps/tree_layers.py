@@ -16,7 +16,7 @@ from ...io.vector_writer import POINTS, Batch, point_wkb
 from ...settings import PathLike
 from ...tiling import arrayfile
 from ...tiling.area import Area
-from ...tiling.store import StoredTable, tile_name
+from ...tiling.store import Raster, StoredTable, tile_name
 from ..run import Frame, Run
 from .vectors import require_overlap, warn_of_missing_crs
 
@@ -94,6 +94,30 @@ def _by_tile(grid: Grid, size: int, table: Columns) -> Iterator[tuple[TileKey, A
     starts = run_starts(down[order], across[order])
     for start, group in zip(starts, np.split(inside[order], starts[1:])):
         yield (int(down[order[start]]), int(across[order[start]])), group
+
+
+def _sampled(tile: Grid, trees: StoredTable, ndsm: Raster | None, dtm: Raster | None) -> Columns:
+    """Complete heights from the nDSM, and take elevations from the DTM."""
+    table = trees.read(tile)
+    nothing = np.full(len(table["x"]), np.nan)
+    height, elevation = (
+        nothing
+        if raster is None
+        else tile.sample(raster.read(tile), table["x"], table["y"]).astype(float)
+        for raster in (ndsm, dtm)
+    )
+    given_height, given_elevation = table.get("height", nothing), table.get("elevation", nothing)
+    table["height"] = np.where(np.isnan(given_height), np.maximum(height, 0), given_height)
+    table["elevation"] = np.where(np.isnan(elevation), given_elevation, elevation)
+    return table
+
+
+def sampled(
+    run: Run, area: Area, trees: StoredTable, ndsm: Raster | None, dtm: Raster | None
+) -> StoredTable:
+    return StoredTable(
+        run.tiles(_sampled, area, trees, ndsm, dtm), ("x", "y", "index", "height", "elevation")
+    )
 
 
 def require_range(trees: StoredTable, name: str, field: str, high: float) -> float:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from ...arrays import Array, Columns
-from ...grid import Grid
-from ...io.vector_reader import POLYGON, Shapes, VectorFile
+from ...grid import Grid, TileKey
+from ...io.shapes import POLYGON, Shapes
+from ...io.vector_reader import VectorFile
 from ...settings import Layer, LayerLike
 from ...tiling.store import Raster
 from ..run import Frame, Run
@@ -35,9 +36,10 @@ def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
         raise not_overlapping(name, frame)
 
 
-def read_shapes(run: Run, frame: Frame, file: VectorFile, *kinds: int) -> Shapes:
+def read_shapes(run: Run, frame: Frame, file: VectorFile, *kinds: int, radius: float = 0) -> Shapes:
+    """Read polygons, or these kinds. With a radius, read points as discs."""
     warn_of_missing_crs(run, file, frame)
-    shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint)
+    shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint, radius=radius)
     if not shapes.parts:
         run.warn(f"{file.name} has no shapes.")
     require_overlap(file.name, shapes.bounds, frame)
@@ -50,9 +52,12 @@ def _burn(tile: Grid, shapes: Shapes) -> Columns:
 
 def burn(run: Run, frame: Frame, shapes: Shapes) -> Raster:
     """Return the number, from 1, of the feature over each cell; 0 where there is none."""
-    keys = frame.area.tile_keys(IMPORT_TILE)
-    near = {key: shapes.near(frame.grid.tile(key, IMPORT_TILE)) for key in keys}
+    near = near_tiles(frame, shapes, IMPORT_TILE)
     return run.tiles(_burn, frame.area, size=IMPORT_TILE, each=near).integers("numbers")
+
+
+def near_tiles(frame: Frame, shapes: Shapes, size: int) -> dict[TileKey, Shapes]:
+    return {key: shapes.near(frame.grid.tile(key, size)) for key in frame.area.tile_keys(size)}
 
 
 def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) -> Raster | None:

@@ -1,0 +1,143 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import STAND_METHODS, Segmentation
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class SegmentStands(Tool):
+    """Divides the forest into stands of like height and structure, from canopy heights or from any
+    bands.
+
+    'eufodos' grows regions on height and texture, and snaps their borders to the crowns. 'lirga'
+    grows from the most uniform places and merges similar neighbours. 'multiresolution' merges by
+    the least growth in heterogeneity, and gives stands of more even size.
+
+    The stands fill the mask without gaps or overlaps. Set a mean area if you want larger or smaller
+    ones.
+    """
+
+    title = "Segment stands"
+    section = Group.STANDS
+    numbers = {"STAND_COUNT": "Number of stands"}
+    looks = {"OUTPUT": styles.stands}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.optional(common.ndsm()),
+            p.optional(
+                p.raster(
+                    "FEATURES",
+                    "Stand features (instead of heights)",
+                    "From 'Stand features', or any bands. Each has the same weight.",
+                )
+            ),
+            p.optional(
+                common.mask(
+                    "Forest mask", "The land to divide. Without it, all land with data is divided."
+                )
+            ),
+            p.choice(
+                "METHOD",
+                "Method",
+                STAND_METHODS,
+                Segmentation.method,
+                "How regions are grown and merged.",
+            ),
+            p.number(
+                "MIN_AREA",
+                "Minimum area (m²)",
+                Segmentation.min_area,
+                "A smaller stand joins its most similar neighbour, if it has one.",
+            ),
+            p.number(
+                "MEAN_AREA",
+                "Mean area (m²)",
+                None,
+                "Merges the most similar stands until they are about this large on average.",
+            ),
+            p.switch(
+                "SMOOTH",
+                "Smooth the outlines",
+                Segmentation.smooth,
+                "Rounds off the cells' steps. Neighbours still share their borders.",
+            ),
+            *p.advanced(
+                p.optional(
+                    p.features(
+                        "ROADS",
+                        "Roads",
+                        [p.LINE, p.POLYGON],
+                        "No stand crosses a line. Polygons are cut out of the mask.",
+                    )
+                ),
+                p.optional(
+                    p.raster(
+                        "IMAGE",
+                        "Image",
+                        "Its bands are added, each with the weight of one of the others.",
+                    )
+                ),
+                p.number(
+                    "TOLERANCE",
+                    "Tolerance (factor)",
+                    Segmentation.tolerance,
+                    "Multiplies the method's thresholds. Higher gives larger, more mixed stands.",
+                ),
+                p.switch(
+                    "SETTLE",
+                    "Settle the borders",
+                    Segmentation.settle,
+                    "Moves border cells to the stand that fits best, and removes slivers.",
+                ),
+                p.number(
+                    "SNAP_DISTANCE",
+                    "Snapping distance (m)",
+                    Segmentation.snap_distance,
+                    "For 'eufodos': how far a border may move to a crown's edge.",
+                ),
+                p.number(
+                    "SHAPE",
+                    "Weight of shape (0 to 0.9)",
+                    Segmentation.shape,
+                    "For 'multiresolution': shape against value.",
+                    high=0.9,
+                ),
+                p.number(
+                    "COMPACTNESS",
+                    "Weight of compactness (0 to 1)",
+                    Segmentation.compactness,
+                    "For 'multiresolution': compact against smooth outlines.",
+                    high=1,
+                ),
+            ),
+            common.height_unit(),
+            *common.execution(),
+            p.vector_output("OUTPUT", "Stands", p.POLYGON, "stand_id, area_m2 and area_ha."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.segmentation import segment_stands
+
+        settings = Segmentation(
+            given.choice("METHOD"),
+            given.number("MIN_AREA"),
+            given.optional_number("MEAN_AREA") or 0,
+            given.number("TOLERANCE"),
+            given.switch("SMOOTH"),
+            given.switch("SETTLE"),
+            *map(given.number, ("SNAP_DISTANCE", "SHAPE", "COMPACTNESS")),
+        )
+        return segment_stands(
+            settings,
+            ndsm=given.optional_raster("NDSM"),
+            features=given.optional_raster("FEATURES"),
+            mask=given.optional_raster("MASK"),
+            image=given.optional_raster("IMAGE"),
+            roads=given.optional_layer("ROADS"),
+            output=given.output("OUTPUT"),
+            **common.run_options(given),
+        )

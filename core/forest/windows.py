@@ -1,0 +1,33 @@
+"""Crown cover in a moving window."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..morphology import disc, square
+from ..progress import checkpoint
+
+
+def window_shape(metres: float, shape: str, cell: float) -> Array:
+    """Return the cells whose centres lie in a square of this side, or a circle of this diameter."""
+    round_one = disc(metres / (2 * cell))
+    return round_one if shape == "circle" else square(len(round_one))
+
+
+def counts(mask: Array, shape: Array) -> Array:
+    """Count the cells of the mask under the shape. The halo is half its width."""
+    reach, (height, width) = len(shape) // 2, mask.shape
+    running = np.cumsum(np.pad(mask, ((reach, reach), (reach + 1, reach))), axis=1, dtype=np.int32)
+    total = np.zeros(mask.shape, np.int32)
+    for row, half in enumerate((shape.sum(axis=1) // 2).tolist()):
+        checkpoint()
+        total += running[row : row + height, reach + half + 1 :][:, :width]
+        total -= running[row : row + height, reach - half :][:, :width]
+    return total
+
+
+def cover(crowns: Array, counted: Array, shape: Array) -> Array:
+    """Return the crowns' percent of the counted cells in the window; NaN on other cells."""
+    known = np.where(counted, counts(counted, shape), np.nan)
+    return 100 * counts(crowns & counted, shape) / known

@@ -1,0 +1,94 @@
+"""Lines and polygons that a tile job can carry."""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal, ogr
+
+from ..arrays import Array
+from ..grid import Grid
+from ..segments import encloses
+from .gdal_errors import quietly
+
+POINT, LINE, POLYGON = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Valid single parts as WKB in map units, with their features' numbers and bounds in metres."""
+
+    parts: tuple[bytes, ...]
+    features: Array
+    bounds: Array
+    unit: float
+
+    def near(self, window: Grid) -> Shapes:
+        west, south, east, north = window.bounds
+        low, high = self.bounds[:, :2], self.bounds[:, 2:]
+        rows = np.flatnonzero(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
+        parts = tuple(self.parts[row] for row in rows)
+        return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
+
+    def segments(self, part: int) -> Array:
+        """Return the straight pieces of a line or of a polygon's rings, in metres."""
+        data = self.parts[part]
+        kind, first_count = struct.unpack_from("<II", data, 1)
+        offset, pieces = 9 if kind == ogr.wkbPolygon else 5, []
+        for _ in range(first_count if kind == ogr.wkbPolygon else 1):
+            (count,) = struct.unpack_from("<I", data, offset)
+            xy = np.frombuffer(data, "<f8", 2 * count, offset + 4).reshape(-1, 2) * self.unit
+            pieces.append(np.hstack([xy[:-1], xy[1:]]))
+            offset += 4 + 16 * count
+        return np.vstack(pieces)
+
+    def all_segments(self) -> Array:
+        return np.vstack([np.empty((0, 4)), *map(self.segments, range(len(self.parts)))])
+
+    def areas(self, count: int) -> Array:
+        """Return the area of each of `count` features, in square metres."""
+        sizes = [ogr.CreateGeometryFromWkb(part).GetArea() for part in self.parts]
+        return np.bincount(self.features, sizes, count) * self.unit**2
+
+    def features_at(self, x: Array, y: Array) -> Array:
+        """Return the last polygon feature over each point; -1 where there is none."""
+        found, order = np.full(len(x), -1), np.argsort(x)
+        spans = np.searchsorted(x[order], self.bounds[:, ::2] + (-1e-6, 1e-6))
+        for part in np.flatnonzero(spans[:, 0] < spans[:, 1]):
+            near = order[slice(*spans[part])]
+            near = near[(y[near] >= self.bounds[part, 1]) & (y[near] <= self.bounds[part, 3])]
+            if len(near):
+                found[near[encloses(self.segments(part), x[near], y[near])]] = self.features[part]
+        return found
+
+    def burn(self, window: Grid) -> Array:
+        """Return for each cell the number, from 1, of the last feature over its centre.
+
+        A line marks every cell that it touches.
+        """
+        if not self.parts:
+            return np.zeros(window.shape, np.int32)
+        raster = gdal.GetDriverByName("MEM").Create(
+            "", window.width, window.height, 1, gdal.GDT_Int32
+        )
+        west, _, _, north, cell = (v / self.unit for v in (*window.bounds, window.cell))
+        raster.SetGeoTransform((west, cell, 0, north, 0, -cell))
+        source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
+        layers = {kind: source.CreateLayer(str(kind)) for kind in (POLYGON, LINE)}
+        for layer in layers.values():
+            layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
+        for part, number in zip(self.parts, self.features.tolist()):
+            geometry = ogr.CreateGeometryFromWkb(part)
+            layer = layers[geometry.GetDimension()]
+            feature = ogr.Feature(layer.GetLayerDefn())
+            feature.SetGeometryDirectly(geometry)
+            feature.SetField(0, number + 1)
+            layer.CreateFeature(feature)
+        with quietly():
+            for kind, layer in layers.items():
+                options = ["ATTRIBUTE=number", f"ALL_TOUCHED={kind == LINE}".upper()]
+                gdal.RasterizeLayer(raster, [1], layer, options=options)
+        values: Array = raster.ReadAsArray()
+        return values

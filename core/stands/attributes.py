@@ -1,0 +1,46 @@
+"""The attributes of a stand (Hirschmugl et al., EUFODOS, 3.4)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+
+TREE_FIELDS = ("h_mean", "h_upper", "h_second", "h_std")
+GROWTH_CLASSES = ("regeneration", "thicket", "pole", "timber", "old timber")
+
+
+def _tallest_fifth(rising: Array) -> float:
+    return float(rising[-math.ceil(len(rising) / 5) :].mean()) if len(rising) else math.nan
+
+
+def tree_heights(heights: Array) -> tuple[float, float, float, float]:
+    """Return the TREE_FIELDS; NaN where the stand has no such trees."""
+    rising = np.sort(heights[np.isfinite(heights)])
+    if not len(rising):
+        return math.nan, math.nan, math.nan, math.nan
+    upper = _tallest_fifth(rising)
+    return (
+        float(rising.mean()),
+        upper,
+        _tallest_fifth(rising[3 * rising < 2 * upper]),
+        float(rising.std()),
+    )
+
+
+def cell_sums(heights: Array, min_height: float) -> Array:
+    """Return the known cells, those that reach the height, and their heights in millimetres."""
+    known = heights[np.isfinite(heights)]
+    millimetres = np.rint(1000 * np.maximum(known, 0).astype(float)).astype(np.int64)
+    return np.array(
+        [len(known), np.count_nonzero(known >= np.float32(min_height)), millimetres.sum()]
+    )
+
+
+def growth_classes(upper_heights: Array, limits: tuple[float, ...]) -> Array:
+    names = np.array([*GROWTH_CLASSES, None], object)
+    return names[
+        np.where(np.isnan(upper_heights), -1, np.searchsorted(limits, upper_heights, "right"))
+    ]

@@ -1,0 +1,68 @@
+"""Least squares on field plots, with leave-one-out errors."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import ForestlineError
+
+SPARE_PLOTS = 3  # Beyond the number of predictors.
+MAX_INFLATION = 1e4  # Of a coefficient's variance: a correlation of 0.99995.
+
+
+def correlation(first: Array, second: Array) -> float:
+    varied = len(first) > 2 and np.ptp(first) > 0 and np.ptp(second) > 0
+    return float(np.corrcoef(first, second)[0, 1]) if varied else np.nan
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`coefficients` begin with the constant. `left_out` predicts each plot from all the others."""
+
+    coefficients: Array
+    fitted: Array
+    left_out: Array
+    inflation: Array
+    low: Array
+    high: Array
+
+    def predict(self, terms: Array) -> Array:
+        return self.coefficients[0] + (terms * self.coefficients[1:]).sum(axis=1)
+
+    def outside(self, terms: Array) -> Array:
+        """Tell which rows have a predictor beyond the range of the plots."""
+        beyond: Array = ((terms < self.low) | (terms > self.high)).any(axis=1)
+        return beyond
+
+
+def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:
+    """Take one row a plot and one column a predictor."""
+    if len(observed) < len(names) + SPARE_PLOTS:
+        raise ForestlineError(
+            f"too few plots have all values: {len(observed)}, and {len(names)} predictor(s) need "
+            f"at least {len(names) + SPARE_PLOTS}. Add plots, or use fewer predictors."
+        )
+    if not np.ptp(observed):
+        raise ForestlineError("every plot has the same measured value. Choose another field.")
+    for name in np.array(names)[np.ptp(terms, axis=0) == 0]:
+        raise ForestlineError(f"'{name}' is the same on every plot. Leave it out.")
+    centre, spread = terms.mean(axis=0), terms.std(axis=0)
+    left, singular, right = np.linalg.svd((terms - centre) / spread, full_matrices=False)
+    inflation = len(observed) * ((right.T / np.maximum(singular, 1e-12)) ** 2).sum(axis=1)
+    if tied := np.array(names)[inflation > MAX_INFLATION].tolist():
+        raise ForestlineError(
+            f"the predictors {', '.join(tied)} are collinear: one follows from the others. "
+            "Leave one of them out."
+        )
+    slopes = right.T @ (left.T @ (observed - observed.mean()) / singular) / spread
+    fitted = observed.mean() + (terms - centre) @ slopes
+    leverage = 1 / len(observed) + (left**2).sum(axis=1)
+    if leverage.max() > 1 - 1e-9:
+        raise ForestlineError("one plot alone decides a predictor. Add plots, or leave it out.")
+    coefficients = np.append(observed.mean() - centre @ slopes, slopes)
+    left_out = observed - (observed - fitted) / (1 - leverage)
+    return Fit(coefficients, fitted, left_out, inflation, terms.min(axis=0), terms.max(axis=0))

@@ -1,0 +1,41 @@
+"""Smooth outlines that neighbours still share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, ranges
+from ..grid import Grid
+from ..polygons import Polygons
+
+ROOM = 0.45  # Of a cell.
+PASSES = 30
+
+
+def smoothed(grid: Grid, polygons: Polygons, junction: Array) -> Polygons:
+    """Pull every cell corner of the outlines towards its two neighbours; junctions stay.
+
+    A corner keeps within less than half a cell of its place, so no lines can cross and every
+    cell's centre stays in its polygon. The rule is the same in both directions along a border,
+    so two neighbours arrive at the same vertices.
+    """
+    corners = np.rint((polygons.xy - (grid.x0, grid.y0)) / grid.cell)
+    sides = corners[polygons.following()] - corners
+    lengths = np.abs(sides).sum(axis=1).astype(np.int64)
+    step, side = (
+        ranges(np.zeros_like(lengths), lengths),
+        np.repeat(np.arange(len(lengths)), lengths),
+    )
+    places = corners[side] + np.sign(sides)[side] * step[:, None]
+    dense = Polygons(places, (np.cumsum(lengths) - lengths)[polygons.ring_starts], polygons.shells)
+    ahead = dense.following()
+    behind = np.argsort(ahead)
+    bend = places[ahead] + places[behind] - 2 * places
+    room, moved = np.where(junction[side] & (step == 0), 0, ROOM)[:, None], np.zeros_like(places)
+    for _ in range(PASSES):
+        moved = (0.5 * moved + 0.25 * (moved[ahead] + moved[behind] + bend)).clip(-room, room)
+    moved = moved.round(3)
+    forth, back = ((places[other] - places) + (moved[other] - moved) for other in (ahead, behind))
+    turns = np.abs(forth[:, 0] * back[:, 1] - forth[:, 1] * back[:, 0]) > 1e-9
+    xy = (places + moved) * grid.cell + (grid.x0, grid.y0)
+    return Polygons(xy, dense.ring_starts, dense.shells).keeping(turns | (room[:, 0] == 0))

@@ -1,0 +1,91 @@
+"""Plots, trees and check points from the field: a point layer, or a table with x and y."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import ForestlineError, file_error
+from ...io.crs import Crs, transform
+from ...io.tables import Table, read_table
+from ...io.vector_reader import VectorFile
+from ...settings import TEXT_ENDINGS, Layer, LayerLike
+from ..run import Run
+from .vectors import open_layer
+
+_X, _Y = ("x", "easting", "east", "lon", "longitude"), ("y", "northing", "north", "lat", "latitude")
+
+
+@dataclass(frozen=True)
+class FieldData:
+    """`layer` is None for a text table. `crs` is unknown if neither it nor the user states one."""
+
+    table: Table
+    layer: VectorFile | None
+    crs: Crs
+
+    @property
+    def name(self) -> str:
+        return self.table.source
+
+    @property
+    def has_geometry(self) -> bool:
+        return self.layer is not None and self.layer.kind() is not None
+
+    @property
+    def has_positions(self) -> bool:
+        return self.has_geometry or bool(self.table.find(*_X) and self.table.find(*_Y))
+
+    def coordinates(self) -> tuple[Array, Array]:
+        """Return map coordinates, with NaN where there are none. A polygon gives a point in it."""
+        if self.layer is not None and self.has_geometry:
+            return self.layer.inner_points()
+        return self.table.numbers(self.table.require(*_X)), self.table.numbers(
+            self.table.require(*_Y)
+        )
+
+    def positions(self, run: Run, crs: Crs, other: str) -> tuple[Array, Array]:
+        """Return metres in the CRS of another input."""
+        x, y = self.coordinates()
+        placed = np.isfinite(x + y)
+        if not placed.any():
+            raise file_error(self.name, "no row has a position", "Fill in x and y")
+        if not placed.all():
+            run.warn(f"{self.name}: {np.sum(~placed)} rows have no position and were left out.")
+        if crs.wkt and not self.crs.wkt:
+            run.warn(f"{self.name} has no CRS and was taken to be in that of {other}.")
+        x[placed], y[placed] = transform(x[placed], y[placed], self.crs, crs)
+        x, y = (np.where(np.isfinite(x + y), v * crs.unit, np.nan) for v in (x, y))
+        return x, y
+
+
+def is_text_table(source: LayerLike) -> bool:
+    return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
+
+
+def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
+    """`crs` replaces that of the source."""
+    layer = None
+    if is_text_table(source):
+        path = Path(Layer.of(source).path)
+        run.reads([path])
+        table = read_table(path, run.warn)
+    else:
+        layer = open_layer(run, source)
+        table = layer.table()
+    if not len(table):
+        raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
+    return FieldData(
+        table, layer, Crs.chosen(crs) if crs else layer.crs if layer is not None else Crs()
+    )
+
+
+def misplaced(data: FieldData, other: str) -> ForestlineError:
+    return file_error(
+        data.name,
+        f"none of its positions lies on data of {other}",
+        "Check that x and y are not swapped, and give its CRS",
+    )
