@@ -5,7 +5,7 @@ PYTHON = $(VENV)/bin/python
 PACKAGE = build/path/forestline
 RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
 
-.PHONY: demo test lint zip bench models run-tools test-tools
+.PHONY: demo test lint zip bench accuracy reference models run-tools test-tools
 
 demo: run-tools
 	$(PYTHON) scripts/demo.py "$(INPUT)"
@@ -25,6 +25,12 @@ zip:
 
 bench: run-tools
 	$(PYTHON) scripts/bench.py "$(INPUT)" $(ARGS)
+
+accuracy: run-tools
+	$(RUN) scripts/accuracy.py "$(DATA)"
+
+reference: run-tools
+	$(RUN) scripts/make_reference.py
 
 models: run-tools
 	$(RUN) scripts/make_models.py

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingUtils,
+    QgsRasterLayer,
 )
 
 from ..core.errors import ForestlineError
@@ -100,6 +101,14 @@ class Arguments:
             w.strip() for item in items for w in str(item).replace(";", ",").split(",") if w.strip()
         ]
 
+    def numbers(self, name: str) -> list[float]:
+        try:
+            return [float(word) for word in self.names(name)]
+        except ValueError as error:
+            raise ForestlineError(
+                f"{name} must be numbers with decimal points ({error})."
+            ) from error
+
     def path(self, name: str) -> Path | None:
         return Path(self._as("File", name)) if self.has(name) else None
 
@@ -150,6 +159,20 @@ class Arguments:
         path = layers.text_file_of(self._as("VectorLayer", name), self._as("Source", name))
         return Layer(path) if path else self.layer(name)
 
+    def optional_table(self, name: str) -> Layer | None:
+        return self.table(name) if self.has(name) else None
+
+    def any_layer(self, name: str) -> Layer | str:
+        """Return a raster's path, or a layer or table."""
+        value = self._values.get(name)
+        is_raster = not layers.is_text_file(value) and isinstance(
+            self._as("Layer", name), QgsRasterLayer
+        )
+        return self.raster(name) if is_raster else self.table(name)
+
+    def optional_any_layer(self, name: str) -> Layer | str | None:
+        return self.any_layer(name) if self.has(name) else None
+
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None
 
@@ -193,15 +216,22 @@ def unreadable_input(
     tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
 ) -> str:
     """Say why a layer's file does not open. QGIS says "not found", even of a damaged one."""
-    from ..core.io.raster_reader import open_raster
+    from ..core.io.raster_reader import is_raster_file, open_raster
     from ..core.io.vector_reader import VectorFile
 
     for parameter in tool.parameterDefinitions():
         value, kind = values.get(parameter.name()), parameter.type()
-        if kind in ("raster", "source") and isinstance(value, str) and value and "|" not in value:
+        if (
+            kind in ("raster", "source", "layer")
+            and isinstance(value, str)
+            and value
+            and "|" not in value
+        ):
             try:
                 if not parameter.checkValueIsAcceptable(value, context):
-                    open_raster(value) if kind == "raster" else VectorFile(Layer(value))
+                    open_raster(value) if kind == "raster" or is_raster_file(value) else VectorFile(
+                        Layer(value)
+                    )
             except ForestlineError as error:
                 return str(error)
     return ""

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
@@ -101,14 +102,18 @@ class Tool(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        # QGIS cannot open every text table that the core can, so an empty layer stands in.
+        # QGIS cannot open every text table that the core can, nor take selected features where a
+        # raster may go too. An empty layer stands in for those.
         stand_in = QgsVectorLayer("None", "", "memory")
         tables = {
-            name: stand_in
-            for name, value in parameters.items()
-            if is_text_file(value)
-            and (found := self.parameterDefinition(name))
-            and found.type() == "source"
+            parameter.name(): stand_in
+            for parameter in self.parameterDefinitions()
+            for value in [parameters.get(parameter.name())]
+            if (parameter.type() in ("source", "layer") and is_text_file(value))
+            or (
+                parameter.type() == "layer"
+                and isinstance(value, QgsProcessingFeatureSourceDefinition)
+            )
         }
         valid, message = super().checkParameterValues(parameters | tables, context)
         return valid, message if valid else unreadable_input(self, parameters, context) or message

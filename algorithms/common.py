@@ -37,6 +37,10 @@ def table_crs() -> Parameter:
     return p.helped(crs, "Without it, a table is taken to be in the CRS of the other input.")
 
 
+def assessed_area(text: str) -> Parameter:
+    return p.optional(p.features("AREA", "Area that the reference covers", [p.POLYGON], text))
+
+
 def height_unit() -> Parameter:
     text = (
         "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."

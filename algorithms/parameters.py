@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -58,6 +59,11 @@ def on_request(destination: Parameter) -> Parameter:
 
 def raster(name: str, label: str, text: str) -> Parameter:
     return helped(QgsProcessingParameterRasterLayer(name, label), text)
+
+
+def any_layer(name: str, label: str, text: str) -> Parameter:
+    kinds = [QgsProcessing.SourceType.TypeRaster, TABLE]
+    return helped(QgsProcessingParameterMapLayer(name, label, types=kinds), text)
 
 
 def features(name: str, label: str, kinds: Sequence[Any], text: str) -> Parameter:

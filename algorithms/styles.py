@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsColorRampShader,
     QgsFillSymbol,
+    QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
     QgsRendererCategory,
+    QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -102,16 +104,38 @@ def trees(layer: Any) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
 
 
+def _symbol(layer: Any, colour: str) -> QgsSymbol:
+    symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+    symbol.setColor(QColor(colour))
+    return symbol
+
+
 def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
     def apply(layer: Any) -> None:
-        entries = []
-        for value, (label, colour) in legend.items():
-            symbol = QgsSymbol.defaultSymbol(layer.geometryType())
-            symbol.setColor(QColor(colour))
-            entries.append(
-                QgsRendererCategory(int(value) if isinstance(value, int) else value, symbol, label)
+        entries = [
+            QgsRendererCategory(
+                value if isinstance(value, str) else int(value), _symbol(layer, colour), label
             )
+            for value, (label, colour) in legend.items()
+        ]
         layer.setRenderer(QgsCategorizedSymbolRenderer(field, entries))
+
+    return apply
+
+
+ERROR_COLOURS = {"omitted": ("Omitted", "#3b86c4"), "committed": ("Committed", "#d9542b")}
+errors = categories("error", ERROR_COLOURS)
+
+
+def graded(field: str, classes: Sequence[tuple[float, float, str, str]]) -> Style:
+    """Each class is its lowest and highest value, its label and its colour."""
+
+    def apply(layer: Any) -> None:
+        ranges = [
+            QgsRendererRange(low, high, _symbol(layer, colour), label)
+            for low, high, label, colour in classes
+        ]
+        layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
 
     return apply
 

@@ -345,3 +345,24 @@ class Window:
         within("window", self.size, 0, MAX_LENGTH)
         one_of("window shape", self.shape, WINDOW_SHAPES)
         within("minimum cover", self.min_cover, 0, 100)
+
+
+@dataclass(frozen=True)
+class Buffers:
+    near: float = 2
+    far: float = 4
+    inner_only: bool = False
+
+    def __post_init__(self) -> None:
+        within("wide buffer", self.far, 0, 100)
+        within("narrow buffer", self.near, 0, self.far)
+
+
+@dataclass(frozen=True)
+class Stems:
+    """The columns of field data on trees. An empty name means that a usual one is sought."""
+
+    height_field: str = ""
+    plot_field: str = ""
+    stems_field: str = ""
+    plot_radius: float = 0

@@ -43,6 +43,12 @@ def wooded(x: Array, y: Array) -> Array:
     return inside & (np.hypot(x - CLEARING[0], y - CLEARING[1]) > CLEARING[2])
 
 
+def stand_height(x: Array, y: Array) -> Array:
+    """The mean tree height of the true stands."""
+    closed = np.where(y > 235 + 0.1 * x - 20 * np.sin(x / 60), 19, 27)
+    return np.where(x >= THINNING, 16, np.where(x + 0.5 * y < 160, 12, closed))
+
+
 def wire_y(x: Array) -> Array:
     return 84 - 0.02 * x
 
@@ -77,10 +83,10 @@ def trees(rng: np.random.Generator) -> Array:
 
     x, y = _scatter(rng, 5.5)
     closed = (x < THINNING) & (np.hypot(x - GAP[0], y - GAP[1]) > GAP[2] + 3)
-    age = np.where(x + 0.5 * y < 160, 12, np.where(y > 235 + 0.1 * x - 20 * np.sin(x / 60), 19, 27))
+    age = stand_height(x, y)
     plant(x[closed], y[closed], age[closed], forest=True)
     x, y = _scatter(rng, 7.5)
-    plant(x[x >= THINNING], y[x >= THINNING], 16, forest=True)
+    plant(x[x >= THINNING], y[x >= THINNING], stand_height(x, y)[x >= THINNING], forest=True)
     x, y = _scatter(rng, 38)
     lone = (x > TREE_LINE + 32) & (y > 130)
     plant(x[lone], y[lone], 9)
@@ -129,6 +135,7 @@ def truth() -> dict[str, Array]:
     y, x = np.meshgrid(np.arange(HEIGHT)[::-1] + 0.5, np.arange(WIDTH) + 0.5, indexing="ij")
     return {
         "forest": wooded(x, y),
+        "stands": np.where(wooded(x, y), stand_height(x, y), np.nan),
         "houses": on_house(x, y),
         "hedge": (abs(y - HEDGE_Y) < 3) & (x > HEDGE_X[0]) & (x < HEDGE_X[1]),
         "power line": abs(y - wire_y(x)) < 5,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -21,11 +22,13 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
     for name in ("id", *REQUIRED_COLUMNS):
         table.require(name)
     known = (*TEXT_COLUMNS, *REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, "format")
-    # A misspelt criterion must not pass for one that was left out.
-    if strange := [name for name in table.columns if plain_name(name) not in known]:
-        raise file_error(
-            path, f"the column '{strange[0]}' is unknown", f"Use only: {', '.join(known)}"
-        )
+    for name in (name for name in table.columns if plain_name(name) not in known):
+        # A misspelt criterion must not pass for one that was left out.
+        if difflib.get_close_matches(plain_name(name), OPTIONAL_COLUMNS, cutoff=0.55):
+            raise file_error(
+                path, f"the column '{name}' is unknown", f"Use only: {', '.join(known)}"
+            )
+        warn(f"{path}: the column '{name}' is not a criterion and was ignored.")
     texts = {name: table.texts(name) for name in TEXT_COLUMNS if table.find(name)}
     numbers = {
         name: table.numbers(name).tolist()

@@ -175,6 +175,17 @@ def _bilinear(values: Array, rows: Array, cols: Array) -> Array:
         return total / weights
 
 
+def is_raster_file(path: Path | str) -> bool:
+    """A damaged raster counts, so that it is refused as what it is."""
+    with quietly():
+        driver = gdal.IdentifyDriverEx(str(path), gdal.OF_RASTER)
+        if driver is None or gdal.DCAP_VECTOR not in driver.GetMetadata_Dict():
+            return driver is not None
+        dataset = gdal.OpenEx(str(path), gdal.OF_RASTER)
+        return bool(dataset and dataset.RasterCount)
+    return False
+
+
 def open_raster(path: Path | str) -> RasterFile:
     name = str(Path(path).absolute() if Path(path).exists() else path)  # Workers are elsewhere.
     with checked(name, "it cannot be opened as a raster", _REMEDY):

@@ -34,6 +34,11 @@ def number(value: float | None, decimals: int = 2, unit: str = "") -> str:
     return f"{round(value, decimals) + 0:,.{decimals}f}" + (f"\u00a0{unit}" if unit else "")
 
 
+def interval(low: float | None, high: float | None, decimals: int) -> str:
+    first, second = number(low, decimals), number(high, decimals)
+    return first if first == second else f"{first} to {second}"
+
+
 def paragraph(text: str) -> Markup:
     return tag("p", text)
 

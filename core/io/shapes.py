@@ -44,8 +44,11 @@ class Shapes:
             offset += 4 + 16 * count
         return np.vstack(pieces)
 
-    def all_segments(self) -> Array:
-        return np.vstack([np.empty((0, 4)), *map(self.segments, range(len(self.parts)))])
+    def all_segments(self) -> tuple[Array, Array]:
+        """Return every part's segments, and the part of each."""
+        found = [self.segments(part) for part in range(len(self.parts))]
+        counts = np.array([len(rows) for rows in found], np.int64)
+        return np.vstack([np.empty((0, 4)), *found]), np.repeat(np.arange(len(found)), counts)
 
     def areas(self, count: int) -> Array:
         """Return the area of each of `count` features, in square metres."""

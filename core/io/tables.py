@@ -179,9 +179,10 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _header_row(rows: Rows) -> int:
-    """Return the widest of the rows of words at the top: a title has fewer cells."""
-    top = next((n for n, (_, cells) in enumerate(rows) if not _is_header(cells)), len(rows))
-    return max(range(max(top, 1)), key=lambda n: sum(map(bool, rows[n][1])))
+    """Return the last row of words down to the first full row, since a title has fewer cells."""
+    widths = [len(cells) for _, cells in rows[:50]]
+    full = widths.index(max(widths))
+    return next((n for n in range(full, -1, -1) if _is_header(rows[n][1])), full)
 
 
 def _regularity(rows: Rows) -> tuple[bool, int]:

@@ -98,6 +98,14 @@ class VectorFile:
         }
         return Table(self.name, texts, range(1, len(rows) + 1), row_word="feature", typed=typed)
 
+    def heights(self) -> Array | None:
+        """Return the z of 3D points; None if the layer has none."""
+        found = np.full(len(self), np.nan)
+        for row, feature in enumerate(self):
+            if (geometry := feature.GetGeometryRef()) and geometry.Is3D():
+                found[row] = next((part.GetZ() for part in single_parts(geometry)), np.nan)
+        return None if np.isnan(found).all() else found
+
     def inner_points(self) -> tuple[Array, Array]:
         """Return a point on each feature, in map units; NaN where it has no geometry."""
         self.require_kind(POINT, POLYGON)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import sqlite3
 import struct
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import ogr, osr
+from osgeo import gdal, ogr, osr
 
 from ..arrays import Array, Columns, run_lengths
 from ..polygons import Polygons
@@ -20,7 +21,6 @@ from .gdal_errors import writing
 from .vector_reader import VectorFile
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
-MULTIPOLYGONS = ogr.wkbMultiPolygon
 _FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
 
 Fields = Mapping[str, type]
@@ -32,6 +32,11 @@ def point_wkb(x: Array, y: Array, crs: Crs) -> list[bytes]:
     records["order"], records["type"] = 1, 1
     records["x"], records["y"] = x / crs.unit, y / crs.unit
     return list(records.view("V21").tolist())
+
+
+def line_wkb(segments: Array, crs: Crs) -> list[bytes]:
+    header = struct.pack("<BII", 1, 2, 2)
+    return [header + row.tobytes() for row in (segments / crs.unit).astype("<f8")]
 
 
 def polygon_wkb(polygons: Polygons, crs: Crs) -> list[bytes]:
@@ -86,8 +91,13 @@ def _closing(dataset: ogr.DataSource) -> Iterator[ogr.DataSource]:
 
 
 def _layer_name(path: Path) -> str:
-    reserved = path.stem.lower().startswith(("gpkg", "sqlite_")) or not path.stem[:1].isalnum()
-    return f"layer_{path.stem}" if reserved else path.stem
+    """Name the layer after its file, in letters that need no quoting in GDAL's commands."""
+    name = re.sub(r"\W", "_", path.stem)
+    return (
+        name
+        if name[:1].isalnum() and not name.lower().startswith(("gpkg", "sqlite_"))
+        else f"layer_{name}"
+    )
 
 
 def _undefined() -> osr.SpatialReference:
@@ -137,13 +147,15 @@ def write_layer(
                 database.executemany(insert, _watched(rows, checkpoint))
     except sqlite3.Error as error:
         raise OSError(0, str(error), str(path)) from error
-    if geometry != TABLE:
-        with writing(path), _closing(ogr.Open(str(path), update=1)) as dataset:
-            literal = table.replace("'", "''")
+    if geometry == TABLE:
+        return
+    with writing(path), _closing(ogr.Open(str(path), update=1)) as dataset:
+        # Before GDAL 3.8, indexing tree tops takes longer than finding them.
+        if geometry != POINTS or int(gdal.VersionInfo()) >= 3_080_000:
             dataset.ReleaseResultSet(
-                dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{literal}', 'geom')")
+                dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{table}', 'geom')")
             )
-            dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {table}")
+        dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {table}")
 
 
 def _quoted(name: str) -> str:

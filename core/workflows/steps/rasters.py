@@ -151,6 +151,12 @@ class RasterInputs:
             "values"
         )
 
+    def classes(self, path: PathLike) -> Raster:
+        file = open_input(self.run, path)
+        return import_raster(self.run, self.frame, file, _as_values, 1.0, smooth=False).floats(
+            "values"
+        )
+
     def elevations(self, path: PathLike) -> Raster:
         file = open_input(self.run, path)
         return import_raster(self.run, self.frame, file, _as_values, self._unit(file)).floats(

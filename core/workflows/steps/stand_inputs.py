@@ -87,7 +87,7 @@ def read_stand_inputs(
         if file.kind() == POLYGON:
             paved = burn(run, frame, shapes)
         else:
-            lines = shapes.all_segments()
+            lines = shapes.all_segments()[0]
     inside = rasters.mask(mask, need_cells=True) if mask else None
     inputs = StandInputs(
         bands, len(own), bool(ndsm), inside, paved, Roads(lines), np.zeros(1), np.ones(1)

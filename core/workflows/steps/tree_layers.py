@@ -77,7 +77,7 @@ def read_trees(
         table = select(table, placed)
         if placed.any():
             boxes.append([edge(table[axis]) for edge in (np.min, np.max) for axis in "xy"])
-        for key, rows in _by_tile(grid, size, table):
+        for key, rows in by_tile(grid, size, table):
             arrayfile.save(folder / f"{tile_name(key)}-{number}", select(table, rows))
             parts[key].append(number)
     require_overlap(file.name, np.array(boxes), frame)
@@ -86,7 +86,7 @@ def read_trees(
     return StoredTable(run.tiles(_collect, area, folder, names, size, each=parts), names), area
 
 
-def _by_tile(grid: Grid, size: int, table: Columns) -> Iterator[tuple[TileKey, Array]]:
+def by_tile(grid: Grid, size: int, table: Columns) -> Iterator[tuple[TileKey, Array]]:
     rows, cols = grid.locate(table["x"], table["y"])
     inside = np.flatnonzero(grid.holds(rows, cols))
     down, across = (rows[inside] + grid.row) // size, (cols[inside] + grid.col) // size

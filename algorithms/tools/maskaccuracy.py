@@ -1,0 +1,102 @@
+from __future__ import annotations
+
+from ...core.accuracy.matrix import ACCURACIES, BUILDINGS
+from ...core.results import Result
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class MaskAccuracy(Tool):
+    """Compares a forest mask with a reference: the error matrix, overall, user's and producer's
+    accuracy, and kappa.
+
+    The reference may be a raster, polygons, or sample points in a layer or a CSV table with x and
+    y. Sample points also give 95 % intervals. Whatever has no data on either side is left out and
+    counted.
+
+    Polygons with a class field cover only their own land. Without one they are the forest, and all
+    other land is not.
+    """
+
+    title = "Mask accuracy"
+    section = Group.ACCURACY
+    numbers = {
+        **ACCURACIES,
+        **{
+            f"{name}_{end.upper()}": f"{label}: {end} end of the interval"
+            for name, label in ACCURACIES.items()
+            for end in ("low", "high")
+        },
+        "BOTH_FOREST": "Forest in both",
+        "BOTH_OTHER": "Forest in neither",
+        "OMITTED": "Forest only in the reference",
+        "COMMITTED": "Forest only in the map",
+        "LEFT_OUT": "Left out",
+        **BUILDINGS,
+        "OUTSIDE_CADASTRE_HA": "Forest outside the cadastre (ha)",
+    }
+    texts = {"UNIT": "Unit of the matrix: ha or samples"}
+    looks = {"ERRORS": styles.errors}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            common.mask("Forest mask", "The map to check."),
+            p.any_layer(
+                "REFERENCE", "Reference", "A raster, polygons or sample points, in any CRS."
+            ),
+            p.words(
+                "FIELD", "Class field of the reference", "Not needed if it is called 'forest'."
+            ),
+            p.words(
+                "FOREST_VALUES",
+                "Values that mean forest",
+                "With commas between them. Empty means all but 0, or yes and true.",
+            ),
+            common.assessed_area("Only this land is compared."),
+            *p.advanced(
+                p.optional(
+                    p.any_layer(
+                        "BUILDINGS",
+                        "Buildings",
+                        "Polygons or a mask, to count those that the forest covers.",
+                    )
+                ),
+                p.optional(
+                    p.features(
+                        "CADASTRE",
+                        "Forest of the cadastre",
+                        [p.POLYGON],
+                        "To measure the mapped forest outside it.",
+                    )
+                ),
+                common.table_crs(),
+            ),
+            *common.execution(),
+            p.optional(
+                p.vector_output(
+                    "ERRORS",
+                    "Mask errors",
+                    p.ANY_GEOMETRY,
+                    "Polygons or samples whose error is 'omitted' or 'committed' forest.",
+                )
+            ),
+            p.report_output("The matrix, the accuracies and a map."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.mask_accuracy import mask_accuracy
+
+        return mask_accuracy(
+            given.raster("MASK"),
+            given.any_layer("REFERENCE"),
+            field=given.text("FIELD"),
+            forest_values=given.names("FOREST_VALUES"),
+            crs=given.crs("CRS"),
+            area=given.optional_layer("AREA"),
+            buildings=given.optional_any_layer("BUILDINGS"),
+            cadastre=given.optional_layer("CADASTRE"),
+            execution=given.execution(),
+            **given.outputs("ERRORS", "REPORT"),
+        )

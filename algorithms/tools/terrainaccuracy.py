@@ -1,0 +1,104 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import HEIGHT_UNITS
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class TerrainAccuracy(Tool):
+    """Compares a terrain model with check points or with a second model, in all and by zone.
+
+    It gives the mean, standard deviation and RMSE of the terrain less the reference. A Shapiro-Wilk
+    test then chooses the paired t-test or Wilcoxon's, to tell whether the two differ systematically
+    (Sačkov and Kardoš 2014).
+    """
+
+    title = "Terrain accuracy"
+    section = Group.ACCURACY
+    numbers = {
+        "MEAN": "Mean difference (m)",
+        "MEAN_LOW": "Mean: low end of the interval",
+        "MEAN_HIGH": "Mean: high end of the interval",
+        "STD": "Standard deviation (m)",
+        "RMSE": "RMSE (m)",
+        "COUNT": "Points or cells compared",
+        "LEFT_OUT": "Points or cells left out",
+        "SHAPIRO_P": "p of the Shapiro-Wilk test",
+        "P_VALUE": "p of the paired test",
+    }
+    texts = {"TEST": "The paired test that was used", "BY_ZONE": "The figures by zone (JSON)"}
+    looks = {
+        "ERRORS": styles.graded(
+            "difference",
+            [
+                (-1e4, -0.25, "Over 0.25 m lower", "#3b86c4"),
+                (-0.25, 0.25, "Within 0.25 m", "#b9c4b9"),
+                (0.25, 1e4, "Over 0.25 m higher", "#d9542b"),
+            ],
+        )
+    }
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.raster(
+                "DTM", "Terrain (DTM)", "The model to check. It is read bilinearly at check points."
+            ),
+            p.any_layer(
+                "REFERENCE",
+                "Reference",
+                "Points, a CSV table with x, y and z, or another terrain model.",
+            ),
+            p.words(
+                "FIELD",
+                "Height field",
+                "Not needed if it is called z or elevation, or if the points are 3D.",
+            ),
+            p.optional(p.any_layer("ZONES", "Zones", "Polygons, or a mask such as the forest's.")),
+            p.words(
+                "ZONE_FIELD", "Zone field", "Of the zones or, without them, of the check points."
+            ),
+            *p.advanced(
+                common.table_crs(),
+                p.choice(
+                    "HEIGHT_UNIT",
+                    "Unit of the reference's heights",
+                    HEIGHT_UNITS,
+                    "auto",
+                    "'auto' is metres, or what a raster states.",
+                ),
+            ),
+            *common.execution(),
+            p.optional(
+                p.vector_output(
+                    "ERRORS",
+                    "Terrain errors",
+                    p.POINT,
+                    "The check points, or a sample of cells, with difference and zone.",
+                )
+            ),
+            p.on_request(
+                p.raster_output(
+                    "DIFFERENCE",
+                    "Terrain less reference",
+                    "In metres, if the reference is a raster.",
+                )
+            ),
+            p.report_output("The figures by zone, a histogram and a map."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.terrain_accuracy import terrain_accuracy
+
+        return terrain_accuracy(
+            given.raster("DTM"),
+            given.any_layer("REFERENCE"),
+            field=given.text("FIELD"),
+            zones=given.optional_any_layer("ZONES"),
+            zone_field=given.text("ZONE_FIELD"),
+            crs=given.crs("CRS"),
+            **common.run_options(given),
+            **given.outputs("ERRORS", "DIFFERENCE", "REPORT"),
+        )

@@ -1,0 +1,114 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import Stems
+from .. import common, styles
+from .. import parameters as p
+from ..arguments import Arguments
+from ..base import Group, Tool
+
+
+class TreeAccuracy(Tool):
+    """Matches detected tops to surveyed trees, and compares stem counts on plots.
+
+    A top and a tree pair up within 2.1 m plus 14 % of the tree's height, in 3D, closest first. An
+    unpaired top is an error only inside the area or, without one, inside the convex hull of a
+    plot's surveyed trees.
+    """
+
+    title = "Tree accuracy"
+    section = Group.ACCURACY
+    numbers = {
+        "F1": "F1",
+        "RECALL": "Recall (0 to 1)",
+        "PRECISION": "Precision (0 to 1)",
+        **{
+            f"{name.upper()}_{end.upper()}": f"{name}: {end} end of the interval"
+            for name in ("Recall", "Precision")
+            for end in ("low", "high")
+        },
+        "MATCHED": "Pairs",
+        "DETECTED": "Tops assessed",
+        "SURVEYED": "Surveyed trees",
+        "LEFT_OUT": "Surveyed trees left out",
+        "HEIGHT_BIAS": "Height bias (m)",
+        "HEIGHT_RMSE": "Height RMSE (m)",
+        "STEM_R": "Correlation of stem counts",
+        "PLOT_COUNT": "Plots",
+    }
+    looks = {
+        "ERRORS": styles.categories(
+            "outcome", {"matched": ("Found", "#5fae5a"), **styles.ERROR_COLOURS}
+        )
+    }
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.features("TREES", "Detected trees", [p.POINT], "Points with a field 'height'."),
+            p.optional(
+                p.features(
+                    "REFERENCE",
+                    "Surveyed trees",
+                    [p.TABLE],
+                    "Points, or a CSV table with x and y, with heights in metres.",
+                )
+            ),
+            p.words(
+                "HEIGHT_FIELD", "Height field", "Not needed if it is called height, height_m or h."
+            ),
+            common.assessed_area("The land on which every tree was surveyed."),
+            *p.advanced(
+                p.words(
+                    "PLOT_FIELD",
+                    "Plot field of the surveyed trees",
+                    "Not needed if it is called plot. Each plot has its own hull.",
+                ),
+                p.optional(
+                    p.features(
+                        "PLOTS",
+                        "Plots with stem counts",
+                        [p.TABLE],
+                        "Polygons, or centres in a layer or a CSV table.",
+                    )
+                ),
+                p.words(
+                    "STEMS_FIELD",
+                    "Field of stems per hectare",
+                    "Not needed if it is called stems_ha.",
+                ),
+                p.number(
+                    "PLOT_RADIUS", "Plot radius (m)", Stems.plot_radius, "Needed for plot centres."
+                ),
+                common.table_crs(),
+            ),
+            p.optional(
+                p.vector_output(
+                    "ERRORS",
+                    "Tree matches",
+                    p.POINT,
+                    "Points whose outcome is 'matched', 'omitted' or 'committed', with height and "
+                    "height_err.",
+                )
+            ),
+            p.report_output("The figures, a map and scatter plots."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.tree_accuracy import tree_accuracy
+
+        settings = Stems(
+            given.text("HEIGHT_FIELD"),
+            given.text("PLOT_FIELD"),
+            given.text("STEMS_FIELD"),
+            given.number("PLOT_RADIUS"),
+        )
+        return tree_accuracy(
+            given.layer("TREES"),
+            given.optional_table("REFERENCE"),
+            settings,
+            plots=given.optional_table("PLOTS"),
+            area=given.optional_layer("AREA"),
+            crs=given.crs("CRS"),
+            execution=given.execution(),
+            **given.outputs("ERRORS", "REPORT"),
+        )

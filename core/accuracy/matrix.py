@@ -1,0 +1,83 @@
+"""Figures from a two-class error matrix.
+
+Rows are the map and columns the reference; index 0 is not forest and 1 is forest.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+
+Z_95 = 1.959964
+Interval = tuple[float, float]
+
+
+ACCURACIES = {
+    "OVERALL": "Overall accuracy (%)",
+    "USERS_FOREST": "User's accuracy of forest (%)",
+    "PRODUCERS_FOREST": "Producer's accuracy of forest (%)",
+    "USERS_OTHER": "User's accuracy of other land (%)",
+    "PRODUCERS_OTHER": "Producer's accuracy of other land (%)",
+    "KAPPA": "Kappa",
+}
+BUILDINGS = {
+    "BUILDING_COUNT": "All buildings with data",
+    "BUILDINGS_TOUCHED": "Buildings that the forest touches",
+    "BUILDINGS_UNDER_10": "Buildings covered under 10 %",
+    "BUILDINGS_OVER_10": "Buildings covered 10 % or more, but not wholly",
+    "BUILDINGS_COVERED": "Buildings covered wholly",
+}
+
+
+def percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else math.nan
+
+
+def shares(matrix: Array) -> dict[str, tuple[float, float]]:
+    """Return each accuracy as the part that is right, and the whole."""
+    return {
+        "OVERALL": (matrix.trace(), matrix.sum()),
+        "USERS_FOREST": (matrix[1, 1], matrix[1].sum()),
+        "PRODUCERS_FOREST": (matrix[1, 1], matrix[:, 1].sum()),
+        "USERS_OTHER": (matrix[0, 0], matrix[0].sum()),
+        "PRODUCERS_OTHER": (matrix[0, 0], matrix[:, 0].sum()),
+    }
+
+
+def kappa(matrix: Array) -> tuple[float, Interval]:
+    """Return Cohen's kappa, and its large-sample 95 % interval if the matrix counts samples."""
+    p = matrix / matrix.sum()
+    rows, columns = p.sum(axis=1), p.sum(axis=0)
+    seen, chance = p.trace(), rows @ columns
+    if chance == 1:
+        return math.nan, (math.nan, math.nan)
+    value = float((seen - chance) / (1 - chance))
+    # The delta method: the variance of kappa's gradient over the four cells.
+    gradient = (np.eye(2) - (1 - value) * (columns[:, None] + rows)) / (1 - chance)
+    error = math.sqrt(max((p * gradient**2).sum() - (p * gradient).sum() ** 2, 0) / matrix.sum())
+    return value, (max(value - Z_95 * error, -1), min(value + Z_95 * error, 1))
+
+
+def wilson(part: float, whole: float) -> Interval:
+    """Return the 95 % interval of a share, in percent, for a simple random sample."""
+    if not whole:
+        return math.nan, math.nan
+    spread = Z_95 * math.sqrt(part * (whole - part) / whole + Z_95**2 / 4)
+    middle, total = part + Z_95**2 / 2, whole + Z_95**2
+    return max(100 * (middle - spread) / total, 0), min(100 * (middle + spread) / total, 100)
+
+
+def building_counts(known: Array, forest: Array) -> dict[str, int]:
+    """Take each building's known cells and forest cells (Eysn et al. 2012, Table 7)."""
+    touched, slight, whole = forest > 0, 10 * forest < known, forest == known
+    groups = {
+        "BUILDING_COUNT": known > 0,
+        "BUILDINGS_TOUCHED": touched,
+        "BUILDINGS_UNDER_10": touched & slight,
+        "BUILDINGS_OVER_10": touched & ~slight & ~whole,
+        "BUILDINGS_COVERED": touched & whole,
+    }
+    return {name: int(group.sum()) for name, group in groups.items()}

@@ -1,0 +1,298 @@
+"""Measure Forestline on the public data sets, and rewrite the tables of docs/accuracy.md.
+
+Usage: accuracy.py DATA, where DATA has the folders that the page lists. The files of the runs,
+with their reports, stay in build/accuracy.
+"""
+
+from __future__ import annotations
+
+import csv
+import json
+import logging
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import demo_survey
+import laspy
+import numpy as np
+from demo_survey import Array
+from make_zip import ROOT
+from osgeo import gdal
+
+from forestline.core import settings as s
+from forestline.core.definitions import definition
+from forestline.core.workflows.boundary_accuracy import boundary_accuracy
+from forestline.core.workflows.criteria import vegetation_mask
+from forestline.core.workflows.forest import delineate_forest
+from forestline.core.workflows.ground import classify_ground
+from forestline.core.workflows.mask_accuracy import mask_accuracy
+from forestline.core.workflows.segmentation import segment_stands
+from forestline.core.workflows.shrubland import forest_and_shrub_land
+from forestline.core.workflows.stand_attributes import stand_attributes
+from forestline.core.workflows.stand_quality import stand_quality
+from forestline.core.workflows.surfaces import base_rasters, terrain_model
+from forestline.core.workflows.terrain_accuracy import terrain_accuracy
+from forestline.core.workflows.tree_accuracy import tree_accuracy
+from forestline.core.workflows.trees import tree_tops
+from forestline.core.workflows.volume import volume_model
+
+PAGE = ROOT / "docs" / "accuracy.md"
+FRANCE = "EPSG:2154"
+Rows = Iterator[Sequence[str]]
+
+
+def write_like(path: str, values: Array, model: str) -> str:
+    dataset = gdal.Translate(path, model, outputType=gdal.GDT_Byte, noData=255, bandList=[1])
+    dataset.GetRasterBand(1).WriteArray(np.where(np.isnan(values), 255, values))
+    return path
+
+
+def write_table(path: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([header, *rows])
+    return path
+
+
+def forest(data: Path) -> Rows:
+    yield "Data", "Run", "Overall accuracy", "Kappa"
+    demo_survey.write_survey(Path("survey"))
+    delineate_forest(s.Points("survey"), mask="demo.tif")
+    forest_and_shrub_land(s.Points("survey"), classes="classes.tif")
+    truth = write_like("truth.tif", demo_survey.truth()["forest"], "demo.tif")
+    runs = [
+        ("**Generated** survey", "`delineateforest`", "demo.tif", truth),
+        ("**Generated** survey", "`forestandshrubland`", "classes.tif", truth),
+    ]
+    for model in ("local", "inventory"):
+        rules, method = definition().override(min_height=3), s.Method(crowns=s.CrownModel(model))
+        delineate_forest(
+            s.Heights(data / "treeline" / "height.tif"), rules, method=method, mask=f"{model}.tif"
+        )
+        runs.append(
+            (
+                "treeline",
+                f"`MIN_HEIGHT=3`, `MODEL={model}`",
+                f"{model}.tif",
+                str(data / "treeline" / "reference.tif"),
+            )
+        )
+    for name, run, mask, reference in runs:
+        found = mask_accuracy(
+            mask, reference, forest_values=["1", "2", "3"], report="mask.html"
+        ).figures
+        yield name, run, f"{found['OVERALL']:.1f} %", f"{found['KAPPA']:.2f}"
+
+
+def roofs(data: Path) -> Rows:
+    """A cell over 2 m is roof or tree by the producer's class of its highest return."""
+    las = laspy.read(data / "village" / "points.laz")
+    order, classes = np.argsort(las.z), np.array(las.classification)
+    las.classification = np.where(classes == 2, 2, 1).astype(np.uint8)
+    las.write("village.laz")
+    base_rasters(s.Points("village.laz", FRANCE), ndsm="h.tif", echo_ratio="e.tif")
+    vegetation_mask("e.tif", ndsm="h.tif", output="v.tif")
+    heights = gdal.Open("h.tif")
+    west, _, _, north, _, _ = heights.GetGeoTransform()
+    top = np.zeros((heights.RasterYSize, heights.RasterXSize))
+    rows, cols = (
+        np.ceil(north - np.array(las.y)).astype(int) - 1,
+        (np.array(las.x) - west).astype(int),
+    )
+    top[rows[order], cols[order]] = classes[order]
+    truth = np.where(np.isin(top, (4, 5, 6)) & (heights.ReadAsArray() > 2), top != 6, np.nan)
+    found = mask_accuracy("v.tif", write_like("roofs.tif", truth, "v.tif")).figures
+    yield "Data", "Tree cells in the mask", "Roof cells in the mask"
+    yield "village", f"{found['PRODUCERS_FOREST']:.1f} %", f"{100 - found['PRODUCERS_OTHER']:.1f} %"
+
+
+def trees(data: Path) -> Rows:
+    yield (
+        "Cells",
+        "Method",
+        "F1, vercors",
+        "R of stem counts, vercors",
+        "F1, chablais",
+        "Height bias, chablais",
+    )
+    tables = sorted((data / "vercors").glob("Verc*.csv"))
+    rows = [
+        [path.stem, *row]
+        for path in tables
+        for row in list(csv.reader(path.read_text().splitlines()))[1:]
+    ]
+    surveyed = write_table("surveyed.csv", ("plot", "x", "y", "dbh_cm", "height_m"), rows)
+    for cell in (1, 0.5):
+        for name in ("vercors", "chablais"):
+            base_rasters(s.Points(data / name, FRANCE), s.Surfaces(cell), ndsm=f"{name}.tif")
+        for method in ("local_maxima", "log"):
+            for name in ("vercors", "chablais"):
+                tree_tops(f"{name}.tif", s.Tops(method), output=f"{name}.gpkg")
+            many = tree_accuracy(
+                "vercors.gpkg",
+                surveyed,
+                s.Stems(plot_radius=15),
+                plots=data / "vercors" / "plots.csv",
+            ).figures
+            one = tree_accuracy(
+                "chablais.gpkg", data / "chablais" / "trees.csv", report="trees.html"
+            ).figures
+            yield (
+                f"{cell:g} m",
+                f"`{method}`",
+                f"{many['F1']:.3f}",
+                f"{many['STEM_R']:.2f}",
+                f"{one['F1']:.3f}",
+                f"{one['HEIGHT_BIAS']:+.2f} m",
+            )
+
+
+def volume(data: Path) -> Rows:
+    """Uses the heights and tops that `trees` left."""
+    options = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y"]
+    centres = gdal.OpenEx(str(data / "vercors" / "plots.csv"), gdal.OF_VECTOR, open_options=options)
+    gdal.VectorTranslate("centres.gpkg", centres, dstSRS=FRANCE, reproject=False)
+    stand_attributes(
+        "centres.gpkg",
+        "vercors.tif",
+        s.Attributes(plot_radius=15),
+        trees="vercors.gpkg",
+        output="plots.gpkg",
+    )
+    yield "Predictors of basal area, vercors", "R", "Leave-one-out R", "Leave-one-out RMSE"
+    for predictors in (
+        ["vol_int_ha"],
+        list(s.DEFAULT_PREDICTORS),
+        ["vol_int_ha", "trees_ha"],
+        ["vol_int_ha", "trees_ha*h_mean"],
+        ["vol_int_ha", "trees_ha", "h_std"],
+    ):
+        found = volume_model(
+            "plots.gpkg", "basal_area_m2_ha", predictors, report="volume.html"
+        ).figures
+        yield (
+            f"`{', '.join(predictors)}`",
+            f"{found['R']:.2f}",
+            f"{found['LOO_R']:.2f}",
+            f"{found['LOO_RMSE']:.1f} m²/ha",
+        )
+
+
+def terrain(data: Path) -> Rows:
+    """Withholds a tenth of the ground returns."""
+    for name in ("chablais", "bcts"):
+        Path(name).mkdir()
+        checks = []
+        for path in sorted((data / name).glob("*.laz")):
+            las = laspy.read(path)
+            withheld = (np.array(las.classification) == 2) & (
+                np.random.default_rng(0).random(len(las)) < 0.1
+            )
+            checks += np.column_stack([las.x, las.y, las.z])[withheld].round(2).tolist()
+            las.points = las.points[~withheld]
+            las.write(Path(name) / path.name)
+            las.classification[:] = 1
+            Path(f"raw_{name}").mkdir(exist_ok=True)
+            las.write(Path(f"raw_{name}") / path.name)
+        write_table(f"{name}.csv", "xyz", checks)
+    yield "Method", "Bias, chablais", "RMSE, chablais", "Bias, bcts", "RMSE, bcts"
+    for method, prefix in (*((m, "") for m in s.TERRAIN_METHODS), ("multilevel", "raw_")):
+        row = [f"`{method}`" + ", all classes erased" * bool(prefix)]
+        for name in ("chablais", "bcts"):
+            terrain_model(s.Points(prefix + name), method, 1, output="dtm.tif")
+            found = terrain_accuracy(
+                "dtm.tif", f"{name}.csv", report=f"terrain_{prefix}{name}.html"
+            ).figures
+            row += [f"{100 * found['MEAN']:+.1f} cm", f"{100 * found['RMSE']:.1f} cm"]
+        yield row
+
+
+def ground(data: Path) -> Rows:
+    errors = {}
+    for path in sorted((data / "isprs").glob("*.laz")):
+        las = laspy.read(path)
+        truth = np.array(las.classification) == 2
+        las.classification[:] = 0
+        las.write(path.name)
+        classify_ground(s.Points(path.name), output="ground")
+        errors[path.stem[4:]] = 100 * np.mean(
+            (laspy.read(f"ground/{path.name}").classification == 2) != truth
+        )
+    yield "Sample", *errors, "Mean"
+    yield (
+        "Total error (%)",
+        *(f"{e:.1f}" for e in errors.values()),
+        f"**{np.mean(list(errors.values())):.2f}**",
+    )
+
+
+def stands(data: Path) -> Rows:
+    metrics = str(data / "rmf" / "metrics.tif")
+    gdal.VectorTranslate(
+        "inventory.gpkg", str(data / "rmf" / "stands.gpkg"), where="POLYTYPE = 'FOR'"
+    )
+    mask = write_like("for.tif", np.zeros((1, 1)), metrics)
+    dataset = gdal.Open(mask, gdal.GA_Update)
+    dataset.GetRasterBand(1).Fill(0)
+    gdal.Rasterize(dataset, "inventory.gpkg", burnValues=[1])
+    del dataset
+    base_rasters(s.Points("survey"), ndsm="demo_heights.tif")
+    truth = write_like("stands.tif", demo_survey.truth()["stands"], "demo.tif")
+    yield (
+        "Stands",
+        "Count, rmf",
+        "Adjusted R² by band, rmf",
+        "Mean",
+        "Border within 2 m and 4 m, **generated**",
+    )
+    for method in ("inventory", *s.STAND_METHODS):
+        border = ""
+        if method != "inventory":
+            segment_stands(
+                s.Segmentation(method, mean_area=70_000),
+                features=metrics,
+                mask=mask,
+                output=f"{method}.gpkg",
+            )
+            segment_stands(
+                s.Segmentation(method), ndsm="demo_heights.tif", mask="demo.tif", output="demo.gpkg"
+            )
+            lines = boundary_accuracy(
+                "demo.gpkg", truth, s.Buffers(inner_only=True), report="borders.html"
+            ).figures
+            border = f"{lines['CORRECT_NEAR']:.0f} %, {lines['CORRECT_FAR']:.0f} %"
+        found = stand_quality(f"{method}.gpkg", metrics, report="stands.html").figures
+        bands = ", ".join(f"{value:.2f}" for value in json.loads(found["BY_VARIABLE"]).values())
+        yield (
+            "The inventory's own" if not border else f"`{method}`",
+            str(found["STAND_COUNT"]),
+            bands,
+            f"{found['ADJUSTED_R2']:.3f}",
+            border,
+        )
+
+
+def main(data: Path) -> None:
+    logging.disable(logging.WARNING)
+    folder, page = ROOT / "build" / "accuracy", PAGE.read_text(encoding="utf-8")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    os.chdir(folder)
+    for measure in (forest, roofs, trees, volume, terrain, ground, stands):
+        header, *rows = measure(data)
+        table = "".join(
+            f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)
+        )
+        print(table, flush=True)
+        mark = f"<!-- {measure.__name__} -->\n"
+        page = re.sub(rf"{mark}(\|.*\n)*", mark + table, page)
+    PAGE.write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or not (Path(sys.argv[1]) / "vercors").is_dir():
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]).resolve())
