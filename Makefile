@@ -21,7 +21,7 @@ lint: test-tools
 	$(PYTHON) scripts/check_imports.py
 
 zip:
-	python3 scripts/make_zip.py
+	python3 scripts/make_zip.py "$(REPOSITORY)" "$(EMAIL)"
 
 bench: run-tools
 	$(PYTHON) scripts/bench.py "$(INPUT)" $(ARGS)

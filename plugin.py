@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from .algorithms import bundled_models
+from .algorithms import bundled_models, packages
 from .algorithms.provider import ForestlineProvider
 
 MENU = "&Forestline"
@@ -21,8 +21,10 @@ class ForestlinePlugin:
 
     def initProcessing(self) -> None:
         if self._provider is None:
+            packages.activate()
             self._provider = ForestlineProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
         from qgis.PyQt.QtWidgets import QAction
@@ -43,3 +45,4 @@ class ForestlinePlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider.id())
             self._provider = None
+            packages.deactivate()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import pkgutil
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core import __version__
@@ -37,8 +37,12 @@ class ForestlineProvider(QgsProcessingProvider):
         return icon("forestline")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (*all_tools(), *bundled_models.load()):
-            self.addAlgorithm(algorithm)
+        for tool in all_tools():
+            self.addAlgorithm(tool)
+        # A model looks its steps up in the registry, which lacks this provider on the first call.
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            for model in bundled_models.load():
+                self.addAlgorithm(model)
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return ["tif"]
+        return ["tif", "tiff"]

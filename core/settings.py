@@ -66,16 +66,18 @@ class Points:
     in the files' CRS.
     """
 
-    paths: Sequence[PathLike]
+    paths: Sequence[PathLike] | PathLike
     crs: str = ""
     height_unit: str = "auto"
     extent: tuple[float, float, float, float] | None = None
     extent_crs: str = ""
 
     def __post_init__(self) -> None:
-        if isinstance(self.paths, (str, Path)):
-            object.__setattr__(self, "paths", [self.paths])
         one_of("height unit", self.height_unit, HEIGHT_UNITS)
+
+    @property
+    def names(self) -> list[PathLike]:
+        return [self.paths] if isinstance(self.paths, (str, Path)) else list(self.paths)
 
 
 @dataclass(frozen=True)

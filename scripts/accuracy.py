@@ -167,8 +167,8 @@ def volume(data: Path) -> Rows:
         ["vol_int_ha"],
         list(s.DEFAULT_PREDICTORS),
         ["vol_int_ha", "trees_ha"],
-        ["vol_int_ha", "trees_ha*h_mean"],
-        ["vol_int_ha", "trees_ha", "h_std"],
+        ["cover*vol_int_ha", "h_upper*cover"],
+        ["cover*vol_int_ha", "h_std", "h_std*h_std"],
     ):
         found = volume_model(
             "plots.gpkg", "basal_area_m2_ha", predictors, report="volume.html"

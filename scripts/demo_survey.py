@@ -104,10 +104,11 @@ class Scene:
     ground: Array
 
 
-def scan(seed: int = 1, density: float = 6) -> Scene:
+def scan(seed: int = 1, density: float = 6, size: tuple[int, int] = (WIDTH, HEIGHT)) -> Scene:
+    """Take the pulses per square metre, and how far east and north to scan."""
     rng = np.random.default_rng(seed)
     stems = trees(rng)
-    x, y = rng.uniform(0, (WIDTH, HEIGHT), (int(density * WIDTH * HEIGHT), 2)).T
+    x, y = rng.uniform(0, size, (int(density * size[0] * size[1]), 2)).T
     distance, nearest = spatial.cKDTree(stems[:, :2]).query(np.column_stack([x, y]), 4)
     tall, share = stems[nearest, 2], distance / stems[nearest, 3]
     crown = np.where(share < 1, tall * (1 - 0.55 * share**1.3), 0).max(axis=1)
@@ -122,7 +123,7 @@ def scan(seed: int = 1, density: float = 6) -> Scene:
     inner = np.where(
         rng.random(len(later)) < 0.5, crown[later] * rng.uniform(0.3, 0.9, len(later)), 0
     )
-    along = rng.uniform(0, WIDTH, 4 * WIDTH)
+    along = rng.uniform(0, size[0], int(density * size[0] / 1.5))
     across = wire_y(along) + rng.choice([-3.5, 0, 3.5], len(along))
     sagging = 14 + 4 * (along % 100 / 50 - 1) ** 2
     x, y = np.concatenate([x, x[later], along]), np.concatenate([y, y[later], across])

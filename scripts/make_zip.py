@@ -18,19 +18,28 @@ def plugin_files() -> list[Path]:
     return sorted([*(ROOT / name for name in ENTRIES), *(p for p in inner if p.suffix in ENDINGS)])
 
 
-def make_zip(folder: Path) -> Path:
-    metadata = configparser.ConfigParser()
-    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+def metadata(repository: str, email: str) -> str:
+    """Return metadata.txt with the addresses of whoever publishes the plugin."""
+    text = (ROOT / "metadata.txt").read_text(encoding="utf-8")
+    if repository:
+        text += f"homepage={repository}\nrepository={repository}\ntracker={repository}/issues\n"
+    return text + (f"email={email}\n" if email else "")
+
+
+def make_zip(folder: Path, repository: str = "", email: str = "") -> Path:
+    text, parsed = metadata(repository.rstrip("/"), email), configparser.ConfigParser()
+    parsed.read_string(text)
     folder.mkdir(parents=True, exist_ok=True)
-    target = folder / f"forestline-{metadata['general']['version']}.zip"
+    target = folder / f"forestline-{parsed['general']['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:
         for path in plugin_files():
             # A fixed date and mode make the same sources give the same zip.
             entry = zipfile.ZipInfo(f"forestline/{path.relative_to(ROOT).as_posix()}")
             entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+            content = text.encode() if path.name == "metadata.txt" else path.read_bytes()
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return target
 
 
 if __name__ == "__main__":
-    print(make_zip(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "dist"))
+    print(make_zip(ROOT / "dist", *sys.argv[1:3]))

@@ -186,7 +186,7 @@ def _laz_chunks(path: Path, file: BinaryIO, header: Any, vlr: bytes, size: int) 
         if not 0 < last <= entries[-1][0]:
             raise _miscounted(path, count, f"about {sum(points for points, _ in entries):,}")
         entries[-1][0] = last
-    offsets = start + 8 + np.cumsum([0] + [length for _, length in entries])
+    offsets = start + 8 + np.cumsum([0] + [length for _, length in entries], dtype=np.int64)
     return [
         Chunk(int(offset), length, points)
         for offset, (points, length) in zip(offsets, entries)

@@ -61,7 +61,7 @@ def rewrite(file: PointFile, target: Path, edit: Callable[[Array], None]) -> Non
         if file.copc:
             copy.seek(start)
             sizes = [size for count, size in lazrs.read_chunk_table(copy, compression) if count]
-            offsets = (start + 8 + np.cumsum([0, *sizes])).tolist()
+            offsets = (start + 8 + np.cumsum([0, *sizes], dtype=np.int64)).tolist()
             moves = {chunk.offset: place for chunk, place in zip(chunks, zip(offsets, sizes))}
             _move_index(header, copy, shift, moves)
 

@@ -29,7 +29,9 @@ def scrambled(keys: Array) -> Array:
 
 def cell_keys(grid: Grid) -> Array:
     """Return a positive number for each cell that rises from north-west to south-east."""
-    rows, cols = np.arange(grid.height) + grid.row, np.arange(grid.width) + grid.col
+    rows, cols = (
+        np.arange(n, dtype=np.int64) + first for n, first in zip(grid.shape, (grid.row, grid.col))
+    )
     return ((rows[:, None] + 2**30) << 31) + (cols + 2**30)
 
 

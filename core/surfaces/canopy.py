@@ -21,7 +21,10 @@ def footprint(window: Grid, whole: Grid, occupied: Array, reach: int) -> Array:
     """Close voids up to twice `reach` wide without growing outwards. The halo is twice `reach`."""
     in_grid, shape = np.zeros(window.shape, bool), square(2 * reach + 1)
     in_grid[window.slices(window.clip(whole))] = True
-    covered: Array = erode(dilate(occupied, shape) | ~in_grid, shape) & in_grid
+    grown = dilate(occupied, shape)
+    # Along the grid's edge, an empty cell is closed in on three sides only.
+    beside = dilate(occupied, square(2 * max(reach // 3, 1) + 1)) & ~erode(in_grid, square(5))
+    covered: Array = (erode(grown, shape) | beside & erode(grown | ~in_grid, shape)) & in_grid
     return covered
 
 

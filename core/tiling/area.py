@@ -49,6 +49,12 @@ class Area:
         )
         return list(zip((rows + tiles.row).tolist(), (cols + tiles.col).tolist()))
 
+    @property
+    def cells(self) -> int:
+        """Return about how many cells the boxes hold; where they overlap, too many."""
+        sides = (self.boxes[:, 2:] - self.boxes[:, :2]).astype(float)
+        return min(int(sides.prod(axis=1).sum()), self.grid.size)
+
     def grow(self, cells: int) -> Area:
         return Area(self.grid.grow(cells), self.boxes + np.array([-cells, -cells, cells, cells]))
 

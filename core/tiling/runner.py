@@ -81,17 +81,20 @@ class Runner:
     def phase(self, name: str, until: float, stages: int = 1) -> None:
         """Begin a named part of the run, which takes the progress bar to `until` percent."""
         self.checkpoint()
-        now = time.perf_counter()
-        if self._phase:
-            self.seconds[self._phase] = self.seconds.get(self._phase, 0) + now - self._began
+        self._end_phase()
         self._done = max(self._done, self.until)
-        self._phase, self._began, self.until, self._stages = name, now, until, stages
+        self._phase, self.until, self._stages = name, until, stages
         self.feedback.progress(self._done)
-        if name:
-            self.info(f"{name}...")
+        self.info(f"{name}...")
+
+    def _end_phase(self) -> None:
+        began, self._began = self._began, time.perf_counter()
+        if self._phase:
+            self.seconds[self._phase] = self.seconds.get(self._phase, 0) + self._began - began
 
     def finish(self) -> None:
-        self.phase("", 100)
+        self._end_phase()
+        self.feedback.progress(100)
         if self._reused:
             self.info(f"Resumed: {self._reused} finished jobs came from the work folder.")
         times = "; ".join(f"{name} {seconds:.2f} s" for name, seconds in self.seconds.items())

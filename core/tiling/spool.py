@@ -113,7 +113,7 @@ class Spool:
 
     def _pieces(self, part: int, low: Array, high: Array) -> list[Columns]:
         (west, south), (east, north) = low >> BUCKET_BITS, high >> BUCKET_BITS
-        rows, pieces = np.arange(south, north + 1), []
+        rows, pieces = np.arange(south, north + 1, dtype=np.int64), []
         with ArrayFile(self.folder / str(part)) as file:
             buckets, starts = file.read("keys"), file.read("starts")
             firsts = np.searchsorted(buckets, bucket_key(west, rows))

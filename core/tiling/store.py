@@ -53,7 +53,8 @@ class Tiles:
         return concatenate(self.load(key, *names) for key in self)
 
     def total(self, name: str) -> Array:
-        return np.sum([self.load(key, name)[name] for key in self], axis=0)
+        values = np.array([self.load(key, name)[name] for key in self])
+        return values.sum(axis=0, dtype=np.int64 if values.dtype.kind == "i" else None)
 
     def touching(self, window: Grid) -> list[TileKey]:
         return [key for key in window.clip(self.grid).tile_keys(self.size) if key in self.keys]

@@ -55,9 +55,9 @@ def apexes(heights: Array, settings: Tops, cell: float) -> Array:
     known = np.isfinite(heights)
     filled = fill(heights, np.ones_like(known), min(_kernel_cells(settings, cell), 8))
     canopy = without_pits(np.nan_to_num(filled))
-    found = response(canopy, settings.scales, cell)
-    smooth = blur(canopy, gaussian(min(settings.scales) / cell))
-    rows, cols = np.nonzero((found == maximum(found, square(3))) & (found > 0) & known)
+    found = np.where(known, response(canopy, settings.scales, cell), -np.inf)
+    smooth = np.where(known, blur(canopy, gaussian(min(settings.scales) / cell)), -np.inf)
+    rows, cols = np.nonzero((found == maximum(found, square(3))) & (found > 0))
     marks = np.zeros_like(known)
     marks[_climb(smooth, rows, cols, math.ceil(CLIMB / cell))] = True
     rows, cols = np.nonzero(

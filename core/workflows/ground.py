@@ -67,7 +67,7 @@ def classify_ground(
     execution: Execution | None = None,
 ) -> Result:
     """Copy the files into a folder, with ground as class 2. Figures: GROUND_PERCENT."""
-    paths = find_point_files(points.paths)
+    paths = find_point_files(points.names)
     for name, count in Counter(path.name.lower() for path in paths).items():
         if count > 1:
             raise file_error(

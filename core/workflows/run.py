@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -82,6 +83,18 @@ class Run(Runner):
 
     def reads(self, paths: Iterable[Path]) -> None:
         files.check_not_inputs([target for target, _ in self._targets], paths)
+
+    def require_space(self, size: float, source: str) -> None:
+        """Refuse at once what would fill the disk. A work folder may hold part of it already."""
+        usage = shutil.disk_usage(self.folder)
+        room = usage.total if self.execution.work_folder else usage.free
+        if size > room:
+            raise file_error(
+                source,
+                f"it needs at least {size / 1e9:,.1f} GB of working files, and "
+                f"{self.folder.parent} has {room / 1e9:,.1f} GB",
+                "Check the cell size, or choose a work folder with more free space",
+            )
 
     @property
     def metadata(self) -> dict[str, str]:

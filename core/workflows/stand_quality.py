@@ -145,7 +145,7 @@ def stand_quality(
         "mask": mask,
     }
     with running("standquality", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Comparing", 90, stages=5)
+        run.phase("Variance", 60, stages=5)
         file, cells = open_layer(run, stands), is_raster(plots)
         frame = raster_frame(run, str(plots)) if cells else loose_frame(file)
         shapes = read_shapes(run, frame, file)
@@ -167,6 +167,7 @@ def stand_quality(
         explained = np.array([statistics.adjusted_r2(v) for v in by_variable])
         if np.isnan(explained).any():
             run.warn("Adjusted R² needs values that vary, and more plots than stands with plots.")
+        run.phase("Borders", 100)
         segments, strength = _stand_lines(
             shapes, sums[..., 1] / np.where(sums[..., 0] > 0, sums[..., 0], np.nan), limits
         )

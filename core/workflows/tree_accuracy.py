@@ -206,7 +206,7 @@ def tree_accuracy(
         "stems": settings,
     }
     with running("treeaccuracy", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Matching", 100)
+        run.phase("Reading trees", 40)
         file = open_layer(run, trees)
         frame = loose_frame(file)
         table = concatenate(file.points(frame.crs, ["height"], run.checkpoint))
@@ -218,6 +218,7 @@ def tree_accuracy(
             )
         tops = np.column_stack([table[name] for name in ("x", "y", "height")])
         pictures: dict[str, Markup] = {}
+        run.phase("Matching", 100)
         if reference:
             pictures |= _match(
                 run,

@@ -27,14 +27,14 @@ class Delivery:
 
 
 def open_delivery(run: Run, points: Points) -> Delivery:
-    paths = find_point_files(points.paths)
+    paths = find_point_files(points.names)
     run.reads(paths)
     files = []
     for path in paths:
         run.checkpoint()
         files.append(open_point_file(path))
-    more = len(points.paths) - 1
-    name = f"{points.paths[0]}" + (f" (and {more} more)" if more else "")
+    more = len(points.names) - 1
+    name = f"{points.names[0]}" + (f" (and {more} more)" if more else "")
     filled = [file for file in files if file.count]
     if not filled:
         raise file_error(name, "it holds no points", "Choose other files")

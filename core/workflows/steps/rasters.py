@@ -64,6 +64,7 @@ def raster_frame(run: Run, path: PathLike) -> Frame:
     if not file.crs.wkt:
         run.warn(f"{path} has no CRS. Its coordinates were taken as metres.")
     frame = Frame(Area.of(grid, file.stored_windows(IMPORT_TILE)), file.crs, file.path)
+    run.require_space(4 * frame.area.cells, file.path)
     warn_of_distortion(run, frame)
     return frame
 

@@ -66,6 +66,7 @@ class Survey:
             )
         run.record(cell_size=cell_size)
         frame = Frame(self.area(cell_size), self.delivery.crs, self.delivery.name)
+        run.require_space(12 * frame.area.cells, frame.source)
         warn_of_distortion(run, frame)
         return frame
 
@@ -113,6 +114,7 @@ def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
     ]
     decoded = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
     run.info(f"Decoding {decoded:,} returns from {len(files)} file(s).")
+    run.require_space(0 if delivery.extent else 8 * decoded, delivery.name)
     stamp = run.content_stamp([file.path for file, _ in files])
     calls = {str(number): batch for number, batch in enumerate(batches)}
     folder = run.jobs(_spool_batch, calls, delivery.crs.unit, delivery.extent, colours, stamp)

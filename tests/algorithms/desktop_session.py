@@ -1,0 +1,199 @@
+"""Runs inside the QGIS desktop (qgis --code) and does what a new user would.
+
+It takes ZIP, POINTS and OUT from the environment, and leaves screenshots and findings.json in OUT.
+"""
+
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+
+import processing
+import pyplugin_installer
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu
+
+OUT, POINTS = Path(os.environ["OUT"]), os.environ["POINTS"]
+registry, iface, project = QgsApplication.processingRegistry(), utils.iface, QgsProject.instance()
+found = {}
+
+
+def pause(seconds):
+    loop = QEventLoop()
+    QTimer.singleShot(int(1000 * seconds), loop.quit)
+    loop.exec()
+
+
+def until(test, seconds=120):
+    start = time.monotonic()
+    while not test():
+        if time.monotonic() - start > seconds:
+            raise TimeoutError
+        pause(0.05)
+    return time.monotonic() - start
+
+
+def shoot(widget, name):
+    pause(0.7)
+    widget.grab().save(str(OUT / f"{name}.png"))
+
+
+def open_dialog(tool, values):
+    dialog = processing.createAlgorithmDialog(f"forestline:{tool}", values)
+    dialog.resize(900, 640)
+    dialog.show()
+    return dialog
+
+
+def run_dialog(tool, values):
+    dialog, ended = open_dialog(tool, values), []
+    shoot(dialog, f"dialog_{tool}")
+    dialog.algorithmFinished.connect(lambda *_: ended.append(True))
+    dialog.runButton().click()
+    until(lambda: dialog.wasExecuted() and dialog.runButton().isEnabled())
+    dialog.close()
+
+
+def show_map(name, *layers):
+    for node in project.layerTreeRoot().findLayers():
+        node.setItemVisibilityChecked(node.name() in layers)
+        node.setExpanded(node.name() in layers)
+    iface.zoomFull()
+    until(lambda: not iface.mapCanvas().isDrawing())
+    pause(0.5)
+    shoot(iface.mainWindow(), name)
+
+
+def layer(name):
+    return project.mapLayersByName(name)[0]
+
+
+def install():
+    iface.mainWindow().resize(1280, 800)
+    pyplugin_installer.instance().installFromZipFile(os.environ["ZIP"])
+    toolbox = iface.mainWindow().findChild(QDockWidget, "ProcessingToolbox")
+    toolbox.show()
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    toolbox.searchBox.setText("forestline")
+    iface.messageBar().clearWidgets()
+    found["tools"] = len(registry.providerById("forestline").algorithms())
+
+
+def run_tools():
+    run_dialog("baserasters", {"POINTS": [POINTS]})
+    run_dialog("verticallayers", {"POINTS": [POINTS], "SHARES": None})
+    run_dialog("delineateforest", {"POINTS": [POINTS], "REASONS": "TEMPORARY_OUTPUT"})
+    heights = layer("Canopy heights (nDSM)").id()
+    run_dialog(
+        "segmentstands", {"NDSM": heights, "MASK": layer("Forest mask").id(), "SMOOTH": True}
+    )
+    run_dialog("standattributes", {"NDSM": heights, "STANDS": layer("Stands").id()})
+    found["renderers"] = {
+        each.name(): each.renderer().type() for each in project.mapLayers().values()
+    }
+    found["labelled"] = layer("Stands with attributes").labelsEnabled()
+    found["legend"] = [entry.label for entry in layer("Reasons").renderer().classes()]
+    for name in ("ResultsDock", "ProcessingResults"):
+        for dock in iface.mainWindow().findChildren(QDockWidget, name):
+            dock.hide()
+    show_map("map_forest", "Forest", "Canopy heights (nDSM)")
+    show_map("map_reasons", "Reasons")
+    show_map("map_layers", "Layer classes")
+    show_map("map_stands", "Stands with attributes", "Canopy heights (nDSM)")
+
+
+def open_every_dialog():
+    for algorithm in registry.providerById("forestline").algorithms():
+        dialog = open_dialog(algorithm.name(), {})
+        pause(0.05)
+        dialog.grab().save(str(OUT / f"empty_{algorithm.name()}.png"))
+        dialog.close()
+
+
+def cancel():
+    dialog = open_dialog(
+        "delineateforest", {"POINTS": [POINTS], "TILE_SIZE": 16, "MASK": str(OUT / "cancelled.tif")}
+    )
+    dialog.runButton().click()
+    pause(1.5)
+    dialog.cancelButton().click()
+    found["cancel_seconds"] = until(dialog.runButton().isEnabled)
+    dialog.close()
+
+
+def open_models():
+    menu = next(m for m in iface.pluginMenu().findChildren(QMenu) if "Forestline" in m.title())
+    found["models"] = []
+    for action in menu.actions():
+        action.trigger()
+        (window,) = [
+            w
+            for w in QApplication.topLevelWidgets()
+            if w.isVisible() and type(w).__name__ == "ModelerDialog"
+        ]
+        window.resize(1400, 950)
+        shoot(window, f"model_{window.model().name()}")
+        found["models"].append([window.model().name(), window.model().validate()[0]])
+        window.close()
+
+
+def run_batch():
+    algorithm = registry.createAlgorithmById("forestline:minimumheight")
+    dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
+    dialog.resize(1200, 400)
+    dialog.show()
+    panel, names = dialog.mainWidget(), [p.name() for p in algorithm.parameterDefinitions()]
+    panel.addRow()
+    for row, height in enumerate((2, 20)):
+        values = {"NDSM": layer("Canopy heights (nDSM)").source(), "MIN_HEIGHT": height}
+        for name, value in values.items():
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(
+                value, panel.context
+            )
+        panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
+            str(OUT / f"batch_{height}.tif")
+        )
+    shoot(dialog, "batch")
+    dialog.runButton().click()
+    until((OUT / "batch_20.tif").exists)
+    dialog.close()
+
+
+def disable_and_enable():
+    utils.unloadPlugin("forestline")
+    menus = [action.text() for action in iface.pluginMenu().actions()]
+    found["unloaded"] = registry.providerById("forestline") is None and not any(
+        "Forestline" in m for m in menus
+    )
+    found["reloaded"] = utils.loadPlugin("forestline") and utils.startPlugin("forestline")
+    found["tools_again"] = len(registry.providerById("forestline").algorithms())
+    found["rerun"] = processing.run("forestline:delineateforest", {"POINTS": [POINTS]})["FOREST_HA"]
+
+
+def main():
+    found["errors"] = []
+    utils.showException = lambda *error, **_: found["errors"].append(
+        "".join(traceback.format_exception(*error[:3]))
+    )
+    try:
+        for step in (
+            install,
+            run_tools,
+            open_every_dialog,
+            cancel,
+            open_models,
+            run_batch,
+            disable_and_enable,
+        ):
+            step()
+    except Exception:
+        found["errors"].append(traceback.format_exc())
+    (OUT / "findings.json").write_text(json.dumps(found, indent=1))
+    os._exit(0)
+
+
+QTimer.singleShot(1000, main)

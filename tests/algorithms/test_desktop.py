@@ -1,0 +1,56 @@
+"""The real QGIS desktop, on a virtual screen. The screenshots stay in the test's folder."""
+
+import json
+import subprocess
+from pathlib import Path
+
+from make_zip import make_zip
+from qgis_profile import Profile
+from support import read_raster
+
+SETTINGS = """
+[qgis]
+checkVersion=false
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\enabled=false
+[PythonPlugins]
+processing=true
+"""
+
+
+def test_a_new_users_first_hour(survey, tmp_path):
+    profile = Profile(Path("profile"))
+    (profile.home / "QGIS").mkdir()
+    (profile.home / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
+    given = {"ZIP": make_zip(tmp_path), "POINTS": survey, "OUT": tmp_path, "QT_QPA_PLATFORM": "xcb"}
+    script = Path(__file__).with_name("desktop_session.py")
+    command = [
+        "xvfb-run",
+        "-a",
+        "-s",
+        "-screen 0 1500x1000x24 -nolisten tcp",
+        "timeout",
+        "300",
+        "qgis",
+        "--nologo",
+        "--noversioncheck",
+    ]
+    environment = profile.environment | {name: str(value) for name, value in given.items()}
+    subprocess.run(
+        [*command, "--profiles-path", profile.folder, "--code", script], env=environment, check=True
+    )
+    found = json.loads(Path("findings.json").read_text())
+    assert found["errors"] == []
+    assert found["tools"] == found["tools_again"] == 30
+    assert found["renderers"]["Canopy heights (nDSM)"] == "singlebandpseudocolor"
+    assert found["renderers"]["Layer classes"] == found["renderers"]["Forest mask"] == "paletted"
+    assert found["labelled"]
+    assert "Not forest: too narrow" in found["legend"]
+    assert not Path("cancelled.tif").exists()
+    assert found["models"] == [["forest_by_tree_triples", True], ["points_to_stands", True]]
+    assert read_raster("batch_2.tif").sum() > read_raster("batch_20.tif").sum() > 0
+    assert found["unloaded"]
+    assert found["reloaded"]
+    assert found["rerun"] > 5

@@ -1,0 +1,279 @@
+"""Every tool through the registry of real QGIS."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from demo_survey import SOUTH, WEST, terrain
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+from support import read_layer, read_raster, square, woodland, write_layer, write_raster
+
+RELEASED = Path(__file__).with_name("released.json")
+ENDINGS = {
+    "sink": "gpkg",
+    "rasterDestination": "tif",
+    "fileDestination": "html",
+    "folderDestination": "d",
+}
+
+# "tool.OUTPUT" is the output of an earlier row.
+HEIGHTS = {"NDSM": "baserasters.NDSM"}
+CHAIN = {
+    "baserasters": {"POINTS": "@"},
+    "terrainmodel": {"POINTS": "@", "METHOD": "tin"},
+    "classifyground": {"POINTS": "@"},
+    "heightmodel": {"DSM": "baserasters.DSM", "DTM": "terrainmodel.OUTPUT"},
+    "delineateforest": {
+        "POINTS": "@",
+        "DEFINITION": "lulucf_at",
+        "MIN_WIDTH": 8,
+        "TOP_METHOD": "log",
+    },
+    "forestandshrubland": HEIGHTS,
+    "comparedefinitions": HEIGHTS | {"DEFINITIONS": ["fao", "styria"]},
+    "vegetationmask": {"ECHO_RATIO": "baserasters.ECHO_RATIO"},
+    "minimumheight": HEIGHTS | {"MASK": "vegetationmask.OUTPUT"},
+    "treetops": HEIGHTS,
+    "crownradii": HEIGHTS | {"TREES": "treetops.OUTPUT", "MODEL": "measured"},
+    "crowncover": {"TREES": "crownradii.OUTPUT", "MASK": "minimumheight.OUTPUT"},
+    "windowcover": {"MASK": "minimumheight.OUTPUT", "SHAPE": "square"},
+    "minimumarea": {"MASK": "crowncover.OUTPUT"},
+    "minimumwidth": {"MASK": "minimumarea.OUTPUT"},
+    "generalise": {"MASK": "windowcover.OUTPUT"},
+    "crowns": HEIGHTS | {"TREES": "treetops.OUTPUT", "METHOD": "edges"},
+    "verticallayers": {"POINTS": "@", "SEGMENTS": "crowns.OUTPUT"},
+    "standfeatures": {"POINTS": "@"},
+    "segmentstands": {
+        "FEATURES": "standfeatures.OUTPUT",
+        "METHOD": "lirga",
+        "MEAN_AREA": 3000,
+        "MIN_AREA": 900,
+    },
+    "standattributes": HEIGHTS | {"STANDS": "segmentstands.OUTPUT"},
+    "volumemodel": {
+        "PLOTS": "#",
+        "FIELD": "z",
+        "PREDICTORS": "h_mean",
+        "STANDS": "standattributes.OUTPUT",
+    },
+    "maskaccuracy": {"MASK": "generalise.OUTPUT", "REFERENCE": "delineateforest.OUTPUT"},
+    "boundaryaccuracy": {"INPUT": "generalise.POLYGONS", "REFERENCE": "delineateforest.MASK"},
+    "standquality": {"STANDS": "segmentstands.OUTPUT", "PLOTS": "#", "FIELDS": "z"},
+    "treeaccuracy": {"TREES": "treetops.OUTPUT", "REFERENCE": "delineateforest.TREES"},
+    "terrainaccuracy": {"DTM": "terrainmodel.OUTPUT", "REFERENCE": "baserasters.DTM"},
+    "checksetup": {},
+}
+
+
+class Chain:
+    def __init__(self, qgis, survey, folder):
+        self.qgis, self.folder, self.results, self.percents = qgis, folder, {}, {}
+        x, y = np.random.default_rng(0).uniform((0, 150), (200, 300), (40, 2)).T
+        rows = [
+            f"{a + WEST:.2f};{b + SOUTH:.2f};{c:.2f}".replace(".", ",")
+            for a, b, c in zip(x, y, terrain(x, y))
+        ]
+        (folder / "plots.csv").write_text("\r\n".join(["x;y;z", *rows]), encoding="utf-16")
+        self.inputs = {"@": [str(survey / "tile_3.laz")], "#": str(folder / "plots.csv")}
+        for tool in CHAIN:
+            feedback, self.percents[tool] = QgsProcessingFeedback(), []
+            feedback.progressChanged.connect(self.percents[tool].append)
+            self.results[tool] = qgis.run(tool, feedback, **self.values(tool, folder))
+            self.inputs |= {f"{tool}.{name}": value for name, value in self.results[tool].items()}
+
+    def destinations(self, tool):
+        return self.qgis.registry.algorithmById(
+            f"forestline:{tool}"
+        ).destinationParameterDefinitions()
+
+    def values(self, tool, folder):
+        given = {
+            name: self.inputs.get(v, v) if isinstance(v, str) else v
+            for name, v in CHAIN[tool].items()
+        }
+        return given | {
+            d.name(): str(folder / f"{tool}_{d.name()}.{ENDINGS[d.type()]}")
+            for d in self.destinations(tool)
+        }
+
+
+@pytest.fixture(scope="module")
+def chain(qgis, survey, tmp_path_factory):
+    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"))
+
+
+every_tool = pytest.mark.parametrize("tool", CHAIN)
+
+
+@every_tool
+def test_a_tool_writes_all_its_outputs_and_reports_progress(chain, tool):
+    algorithm = chain.qgis.registry.algorithmById(f"forestline:{tool}")
+    assert set(chain.results[tool]) == {output.name() for output in algorithm.outputDefinitions()}
+    assert all(Path(chain.results[tool][d.name()]).exists() for d in chain.destinations(tool))
+    assert chain.percents[tool] == sorted(chain.percents[tool])
+    assert chain.percents[tool][-1] == 100
+    json.dumps(chain.results[tool], allow_nan=False)
+
+
+@pytest.mark.parametrize("tool", list(CHAIN)[:-1])
+def test_a_tool_that_is_cancelled_on_its_way_leaves_nothing(chain, tool, tmp_path):
+    feedback = QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda _: feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        chain.qgis.run(tool, feedback, **chain.values(tool, tmp_path))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("tool", [t for t in CHAIN if t not in ("classifyground", "checksetup")])
+def test_temporary_results_load_with_a_style(chain, tool, tmp_path):
+    layers = [d.name() for d in chain.destinations(tool) if d.type() != "fileDestination"]
+    temporary = {
+        name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+        for name in layers
+    }
+    results = chain.qgis.run(tool, **chain.values(tool, tmp_path) | temporary)
+    context, looks = (
+        chain.qgis.context,
+        chain.qgis.registry.algorithmById(f"forestline:{tool}").looks,
+    )
+    for name in layers:
+        layer = QgsProcessingUtils.mapLayerFromString(results[name], context)
+        if isinstance(layer, QgsVectorLayer):
+            stored = read_layer(chain.results[tool][name])
+            assert layer.featureCount() == len(stored)
+            assert layer.fields().names() == list(stored[0])[:-1] if stored else layer.isValid()
+        assert (
+            not layer.isSpatial() or layer.crs().authid() == "EPSG:32632" or tool == "volumemodel"
+        )
+        if name in looks:
+            before = layer.renderer()
+            context.layerToLoadOnCompletionDetails(results[name]).postProcessor().postProcessLayer(
+                layer, context, None
+            )
+            assert layer.renderer() is not before
+        else:
+            assert (tool, name) in {
+                ("comparedefinitions", "OUTPUT"),
+                ("verticallayers", "SHARES"),
+                ("terrainaccuracy", "DIFFERENCE"),
+            }
+
+
+@every_tool
+def test_help_icons_and_short_dialogs(qgis, tool):
+    algorithm = qgis.registry.algorithmById(f"forestline:{tool}")
+    parameters = algorithm.parameterDefinitions()
+    assert len(algorithm.shortHelpString()) > 100
+    assert all(parameter.help() for parameter in parameters)
+    assert algorithm.icon().availableSizes() or not algorithm.icon().isNull()
+    shown = [p for p in parameters if not (p.isDestination() or p.flags() & p.Flag.FlagAdvanced)]
+    assert len(shown) <= 7
+    assert all("(" in p.description() for p in shown if p.type() == "number")
+
+
+def interface(chain):
+    found = {}
+    for algorithm in chain.qgis.tools():
+        entries = [f"output {output.name()}" for output in algorithm.outputDefinitions()]
+        for parameter in algorithm.parameterDefinitions():
+            name, kind = parameter.name(), parameter.type()
+            entries.append(f"{kind} {name}")
+            entries += [
+                f"choice {name}={option}"
+                for option in (parameter.options() if kind == "enum" else [])
+            ]
+            if kind == "sink" and algorithm.name() in CHAIN:
+                layer = QgsVectorLayer(chain.results[algorithm.name()][name])
+                entries += [f"field {name}.{field}" for field in layer.fields().names()[1:]]
+        found[algorithm.name()] = sorted(entries)
+    return found
+
+
+def test_nothing_released_has_vanished(chain):
+    found, released = interface(chain), json.loads(RELEASED.read_text())
+    Path("current.json").write_text(json.dumps(found, indent=0, sort_keys=True))
+    lost = {tool: set(entries) - set(found.get(tool, [])) for tool, entries in released.items()}
+    assert not {tool: entries for tool, entries in lost.items() if entries}
+    assert found == released, (
+        f"Add what is new to {RELEASED.name}, from {Path('current.json').resolve()}"
+    )
+
+
+@pytest.mark.parametrize("name", ["forest_by_tree_triples", "points_to_stands"])
+def test_the_models_are_valid(qgis, name):
+    assert qgis.registry.algorithmById(f"forestline:{name}").validate() == (True, [])
+
+
+def excluded_cells(qgis, exclude):
+    qgis.run(
+        "delineateforest", NDSM=write_raster("h.tif", woodland()), EXCLUDE=exclude, REASONS="r.tif"
+    )
+    return (read_raster("r.tif") == 9).sum()
+
+
+def test_selected_filtered_and_temporary_layers(qgis):
+    shapes = [square(10, 10, 20, 20), square(30, 30, 50, 50)]
+    layer = QgsProject.instance().addMapLayer(
+        QgsVectorLayer(write_layer(Path("e.gpkg").absolute(), shapes, n=[1, 2]))
+    )
+    layer.selectByIds([2])
+    assert excluded_cells(qgis, layer.id()) == 500
+    assert excluded_cells(qgis, QgsProcessingFeatureSourceDefinition(layer.id(), True)) == 400
+    layer.setSubsetString("n = 1")
+    assert excluded_cells(qgis, layer.id()) == 100
+    QgsProject.instance().clear()
+    temporary, feature = QgsVectorLayer("Polygon?crs=EPSG:32632", "drawn", "memory"), QgsFeature()
+    feature.setGeometry(QgsGeometry.fromWkt(square(0, 0, 30, 10).wkt))
+    temporary.dataProvider().addFeatures([feature])
+    assert excluded_cells(qgis, temporary) == 300
+
+
+def test_a_crs_set_on_the_layer_counts(qgis):
+    layer = QgsRasterLayer(write_raster(Path("h.tif").absolute(), woodland(), epsg=0))
+    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:2154"))
+    assert (
+        QgsRasterLayer(qgis.run("minimumheight", NDSM=layer, OUTPUT="m.tif")["OUTPUT"])
+        .crs()
+        .authid()
+        == "EPSG:2154"
+    )
+
+
+def test_own_definitions_and_overrides(qgis):
+    Path("own.csv").write_text("id;min_height;min_cover;min_area\nsmall;2;30;100\nhuge;2;30;99999")
+    given = {"NDSM": write_raster("h.tif", woodland()), "DEFINITION_FILE": "own.csv"}
+    assert qgis.run("delineateforest", **given, DEFINITION_ID="huge")["FOREST_HA"] == 0
+    assert (
+        qgis.run("delineateforest", **given, DEFINITION_ID="huge", MIN_AREA=50)["FOREST_HA"] > 0.8
+    )
+    with pytest.raises(QgsProcessingException, match="one of: small, huge"):
+        qgis.run("delineateforest", **given)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({}, "Give either"),
+        ({"NDSM": "junk.tif"}, r"junk\.tif: it cannot be opened"),
+        ({"NDSM": "h.tif", "MASK": "h.tif"}, "overwrite an input"),
+        ({"NDSM": "h.tif", "DEFINITION": "mars"}, "DEFINITION|mars"),
+    ],
+)
+def test_refusals_reach_the_user(qgis, values, message):
+    write_raster("h.tif", woodland())
+    Path("junk.tif").write_text("junk")
+    with pytest.raises(QgsProcessingException, match=message):
+        qgis.run("delineateforest", **values)
