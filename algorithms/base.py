@@ -30,8 +30,8 @@ from .parameters import Parameter
 from .styles import Style, style_when_loaded
 
 
-def icon(name: str) -> QIcon:
-    return QIcon(str(Path(__file__).parents[1] / "icons" / f"{name}.svg"))
+def icon_path(name: str) -> str:
+    return str(Path(__file__).parents[1] / "icons" / f"{name}.svg")
 
 
 class Group(Enum):
@@ -77,7 +77,10 @@ class Tool(QgsProcessingAlgorithm):
         return self.section.value[1]
 
     def icon(self) -> QIcon:
-        return icon(self.section.value[2])
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.section.value[2])
 
     def paragraphs(self) -> list[str]:
         return [" ".join(p.split()) for p in inspect.cleandoc(self.__doc__ or "").split("\n\n")]

@@ -10,7 +10,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core import __version__
 from . import bundled_models, tools
-from .base import Tool, icon
+from .base import Tool, icon_path
 
 
 def all_tools() -> list[Tool]:
@@ -34,7 +34,7 @@ class ForestlineProvider(QgsProcessingProvider):
         return __version__
 
     def icon(self) -> QIcon:
-        return icon("forestline")
+        return QIcon(icon_path("forestline"))
 
     def loadAlgorithms(self) -> None:
         for tool in all_tools():

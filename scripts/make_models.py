@@ -52,6 +52,7 @@ class Builder:
         for number, (name, label) in enumerate(output.split("=") for output in outputs):
             box = boxes[label] = QgsProcessingModelOutput(label, label)
             box.setChildId(tool)
+            box.setDefaultValue("TEMPORARY_OUTPUT")
             box.setChildOutputName(name)
             box.setPosition(_at(column + 1.2, row + 0.45 * number + 0.3))
             self._help(f"{tool}:{label}", child.algorithm().parameterDefinition(name).help())
@@ -166,7 +167,7 @@ def stand_model() -> Builder:
         b.input(parameter, 0, row)
     rasters = {name: f"baserasters.{name}" for name in ("NDSM", "DTM", "ECHO_RATIO", "BUILDINGS")}
     inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
-    b.step("baserasters", 1.3, 0.2, "NDSM=NDSM", POINTS="@POINTS", CRS="@CRS")
+    b.step("baserasters", 1.3, 0.2, POINTS="@POINTS", CRS="@CRS")
     b.step(
         "delineateforest",
         1.5,

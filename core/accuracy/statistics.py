@@ -31,7 +31,7 @@ class Differences:
 
 def differences(sums: Array, sample: Array) -> Differences:
     """Take the count, sum and sum of squares of all the differences, and those to be tested."""
-    count, total, squares = sums.tolist()
+    count, total, squares = map(float, sums)
     if not count:
         return Differences(0, *(math.nan,) * 4)
     mean, rmse = total / count, math.sqrt(squares / count)

@@ -31,7 +31,7 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
         warn(f"{path}: the column '{name}' is not a criterion and was ignored.")
     texts = {name: table.texts(name) for name in TEXT_COLUMNS if table.find(name)}
     numbers = {
-        name: table.numbers(name).tolist()
+        name: list(map(float, table.numbers(name)))
         for name in (*REQUIRED_COLUMNS, *OPTIONAL_COLUMNS)
         if table.find(name)
     }

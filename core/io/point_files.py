@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable
 from pathlib import Path
@@ -15,9 +16,18 @@ ENDINGS = (".las", ".laz")
 def find_point_files(names: Iterable[Path | str]) -> list[Path]:
     """Return each file once, sorted. A folder without point files is searched in depth."""
     found = {file.resolve() for name in names for file in _expand(Path(name))}
+    # QGIS's "Add Directory" lists every file of a delivery, also its indexes and notes.
+    if _point_files(found):
+        found = {*_point_files(found), *filter(_starts_as_las, found - set(_point_files(found)))}
     if not found:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
     return sorted(found)
+
+
+def _starts_as_las(path: Path) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"LASF"
+    return False
 
 
 def _expand(path: Path) -> list[Path]:

@@ -42,7 +42,7 @@ def symmetric_nearest_neighbour(values: Array, radius: int) -> Array:
     padded = np.pad(values, ((0, 0), (radius, radius), (radius, radius)), constant_values=np.nan)
     offsets = np.argwhere(disc(radius + 0.25)) - radius
     total = values.copy()
-    for down, right in offsets[: len(offsets) // 2].tolist():
+    for down, right in offsets[: len(offsets) // 2]:
         one, other = (shifted(padded, radius, sign * down, sign * right) for sign in (1, -1))
         near, far = (
             np.nan_to_num(((v - values) ** 2).sum(axis=0), nan=np.inf) for v in (one, other)

@@ -35,8 +35,7 @@ class Fit:
 
     def outside(self, terms: Array) -> Array:
         """Tell which rows have a predictor beyond the range of the plots."""
-        beyond: Array = ((terms < self.low) | (terms > self.high)).any(axis=1)
-        return beyond
+        return np.asarray(((terms < self.low) | (terms > self.high)).any(axis=1))
 
 
 def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:

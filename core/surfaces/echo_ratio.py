@@ -91,7 +91,7 @@ class _Neighbourhood:
         """
         returns, limit = self.returns, np.float32(self.radius**2)
         depth = np.float32((self.radius * STEEPEST) ** 2)
-        totals = np.zeros(returns.grid.size + 2 * self.margin, np.int64)
+        totals: Array = np.zeros(returns.grid.size + 2 * self.margin, np.int64)
         cells = np.flatnonzero(needed)
         cells = cells[
             np.argsort(returns.counts[cells].clip(0, 65535).astype(np.uint16), kind="stable")

@@ -75,7 +75,8 @@ def _successors(steps: Columns) -> Array:
 
 def _ring_order(following: Array) -> tuple[Array, Array]:
     """Return the steps ring by ring, and where each ring starts, by pointer doubling."""
-    head, behind = np.arange(len(following)), np.zeros(len(following), np.int64)
+    head: Array = np.arange(len(following))
+    behind: Array = np.zeros(len(following), np.int64)
     jump = np.empty_like(following)
     jump[following] = head
     stride = 1

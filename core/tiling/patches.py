@@ -66,7 +66,8 @@ def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
     """Return for each tile its border labels, with their whole patches' ids and sums."""
     rims: dict[TileKey, Columns] = {}
     spans: dict[TileKey, slice] = {}
-    labels, ids, sums, pairs, count = [], [], [], [np.empty((2, 0), np.int64)], 0
+    pairs: list[Array] = [np.empty((2, 0), np.int64)]
+    labels, ids, sums, count = [], [], [], 0
     for key in labelled:
         tile = labelled.load(key, "north", "south", "west", "east", "ids", "sums")
         own_ids, own_sums = tile.pop("ids"), tile.pop("sums")

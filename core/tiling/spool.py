@@ -60,10 +60,10 @@ def pack(encoded: Columns) -> Columns:
     if not encoded:
         return {}
     extent = np.append(encoded["extents"][:, :2].min(axis=0), encoded["extents"][:, 2:].max(axis=0))
-    west, south, east, north = (extent >> BUCKET_BITS).tolist()
+    west, south, east, north = map(int, extent >> BUCKET_BITS)
     columns = east - west + 1
     # numpy sorts 16 bits by radix, in linear time.
-    kind = np.uint16 if columns * (north - south + 1) < 2**16 else np.int64
+    kind: type = np.uint16 if columns * (north - south + 1) < 2**16 else np.int64
     local = (encoded["north"] - south).astype(kind) * kind(columns) + (
         encoded["east"] - west
     ).astype(kind)

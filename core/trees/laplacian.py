@@ -70,8 +70,8 @@ def apexes(heights: Array, settings: Tops, cell: float) -> Array:
 
 def _climb(surface: Array, rows: Array, cols: Array, steps: int) -> tuple[Array, Array]:
     padded = np.pad(surface, 1, constant_values=-np.inf)
-    offsets = _AROUND @ (padded.shape[1], 1)
-    place = (rows + 1) * padded.shape[1] + cols + 1
+    offsets: Array = _AROUND @ (padded.shape[1], 1)
+    place: Array = (rows + 1) * padded.shape[1] + cols + 1
     for _ in range(steps):
         place = place + offsets[padded.ravel().take(place[:, None] + offsets).argmax(axis=1)]
     rows, cols = np.divmod(place, padded.shape[1])

@@ -63,6 +63,7 @@ def _cell_sides(tile: Grid, values: Raster) -> Columns:
 
 def _read_borders(run: Run, source: LayerLike, frame: Frame) -> _Borders:
     cells, polygons = None, False
+    part: Array
     if is_raster(source):
         name, own = str(source), raster_frame(run, str(source))
         cells = own, RasterInputs(run, own).classes(name)

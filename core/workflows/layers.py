@@ -83,7 +83,7 @@ def _by_cell(tile: Grid, source: _Source, settings: Layers) -> Columns:
         cell, height = cell[mask == 1], height[mask == 1]
         _highest(cell, height, tops)
         counts += layers.count(cell, height, tops, settings)
-    return _rasters(tile, layers.classify(counts, tops, settings), counts.any(axis=1), known)
+    return _rasters(tile, layers.classify(counts, tops, settings), counts.sum(axis=1) > 0, known)
 
 
 def _segment_returns(

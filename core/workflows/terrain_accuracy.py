@@ -58,7 +58,7 @@ def _read_zones(run: Run, inputs: RasterInputs, zones: LayerLike | None, field: 
     if not zones:
         return _Zones([""])
     if is_raster(zones):
-        index = np.zeros(256, np.intp)
+        index: Array = np.zeros(256, np.intp)
         index[:2] = 1, 2
         return _Zones(["", "outside the mask", "inside the mask"], inputs.mask(str(zones)), index)
     file = open_layer(run, zones)

@@ -14,8 +14,14 @@ import pyplugin_installer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QEventLoop, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMenu
+from qgis.PyQt.QtCore import QEventLoop, QMetaObject, QTimer
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDockWidget,
+    QLineEdit,
+    QPushButton,
+    QToolButton,
+)
 
 OUT, POINTS = Path(os.environ["OUT"]), os.environ["POINTS"]
 registry, iface, project = QgsApplication.processingRegistry(), utils.iface, QgsProject.instance()
@@ -28,7 +34,7 @@ def pause(seconds):
     loop.exec()
 
 
-def until(test, seconds=120):
+def until(test, seconds=60):
     start = time.monotonic()
     while not test():
         if time.monotonic() - start > seconds:
@@ -42,19 +48,39 @@ def shoot(widget, name):
     widget.grab().save(str(OUT / f"{name}.png"))
 
 
-def open_dialog(tool, values):
+def add_directory(dialog):
+    """Pick the points as a user does: QGIS drops preset files that it cannot load as layers."""
+
+    def answer():
+        chooser = QApplication.activeModalWidget()
+        chooser.findChild(QLineEdit, "fileNameEdit").setText(POINTS)
+        QMetaObject.invokeMethod(chooser, "accept")
+
+    dialog.mainWidget().wrappers["POINTS"].wrappedWidget().findChild(QToolButton).click()
+    pause(0.3)
+    buttons = {
+        b.text().replace("&", "")[:7]: b for b in dialog.findChildren(QPushButton) if b.isVisible()
+    }
+    QTimer.singleShot(700, answer)
+    buttons["Add Dir"].click()
+    buttons["OK"].click()
+
+
+def open_dialog(tool, values, points=False):
     dialog = processing.createAlgorithmDialog(f"forestline:{tool}", values)
     dialog.resize(900, 640)
     dialog.show()
+    if points:
+        add_directory(dialog)
     return dialog
 
 
-def run_dialog(tool, values):
-    dialog, ended = open_dialog(tool, values), []
+def run_dialog(tool, values, points=False):
+    dialog = open_dialog(tool, values, points)
     shoot(dialog, f"dialog_{tool}")
-    dialog.algorithmFinished.connect(lambda *_: ended.append(True))
     dialog.runButton().click()
     until(lambda: dialog.wasExecuted() and dialog.runButton().isEnabled())
+    shoot(dialog, f"log_{tool}")
     dialog.close()
 
 
@@ -84,9 +110,9 @@ def install():
 
 
 def run_tools():
-    run_dialog("baserasters", {"POINTS": [POINTS]})
-    run_dialog("verticallayers", {"POINTS": [POINTS], "SHARES": None})
-    run_dialog("delineateforest", {"POINTS": [POINTS], "REASONS": "TEMPORARY_OUTPUT"})
+    run_dialog("baserasters", {}, points=True)
+    run_dialog("delineateforest", {"REASONS": "TEMPORARY_OUTPUT"}, points=True)
+    run_dialog("verticallayers", {}, points=True)
     heights = layer("Canopy heights (nDSM)").id()
     run_dialog(
         "segmentstands", {"NDSM": heights, "MASK": layer("Forest mask").id(), "SMOOTH": True}
@@ -97,8 +123,8 @@ def run_tools():
     }
     found["labelled"] = layer("Stands with attributes").labelsEnabled()
     found["legend"] = [entry.label for entry in layer("Reasons").renderer().classes()]
-    for name in ("ResultsDock", "ProcessingResults"):
-        for dock in iface.mainWindow().findChildren(QDockWidget, name):
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        if type(dock).__name__ == "ResultsDock":
             dock.hide()
     show_map("map_forest", "Forest", "Canopy heights (nDSM)")
     show_map("map_reasons", "Reasons")
@@ -116,7 +142,7 @@ def open_every_dialog():
 
 def cancel():
     dialog = open_dialog(
-        "delineateforest", {"POINTS": [POINTS], "TILE_SIZE": 16, "MASK": str(OUT / "cancelled.tif")}
+        "delineateforest", {"TILE_SIZE": 16, "MASK": str(OUT / "cancelled.tif")}, points=True
     )
     dialog.runButton().click()
     pause(1.5)
@@ -126,7 +152,7 @@ def cancel():
 
 
 def open_models():
-    menu = next(m for m in iface.pluginMenu().findChildren(QMenu) if "Forestline" in m.title())
+    menu = next(a.menu() for a in iface.pluginMenu().actions() if "Forestline" in a.text())
     found["models"] = []
     for action in menu.actions():
         action.trigger()
@@ -146,13 +172,13 @@ def run_batch():
     dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
     dialog.resize(1200, 400)
     dialog.show()
-    panel, names = dialog.mainWidget(), [p.name() for p in algorithm.parameterDefinitions()]
+    panel = dialog.mainWidget()
     panel.addRow()
     for row, height in enumerate((2, 20)):
         values = {"NDSM": layer("Canopy heights (nDSM)").source(), "MIN_HEIGHT": height}
         for name, value in values.items():
             panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(
-                value, panel.context
+                value, dialog.processingContext()
             )
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             str(OUT / f"batch_{height}.tif")
@@ -192,8 +218,24 @@ def main():
             step()
     except Exception:
         found["errors"].append(traceback.format_exc())
+    finish()
+
+
+def finish():
     (OUT / "findings.json").write_text(json.dumps(found, indent=1))
     os._exit(0)
 
 
+def watch_for_questions(seen=[]):  # noqa: B006
+    """A message box would wait for ever, so one that stays is a failure."""
+    seen.append(QApplication.activeModalWidget())
+    if seen[-1] is not None and seen[-3:] == [seen[-1]] * 3:
+        seen[-1].grab().save(str(OUT / "stuck.png"))
+        found["errors"].append(f"Stuck at: {seen[-1].windowTitle()}")
+        finish()
+
+
+watchdog = QTimer()
+watchdog.timeout.connect(watch_for_questions)
+watchdog.start(5000)
 QTimer.singleShot(1000, main)

@@ -61,12 +61,14 @@ def test_a_refusal_has_no_traceback_and_leaves_nothing(profile, survey):
 def test_the_second_model_goes_from_points_to_stands(profile, survey, request, real):
     points = request.getfixturevalue("data") / "bcts" if real else survey
     outputs = {
-        "baserasters:NDSM": "h.tif",
         "delineateforest:FOREST": "f.gpkg",
         "treetops:TREES": "t.gpkg",
         "standattributes:STANDS": "s.gpkg",
     }
     profile.run("points_to_stands", POINTS=points, **outputs)
+    if not real:
+        profile.run("points_to_stands", POINTS=points, **{"standattributes:STANDS": "only.gpkg"})
+        assert read_layer("only.gpkg") == read_layer("s.gpkg")
     stands = read_layer("s.gpkg")
     assert len(stands) >= 3
     assert sum(stand["area_m2"] for stand in stands) == sum(

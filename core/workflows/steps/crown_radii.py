@@ -39,7 +39,7 @@ def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Colu
     window = tile.grow(tile.cells(radii.ISOLATION) + 1)
     near = trees.read(window)
     own = _own(tile, near)
-    radius = np.full(len(own), np.nan)
+    radius: Array = np.full(len(own), np.nan)
     if crown_cells is not None:
         radius = radii.sample_radii(window, crown_cells.read(window), near)
     ranges = {

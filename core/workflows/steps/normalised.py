@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...grid import Grid
-from ...returns import GROUND, Returns
+from ...returns import BUILDING, GROUND, Returns
 from ...settings import MAX_HEIGHT
 from ...surfaces.sampling import bilinear
 from ...tiling.store import Raster
@@ -30,7 +30,7 @@ class NormalisedCloud:
     terrain: Raster
 
     def blocks(self, tile: Grid) -> Iterator[tuple[Returns, Array, Array]]:
-        """Yield returns, their flat cells in the tile, and their heights. Ground is at zero."""
+        """Yield returns, their flat cells in the tile, and heights; zero for ground and roofs."""
         window = self.grid.around(tile.bounds).grow(2)
         terrain = self.terrain.read(window)
         for block, returns in self.cloud.blocks(tile, 0):
@@ -38,7 +38,7 @@ class NormalisedCloud:
             inside[returns.grid.slices(block)] = True
             returns = returns.where(inside.ravel()[returns.cell])
             height = returns.z - bilinear(window, terrain, *returns.positions())[0]
-            height[returns.kind == GROUND] = 0
+            height[(returns.kind == GROUND) | (returns.kind == BUILDING)] = 0
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
             rows, cols = np.divmod(returns.cell, returns.grid.width)

@@ -80,7 +80,8 @@ def read_stand_inputs(
     rasters = RasterInputs.on_grid_of(run, first, height_unit)
     frame, own = rasters.frame, [rasters.heights(ndsm)] if ndsm else _all_bands(rasters, first)
     bands = Stack((*own, *(_all_bands(rasters, image) if image else ())))
-    paved, lines = None, np.empty((0, 4))
+    paved = None
+    lines: Array = np.empty((0, 4))
     if roads:
         file = open_layer(run, roads)
         shapes = read_shapes(run, frame, file, LINE, POLYGON)

@@ -142,7 +142,8 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
                     f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
                     "Set HEIGHT_UNIT, or repair the scale in the header",
                 )
-            classes, beyond = classes + counts, beyond + strays
+            classes += counts
+            beyond += strays
             if counts.any():
                 parts.append(number)
                 extents.append(part.read("extent"))
@@ -170,7 +171,9 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
     # In steps, so that a few returns more or less do not change the settings.
     spacing = max(round(8 / math.sqrt(density)) / 8, 0.125)
     cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
-    west, south, east, north = (np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000).tolist()
+    west, south, east, north = map(
+        float, np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000
+    )
     return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
 
 

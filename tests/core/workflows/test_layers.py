@@ -54,3 +54,12 @@ def test_only_the_mask_is_assessed(stands):
         stands, mask=write_raster("m.tif", np.tile(np.arange(100) < 30, (40, 1))), output="c.tif"
     )
     assert (read_raster("c.tif") == [1, 1, 2, 0, 0, 0, 0, 0, 0, 0]).all()
+
+
+def test_classified_roofs_are_no_layer():
+    x, y = np.random.default_rng(0).uniform(0, 29.9, (2, 5000))
+    roof = (abs(x - 15) < 6) & (abs(y - 15) < 6)
+    vertical_layers(
+        Points(write_cloud("p.laz", x, y, 9.0 * roof, np.where(roof, 6, 2))), output="c.tif"
+    )
+    assert (read_raster("c.tif") == 5).all()

@@ -141,7 +141,9 @@ def test_las_versions_and_awkward_names(cloud, clean, version, form, name):
     Path("Übung 1").mkdir()
     path = write(f"Übung 1/{name}", cloud, wkt(EPSG), max(version, "1.1"), form)
     patch(path, 25, "B", int(version[-1]))
+    Path("Übung 1/readme.txt").write_text("Flown in May")
     assert_clean(mapped("Übung 1"), clean)
+    assert_clean(mapped(list(Path("Übung 1").iterdir())), clean)
 
 
 def test_copc_and_a_virtual_point_cloud(cloud, clean):
@@ -340,12 +342,12 @@ def test_absurd_sizes_are_refused_under_a_memory_cap(cloud):
 @pytest.mark.parametrize(
     ("name", "unit", "wooded"),
     [
-        ("odd/already_normalised.laz", 1, True),
-        ("odd/feet_custom_crs.laz", FOOT, True),
-        ("odd/feet_two_crs_records.las", US_FOOT, False),
-        ("odd/near_infrared_extra_bytes.laz", 1, False),
-        ("odd/sparse_with_lakes.laz", 1, True),
-        ("bocage/test_semis_2023_0299_6802_LA93_IGN69.laz", 1, True),
+        ("odd/already_normalised.laz", 1, 0.6),
+        ("odd/feet_custom_crs.laz", FOOT, 0.4),  # Half its trees stand alone by the river.
+        ("odd/feet_two_crs_records.las", US_FOOT, 0),
+        ("odd/near_infrared_extra_bytes.laz", 1, 0),
+        ("odd/sparse_with_lakes.laz", 1, 0.6),
+        ("bocage/test_semis_2023_0299_6802_LA93_IGN69.laz", 1, 0.6),
     ],
 )
 def test_real_odd_files_against_heights_above_the_nearest_ground_return(data, name, unit, wooded):
@@ -360,8 +362,7 @@ def test_real_odd_files_against_heights_above_the_nearest_ground_return(data, na
         np.ceil((north - places[:, 1]) / cell - 1.001).astype(int).clip(0),
         ((places[:, 0] - west) / cell).astype(int),
     ]
-    if wooded:
-        assert np.mean(found[(above > 8) & (classes != 6)] == 1) > 0.6
+    assert np.mean(found[(above > 8) & (classes != 6)] == 1) >= wooded
     assert np.sum(found[classes == 6] == 1) <= 0.01 * np.sum(classes == 6)
 
 
