@@ -1,11 +1,13 @@
 # The virtual environment sees the system's packages, so each system Python needs its own.
 VENV ?= .venv-$(shell . /etc/os-release 2>/dev/null && echo $$ID$$VERSION_ID)
-PYTHON = $(VENV)/bin/python
+PYTHON = $(abspath $(VENV))/bin/python
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
 RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
 
-.PHONY: demo test lint zip bench accuracy reference models run-tools test-tools
+SUITES ?= bookworm trixie
+
+.PHONY: demo test test-debian lint zip bench accuracy reference models run-tools test-tools
 
 demo: run-tools
 	$(PYTHON) scripts/demo.py "$(INPUT)"
@@ -13,10 +15,13 @@ demo: run-tools
 test: lint
 	$(RUN) -m pytest tests -n 2 --dist loadfile $(ARGS)
 
+test-debian:
+	for suite in $(SUITES); do sh scripts/test_in_debian.sh $$suite || exit 1; done
+
 lint: test-tools
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
-	cd build/path && MYPYPATH=scripts $(abspath $(PYTHON)) -m mypy \
+	cd build/path && MYPYPATH=scripts $(PYTHON) -m mypy \
 		--config-file ../../pyproject.toml forestline scripts
 	$(PYTHON) scripts/check_imports.py
 

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsVectorLayer,
@@ -56,6 +57,7 @@ class Tool(QgsProcessingAlgorithm):
     section: Group
     numbers: ClassVar[Mapping[str, str]] = {}
     texts: ClassVar[Mapping[str, str]] = {}
+    file_lists: ClassVar[Mapping[str, str]] = {}
     looks: ClassVar[Mapping[str, Style]] = {}
 
     def inputs(self) -> list[Parameter]:
@@ -97,10 +99,18 @@ class Tool(QgsProcessingAlgorithm):
     def initAlgorithm(self, _configuration: Any = None) -> None:
         for parameter in self.inputs():
             self.addParameter(parameter)
-        for name, label in self.numbers.items():
-            self.addOutput(QgsProcessingOutputNumber(name, label))
-        for name, label in self.texts.items():
-            self.addOutput(QgsProcessingOutputString(name, label))
+        for kind, labels in (
+            (QgsProcessingOutputNumber, self.numbers),
+            (QgsProcessingOutputString, self.texts),
+            (QgsProcessingOutputMultipleLayers, self.file_lists),
+        ):
+            for name, label in labels.items():
+                self.addOutput(kind(name, label))
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """Return the labels of the outputs that are no parameters."""
+        return {**self.numbers, **self.texts, **self.file_lists}
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -140,7 +150,7 @@ class Tool(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(missing(module))) from None
         for name, style in self.looks.items():
             style_when_loaded(context, outputs.get(name), style)
-        return outputs | {name: _plain(figures.get(name)) for name in (*self.numbers, *self.texts)}
+        return outputs | {name: _plain(figures.get(name)) for name in self.figures}
 
 
 def _plain(value: Any) -> Any:

@@ -22,6 +22,7 @@ class ClassifyGround(Tool):
     title = "Classify ground"
     section = Group.POINT_CLOUD
     numbers = {"GROUND_PERCENT": "Ground returns (%)"}
+    file_lists = {"FILES": "The classified files, for the next step of a model"}
 
     def inputs(self) -> list[p.Parameter]:
         return [

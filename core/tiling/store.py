@@ -11,8 +11,11 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import NO_DATA, Array, Columns, concatenate, select
+from ..errors import ForestlineError
 from ..grid import Grid, TileKey
 from . import arrayfile
+
+MAX_WINDOW_CELLS = 10**8
 
 
 class Raster(Protocol):
@@ -80,6 +83,11 @@ class StoredRaster:
     fill: float
 
     def read(self, window: Grid) -> Array:
+        if window.size > MAX_WINDOW_CELLS:
+            raise ForestlineError(
+                f"A width or distance in the settings is too large for cells of {window.cell:g} m. "
+                "Choose a smaller one, or resample to larger cells."
+            )
         values = np.full(window.shape, self.fill, self.dtype)
         for key in self.tiles.touching(window):
             tile = self.tiles.window(key)

@@ -119,9 +119,8 @@ def crown_cover(
 
 
 def _window_cover(tile: Grid, mask: Raster, settings: Window) -> Columns:
-    shape = windows.window_shape(settings.size, settings.shape, tile.cell)
-    window = tile.grow(len(shape) // 2)
-    cells = mask.read(window)
+    window = tile.grow(tile.cells(settings.size / 2))
+    cells, shape = mask.read(window), windows.window_shape(settings.size, settings.shape, tile.cell)
     percent = windows.cover(cells == 1, cells != NO_DATA, shape)[window.slices(tile)]
     return {
         "cover": percent.astype(np.float32),

@@ -66,7 +66,7 @@ def classify_ground(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Copy the files into a folder, with ground as class 2. Figures: GROUND_PERCENT."""
+    """Copy the files into a folder, with ground as class 2. Figures: GROUND_PERCENT, FILES."""
     paths = find_point_files(points.names)
     for name, count in Counter(path.name.lower() for path in paths).items():
         if count > 1:
@@ -90,5 +90,6 @@ def classify_ground(
         folder = run.jobs(_classify_file, calls, delivery.crs.unit, model)
         ground, total = sum(arrayfile.load(folder / name)["counts"] for name in calls)  # type: ignore[misc]
         run.figures["GROUND_PERCENT"] = 100 * ground / total
+        run.figures["FILES"] = [str(target) for target in targets]
         run.info(f"{ground:,} of {total:,} returns are ground.")
     return run.result

@@ -149,11 +149,6 @@ class Run(Runner):
     def write_text(self, target: PathLike, text: str) -> None:
         self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")
 
-    def expect(self, paths: Iterable[Path]) -> None:
-        """Announce output files whose names were not known at the start."""
-        self._targets += [(path, files.FILE) for path in paths]
-        files.check_targets(self._targets)
-
     @property
     def result(self) -> Result:
         return Result(self.figures, self.warnings, self.seconds)

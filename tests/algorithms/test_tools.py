@@ -33,8 +33,8 @@ ENDINGS = {
 HEIGHTS = {"NDSM": "baserasters.NDSM"}
 CHAIN = {
     "baserasters": {"POINTS": "@"},
-    "terrainmodel": {"POINTS": "@", "METHOD": "tin"},
     "classifyground": {"POINTS": "@"},
+    "terrainmodel": {"POINTS": "classifyground.FILES", "METHOD": "tin"},
     "heightmodel": {"DSM": "baserasters.DSM", "DTM": "terrainmodel.OUTPUT"},
     "delineateforest": {
         "POINTS": "@",

@@ -19,6 +19,7 @@ from ...tiling.store import Raster, StoredTable
 from ..run import Run
 from .base_rasters import BaseRasters
 
+_MOST_TILE_METRES = 1024
 TRIANGLE_COLUMNS = ("x", "y", *triples.CORNERS, "cover", "kept")
 
 
@@ -85,7 +86,9 @@ def _triples(tile: Grid, trees: StoredTable, settings: Cover) -> Columns:
 
 def find_triples(run: Run, area: Area, trees: StoredTable, settings: Cover) -> StoredTable:
     centres = area.grow(area.grid.cells(triples.halo(settings)))
-    return StoredTable(run.tiles(_triples, centres, trees, settings), TRIANGLE_COLUMNS)
+    # Qhull cannot be interrupted, so a tile of coarse cells must not hold too many trees.
+    size = min(run.tile_cells(area.grid), area.grid.cells(_MOST_TILE_METRES))
+    return StoredTable(run.tiles(_triples, centres, trees, settings, size=size), TRIANGLE_COLUMNS)
 
 
 def _stocked(

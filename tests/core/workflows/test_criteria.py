@@ -129,3 +129,10 @@ def test_minimum_height_keeps_no_data_unknown():
     inside = write_raster("m.tif", np.array([[1, 1, 0, 1, 255]], np.uint8))
     criteria.minimum_height(heights, 2, mask=inside, output="out.tif")
     assert read_raster("out.tif").tolist() == [[0, 1, 0, 255, 255]]
+
+
+def test_a_width_of_thousands_of_cells_is_refused():
+    with pytest.raises(ForestlineError, match=r"too large for cells of 0\.05 m"):
+        criteria.minimum_width(
+            write_raster("m.tif", np.ones((9, 9), bool), 0.05), 400, output="o.tif"
+        )

@@ -1,0 +1,74 @@
+"""Inputs and settings. Every default is written here and nowhere else.
+
+Lengths are metres, areas square metres and cover percent.
+"""
+
+from .accuracy import Buffers, Stems
+from .forest import WINDOW_SHAPES, Cover, Method, Shape, Shrubland, Vegetation, Window
+from .inputs import (
+    HEIGHT_UNITS,
+    TEXT_ENDINGS,
+    Execution,
+    Heights,
+    Layer,
+    LayerLike,
+    PathLike,
+    Points,
+)
+from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
+from .stands import DEFAULT_PREDICTORS, STAND_METHODS, Attributes, Features, Segmentation
+from .surfaces import TERRAIN_METHODS, Ground, Surfaces
+from .trees import (
+    CROWN_METHODS,
+    CROWN_MODELS,
+    INVENTORY,
+    LEVELS,
+    TOP_METHODS,
+    CrownModel,
+    Crowns,
+    Layers,
+    Tops,
+)
+
+__all__ = [
+    "CELL_SIZES",
+    "CROWN_METHODS",
+    "CROWN_MODELS",
+    "DEFAULT_PREDICTORS",
+    "HEIGHT_UNITS",
+    "INVENTORY",
+    "LEVELS",
+    "MAX_AREA",
+    "MAX_HEIGHT",
+    "MAX_LENGTH",
+    "STAND_METHODS",
+    "TERRAIN_METHODS",
+    "TEXT_ENDINGS",
+    "TOP_METHODS",
+    "WINDOW_SHAPES",
+    "Attributes",
+    "Buffers",
+    "Cover",
+    "CrownModel",
+    "Crowns",
+    "Execution",
+    "Features",
+    "Ground",
+    "Heights",
+    "Layer",
+    "LayerLike",
+    "Layers",
+    "Method",
+    "PathLike",
+    "Points",
+    "Segmentation",
+    "Shape",
+    "Shrubland",
+    "Stems",
+    "Surfaces",
+    "Tops",
+    "Vegetation",
+    "Window",
+    "one_of",
+    "within",
+]

@@ -1,0 +1,82 @@
+"""What to read, and how to run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Union
+
+from ..progress import Feedback
+from .limits import one_of, within
+
+PathLike = Union[Path, str]
+HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre")
+TEXT_ENDINGS = (".csv", ".txt", ".tsv")
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run. None of this changes a result. Zero means automatic."""
+
+    tile_size: float = 0
+    workers: int = 0
+    scheduler: str = ""
+    work_folder: Path | None = None
+    feedback: Feedback = field(default_factory=Feedback)
+
+    def __post_init__(self) -> None:
+        within("tile size", self.tile_size, 0, 1e6)
+        within("number of workers", self.workers, 0, 1024)
+
+
+@dataclass(frozen=True)
+class Points:
+    """LAS, LAZ or COPC files, folders of them, or a .vpc.
+
+    `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
+    in the files' CRS.
+    """
+
+    paths: Sequence[PathLike] | PathLike
+    crs: str = ""
+    height_unit: str = "auto"
+    extent: tuple[float, float, float, float] | None = None
+    extent_crs: str = ""
+
+    def __post_init__(self) -> None:
+        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+
+    @property
+    def names(self) -> list[PathLike]:
+        return [self.paths] if isinstance(self.paths, (str, Path)) else list(self.paths)
+
+
+@dataclass(frozen=True)
+class Heights:
+    """A canopy height raster, with the rasters that may go with it."""
+
+    ndsm: PathLike
+    dtm: PathLike | None = None
+    echo_ratio: PathLike | None = None
+    buildings: PathLike | None = None
+    height_unit: str = "auto"
+
+    def __post_init__(self) -> None:
+        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A vector layer or table. `label` names it in messages when `path` is a temporary copy."""
+
+    path: PathLike
+    name: str = ""
+    label: str = ""
+
+    @classmethod
+    def of(cls, source: Layer | PathLike) -> Layer:
+        return source if isinstance(source, Layer) else cls(source)
+
+
+LayerLike = Union[Layer, Path, str]

@@ -1,0 +1,83 @@
+"""Settings of tops, crowns and vertical layers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import ForestlineError
+from .limits import CELL_SIZES, MAX_HEIGHT, one_of, within
+
+TOP_METHODS = ("log", "local_maxima")
+CROWN_MODELS = ("local", "inventory", "measured", "custom")
+CROWN_METHODS = ("watershed", "edges")
+LEVELS = ("relative", "fixed")
+INVENTORY = (0.85462, 0.06511, 0.00045)  # Eysn et al. 2012, Table 3.
+
+
+@dataclass(frozen=True)
+class Tops:
+    """`window` is a diameter, which grows by `window_growth` for each metre of height."""
+
+    method: str = "log"
+    min_height: float = 2
+    window: float = 5
+    window_growth: float = 0
+    join_within: float = 0
+    scales: tuple[float, float, float] = (0.25, 0.5, 1)
+
+    def __post_init__(self) -> None:
+        one_of("tree top method", self.method, TOP_METHODS)
+        within("minimum height", self.min_height, 0, MAX_HEIGHT)
+        within("window", self.window, 0, 50)
+        within("window growth", self.window_growth, 0, 1)
+        within("height difference of joined maxima", self.join_within, 0, 10)
+        for scale in self.scales:
+            within("scale", scale, 0.05, 10)
+
+
+@dataclass(frozen=True)
+class CrownModel:
+    """Radius = a + b x height + c x elevation. `coefficients` serve the `custom` model.
+
+    `elevation` stands in without terrain heights: that of the timberline site in Eysn et al.,
+    since the inventory's function was calibrated for the timberline.
+    """
+
+    model: str = "local"
+    coefficients: tuple[float, float, float] = INVENTORY
+    elevation: float = 2000
+
+    def __post_init__(self) -> None:
+        one_of("crown model", self.model, CROWN_MODELS)
+        within("elevation", self.elevation, -500, 9000)
+        for coefficient in self.coefficients:
+            within("coefficient", coefficient, -100, 100)
+
+
+@dataclass(frozen=True)
+class Crowns:
+    method: str = "watershed"
+    min_height: float = Tops.min_height
+    max_radius: float = 12
+
+    def __post_init__(self) -> None:
+        one_of("crown method", self.method, CROWN_METHODS)
+        within("minimum height", self.min_height, 0, MAX_HEIGHT)
+        within("largest crown radius", self.max_radius, 0.5, 50)
+
+
+@dataclass(frozen=True)
+class Layers:
+    """`heights` are where the three layers begin, if their `levels` are fixed."""
+
+    levels: str = "relative"
+    heights: tuple[float, float, float] = (1, 7, 15)
+    cell_size: float = 10
+    min_returns: int = 10
+
+    def __post_init__(self) -> None:
+        one_of("kind of levels", self.levels, LEVELS)
+        within("cell size", self.cell_size, *CELL_SIZES)
+        within("least number of returns", self.min_returns, 1)
+        if not 0 <= self.heights[0] < self.heights[1] < self.heights[2]:
+            raise ForestlineError("The layers' heights must rise from the first to the third.")
