@@ -45,7 +45,8 @@ def checked(path: Path | str, cause: str, remedy: str) -> Iterator[None]:
         if not failures:
             raise
     if failures:
-        raise file_error(path, f"{cause} ({failures[0].strip().rstrip('.')})", remedy)
+        first = failures[0].strip().partition("\n")[0].rstrip(".")
+        raise file_error(path, f"{cause} ({first})", remedy)
 
 
 def writing(path: Path | str) -> AbstractContextManager[None]:

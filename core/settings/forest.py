@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from .limits import MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
@@ -57,10 +57,10 @@ class Shape:
 class Method:
     """What the one-step tools need beyond a definition."""
 
-    surfaces: Surfaces = Surfaces()
-    vegetation: Vegetation = Vegetation()
+    surfaces: Surfaces = field(default_factory=Surfaces)
+    vegetation: Vegetation = field(default_factory=Vegetation)
     tops: str = "local_maxima"
-    crowns: CrownModel = CrownModel()
+    crowns: CrownModel = field(default_factory=CrownModel)
     max_circumradius: float = Cover.max_circumradius
 
     def __post_init__(self) -> None:

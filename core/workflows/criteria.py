@@ -143,11 +143,6 @@ def window_cover(
         run.phase("Window cover", 100, stages=4)
         inputs = RasterInputs.on_grid_of(run, mask)
         frame = inputs.frame
-        run.info(
-            "The window is "
-            f"{len(windows.window_shape(settings.size, settings.shape, frame.grid.cell))} cells "
-            "wide."
-        )
         tiles = run.tiles(_window_cover, frame.area, inputs.mask(mask), settings)
         run.write_raster(cover, frame, Bands(["Crown cover"], "%"), tiles.floats("cover"))
         run.write_raster(output, frame, mask_bands("Stocked"), tiles.mask("mask"))
