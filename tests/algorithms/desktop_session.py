@@ -12,6 +12,7 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.tools.dataobjects import createContext
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QMetaObject, QTimer
@@ -178,7 +179,7 @@ def run_batch():
         values = {"NDSM": layer("Canopy heights (nDSM)").source(), "MIN_HEIGHT": height}
         for name, value in values.items():
             panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(
-                value, dialog.processingContext()
+                value, createContext()
             )
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             str(OUT / f"batch_{height}.tif")
