@@ -24,7 +24,7 @@ def halo(settings: Cover) -> float:
 def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     """Return the triples whose circumcircle has its centre in `owner`.
 
-    Columns: that centre's `x` and `y`, the CORNERS in millimetres, `cover` and `kept`. Of two trees
+    Columns: that centre's `x` and `y`, the CORNERS, `cover` and `kept`. Of two trees
     on one spot, the larger crown counts.
     """
     x, y = millimetres(trees["x"]), millimetres(trees["y"])
@@ -42,9 +42,9 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
         squares = sum((v[corners] - np.roll(v[corners], 1, axis=0)) ** 2 for v in (x, y))
         usable &= np.max(squares, axis=0) <= settings.max_edge_ratio**2 * np.min(squares, axis=0)
     corners = corners[:, usable]
-    x, y = x[corners], y[corners]
+    x, y = trees["x"][corners], trees["y"][corners]
     # Rounding hides the last bits, in which one processor's sines differ from another's.
-    cover = discs.cover((x - x[0]) / 1000, (y - y[0]) / 1000, trees["radius"][corners]).round(6)
+    cover = discs.cover(x, y, trees["radius"][corners]).round(6)
     return {
         "x": east[usable],
         "y": north[usable],
@@ -60,7 +60,7 @@ def stocked(grid: Grid, found: Columns, crowns: Array, largest_radius: float) ->
     The kept triangles end at the stems, so the crown cells within that radius are added.
     """
     kept = found["kept"].astype(bool)
-    corners = np.stack([found[name][kept] for name in CORNERS]).astype(np.int64)
+    corners = millimetres(np.stack([found[name][kept] for name in CORNERS]))
     inside = burn(grid, corners[:3], corners[3:])
     reasons = np.where(crowns == 1, Reason.LOW_COVER, Reason.LOW_HEIGHT).astype(np.uint8)
     reasons[dilate(inside, disc(largest_radius / grid.cell)) & (crowns == 1)] = Reason.BORDER

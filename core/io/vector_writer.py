@@ -179,6 +179,11 @@ def _fill(feature: ogr.Feature, first: int, row: Sequence[Any]) -> None:
             feature.SetField(index, value)
 
 
+def _same_numbers(old: list[object], new: Array) -> bool:
+    numeric = new.dtype.kind in "fiu" and all(isinstance(v, (int, float, type(None))) for v in old)
+    return numeric and np.allclose(np.array(old, float), new, rtol=1e-7, equal_nan=True)
+
+
 def copy_with_fields(
     path: Path,
     source: VectorFile,
@@ -187,25 +192,33 @@ def copy_with_fields(
     metadata: Mapping[str, str],
     checkpoint: Callable[[], None],
 ) -> dict[str, str]:
-    """Copy a layer and add fields. Return the new names of old fields that were in their way."""
-    added = {name.lower() for name in fields}
-    taken = added | {name.lower() for name in source.fields}
-    renamed = {}
-    for name in source.fields:
-        if name.lower() in added:
-            spare = (f"{name}_old{number or ''}" for number in itertools.count())
-            renamed[name] = next(other for other in spare if other.lower() not in taken)
+    """Copy a layer and add fields. Return the new names of old fields that were in their way.
+
+    An old field that already has the new values is not kept twice.
+    """
+    added = {name.lower(): name for name in fields}
+    taken = set(added) | {name.lower() for name in source.fields}
+    renamed, places = {}, []
     with _new_layer(path, source.crs, source.layer.GetGeomType(), metadata, taken) as layer:
         for old in source.layer.schema:
+            if rival := added.get(old.name.lower()):
+                if _same_numbers(source.values(old.name), columns[rival]):
+                    places.append(-1)
+                    continue
+                spare = (f"{old.name}_old{number or ''}" for number in itertools.count())
+                renamed[old.name] = next(name for name in spare if name.lower() not in taken)
             field = ogr.FieldDefn(renamed.get(old.name, old.name), old.GetType())
             field.SetSubType(old.GetSubType())
+            places.append(layer.GetLayerDefn().GetFieldCount())
             layer.CreateField(field)
+        first = layer.GetLayerDefn().GetFieldCount()
         for name, kind in fields.items():
             layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
-        places, definition = list(range(len(source.fields))), layer.GetLayerDefn()
+        definition, keyed = layer.GetLayerDefn(), bool(source.layer.GetFIDColumn())
         for original, row in _watched(zip(source, _rows(columns, fields)), checkpoint):
             feature = ogr.Feature(definition)
             feature.SetFromWithMap(original, True, places)
-            _fill(feature, len(places), row)
+            feature.SetFID(original.GetFID() if keyed else -1)
+            _fill(feature, first, row)
             layer.CreateFeature(feature)
     return renamed

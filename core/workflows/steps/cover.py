@@ -127,7 +127,7 @@ def stocked_land(
 def write_triangles(run: Run, target: PathLike | None, crs: Crs, found: StoredTable) -> None:
     def batches() -> Iterator[Batch]:
         for table in run.track(found.batches(), len(list(found.tiles.tile_rows()))):
-            corners = np.stack([table[name] for name in triples.CORNERS], axis=1) / 1000
+            corners = np.stack([table[name] for name in triples.CORNERS], axis=1)
             count = len(corners)
             xy = corners.reshape(count, 2, 3).transpose(0, 2, 1).reshape(-1, 2)
             yield polygon_wkb(Polygons(xy, 3 * np.arange(count), np.arange(count)), crs), table

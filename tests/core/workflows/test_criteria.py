@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 from shapely.geometry import Point, box
+from shapely.ops import unary_union
 from support import SOUTH, WEST, column, read_layer, read_raster, write_layer, write_raster
 
 from forestline.core.errors import ForestlineError
@@ -136,3 +137,13 @@ def test_a_width_of_thousands_of_cells_is_refused():
         criteria.minimum_width(
             write_raster("m.tif", np.ones((9, 9), bool), 0.05), 400, output="o.tif"
         )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_tool_measures_cover_at_the_trees_exact_positions(seed):
+    places = np.array([(0, 0), (3, 0), (1, 3)]) + np.random.default_rng(seed).random((3, 2))
+    criteria.crown_cover(trees_at(places, 0.8), triangles="t.gpkg")
+    discs = unary_union([Point(*place).buffer(0.8, 1024) for place in places])
+    assert column("t.gpkg", "cover") == pytest.approx(
+        [100 * discs.area / discs.convex_hull.area], abs=1e-4
+    )
