@@ -9,6 +9,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
@@ -183,14 +184,16 @@ class Arguments:
         return Execution(*tiling, self.path("WORK_FOLDER"), self.feedback)
 
     def output(self, name: str) -> Path:
-        if (path := self.optional_output(name)) is None:
-            raise ForestlineError(f"The output {name} is needed. Give it a file name.")
-        return path
+        """A model passes nothing for an output that its user skips, even if a step needs it."""
+        if not self.has(name):
+            self._values = self._values | {name: QgsProcessing.TEMPORARY_OUTPUT}
+        return self._destination(name)
 
     def optional_output(self, name: str) -> Path | None:
+        return self._destination(name) if self.has(name) else None
+
+    def _destination(self, name: str) -> Path:
         """Return where the core should write. A sink that is no plain file is filled later."""
-        if not self.has(name):
-            return None
         kind = self._tool.parameterDefinition(name).type()
         if kind == "sink" and not layers.is_plain_file(self._values[name], self._context):
             self._sinks[name] = self._folder / f"{name.lower()}_output.gpkg"
