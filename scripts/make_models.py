@@ -52,7 +52,6 @@ class Builder:
         for number, (name, label) in enumerate(output.split("=") for output in outputs):
             box = boxes[label] = QgsProcessingModelOutput(label, label)
             box.setChildId(tool)
-            box.setDefaultValue("TEMPORARY_OUTPUT")
             box.setChildOutputName(name)
             box.setPosition(_at(column + 1.2, row + 0.45 * number + 0.3))
             self._help(f"{tool}:{label}", child.algorithm().parameterDefinition(name).help())

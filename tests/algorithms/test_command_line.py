@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qgis.core import Qgis
 from shapely.geometry import box
 from support import SOUTH, WEST, read_layer, read_raster, write_layer
 
@@ -67,7 +68,11 @@ def test_the_second_model_goes_from_points_to_stands(profile, survey, request, r
     }
     profile.run("points_to_stands", POINTS=points, **outputs)
     if not real:
-        profile.run("points_to_stands", POINTS=points, **{"standattributes:STANDS": "only.gpkg"})
+        # QGIS 3.22 insists on a value for the trees; later versions pass none on.
+        trees = {"treetops:TREES": "TEMPORARY_OUTPUT"} if Qgis.versionInt() < 32400 else {}
+        profile.run(
+            "points_to_stands", POINTS=points, **trees, **{"standattributes:STANDS": "only.gpkg"}
+        )
         assert read_layer("only.gpkg") == read_layer("s.gpkg")
     stands = read_layer("s.gpkg")
     assert len(stands) >= 3
