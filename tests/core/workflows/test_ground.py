@@ -12,6 +12,7 @@ from forestline.core.io.point_headers import open_point_file
 from forestline.core.settings import Execution, Points
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.ground import classify_ground
+from forestline.core.workflows.surfaces import base_rasters
 
 
 def unclassified(survey, names="*"):
@@ -36,6 +37,33 @@ def test_tools_classify_missing_ground_themselves_and_say_so(survey, expected, n
     result = delineate_forest(unclassified(survey, names), reasons="r.tif")
     assert any("no ground class" in warning for warning in result.warnings)
     assert np.mean((read_raster("r.tif") <= 3) == (expected["reasons"] <= 3)) > 0.998
+
+
+@pytest.mark.parametrize("slope", [0, 0.5])
+def test_rare_ground_returns_under_closed_canopy_are_no_noise(slope):
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(0, 100, (2, 40_000))
+    ground = rng.random(len(x)) < 0.04
+    write_cloud("a.laz", x, y, slope * x + np.where(ground, 0, rng.uniform(12, 25, len(x))), 1)
+    classify_ground(Points("a.laz"), output="out")
+    found = read_cloud("out")[3] == 2
+    assert not found[~ground].any()
+    assert found[ground].mean() > 0.9
+
+
+def test_an_echo_just_below_open_ground_is_no_ground():
+    x, y = np.random.default_rng(0).uniform(0, 60, (2, 20_000))
+    write_cloud("a.laz", x, y, np.where(np.arange(len(x)) < 3, 97.0, 100.0), 1)
+    classify_ground(Points("a.laz"), output="out")
+    assert np.flatnonzero(read_cloud("out")[3] != 2).tolist() == [0, 1, 2]
+
+
+def test_the_terrain_under_a_real_dense_canopy(data):
+    las = laspy.read(data / "odd" / "already_normalised.laz")
+    las.classification[:] = 1
+    las.write("raw.laz")
+    base_rasters(Points("raw.laz"), dtm="dtm.tif")
+    assert np.nanpercentile(np.abs(read_raster("dtm.tif")), 99) < 1.5
 
 
 def assert_only_classes_changed(original, copy):
