@@ -67,7 +67,9 @@ def percent(layer: Any) -> None:
 
 
 def elevations(layer: Any) -> None:
-    low, high = layer.dataProvider().cumulativeCut(1, 0.01, 0.99, layer.extent(), 250_000)
+    from ..core.io.raster_writer import read_range
+
+    low, high = read_range(layer.source())
     _ramp(layer, low, max(high, low + 1), ("#3f7d5a", "#d9d28a", "#a0743c", "#f4f1ec"), "m")
 
 

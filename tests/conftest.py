@@ -53,6 +53,13 @@ def qgis(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def chain(qgis, survey, tmp_path_factory):
+    from chain import Chain
+
+    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"))
+
+
+@pytest.fixture(scope="session")
 def expected(survey, tmp_path_factory):
     """The products of the generated survey, with default settings."""
     return products(Points(survey), folder=tmp_path_factory.mktemp("expected"))

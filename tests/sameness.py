@@ -23,7 +23,7 @@ def products(points, execution=None, folder=Path()):
 
 def assert_same(found, expected):
     for name, values in expected.items():
-        if isinstance(values, list):
-            assert found[name] == values, name
-        else:
+        if isinstance(values, np.ndarray):
             assert np.array_equal(found[name], values, equal_nan=True), name
+        else:
+            assert found[name] == values, name

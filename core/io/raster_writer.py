@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,6 +28,33 @@ class Bands:
     names: Sequence[str]
     unit: str = ""
     legend: Legend = field(default_factory=dict)
+
+
+@dataclass
+class _Statistics:
+    """Without stored ones QGIS takes a sample, which can miss the data of far-apart tiles."""
+
+    count: int = 0
+    total: float = 0
+    squares: float = 0
+    low: float = math.inf
+    high: float = -math.inf
+
+    def add(self, values: Array) -> None:
+        known = values[np.isfinite(values) if values.dtype.kind == "f" else values != NO_DATA]
+        if len(known):
+            self.count += len(known)
+            self.total += float(known.sum(dtype=float))
+            self.squares += float(np.square(known, dtype=float).sum())
+            self.low = min(self.low, float(known.min()))
+            self.high = max(self.high, float(known.max()))
+
+    def store(self, band: gdal.Band, cells: int) -> None:
+        if self.count:
+            mean = self.total / self.count
+            spread = math.sqrt(max(self.squares / self.count - mean**2, 0))
+            band.SetStatistics(self.low, self.high, mean, spread)
+            band.SetMetadataItem("STATISTICS_VALID_PERCENT", f"{100 * self.count / cells:.4g}")
 
 
 def write_raster(
@@ -57,9 +85,13 @@ def write_raster(
             dataset.SetMetadata(dict(metadata))
             for number, name in enumerate(bands.names, 1):
                 _describe(dataset.GetRasterBand(number), name, bands)
+            statistics = [_Statistics() for _ in bands.names]
             for window, layers in windows:
                 for number, values in enumerate(layers, 1):
                     _write(dataset.GetRasterBand(number), grid, window, values)
+                    statistics[number - 1].add(values)
+            for number, found in enumerate(statistics, 1):
+                found.store(dataset.GetRasterBand(number), grid.size)
             dataset.FlushCache()
         finally:
             del dataset  # Closes the file here, where a failure is still caught.
@@ -80,6 +112,13 @@ def read_legend(path: Path | str) -> Legend:
     found = dataset.GetRasterBand(1).GetMetadata()
     entries = {int(key[6:]): text for key, text in found.items() if key.startswith("CLASS_")}
     return {code: (text[8:], text[:7]) for code, text in sorted(entries.items())}
+
+
+def read_range(path: Path | str) -> tuple[float, float]:
+    """Return the least and greatest value that `write_raster` recorded."""
+    dataset = gdal.Open(str(path))
+    band = dataset.GetRasterBand(1)
+    return band.GetMinimum() or 0, band.GetMaximum() or 0
 
 
 def _write(band: gdal.Band, grid: Grid, window: Grid, values: Array) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import shutil
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
@@ -26,6 +27,7 @@ Job = Callable[..., Columns]
 
 DEFAULT_TILE_CELLS = 512
 TILE_CELLS = (16, 4096)
+CLEAN_UP_SECONDS = 0.8
 
 
 def _run_and_save(path: Path, job: Job, args: tuple[Any, ...]) -> None:
@@ -62,7 +64,16 @@ class Runner:
             raise
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: type | None, *_: object) -> None:
+        if error is not Cancelled:
+            self._clean_up()
+            return
+        # A triangulation cannot be interrupted, and deleting a province's tiles takes a while.
+        cleaner = threading.Thread(target=self._clean_up)
+        cleaner.start()
+        cleaner.join(CLEAN_UP_SECONDS)
+
+    def _clean_up(self) -> None:
         self._executor.close()
         self._scratch.remove()
 

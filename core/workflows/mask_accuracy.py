@@ -27,7 +27,7 @@ from .run import Frame, Run, running
 from .steps.field_data import FieldData, misplaced, read_field_data
 from .steps.land_registers import buildings_in_forest, forest_outside
 from .steps.patch_polygons import patch_batches
-from .steps.rasters import RasterInputs, import_raster, not_overlapping, open_input
+from .steps.rasters import IMPORT_TILE, RasterInputs, import_raster, not_overlapping, open_input
 from .steps.references import area_shapes, forest_flags, is_raster, values_at, within_area
 from .steps.vectors import burn, burn_layer, read_shapes
 
@@ -135,7 +135,9 @@ def _by_cells(
     area: LayerLike | None,
     errors: PathLike | None,
 ) -> tuple[Array, Markup]:
-    tiles = run.tiles(_compare, frame.area, mask, reference, burn_layer(run, frame, area))
+    inside = burn_layer(run, frame, area)
+    # The tiles are fixed, since the cells that they add around far-apart data count as left out.
+    tiles = run.tiles(_compare, frame.area, mask, reference, inside, size=IMPORT_TILE)
     outcome = tiles.mask("outcome")
     run.write_layer(
         errors,

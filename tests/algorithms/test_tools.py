@@ -3,9 +3,8 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
-from demo_survey import SOUTH, WEST, terrain
+from chain import CHAIN
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -22,99 +21,6 @@ from qgis.core import (
 from support import read_layer, read_raster, square, woodland, write_layer, write_raster
 
 RELEASED = Path(__file__).with_name("released.json")
-ENDINGS = {
-    "sink": "gpkg",
-    "rasterDestination": "tif",
-    "fileDestination": "html",
-    "folderDestination": "d",
-}
-
-# "tool.OUTPUT" is the output of an earlier row.
-HEIGHTS = {"NDSM": "baserasters.NDSM"}
-CHAIN = {
-    "baserasters": {"POINTS": "@"},
-    "classifyground": {"POINTS": "@"},
-    "terrainmodel": {"POINTS": "classifyground.FILES", "METHOD": "tin"},
-    "heightmodel": {"DSM": "baserasters.DSM", "DTM": "terrainmodel.OUTPUT"},
-    "delineateforest": {
-        "POINTS": "@",
-        "DEFINITION": "lulucf_at",
-        "MIN_WIDTH": 8,
-        "TOP_METHOD": "log",
-    },
-    "forestandshrubland": HEIGHTS,
-    "comparedefinitions": HEIGHTS | {"DEFINITIONS": ["fao", "styria"]},
-    "vegetationmask": {"ECHO_RATIO": "baserasters.ECHO_RATIO"},
-    "minimumheight": HEIGHTS | {"MASK": "vegetationmask.OUTPUT"},
-    "treetops": HEIGHTS,
-    "crownradii": HEIGHTS | {"TREES": "treetops.OUTPUT", "MODEL": "measured"},
-    "crowncover": {"TREES": "crownradii.OUTPUT", "MASK": "minimumheight.OUTPUT"},
-    "windowcover": {"MASK": "minimumheight.OUTPUT", "SHAPE": "square"},
-    "minimumarea": {"MASK": "crowncover.OUTPUT"},
-    "minimumwidth": {"MASK": "minimumarea.OUTPUT"},
-    "generalise": {"MASK": "windowcover.OUTPUT"},
-    "crowns": HEIGHTS | {"TREES": "treetops.OUTPUT", "METHOD": "edges"},
-    "verticallayers": {"POINTS": "@", "SEGMENTS": "crowns.OUTPUT"},
-    "standfeatures": {"POINTS": "@"},
-    "segmentstands": {
-        "FEATURES": "standfeatures.OUTPUT",
-        "METHOD": "lirga",
-        "MEAN_AREA": 3000,
-        "MIN_AREA": 900,
-    },
-    "standattributes": HEIGHTS | {"STANDS": "segmentstands.OUTPUT"},
-    "volumemodel": {
-        "PLOTS": "#",
-        "FIELD": "z",
-        "PREDICTORS": "h_mean",
-        "STANDS": "standattributes.OUTPUT",
-    },
-    "maskaccuracy": {"MASK": "generalise.OUTPUT", "REFERENCE": "delineateforest.OUTPUT"},
-    "boundaryaccuracy": {"INPUT": "generalise.POLYGONS", "REFERENCE": "delineateforest.MASK"},
-    "standquality": {"STANDS": "segmentstands.OUTPUT", "PLOTS": "#", "FIELDS": "z"},
-    "treeaccuracy": {"TREES": "treetops.OUTPUT", "REFERENCE": "delineateforest.TREES"},
-    "terrainaccuracy": {"DTM": "terrainmodel.OUTPUT", "REFERENCE": "baserasters.DTM"},
-    "checksetup": {},
-}
-
-
-class Chain:
-    def __init__(self, qgis, survey, folder):
-        self.qgis, self.folder, self.results, self.percents = qgis, folder, {}, {}
-        x, y = np.random.default_rng(0).uniform((0, 150), (200, 300), (40, 2)).T
-        rows = [
-            f"{a + WEST:.2f};{b + SOUTH:.2f};{c:.2f}".replace(".", ",")
-            for a, b, c in zip(x, y, terrain(x, y))
-        ]
-        (folder / "plots.csv").write_text("\r\n".join(["x;y;z", *rows]), encoding="utf-16")
-        self.inputs = {"@": [str(survey / "tile_3.laz")], "#": str(folder / "plots.csv")}
-        for tool in CHAIN:
-            feedback, self.percents[tool] = QgsProcessingFeedback(), []
-            feedback.progressChanged.connect(self.percents[tool].append)
-            self.results[tool] = qgis.run(tool, feedback, **self.values(tool, folder))
-            self.inputs |= {f"{tool}.{name}": value for name, value in self.results[tool].items()}
-
-    def destinations(self, tool):
-        return self.qgis.registry.algorithmById(
-            f"forestline:{tool}"
-        ).destinationParameterDefinitions()
-
-    def values(self, tool, folder):
-        given = {
-            name: self.inputs.get(v, v) if isinstance(v, str) else v
-            for name, v in CHAIN[tool].items()
-        }
-        return given | {
-            d.name(): str(folder / f"{tool}_{d.name()}.{ENDINGS[d.type()]}")
-            for d in self.destinations(tool)
-        }
-
-
-@pytest.fixture(scope="module")
-def chain(qgis, survey, tmp_path_factory):
-    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"))
-
-
 every_tool = pytest.mark.parametrize("tool", CHAIN)
 
 

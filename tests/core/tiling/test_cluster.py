@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from chain import CHAIN, Chain
 from distributed import Client
 from sameness import assert_same, products
 from support import Log, read_raster
@@ -81,6 +82,18 @@ def test_the_cluster_gives_the_same_products(cluster, survey, expected):
 def test_the_cluster_on_real_tiles(cluster, data):
     points = Points(data / "bcts")
     assert_same(products(points, Execution(333, scheduler=cluster.address)), products(points))
+
+
+@pytest.fixture(scope="module")
+def clustered(cluster, qgis, survey, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clustered")
+    options = {"SCHEDULER": cluster.address, "TILE_SIZE": 113, "WORK_FOLDER": folder / "work"}
+    return Chain(qgis, survey, folder, **options)
+
+
+@pytest.mark.parametrize("tool", list(CHAIN)[:-1])
+def test_every_tool_gives_the_same_on_the_cluster_with_other_tiles(clustered, chain, tool):
+    assert_same(clustered.products(tool), chain.products(tool))
 
 
 def test_qgis_process_uses_the_cluster(cluster, profile, survey, expected):

@@ -5,6 +5,8 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from support import SOUTH, WEST, Log, read_raster, woodland, write_layer, write_
 from forestline.core.definitions import definition
 from forestline.core.errors import Cancelled, ForestlineError
 from forestline.core.settings import Execution, Heights, Points
+from forestline.core.tiling.runner import Runner
 from forestline.core.workflows.forest import delineate_forest
 
 SCRIPT = """
@@ -85,6 +88,26 @@ def test_a_cancelled_run_leaves_nothing(survey, monkeypatch, tmp_path):
             Points(survey), mask="m.tif", execution=Execution(feedback=Log("Crown cover"))
         )
     assert listing(".") == {}
+
+
+def test_cancelling_does_not_wait_for_a_job_that_cannot_stop():
+    started, released, ended = (threading.Event() for _ in range(3))
+
+    def stubborn():
+        started.set()
+        released.wait(60)
+        ended.set()
+        return {}
+
+    log = Log()
+    log.cancelled = started.is_set
+    with pytest.raises(Cancelled), Runner(Execution(feedback=log)) as runner:
+        runner.jobs(stubborn, {"only": ()})
+    assert not ended.is_set()
+    released.set()
+    for _ in range(600):
+        time.sleep(0.1 * runner.folder.exists())
+    assert not runner.folder.exists()
 
 
 def test_changed_inputs_or_settings_never_reuse_stale_tiles():

@@ -1,5 +1,8 @@
+import os
+
 import numpy as np
 import pytest
+from osgeo import gdal
 from support import read_raster, write_cloud, write_raster
 
 from forestline.core.errors import ForestlineError
@@ -60,6 +63,18 @@ def test_islands_of_data_are_not_bridged():
         dtm="t.tif",
     )
     assert np.isnan(read_raster("t.tif")).any(axis=0).tolist() == [20 <= c < 50 for c in range(70)]
+
+
+def test_a_raster_carries_the_statistics_of_its_known_cells():
+    x, y = scatter(20)
+    x = np.where(x > 10, x + 900, x)
+    base_rasters(Points(write_cloud("p.laz", x, y, 300 + 0.1 * x)), dtm="t.tif")
+    dataset, cells = gdal.Open("t.tif"), read_raster("t.tif").astype(float)
+    stored = dataset.GetRasterBand(1).GetStatistics(False, False)
+    assert stored == pytest.approx(
+        [f(cells) for f in (np.nanmin, np.nanmax, np.nanmean, np.nanstd)]
+    )
+    assert sorted(os.listdir()) == ["p.laz", "t.tif"]
 
 
 def test_swapped_surface_and_terrain_are_refused():
