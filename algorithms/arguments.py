@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -21,6 +22,9 @@ from ..core.errors import ForestlineError
 from ..core.progress import Feedback
 from ..core.settings import Execution, Layer, Points
 from . import layers
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class _Relay(Feedback):
@@ -61,6 +65,9 @@ class Arguments:
         self._sinks: dict[str, Path] = {}
 
     def __enter__(self) -> Arguments:
+        for name in self._values:
+            if (own := self._tool.parameterDefinition(name)) is None or own.name() != name:
+                self.feedback.warn(f"This tool has no parameter {name}, so it was ignored.")
         self._folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
         return self
 
@@ -74,17 +81,32 @@ class Arguments:
         value = layers.plain_value(self._values.get(name), self._context)
         return not (value is None or (isinstance(value, (str, list)) and not value))
 
+    def _typed(self, name: str) -> str:
+        """Return the value if it came as text, as from a command or an expression."""
+        value = layers.plain_value(self._values.get(name), self._context)
+        return value.strip() if isinstance(value, str) else ""
+
     def number(self, name: str) -> float:
-        return float(self._as("Double", name))
+        """QGIS would quietly take text such as 2,5 for zero or for the default."""
+        typed = self._typed(name)
+        if typed and not _NUMBER.fullmatch(typed):
+            raise ForestlineError(
+                f"{name} is '{typed}', which is not a plain number. Write it with a decimal point, "
+                "and without a unit or a thousands separator."
+            )
+        return float(typed or self._as("Double", name))
 
     def optional_number(self, name: str) -> float | None:
         return self.number(name) if self.has(name) else None
 
     def integer(self, name: str) -> int:
-        return int(self._as("Int", name))
+        return round(self.number(name))
 
     def switch(self, name: str) -> bool:
-        return bool(self._as("Boolean", name))
+        """QGIS would take any other text, even 'no', for true."""
+        if (typed := self._typed(name).lower()) and typed not in _SWITCHES:
+            raise ForestlineError(f"{name} is '{typed}'. Write true or false.")
+        return _SWITCHES[typed] if typed else bool(self._as("Boolean", name))
 
     def text(self, name: str) -> str:
         return str(self._as("String", name)).strip() if self._tool.parameterDefinition(name) else ""
@@ -142,26 +164,20 @@ class Arguments:
         return self.raster(name) if self.has(name) else None
 
     def layer(self, name: str) -> Layer:
-        source = self._as("Source", name)
+        """Return a layer or a table. Text goes to the core as it is, which reads more dialects."""
+        value, source = self._values.get(name), self._as("Source", name)
+        whole = self._as("VectorLayer", name)
+        if layers.is_text_file(value) and not (whole is not None and whole.isSpatial()):
+            return Layer(str(value))
+        if path := layers.text_file_of(whole, source):
+            return Layer(path)
         if source is None:
             raise ForestlineError(
                 unreadable_input(self._tool, self._values, self._context)
                 or self._tool.invalidSourceError(self._values, name)
             )
-        whole = self._as("VectorLayer", name)
         copy = self._folder / f"{name}.gpkg"
         return layers.vector_file(source, whole, copy, self._context, self._feedback)
-
-    def table(self, name: str) -> Layer:
-        """Return a layer or a table. Text goes to the core as it is, which reads more dialects."""
-        value = self._values.get(name)
-        if layers.is_text_file(value):
-            return Layer(str(value))
-        path = layers.text_file_of(self._as("VectorLayer", name), self._as("Source", name))
-        return Layer(path) if path else self.layer(name)
-
-    def optional_table(self, name: str) -> Layer | None:
-        return self.table(name) if self.has(name) else None
 
     def any_layer(self, name: str) -> Layer | str:
         """Return a raster's path, or a layer or table."""
@@ -169,7 +185,7 @@ class Arguments:
         is_raster = not layers.is_text_file(value) and isinstance(
             self._as("Layer", name), QgsRasterLayer
         )
-        return self.raster(name) if is_raster else self.table(name)
+        return self.raster(name) if is_raster else self.layer(name)
 
     def optional_any_layer(self, name: str) -> Layer | str | None:
         return self.any_layer(name) if self.has(name) else None
@@ -220,7 +236,7 @@ def unreadable_input(
 ) -> str:
     """Say why a layer's file does not open. QGIS says "not found", even of a damaged one."""
     from ..core.io.raster_reader import is_raster_file, open_raster
-    from ..core.io.vector_reader import VectorFile
+    from ..core.io.vector_reader import open_vector
 
     for parameter in tool.parameterDefinitions():
         value, kind = values.get(parameter.name()), parameter.type()
@@ -232,9 +248,8 @@ def unreadable_input(
         ):
             try:
                 if not parameter.checkValueIsAcceptable(value, context):
-                    open_raster(value) if kind == "raster" or is_raster_file(value) else VectorFile(
-                        Layer(value)
-                    )
+                    is_raster = kind == "raster" or is_raster_file(value)
+                    open_raster(value) if is_raster else open_vector(Layer(value))
             except ForestlineError as error:
                 return str(error)
     return ""

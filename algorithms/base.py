@@ -129,7 +129,12 @@ class Tool(QgsProcessingAlgorithm):
             )
         }
         valid, message = super().checkParameterValues(parameters | tables, context)
-        return valid, message if valid else unreadable_input(self, parameters, context) or message
+        if valid:
+            return True, message
+        for parameter in self.parameterDefinitions():
+            if parameter.type() == "enum" and message.endswith(f" {parameter.name()}"):
+                return False, f"{message}. Choose from: {', '.join(parameter.options())}."
+        return False, unreadable_input(self, parameters, context) or message
 
     def processAlgorithm(
         self,

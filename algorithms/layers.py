@@ -112,6 +112,8 @@ def vector_file(
     feedback: QgsProcessingFeedback,
 ) -> Layer:
     """Return a GeoPackage with what QGIS shows: selection, filter, edits, joins and CRS."""
+    from ..core.io.vector_reader import undamaged
+
     label = source.sourceName()
     if whole is not None and whole.providerType() in ("ogr", "delimitedtext"):
         parts = QgsProviderRegistry.instance().decodeUri(whole.providerType(), whole.source())
@@ -133,7 +135,8 @@ def vector_file(
         str(copy), source.fields(), source.wkbType(), crs, context.transformContext(), options
     )
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    _copy(source.getFeatures(QgsFeatureRequest(), unchecked), writer, label, feedback)
+    with undamaged(label):
+        _copy(source.getFeatures(QgsFeatureRequest(), unchecked), writer, label, feedback)
     del writer
     return Layer(copy, label=label)
 

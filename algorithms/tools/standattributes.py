@@ -30,8 +30,8 @@ class StandAttributes(Tool):
             p.features(
                 "STANDS",
                 "Stands or plots",
-                [p.POLYGON, p.POINT],
-                "Polygons from 'Segment stands', your own, or plot centres.",
+                [p.TABLE],
+                "Polygons from 'Segment stands', your own, or plot centres, also as a CSV table.",
             ),
             common.ndsm(),
             p.optional(

@@ -104,9 +104,9 @@ class TreeAccuracy(Tool):
         )
         return tree_accuracy(
             given.layer("TREES"),
-            given.optional_table("REFERENCE"),
+            given.optional_layer("REFERENCE"),
             settings,
-            plots=given.optional_table("PLOTS"),
+            plots=given.optional_layer("PLOTS"),
             area=given.optional_layer("AREA"),
             crs=given.crs("CRS"),
             execution=given.execution(),

@@ -68,7 +68,7 @@ class VolumeModel(Tool):
         from ...core.workflows.volume import volume_model
 
         return volume_model(
-            given.table("PLOTS"),
+            given.layer("PLOTS"),
             given.text("FIELD"),
             given.names("PREDICTORS"),
             stands=given.optional_layer("STANDS"),

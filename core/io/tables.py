@@ -91,8 +91,8 @@ class Table:
                 ) from error
         return values
 
-    def typed_columns(self, avoid: Sequence[str]) -> Columns:
-        """Return every column, as numbers if it holds nothing else, under a name not to avoid."""
+    def typed_columns(self) -> Columns:
+        """Return every column, as numbers if it holds nothing else."""
         columns = {}
         for name, cells in self.columns.items():
             values = np.array(cells, object)
@@ -100,7 +100,7 @@ class Table:
             if not any(re.match(r"0\d", cell) for cell in cells):
                 with contextlib.suppress(ForestlineError):
                     values = self.numbers(name)
-            columns[f"{name}_old" if name.lower() in avoid else name] = values
+            columns[name] = values
         return columns
 
 

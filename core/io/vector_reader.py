@@ -5,7 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -20,31 +22,52 @@ from .tables import Table
 
 _KIND_NAMES = ("points", "lines", "polygons")
 _BATCH = 50_000
+_CHECKED_TOGETHER = 200
+
+
+def undamaged(name: str) -> AbstractContextManager[None]:
+    """GDAL reads on past a damaged record, or stops as if the layer had ended."""
+    return checked(name, "the layer is damaged or cut off", "Copy or create it again")
+
+
+def open_vector(source: Layer) -> VectorFile:
+    name = source.label or str(source.path)
+    remedy = "Check the path, and that QGIS can show the file"
+    with checked(name, "it cannot be opened as a vector layer", remedy):
+        dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        files = [Path(path) for path in dataset.GetFileList() or []]
+    return VectorFile(name, dataset, source.name, files)
 
 
 class VectorFile:
-    def __init__(self, source: Layer) -> None:
-        self.name = source.label or str(source.path)
-        remedy = "Check the path, and that QGIS can show the file"
-        with checked(self.name, "it cannot be opened as a vector layer", remedy):
-            self._dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
-            self.layer = self._dataset.GetLayer(source.name or 0)
+    """One layer of an open dataset. `name` stands for it in messages."""
+
+    def __init__(
+        self, name: str, dataset: Any, layer: str = "", files: Sequence[Path] = ()
+    ) -> None:
+        self.name, self._dataset, self.files = name, dataset, files
+        self.layer = dataset.GetLayer(layer or 0)
         if self.layer is None:
-            raise file_error(
-                self.name, f"it has no layer '{source.name}'", "Check the layer's name"
-            )
-        self.crs = Crs.of(self.layer.GetSpatialRef())
+            raise file_error(name, f"it has no layer '{layer}'", "Check the layer's name")
+        with undamaged(name):
+            self.crs = Crs.of(self.layer.GetSpatialRef())
+            self.fields = [field.name for field in self.layer.schema]
+            self._count = int(self.layer.GetFeatureCount())
         if self.crs.name.lower().startswith("undefined"):  # GeoPackage's way to say "none".
             self.crs = Crs()
-        self.fields = [field.name for field in self.layer.schema]
-        self.files = [Path(name) for name in self._dataset.GetFileList() or []]
 
     def __len__(self) -> int:
-        return int(self.layer.GetFeatureCount())
+        return self._count
 
     def __iter__(self) -> Iterator[ogr.Feature]:
         self.layer.ResetReading()
-        return iter(self.layer.GetNextFeature, None)
+        features = iter(self.layer.GetNextFeature, None)
+        while True:
+            with undamaged(self.name):
+                batch = list(itertools.islice(features, _CHECKED_TOGETHER))
+            if not batch:
+                return
+            yield from batch
 
     def kind(self) -> int | None:
         """Return POINT, LINE or POLYGON by the first geometry; None if there is none."""

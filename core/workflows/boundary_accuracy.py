@@ -25,7 +25,7 @@ from .run import Frame, Run, running
 from .steps.rasters import RasterInputs, not_overlapping, raster_frame
 from .steps.references import area_shapes, is_raster, values_at, within_area
 from .steps.tree_layers import loose_frame
-from .steps.vectors import open_layer, warn_of_missing_crs
+from .steps.vectors import open_layer, settle_crs
 
 TILE = 512  # Metres.
 MARGIN = 25.0  # Beyond the reference's extent by more than this, a border is not assessed.
@@ -77,7 +77,7 @@ def _read_borders(run: Run, source: LayerLike, frame: Frame) -> _Borders:
         )
     else:
         file = open_layer(run, source)
-        warn_of_missing_crs(run, file, frame)
+        settle_crs(run, file, frame)
         shapes = file.shapes(frame.crs, LINE, POLYGON, checkpoint=run.checkpoint)
         name, polygons, (segments, part) = file.name, file.kind() == POLYGON, shapes.all_segments()
     if not len(segments):

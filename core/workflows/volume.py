@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Array, Columns
 from ..errors import ForestlineError
 from ..io.shapes import POLYGON
+from ..io.table_layer import table_layer
 from ..io.tables import plain_name
 from ..io.vector_reader import VectorFile
-from ..io.vector_writer import POINTS, TABLE, point_wkb
 from ..results import Result
 from ..settings import DEFAULT_PREDICTORS, Execution, LayerLike, PathLike
 from ..stands import regression
@@ -51,19 +51,8 @@ def _plot_terms(
 
 
 def _write_plots(run: Run, output: PathLike | None, plots: FieldData, columns: Columns) -> None:
-    fields: dict[str, type] = dict.fromkeys(columns, float)
-    if plots.layer is not None:
-        run.extend_layer(output, plots.layer, fields, columns)
-    else:
-        own = plots.table.typed_columns(avoid=("fid", "geom", *fields))
-        fields = {name: float if v.dtype.kind == "f" else str for name, v in own.items()} | fields
-        shapes = []
-        if plots.has_positions:
-            x, y = plots.coordinates()
-            shapes = point_wkb(x * plots.crs.unit, y * plots.crs.unit, plots.crs)
-        run.write_layer(
-            output, plots.crs, POINTS if shapes else TABLE, fields, [(shapes, own | columns)]
-        )
+    layer = table_layer(plots.table, plots.crs) if plots.layer is None else plots.layer
+    run.extend_layer(output, layer, dict.fromkeys(columns, float), columns)
 
 
 def _write_stands(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from chain import CHAIN
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -18,7 +19,11 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from support import read_layer, read_raster, square, woodland, write_layer, write_raster
+from support import read_layer, read_raster, spots, square, woodland, write_layer, write_raster
+
+from forestline.core.errors import ForestlineError
+from forestline.core.settings import Heights
+from forestline.core.workflows.forest import delineate_forest
 
 RELEASED = Path(__file__).with_name("released.json")
 every_tool = pytest.mark.parametrize("tool", CHAIN)
@@ -175,11 +180,61 @@ def test_own_definitions_and_overrides(qgis):
         ({}, "Give either"),
         ({"NDSM": "junk.tif"}, r"junk\.tif: it cannot be opened"),
         ({"NDSM": "h.tif", "MASK": "h.tif"}, "overwrite an input"),
-        ({"NDSM": "h.tif", "DEFINITION": "mars"}, "DEFINITION|mars"),
+        ({"NDSM": "h.tif", "DEFINITION": "mars"}, "DEFINITION. Choose from: austria, slovakia"),
+        ({"NDSM": "h.tif", "MIN_HEIGHT": "2,5"}, "MIN_HEIGHT is '2,5', which is not a plain"),
+        ({"NDSM": "h.tif", "MIN_AREA": "0.5 ha"}, "MIN_AREA is '0.5 ha'"),
+        ({"NDSM": "h.tif", "EXCLUDE": "names.csv"}, r"names\.csv: it is a table without geometry"),
     ],
 )
 def test_refusals_reach_the_user(qgis, values, message):
     write_raster("h.tif", woodland())
     Path("junk.tif").write_text("junk")
+    Path("names.csv").write_text("id,name\n1,park\n")
     with pytest.raises(QgsProcessingException, match=message):
         qgis.run("delineateforest", **values)
+
+
+def test_typed_switches_and_misspelt_parameters(qgis):
+    given = {"NDSM": write_raster("h.tif", woodland()), "MIN_AREA": "5e2"}
+    for number, smooth in enumerate((False, "no", True)):
+        qgis.run("segmentstands", **given, SMOOTH=smooth, OUTPUT=f"{number}.gpkg", MEAN_ARAE=1)
+    assert read_layer("0.gpkg") == read_layer("1.gpkg") != read_layer("2.gpkg")
+    assert "no parameter MEAN_ARAE" in qgis.log
+    with pytest.raises(QgsProcessingException, match="Write true or false"):
+        qgis.run("segmentstands", **given, SMOOTH="nein", OUTPUT="s.gpkg")
+
+
+@pytest.mark.parametrize("damaged", ["e.shp", "e.dbf", "e.gpkg"])
+def test_a_damaged_layer_is_refused_and_not_read_in_part(qgis, damaged):
+    shapes = [square(n / 20, 0, n / 20 + 1, 9) for n in range(2000)]
+    gdal.VectorTranslate("e.shp", write_layer("whole.gpkg", shapes, n=range(2000))).FlushCache()
+    gdal.VectorTranslate("e.gpkg", "whole.gpkg", options="-lco SPATIAL_INDEX=NO").FlushCache()
+    content = Path(damaged).read_bytes()
+    keep = len(content) * 3 // 4 // 4096 * 4096
+    Path(damaged).write_bytes(content[:keep].ljust(len(content) * (damaged == "e.gpkg"), b"\0"))
+    name = Path(damaged.replace("dbf", "shp")).absolute()
+    with pytest.raises(QgsProcessingException, match=f"{name.name}: the layer is damaged"):
+        excluded_cells(qgis, name)
+    with pytest.raises(ForestlineError, match=f"{name.name}: the layer is damaged"):
+        delineate_forest(Heights("h.tif"), exclude=name)
+
+
+def test_polygons_in_a_text_file(qgis):
+    Path("e.csv").write_text(f'WKT,id\n"{square(0, 0, 30, 10).wkt}",1\n')
+    assert excluded_cells(qgis, Path("e.csv").absolute()) == 300
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_plots_from_a_spreadsheet_get_the_attributes_of_a_point_layer(qgis, encoding):
+    places = spots([(20.5, 30.25), (50.5, 80.25)])
+    rows = [f"00{n};Bühl;{p.x};{p.y}".replace(".", ",") for n, p in enumerate(places)]
+    Path("p.csv").write_text("\r\n".join(["plot;site;X;Y", *rows, "009;;;"]), encoding=encoding)
+    given = {"NDSM": write_raster("h.tif", woodland()), "PLOT_RADIUS": 12}
+    qgis.run("standattributes", **given, STANDS=write_layer("p.gpkg", places), OUTPUT="a.gpkg")
+    qgis.run("standattributes", **given, STANDS="p.csv", OUTPUT="b.gpkg")
+    *found, unplaced = read_layer("b.gpkg")
+    for row, clean in zip(found, read_layer("a.gpkg")):
+        assert {name: row[name] for name in clean} == clean
+    assert [(row["plot"], row["site"]) for row in found] == [("000", "Bühl"), ("001", "Bühl")]
+    assert unplaced["h_mean"] is None
+    assert QgsVectorLayer("b.gpkg").crs().authid() == "EPSG:32632"

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
 from ...io.crs import Crs, transform
-from ...io.tables import Table, read_table
+from ...io.table_layer import coordinates, has_coordinates
+from ...io.tables import Table
 from ...io.vector_reader import VectorFile
-from ...settings import TEXT_ENDINGS, Layer, LayerLike
+from ...settings import LayerLike
 from ..run import Run
-from .vectors import open_layer
-
-_X, _Y = ("x", "easting", "east", "lon", "longitude"), ("y", "northing", "north", "lat", "latitude")
+from .vectors import is_text_table, open_file, read_text_table
 
 
 @dataclass(frozen=True)
@@ -37,15 +35,13 @@ class FieldData:
 
     @property
     def has_positions(self) -> bool:
-        return self.has_geometry or bool(self.table.find(*_X) and self.table.find(*_Y))
+        return self.has_geometry or has_coordinates(self.table)
 
     def coordinates(self) -> tuple[Array, Array]:
         """Return map coordinates, with NaN where there are none. A polygon gives a point in it."""
         if self.layer is not None and self.has_geometry:
             return self.layer.inner_points()
-        return self.table.numbers(self.table.require(*_X)), self.table.numbers(
-            self.table.require(*_Y)
-        )
+        return coordinates(self.table)
 
     def positions(self, run: Run, crs: Crs, other: str) -> tuple[Array, Array]:
         """Return metres in the CRS of another input."""
@@ -62,20 +58,10 @@ class FieldData:
         return x, y
 
 
-def is_text_table(source: LayerLike) -> bool:
-    return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
-
-
 def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
     """`crs` replaces that of the source."""
-    layer = None
-    if is_text_table(source):
-        path = Path(Layer.of(source).path)
-        run.reads([path])
-        table = read_table(path, run.warn)
-    else:
-        layer = open_layer(run, source)
-        table = layer.table()
+    layer = None if is_text_table(source) else open_file(run, source)
+    table = read_text_table(run, source) if layer is None else layer.table()
     if not len(table):
         raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
     return FieldData(

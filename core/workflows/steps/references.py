@@ -18,9 +18,8 @@ from ...surfaces.sampling import bilinear
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
 from ..run import Frame, Run
-from .field_data import is_text_table
 from .tree_layers import by_tile
-from .vectors import open_layer, read_shapes
+from .vectors import is_text_table, open_layer, read_shapes
 
 _YES = ("yes", "y", "true", "t", "forest", "wald", "ja", "oui")
 _NO = (

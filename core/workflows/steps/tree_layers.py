@@ -18,7 +18,7 @@ from ...tiling import arrayfile
 from ...tiling.area import Area
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..run import Frame, Run
-from .vectors import require_overlap, warn_of_missing_crs
+from .vectors import require_overlap, settle_crs
 
 _LOOSE_CELL = 1.0
 
@@ -64,7 +64,7 @@ def read_trees(
 
     Columns are `x`, `y`, the feature's `index`, and the fields.
     """
-    warn_of_missing_crs(run, file, frame)
+    settle_crs(run, file, frame)
     grid = frame.grid.grow(frame.grid.cells(margin))
     size, folder = run.tile_cells(grid), run.folder / f"trees-{len(list(run.folder.iterdir()))}"
     folder.mkdir()

@@ -5,25 +5,60 @@ from __future__ import annotations
 from pathlib import Path
 
 from ...arrays import Array, Columns
+from ...errors import file_error
 from ...grid import Grid, TileKey
+from ...io.crs import Crs
 from ...io.shapes import POLYGON, Shapes
-from ...io.vector_reader import VectorFile
-from ...settings import Layer, LayerLike
+from ...io.table_layer import has_coordinates, table_layer
+from ...io.tables import Table, read_table
+from ...io.vector_reader import VectorFile, open_vector
+from ...io.vector_writer import TABLE
+from ...settings import TEXT_ENDINGS, Layer, LayerLike
 from ...tiling.store import Raster
 from ..run import Frame, Run
 from .rasters import IMPORT_TILE, not_overlapping
 
 
-def open_layer(run: Run, source: LayerLike) -> VectorFile:
-    file = VectorFile(Layer.of(source))
+def is_text_table(source: LayerLike) -> bool:
+    return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
+
+
+def read_text_table(run: Run, source: LayerLike) -> Table:
+    path = Path(Layer.of(source).path)
+    run.reads([path])
+    return read_table(path, run.warn)
+
+
+def open_file(run: Run, source: LayerLike) -> VectorFile:
+    file = open_vector(Layer.of(source))
     run.reads([*file.files, Path(file.name)])
     return file
 
 
-def warn_of_missing_crs(run: Run, file: VectorFile, frame: Frame) -> None:
+def open_layer(run: Run, source: LayerLike) -> VectorFile:
+    """Open a layer with geometry. A table with x and y counts as points."""
+    if is_text_table(source):
+        table = read_text_table(run, source)
+    elif (file := open_file(run, source)).layer.GetGeomType() == TABLE:
+        table = file.table()
+    else:
+        return file
+    if not has_coordinates(table):
+        raise file_error(
+            table.source,
+            "it is a table without geometry",
+            "Choose a layer with shapes, or give points the columns x and y",
+        )
+    return table_layer(table, Crs())
+
+
+def settle_crs(run: Run, file: VectorFile, frame: Frame) -> None:
+    """Give a layer without a CRS that of the frame, so that its copies have one."""
     if bool(file.crs.wkt) != bool(frame.crs.wkt):
         lacking, other = (frame.source, file.name) if file.crs.wkt else (file.name, frame.source)
         run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
+    if not file.crs.wkt:
+        file.crs = frame.crs
 
 
 def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
@@ -38,7 +73,7 @@ def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
 
 def read_shapes(run: Run, frame: Frame, file: VectorFile, *kinds: int, radius: float = 0) -> Shapes:
     """Read polygons, or these kinds. With a radius, read points as discs."""
-    warn_of_missing_crs(run, file, frame)
+    settle_crs(run, file, frame)
     shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint, radius=radius)
     if not shapes.parts:
         run.warn(f"{file.name} has no shapes.")
