@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import logging
 import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 from .errors import Cancelled
+
+T = TypeVar("T")
 
 _log = logging.getLogger("forestline")
 _thread = threading.local()
@@ -37,3 +42,13 @@ def checkpoint() -> None:
     stop = getattr(_thread, "stop", None)
     if stop is not None and stop.is_set():
         raise Cancelled("Cancelled.")
+
+
+def awaited(check: Callable[[], None], call: Callable[..., T], *args: Any) -> T:
+    """Make a long call that cannot be interrupted, and leave it behind if `check` raises."""
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(call, *args)
+    pool.shutdown(wait=False)
+    while not wait([future], 0.1).done:
+        check()
+    return future.result()

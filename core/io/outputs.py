@@ -10,12 +10,13 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from osgeo import gdal
 
 from ..errors import file_error
+from ..progress import awaited
 from .gdal_errors import checked, driver_for
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
@@ -87,11 +88,11 @@ class Outputs:
         self._drafts[target] = draft, kind
         return draft
 
-    def publish(self) -> None:
+    def publish(self, checkpoint: Callable[[], None]) -> None:
         moves: dict[Path, Path | None] = {}
         for target, (draft, kind) in self._drafts.items():
             if draft.name != target.name:
-                _convert(draft, target, kind)
+                awaited(checkpoint, _convert, draft, target, kind)
             moves |= {target.with_name(target.name + ending): None for ending in _STALE}
             if target.suffix.lower() == ".shp":
                 moves |= {target.with_suffix(ending): None for ending in _SHAPEFILE_EXTRAS}

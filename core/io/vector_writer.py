@@ -16,6 +16,7 @@ from osgeo import gdal, ogr, osr
 
 from ..arrays import Array, Columns, run_lengths
 from ..polygons import Polygons
+from ..progress import awaited
 from .crs import Crs
 from .gdal_errors import writing
 from .vector_reader import VectorFile
@@ -59,14 +60,13 @@ def _new_layer(
     geometry: int,
     metadata: Mapping[str, str],
     taken: Iterable[str],
-    index: bool = True,
 ) -> Iterator[ogr.Layer]:
     names = {name.lower() for name in taken}
     options = [
         f"{option}={next(n for n in (name + '_' * i for i in itertools.count()) if n not in names)}"
         for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom"))
     ]
-    options.append(f"SPATIAL_INDEX={'YES' if index else 'NO'}")
+    options.append("SPATIAL_INDEX=NO")
     with (
         writing(path),
         _closing(ogr.GetDriverByName("GPKG").CreateDataSource(str(path))) as dataset,
@@ -130,7 +130,7 @@ def write_layer(
     checkpoint: Callable[[], None],
 ) -> None:
     """GDAL creates and indexes the layer. SQLite fills it, several times faster than GDAL does."""
-    with _new_layer(path, crs, geometry, metadata, fields, index=False) as layer:
+    with _new_layer(path, crs, geometry, metadata, fields) as layer:
         for name, kind in fields.items():
             layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
     table, names = _layer_name(path), list(fields) + ["geom"] * (geometry != TABLE)
@@ -147,13 +147,19 @@ def write_layer(
                 database.executemany(insert, _watched(rows, checkpoint))
     except sqlite3.Error as error:
         raise OSError(0, str(error), str(path)) from error
-    if geometry == TABLE:
-        return
+    awaited(checkpoint, _index, path)
+
+
+def _index(path: Path) -> None:
     with writing(path), _closing(ogr.Open(str(path), update=1)) as dataset:
+        layer = dataset.GetLayer(0)
+        table, column = layer.GetName(), layer.GetGeometryColumn()
+        if not column:
+            return
         # Before GDAL 3.8, indexing tree tops takes longer than finding them.
-        if geometry != POINTS or int(gdal.VersionInfo()) >= 3_080_000:
+        if layer.GetGeomType() != POINTS or int(gdal.VersionInfo()) >= 3_080_000:
             dataset.ReleaseResultSet(
-                dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{table}', 'geom')")
+                dataset.ExecuteSQL(f"SELECT CreateSpatialIndex('{table}', '{column}')")
             )
         dataset.ExecuteSQL(f"RECOMPUTE EXTENT ON {table}")
 
@@ -221,4 +227,5 @@ def copy_with_fields(
             feature.SetFID(original.GetFID() if keyed else -1)
             _fill(feature, first, row)
             layer.CreateFeature(feature)
+    awaited(checkpoint, _index, path)
     return renamed

@@ -175,7 +175,7 @@ def running(
         try:
             yield run
             run.checkpoint()
-            run.outputs.publish()
+            run.outputs.publish(run.checkpoint)
         except OSError as error:
             raise file_error(
                 error.filename or run.folder,

@@ -14,6 +14,7 @@ from ..io.charts import scatter, sketch_map
 from ..io.report import Markup
 from ..io.shapes import POLYGON, Shapes
 from ..io.vector_writer import POINTS, point_wkb
+from ..progress import awaited
 from ..results import Result
 from ..settings import MAX_HEIGHT, Execution, LayerLike, PathLike, Stems
 from ..stands.regression import correlation
@@ -86,7 +87,7 @@ def _match(
         if area is None
         else within_area(area, tops[:, 0], tops[:, 1])
     )
-    top, tree = matching.pair(tops, trees)
+    top, tree = awaited(run.checkpoint, matching.pair, tops, trees)
     inside[top] = False
     groups = {
         "matched": trees[tree],
