@@ -39,12 +39,12 @@ def test_tools_classify_missing_ground_themselves_and_say_so(survey, expected, n
     assert np.mean((read_raster("r.tif") <= 3) == (expected["reasons"] <= 3)) > 0.998
 
 
-@pytest.mark.parametrize("slope", [0, 0.5])
-def test_rare_ground_returns_under_closed_canopy_are_no_noise(slope):
+@pytest.mark.parametrize(("slope", "top"), [(0, 25), (0.5, 25), (0, 12.3)])
+def test_rare_ground_returns_under_closed_canopy_are_no_noise(slope, top):
     rng = np.random.default_rng(0)
     x, y = rng.uniform(0, 100, (2, 40_000))
     ground = rng.random(len(x)) < 0.04
-    write_cloud("a.laz", x, y, slope * x + np.where(ground, 0, rng.uniform(12, 25, len(x))), 1)
+    write_cloud("a.laz", x, y, slope * x + np.where(ground, 0, rng.uniform(12, top, len(x))), 1)
     classify_ground(Points("a.laz"), output="out")
     found = read_cloud("out")[3] == 2
     assert not found[~ground].any()
@@ -56,6 +56,15 @@ def test_an_echo_just_below_open_ground_is_no_ground():
     write_cloud("a.laz", x, y, np.where(np.arange(len(x)) < 3, 97.0, 100.0), 1)
     classify_ground(Points("a.laz"), output="out")
     assert np.flatnonzero(read_cloud("out")[3] != 2).tolist() == [0, 1, 2]
+
+
+def test_a_cluster_of_low_echoes_spoils_no_ground():
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(0, 80, (2, 13_000))
+    low = np.isin(np.arange(len(x)), np.flatnonzero(np.hypot(x - 40, y - 40) < 8)[:15])
+    write_cloud("a.laz", x, y, 100 + 0.1 * x - low * rng.uniform(8, 10, len(x)), 1)
+    classify_ground(Points("a.laz"), output="out")
+    assert np.array_equal(read_cloud("out")[3] != 2, low)
 
 
 def test_the_terrain_under_a_real_dense_canopy(data):
