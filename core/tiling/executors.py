@@ -13,6 +13,7 @@ from typing import Any
 
 from ..errors import ForestlineError
 from ..progress import watch
+from .allocator import keep_freed_memory, release_freed_memory
 from .fingerprint import source_digest
 
 CONNECT_SECONDS = 4
@@ -32,6 +33,7 @@ class Threads:
     def __init__(self, workers: int) -> None:
         self.slots = workers or min(core_count(), MAX_AUTOMATIC_THREADS)
         self._stop = threading.Event()
+        keep_freed_memory()
         self._pool = ThreadPoolExecutor(self.slots, "forestline", watch, (self._stop,))
 
     def submit(self, job: Callable[..., Any], *args: Any) -> Future[Any]:
@@ -43,6 +45,7 @@ class Threads:
     def close(self) -> None:
         self._stop.set()
         self._pool.shutdown(cancel_futures=True)
+        release_freed_memory()
 
 
 class _Call:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Array, Columns, concatenate, run_lengths, run_starts
+from ..arrays import Array, Columns, concatenate, ranges, run_lengths, run_starts
 from ..grid import Bounds, Grid
 from .area import Area
 from .arrayfile import ArrayFile
@@ -46,9 +46,13 @@ def encode(points: Columns) -> Columns:
     x, y, z = points["x"], points["y"], points["z"]
     if not len(x):
         return {}
+    east, north = x >> BUCKET_BITS, y >> BUCKET_BITS
+    # A scan line stays in one bucket for many returns, so whole runs of them are sorted.
+    starts = run_starts(east, north)
     encoded = {
-        "east": (x >> BUCKET_BITS).astype(np.int32),
-        "north": (y >> BUCKET_BITS).astype(np.int32),
+        "east": east[starts],
+        "north": north[starts],
+        "lengths": run_lengths(starts, len(x)),
         "records": (z << 38) | ((y & _WITHIN) << 23) | ((x & _WITHIN) << 8) | points["class"],
         "extents": np.array([[x.min(), y.min(), x.max(), y.max()]]),
     }
@@ -64,18 +68,19 @@ def pack(encoded: Columns) -> Columns:
     columns = east - west + 1
     # numpy sorts 16 bits by radix, in linear time.
     kind: type = np.uint16 if columns * (north - south + 1) < 2**16 else np.int64
-    local = (encoded["north"] - south).astype(kind) * kind(columns) + (
-        encoded["east"] - west
-    ).astype(kind)
-    order = np.argsort(local, kind="stable")
-    local, records = local.take(order), encoded["records"].take(order)
-    starts, classes = run_starts(local), records.astype(np.uint8)
-    up, across = np.divmod(local[starts].astype(np.int64), columns)
+    local: Array = ((encoded["north"] - south) * columns + (encoded["east"] - west)).astype(kind)
+    runs, lengths = np.argsort(local, kind="stable"), encoded["lengths"]
+    order = ranges((np.cumsum(lengths) - lengths)[runs], lengths[runs])
+    firsts = run_starts(local[runs])
+    starts = (np.cumsum(lengths[runs]) - lengths[runs])[firsts]
+    records = encoded["records"].take(order)
+    classes = records.astype(np.uint8)
+    up, across = np.divmod(local[runs[firsts]].astype(np.int64), columns)
     packed = {
         "keys": bucket_key(across + west, up + south),
         "returns": run_lengths(starts, len(order)),
         "ground": np.logical_or.reduceat(classes == 2, starts).astype(np.int64),
-        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int64),
+        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int32).astype(np.int64),
         "starts": np.append(starts, len(order)),
         "records": records,
         "extent": extent,
