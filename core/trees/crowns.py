@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Array, shifted
 from ..morphology import blur, gaussian
@@ -11,6 +12,7 @@ from ..settings import Crowns
 from .laplacian import without_pits
 
 _SMOOTHING = 0.5  # Metres.
+_TOP_RADIUS, _TOP_SLOPE = 3.0, 1.0  # Of the cone that is set on every top.
 
 
 def halo(settings: Crowns, cell: float) -> int:
@@ -40,7 +42,12 @@ def segment(
     markers = np.zeros(heights.shape, np.int32)
     markers[rows, cols] = np.arange(1, len(rows) + 1)
     smooth = blur(without_pits(np.nan_to_num(heights)), gaussian(_SMOOTHING / cell))
-    relief = concavity(smooth) if settings.method == "edges" else -smooth
+    if settings.method == "edges":
+        relief = concavity(smooth)
+    else:
+        # Smoothing leaves a slight top on its neighbour's slope, where it would get a thin streak.
+        distance = ndimage.distance_transform_edt(markers == 0, cell)
+        relief = _TOP_SLOPE * np.minimum(distance, _TOP_RADIUS) - smooth
     labels: Array = require("skimage.segmentation").watershed(relief, markers, mask=crown)
     down = np.arange(len(labels))[:, None] - np.append(0, rows)[labels]
     right = np.arange(labels.shape[1]) - np.append(0, cols)[labels]

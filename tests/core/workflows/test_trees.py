@@ -11,6 +11,8 @@ from support import (
     cones,
     read_layer,
     scorer,
+    spots,
+    square,
     woodland,
     write_layer,
     write_raster,
@@ -156,6 +158,15 @@ def test_touching_crowns_part_in_the_valley_between_them(method):
     valley = (20 + 12 - (16 - 9.6 * 3)) / (12 / 7 + 9.6 / 5)
     axis = LineString([(WEST, SOUTH + 7.4), (WEST + 22, SOUTH + 7.4)])
     assert tall.intersection(axis).bounds[2] - WEST == pytest.approx(valley, abs=0.4)
+
+
+def test_a_slight_top_on_a_flank_gets_a_crown_and_not_a_streak():
+    y, x = np.mgrid[19.75:0:-0.5, 0.25:20:0.5]
+    ndsm = write_raster("h.tif", 20 - 0.5 * np.hypot(x - 7.25, y - 10.25), 0.5)
+    trees = write_layer("t.gpkg", spots([(7.25, 10.25), (11.25, 10.25)]), height=[20, 18])
+    tree_crowns(ndsm, trees=trees, output="c.gpkg")
+    slight = min(read_layer("c.gpkg"), key=lambda crown: crown["height"])["shape"]
+    assert slight.contains(square(10.5, 9, 13, 11.5))
 
 
 @pytest.mark.parametrize("method", ["watershed", "edges"])
