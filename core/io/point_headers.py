@@ -36,7 +36,7 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Layout:
-    """What it takes to turn a file's bytes into point records."""
+    """What it takes to turn a file's bytes into point records, and the bounds that it states."""
 
     path: Path
     point_format: int
@@ -44,6 +44,7 @@ class Layout:
     scales: tuple[float, ...]
     offsets: tuple[float, ...]
     compression: bytes
+    stated_bounds: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ def open_point_file(path: Path) -> PointFile:
             tuple(header.scales.tolist()),
             tuple(header.offsets.tolist()),
             compression,
+            (*header.mins[:2].tolist(), *header.maxs[:2].tolist()),
         )
         copc = bool(compression) and ("copc", 1) in records
         if not header.are_points_compressed:

@@ -39,7 +39,7 @@ def open_delivery(run: Run, points: Points) -> Delivery:
     if not filled:
         raise file_error(name, "it holds no points", "Choose other files")
     if empty := [file.path.name for file in files if not file.count]:
-        run.warn(f"{_some(empty)}: no points.")
+        run.warn(f"{some_of(empty)}: no points.")
     crs = Crs.chosen(points.crs) if points.crs else _common_crs(run, filled)
     crs.require_projected(name)
     stated = crs.vertical_unit if points.crs else None
@@ -54,7 +54,7 @@ def open_delivery(run: Run, points: Points) -> Delivery:
     return Delivery(files, units, crs, name, _extent(points, crs))
 
 
-def _some(names: list[str]) -> str:
+def some_of(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
@@ -78,7 +78,7 @@ def _common_crs(run: Run, files: list[PointFile]) -> Crs:
             else f"Coordinates were taken as {unit_name(first.crs.unit)} and the outputs have no "
             "CRS. Set the parameter CRS to give them one"
         )
-        run.warn(f"{_some(lacking)}: no CRS in the file. {assumed}.")
+        run.warn(f"{some_of(lacking)}: no CRS in the file. {assumed}.")
     return first.crs
 
 

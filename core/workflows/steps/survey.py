@@ -20,7 +20,7 @@ from ...tiling import arrayfile, spool
 from ...tiling.area import Area
 from ..run import Frame, Run, check_size
 from .cloud import Cloud
-from .point_files import Delivery, open_delivery
+from .point_files import Delivery, open_delivery, some_of
 from .rasters import warn_of_distortion
 
 WIRE_CLASSES = (13, 14, 15, 16)
@@ -159,6 +159,7 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
     if beyond:
         run.warn(f"{beyond:,} returns with impossible heights were left out.")
     buckets, boxes = _merged(tables), np.array(extents)
+    _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
     peak = float(buckets["returns"].max()) / spool.BUCKET_METRES**2
     if peak > MAX_DENSITY:
         raise file_error(
@@ -175,6 +176,18 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
         float, np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000
     )
     return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
+
+
+def _warn_of_wrong_bounds(
+    run: Run, delivery: Delivery, layouts: list[Layout], boxes: Array
+) -> None:
+    stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
+    within = ((boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)).all(axis=1)
+    if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok}):
+        run.warn(
+            f"{some_of(names)}: returns lie outside the bounds in the header, and were used. If "
+            "they are scattered far and wide, the file is damaged."
+        )
 
 
 def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:

@@ -158,7 +158,10 @@ def test_copc_and_a_virtual_point_cloud(cloud, clean):
 
 @pytest.mark.parametrize("bounds", [[0] * 6, [1e12, -1e12] * 3, [np.nan] * 6])
 def test_wrong_header_bounds(cloud, clean, bounds):
-    assert_clean(mapped(patch(write("p.laz", cloud), 179, "<6d", *bounds)), clean)
+    found = mapped(patch(write("p.laz", cloud), 179, "<6d", *bounds))
+    assert_clean(found, clean)
+    assert ("p.laz: returns lie outside the bounds" in found[2]) == (bounds[0] != 1e12)
+    assert "bounds" not in clean[2]
 
 
 def test_negative_coordinates(cloud, clean):
