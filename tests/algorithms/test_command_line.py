@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import Qgis
 from shapely.geometry import box
 from support import SOUTH, WEST, read_layer, read_raster, write_layer
 
@@ -68,8 +67,7 @@ def test_the_second_model_goes_from_points_to_stands(profile, survey, request, r
     }
     profile.run("points_to_stands", POINTS=points, **outputs)
     if not real:
-        # QGIS 3.22 insists on a value for the trees; later versions pass none on.
-        trees = {"treetops:TREES": "TEMPORARY_OUTPUT"} if Qgis.versionInt() < 32400 else {}
+        trees = {"treetops:TREES": "TEMPORARY_OUTPUT"}
         profile.run(
             "points_to_stands", POINTS=points, **trees, **{"standattributes:STANDS": "only.gpkg"}
         )
