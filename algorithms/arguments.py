@@ -200,7 +200,7 @@ class Arguments:
         return Execution(*tiling, self.path("WORK_FOLDER"), self.feedback)
 
     def output(self, name: str) -> Path:
-        """A model passes nothing for an output that its user skips, even if a step needs it."""
+        """Return where to write an output that cannot be skipped: by default a temporary file."""
         if not self.has(name):
             self._values = self._values | {name: QgsProcessing.TEMPORARY_OUTPUT}
         return self._destination(name)
