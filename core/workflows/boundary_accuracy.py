@@ -22,7 +22,7 @@ from ..tiling.area import Area
 from ..tiling.store import Raster
 from .reports.accuracy import boundary_report
 from .run import Frame, Run, running
-from .steps.rasters import RasterInputs, not_overlapping, raster_frame
+from .steps.rasters import RasterInputs, not_overlapping, open_input, raster_frame
 from .steps.references import area_shapes, is_raster, values_at, within_area
 from .steps.tree_layers import loose_frame
 from .steps.vectors import open_layer, settle_crs
@@ -61,11 +61,24 @@ def _cell_sides(tile: Grid, values: Raster) -> Columns:
     }
 
 
+def _own_frame(run: Run, path: str, frame: Frame) -> Frame:
+    """Keep a raster's grid. One in degrees gets cells of half its size in the run's CRS."""
+    file = open_input(run, path)
+    if not (file.crs.geographic and frame.crs.wkt):
+        return raster_frame(run, path)
+    x, y = file.outline(frame.crs)
+    if not x.size:
+        raise not_overlapping(path, frame)
+    cell = float(np.sqrt(np.ptp(x) * np.ptp(y) / np.prod(file.shape))) / 2
+    grid = Grid.covering((x.min(), y.min(), x.max(), y.max()), cell)
+    return Frame(Area.of(grid, [grid]), frame.crs, file.path)
+
+
 def _read_borders(run: Run, source: LayerLike, frame: Frame) -> _Borders:
     cells, polygons = None, False
     part: Array
     if is_raster(source):
-        name, own = str(source), raster_frame(run, str(source))
+        name, own = str(source), _own_frame(run, str(source), frame)
         cells = own, RasterInputs(run, own).classes(name)
         sides = (
             run.tiles(_cell_sides, own.area, cells[1], size=TILE).gather()["sides"] / own.crs.unit

@@ -209,3 +209,14 @@ def test_two_terrain_models_by_forest_mask():
 def test_three_dimensional_check_points():
     checks = write_layer("c.gpkg", [Point(WEST + 10, SOUTH + n, 104.75) for n in (5, 9, 30)])
     assert terrain_accuracy(slope(), checks).figures["RMSE"] == pytest.approx(0.25)
+
+
+def test_a_reference_raster_in_degrees_has_the_same_borders():
+    cells = np.zeros((100, 100), "u1")
+    cells[20:80, 30:70] = 1
+    write_raster("metres.tif", cells, nodata=255)
+    gdal.Warp("degrees.tif", "metres.tif", dstSRS="EPSG:4326").FlushCache()
+    mapped = write_layer("m.gpkg", [square(30, 20, 70, 80)])
+    figures = boundary_accuracy(mapped, "degrees.tif").figures
+    assert (figures["CORRECT_NEAR"], figures["COMMITTED_NEAR"]) == (100, 0)
+    assert figures["REFERENCE_LENGTH"] == pytest.approx(200, rel=0.1)
