@@ -1,6 +1,8 @@
 # The virtual environment sees the system's packages, so each system Python needs its own.
 VENV ?= .venv-$(shell . /etc/os-release 2>/dev/null && echo $$ID$$VERSION_ID)
 PYTHON = $(abspath $(VENV))/bin/python
+# laspy's and GDAL's own notices, which do not concern Forestline.
+QUIET = -W "ignore:Valid PROJ data" -W "ignore:Neither osr"
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
 RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
@@ -10,7 +12,7 @@ SUITES ?= bookworm trixie
 .PHONY: demo test test-debian lint zip bench accuracy reference models run-tools test-tools
 
 demo: run-tools
-	$(PYTHON) scripts/demo.py "$(INPUT)"
+	$(PYTHON) $(QUIET) scripts/demo.py "$(INPUT)"
 
 test: lint
 	$(RUN) -m pytest tests -n 2 --dist loadfile $(ARGS)
@@ -29,7 +31,7 @@ zip:
 	python3 scripts/make_zip.py "$(REPOSITORY)" "$(EMAIL)"
 
 bench: run-tools
-	$(PYTHON) scripts/bench.py "$(INPUT)" $(ARGS)
+	$(PYTHON) $(QUIET) scripts/bench.py "$(INPUT)" $(ARGS)
 
 accuracy: run-tools
 	$(RUN) scripts/accuracy.py "$(DATA)"

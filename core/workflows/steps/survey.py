@@ -182,8 +182,8 @@ def _warn_of_wrong_bounds(
     run: Run, delivery: Delivery, layouts: list[Layout], boxes: Array
 ) -> None:
     stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
-    within = ((boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)).all(axis=1)
-    if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok}):
+    within = (boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)
+    if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok.all()}):
         run.warn(
             f"{some_of(names)}: returns lie outside the bounds in the header, and were used. If "
             "they are scattered far and wide, the file is damaged."
