@@ -36,9 +36,9 @@ def write_raster(path, values, cell=1.0, nodata=None, epsg=EPSG, corner=(WEST, S
     if epsg:
         dataset.SetSpatialRef(reference(epsg))
     for number, band in enumerate(bands, 1):
-        dataset.GetRasterBand(number).WriteArray(band)
-        if nodata is not None:
+        if nodata is not None:  # Set later, it would fill the strips that hold only zeros.
             dataset.GetRasterBand(number).SetNoDataValue(nodata)
+        dataset.GetRasterBand(number).WriteArray(band)
     dataset.FlushCache()
     return str(path)
 
