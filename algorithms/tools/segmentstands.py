@@ -71,7 +71,7 @@ class SegmentStands(Tool):
                         "ROADS",
                         "Roads",
                         [p.LINE, p.POLYGON],
-                        "No stand crosses a line. Polygons are cut out of the mask.",
+                        "Lines and outlines are borders. Polygons are also cut out of the mask.",
                     )
                 ),
                 p.optional(

@@ -18,7 +18,8 @@ class StandAttributes(Tool):
     the tallest fifth of those under two thirds of it. The volume integral is the space under the
     canopy, not timber: 'Volume model' turns it into that.
 
-    Your own fields are kept. A stand without trees has empty heights.
+    Your own fields are kept. A stand without trees has empty heights. One with data on 95 % of
+    its area counts as fully covered.
     """
 
     title = "Stand attributes"
@@ -49,6 +50,7 @@ class StandAttributes(Tool):
                     Attributes.plot_radius,
                     "Needed if the layer holds plot centres.",
                 ),
+                common.table_crs(),
                 common.criterion("MIN_HEIGHT"),
                 *(
                     p.number(
@@ -83,6 +85,7 @@ class StandAttributes(Tool):
             given.raster("NDSM"),
             settings,
             trees=given.optional_layer("TREES"),
+            crs=given.crs("CRS"),
             output=given.output("OUTPUT"),
             **common.run_options(given),
         )

@@ -37,6 +37,7 @@ class RasterFile:
     band_names: tuple[str, ...]
     height_unit: float | None
     files: tuple[Path, ...]
+    band_count: int  # With alpha, as which GDAL tags the near-infrared of many images.
 
     @property
     def cell_sides(self) -> tuple[float, float]:
@@ -209,6 +210,7 @@ def open_raster(path: Path | str) -> RasterFile:
         tuple(band.GetDescription() for band in bands),
         unit,
         tuple(sorted(_files(dataset, set()))),
+        dataset.RasterCount,
     )
 
 

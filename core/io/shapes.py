@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,15 +56,28 @@ class Shapes:
         sizes = [ogr.CreateGeometryFromWkb(part).GetArea() for part in self.parts]
         return np.bincount(self.features, sizes, count) * self.unit**2
 
-    def features_at(self, x: Array, y: Array) -> Array:
-        """Return the last polygon feature over each point; -1 where there is none."""
-        found, order = np.full(len(x), -1), np.argsort(x)
+    def _enclosed(self, x: Array, y: Array) -> Iterator[tuple[int, Array]]:
+        """Yield each polygon's feature, and the points in it."""
+        order = np.argsort(x)
         spans = np.searchsorted(x[order], self.bounds[:, ::2] + (-1e-6, 1e-6))
         for part in np.flatnonzero(spans[:, 0] < spans[:, 1]):
             near = order[slice(*spans[part])]
             near = near[(y[near] >= self.bounds[part, 1]) & (y[near] <= self.bounds[part, 3])]
             if len(near):
-                found[near[encloses(self.segments(part), x[near], y[near])]] = self.features[part]
+                yield self.features[part], near[encloses(self.segments(part), x[near], y[near])]
+
+    def features_at(self, x: Array, y: Array) -> Array:
+        """Return the last polygon feature over each point; -1 where there is none."""
+        found = np.full(len(x), -1)
+        for feature, points in self._enclosed(x, y):
+            found[points] = feature
+        return found
+
+    def count_points(self, x: Array, y: Array, count: int) -> Array:
+        """Return the number of points in each of `count` features, which may overlap."""
+        found = np.zeros(count, np.int64)
+        for feature, points in self._enclosed(x, y):
+            found[feature] += len(points)
         return found
 
     def burn(self, window: Grid) -> Array:

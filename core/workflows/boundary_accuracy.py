@@ -173,7 +173,7 @@ def boundary_accuracy(
         frame = (
             raster_frame(run, str(mapped))
             if is_raster(mapped)
-            else loose_frame(open_layer(run, mapped))
+            else loose_frame(run, open_layer(run, mapped))
         )
         ours, theirs = (_read_borders(run, source, frame) for source in (mapped, reference))
         corners = theirs.segments.reshape(-1, 2)
@@ -183,6 +183,13 @@ def boundary_accuracy(
             raise not_overlapping(theirs.name, frame)
         if theirs.polygons and not area:
             ours = replace(ours, assessed=near)
+        mapped_box = frame.grid.grow(frame.grid.cells(MARGIN))
+        beyond = ~mapped_box.holds(*mapped_box.locate(*corners.T))
+        if ours.cells is None and not area and beyond.any():
+            run.warn(
+                f"{theirs.name} reaches beyond {ours.name}, and its borders there count as "
+                "omitted. If the map does not cover that land, give what it covers as AREA."
+            )
         both = _limited(run, frame, ours, theirs), _limited(run, frame, theirs, ours)
         land = _land(np.vstack([borders.segments for borders in both]))
         each = {

@@ -104,7 +104,7 @@ def crown_cover(
     with running("crowncover", execution, rasters=[output], vectors=[triangles], **given) as run:
         run.phase("Reading trees", 30, stages=2)
         file = open_layer(run, trees)
-        frame = raster_frame(run, mask) if mask else loose_frame(file)
+        frame = raster_frame(run, mask) if mask else loose_frame(run, file)
         margin = 2 * triples.halo(settings) + MAX_RADIUS
         table, area = read_trees(run, frame, file, ["radius"], margin)
         largest = require_range(table, file.name, "radius", MAX_RADIUS)

@@ -13,14 +13,14 @@ from ..io.vector_writer import POLYGONS, Batch, polygon_wkb
 from ..polygons import Polygons
 from ..requirements import require
 from ..results import Result
-from ..settings import Crowns, Execution, LayerLike, PathLike, Tops
+from ..settings import MAX_HEIGHT, Crowns, Execution, LayerLike, PathLike, Tops
 from ..tiling import outlines
 from ..tiling.store import Raster, StoredTable, Tiles
 from ..trees import crowns
 from .run import Frame, Run, running
 from .steps.rasters import RasterInputs
 from .steps.tops import find_tops
-from .steps.tree_layers import count_trees, read_trees
+from .steps.tree_layers import count_trees, read_trees, require_range
 from .steps.vectors import open_layer
 
 FIELDS = {"tree_id": int, "height": float, "area": float, "diameter": float}
@@ -138,6 +138,8 @@ def tree_crowns(
                     "numbered as its features."
                 )
             table, expected = read_trees(run, frame, file, fields)[0], len(file)
+            if "height" in fields:
+                require_range(table, file.name, "height", MAX_HEIGHT, allow_empty=True)
         else:
             table = find_tops(
                 run, frame, heights, inside, None, Tops(min_height=settings.min_height)

@@ -97,11 +97,11 @@ def _segment_returns(
 
 
 def _segment_tops(tile: Grid, source: _Source, segments: Raster) -> Columns:
-    numbers = np.unique(segments.read(tile))
+    numbers, cells = np.unique(segments.read(tile), return_counts=True)
     tops = np.zeros(len(numbers))
     for unit, height in _segment_returns(tile, source, segments):
         _highest(unit, height, tops)
-    return {"numbers": numbers, "tops": tops}
+    return {"numbers": numbers, "tops": tops, "cells": cells}
 
 
 def _segment_counts(
@@ -125,8 +125,16 @@ def _by_segment(
     run: Run, frame: Frame, source: _Source, file: VectorFile, settings: Layers
 ) -> tuple[Tiles, Columns]:
     """Takes two passes: relative layers need each segment's top, whichever tile holds it."""
-    segments, area = burn(run, frame, read_shapes(run, frame, file)), frame.area
+    shapes = read_shapes(run, frame, file)
+    segments, area = burn(run, frame, shapes), frame.area
     first = run.tiles(_segment_tops, area, source, segments)
+    held = first.gather("numbers", "cells")
+    cells = np.bincount(held["numbers"], held["cells"], len(file) + 1)[1:]
+    if cut := np.sum((cells + 4) * frame.grid.cell_area < 0.8 * shapes.areas(len(file))):
+        run.warn(
+            f"{cut} segments of {file.name} lie partly outside the data or under later segments. "
+            "A return counts only for the last one, so run overlapping segments separately."
+        )
     numbers = {key: first.load(key, "numbers")["numbers"] for key in first}
     tops, counts = np.zeros(len(file) + 1), np.zeros((len(file) + 1, 4), np.int64)
     for key, own in numbers.items():

@@ -104,8 +104,9 @@ def _polygon_reference(
         flags = np.append(0, np.ones(len(data.table)))
     if not limited:
         run.warn(
-            f"{data.name} has only forest polygons, so all other land was taken as not forest. If "
-            "it covers only part of the mask, give that part as AREA."
+            f"The polygons of {data.name} were taken as forest, and all other land as not forest. "
+            "If they have classes, name that FIELD. If they cover only part of the mask, give that "
+            "part as AREA."
         )
     return _Flagged(burn(run, frame, shapes), flags.astype(np.uint8))
 
@@ -231,6 +232,12 @@ def mask_accuracy(
         matrix = counts[:4].reshape(2, 2)
         if not matrix.sum():
             raise not_overlapping(Layer.of(reference).label or Layer.of(reference).path, frame)
+        for side, totals in (("mask", matrix.sum(axis=1)), ("reference", matrix.sum(axis=0))):
+            if not totals.all():
+                run.warn(
+                    f"Where the two were compared, the {side} has only one class, so the figures "
+                    "mean little. Check that 0 is not its no-data value, and check FOREST_VALUES."
+                )
         run.figures |= _figures(matrix, sampled) | {"LEFT_OUT": counts[_LEFT_OUT]}
         if buildings:
             run.figures |= buildings_in_forest(run, frame, mapped, buildings)

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array, Columns
 from ..errors import file_error
 from ..grid import Grid
+from ..io.crs import Crs
 from ..io.shapes import POINT, Shapes
 from ..results import Result
 from ..segments import enclosed_cells, encloses
@@ -23,6 +24,7 @@ from .steps.tops import find_tops
 from .steps.tree_layers import read_trees, require_range, sampled
 from .steps.vectors import near_tiles, open_layer, read_shapes
 
+WOODED = 30  # Percent of cover.
 FIELDS = {
     "area_ha": float,
     "data_pct": float,
@@ -118,15 +120,20 @@ def stand_attributes(
     *,
     output: PathLike,
     trees: LayerLike | None = None,
+    crs: str = "",
     height_unit: str = "auto",
     execution: Execution | None = None,
 ) -> Result:
-    """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used."""
+    """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used.
+
+    `crs` replaces that of the stands.
+    """
     given: dict[str, Any] = {"stands": stands, "ndsm": ndsm, "trees": trees, "attributes": settings}
     with running("standattributes", execution, vectors=[output], **given) as run:
         run.phase("Reading", 50, stages=4)
         inputs, file = RasterInputs.on_grid_of(run, ndsm, height_unit), open_layer(run, stands)
         frame, heights = inputs.frame, inputs.heights(ndsm)
+        file.crs = Crs.chosen(crs) if crs else file.crs
         if file.kind() == POINT and not settings.plot_radius:
             raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
         shapes = read_shapes(
@@ -134,6 +141,8 @@ def stand_attributes(
         )
         if trees:
             layer = open_layer(run, trees)
+            if not layer.has("height"):
+                run.warn(f"{layer.name} has no field 'height', so heights were read from {ndsm}.")
             table, area = read_trees(run, frame, layer, ["height"] if layer.has("height") else [])
             table = sampled(run, area, table, heights, None)
             require_range(table, layer.name, "height", MAX_HEIGHT)
@@ -163,6 +172,8 @@ def stand_attributes(
                 f"{partial - outside} lie partly outside, and their values cover the rest "
                 "(data_pct)."
             )
+        if trees and (bare := np.sum((columns["trees"] == 0) & (columns["cover"] >= WOODED))):
+            run.warn(f"{bare} stands have canopy but no tree. Check that TREES covers them.")
         run.phase("Writing", 100)
         run.extend_layer(output, file, FIELDS, columns)
     return run.result

@@ -89,7 +89,7 @@ def _hardwood(tile: Grid, colours: _PointColours | _ImageColours, threshold: flo
 
 def _image_colours(run: Run, frame: Frame, cir: PathLike, settings: Features) -> _ImageColours:
     file, wanted = open_input(run, cir), (settings.near_infrared_band, settings.red_band)
-    if max(wanted) > len(file.band_names):
+    if max(wanted) > file.band_count:
         raise file_error(
             cir, f"it has no band {max(wanted)}", "Choose a colour-infrared image, and its bands"
         )

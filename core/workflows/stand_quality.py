@@ -147,7 +147,7 @@ def stand_quality(
     with running("standquality", execution, vectors=[errors], others=[report], **given) as run:
         run.phase("Variance", 60, stages=5)
         file, cells = open_layer(run, stands), is_raster(plots)
-        frame = raster_frame(run, str(plots)) if cells else loose_frame(file)
+        frame = raster_frame(run, str(plots)) if cells else loose_frame(run, file)
         shapes = read_shapes(run, frame, file)
         variables = (
             _from_raster(run, frame, shapes, len(file), mask)

@@ -22,7 +22,7 @@ from ..tiling.store import Raster
 from .reports.accuracy import terrain_report
 from .run import Frame, Run, running
 from .steps.field_data import FieldData, misplaced, read_field_data
-from .steps.rasters import IMPORT_TILE, RasterInputs, not_overlapping
+from .steps.rasters import IMPORT_TILE, RasterInputs, not_overlapping, raster_frame
 from .steps.references import is_raster, values_at
 from .steps.vectors import burn, open_layer, read_shapes
 
@@ -124,14 +124,13 @@ def _against_raster(
 def _check_heights(run: Run, data: FieldData, field: str, unit: str) -> Array:
     field = field or data.table.find(*_HEIGHT_FIELDS) or ""
     own = None if field or data.layer is None else data.layer.heights()
-    if unit == "auto" and data.crs.unit != 1:
+    metres = UNITS.get(unit) or data.crs.vertical_unit
+    if not metres and data.crs.unit != 1:
         run.warn(
             f"{data.name} is mapped in {unit_name(data.crs.unit)}, but its heights were taken as "
-            "metres."
+            "metres. Set HEIGHT_UNIT if that is wrong."
         )
-    return (data.table.numbers(field or _HEIGHT_FIELDS[0]) if own is None else own) * UNITS.get(
-        unit, 1
-    )
+    return (data.table.numbers(field or _HEIGHT_FIELDS[0]) if own is None else own) * (metres or 1)
 
 
 def terrain_accuracy(
@@ -143,6 +142,7 @@ def terrain_accuracy(
     zone_field: str = "",
     crs: str = "",
     height_unit: str = "auto",
+    dtm_unit: str = "auto",
     errors: PathLike | None = None,
     difference: PathLike | None = None,
     report: PathLike | None = None,
@@ -156,6 +156,7 @@ def terrain_accuracy(
         "zones": zones,
         "zone_field": zone_field,
         "height_unit": height_unit,
+        "dtm_unit": dtm_unit,
     }
     with running(
         "terrainaccuracy",
@@ -166,7 +167,7 @@ def terrain_accuracy(
         **given,
     ) as run:
         run.phase("Comparing", 100, stages=5)
-        inputs = RasterInputs.on_grid_of(run, dtm)
+        inputs = RasterInputs(run, raster_frame(run, dtm), dtm_unit, "DTM_UNIT")
         frame, terrain, zoning = (
             inputs.frame,
             inputs.elevations(dtm),

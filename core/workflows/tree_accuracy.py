@@ -150,9 +150,7 @@ def _count_on_plots(
     x, y = data.positions(run, frame.crs, frame.source)
     if data.layer is not None and data.layer.kind() == POLYGON:
         shapes = read_shapes(run, frame, data.layer)
-        counts = np.bincount(shapes.features_at(tops[:, 0], tops[:, 1]) + 1, minlength=len(x) + 1)[
-            1:
-        ]
+        counts = shapes.count_points(tops[:, 0], tops[:, 1], len(x))
         areas = shapes.areas(len(x))
     elif settings.plot_radius:
         counts = matching.count_near(
@@ -209,7 +207,7 @@ def tree_accuracy(
     with running("treeaccuracy", execution, vectors=[errors], others=[report], **given) as run:
         run.phase("Reading trees", 40)
         file = open_layer(run, trees)
-        frame = loose_frame(file)
+        frame = loose_frame(run, file)
         table = concatenate(file.points(frame.crs, ["height"], run.checkpoint))
         if not table or not np.isfinite(table["x"] + table["height"]).all():
             raise file_error(

@@ -90,7 +90,7 @@ def crown_radii(
     with running("crownradii", execution, vectors=[output], crowns=settings, **given) as run:
         run.phase("Reading", 40, stages=5)
         file, first = open_layer(run, trees), ndsm or mask or dtm
-        frame = raster_frame(run, first) if first else loose_frame(file)
+        frame = raster_frame(run, first) if first else loose_frame(run, file)
         inputs = RasterInputs(run, frame, height_unit)
         heights, terrain = (
             inputs.heights(ndsm) if ndsm else None,

@@ -19,6 +19,7 @@ from ..stands import regression
 from .reports.volume import volume_report
 from .run import Run, running
 from .steps.field_data import FieldData, misplaced, read_field_data
+from .steps.tree_layers import loose_frame
 from .steps.vectors import open_layer
 
 HIGH_INFLATION = 10
@@ -62,7 +63,7 @@ def _write_stands(
     fit: regression.Fit,
     predictors: Sequence[str],
 ) -> None:
-    stands.crs.require_projected(stands.name)
+    loose_frame(run, stands)  # Checks that areas can be measured in its CRS.
     table = stands.table()
     terms = _terms(predictors, table.numbers)
     predicted, outside = fit.predict(terms), fit.outside(terms)

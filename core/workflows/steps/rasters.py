@@ -141,6 +141,7 @@ class RasterInputs:
     run: Run
     frame: Frame
     height_unit: str = "auto"
+    unit_parameter: str = "HEIGHT_UNIT"
 
     @classmethod
     def on_grid_of(cls, run: Run, path: PathLike, height_unit: str = "auto") -> RasterInputs:
@@ -224,7 +225,7 @@ class RasterInputs:
         if unit is None and file.crs.unit != 1:
             self.run.warn(
                 f"{file.path} is mapped in {unit_name(file.crs.unit)} but does not state the unit "
-                "of its heights. Metres were assumed; set HEIGHT_UNIT if that is wrong."
+                f"of its heights. Metres were assumed; set {self.unit_parameter} if that is wrong."
             )
         elif unit not in (None, 1):
             self.run.info(f"{file.path}: heights were converted from {unit_name(unit or 1)}.")

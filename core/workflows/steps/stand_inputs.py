@@ -85,10 +85,8 @@ def read_stand_inputs(
     if roads:
         file = open_layer(run, roads)
         shapes = read_shapes(run, frame, file, LINE, POLYGON)
-        if file.kind() == POLYGON:
-            paved = burn(run, frame, shapes)
-        else:
-            lines = shapes.all_segments()[0]
+        paved = burn(run, frame, shapes) if file.kind() == POLYGON else None
+        lines = shapes.all_segments()[0]  # Outlines too: a road may be narrower than a cell.
     inside = rasters.mask(mask, need_cells=True) if mask else None
     inputs = StandInputs(
         bands, len(own), bool(ndsm), inside, paved, Roads(lines), np.zeros(1), np.ones(1)

@@ -18,6 +18,7 @@ from ...tiling import arrayfile
 from ...tiling.area import Area
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..run import Frame, Run
+from .rasters import warn_of_distortion
 from .vectors import require_overlap, settle_crs
 
 _LOOSE_CELL = 1.0
@@ -40,14 +41,17 @@ def count_trees(trees: StoredTable) -> int:
     return sum(len(trees.tiles.load(key, "x")["x"]) for key in trees.tiles)
 
 
-def loose_frame(file: VectorFile) -> Frame:
+def loose_frame(run: Run, file: VectorFile) -> Frame:
     """Return a frame for a run that has trees but no raster."""
     file.crs.require_projected(file.name)
     west, east, south, north = (
         np.array(file.layer.GetExtent() if len(file) else [0] * 4) * file.crs.unit
     )
     grid = Grid.covering((west, south, east, north), _LOOSE_CELL).grow(1)
-    return Frame(Area.of(grid, []), file.crs, file.name)
+    frame = Frame(Area.of(grid, []), file.crs, file.name)
+    if len(file):
+        warn_of_distortion(run, frame)
+    return frame
 
 
 def _collect(
@@ -120,11 +124,14 @@ def sampled(
     )
 
 
-def require_range(trees: StoredTable, name: str, field: str, high: float) -> float:
+def require_range(
+    trees: StoredTable, name: str, field: str, high: float, *, allow_empty: bool = False
+) -> float:
     """Refuse missing or impossible values of a field, and return its largest."""
     largest = 0.0
     for key in trees.tiles:
         values = trees.tiles.load(key, field)[field]
+        values = values[~np.isnan(values)] if allow_empty else values
         if len(wrong := values[~((values >= 0) & (values <= high))]):
             found = "is empty" if np.isnan(wrong[0]) else f"is {wrong[0]:g}"
             raise file_error(
