@@ -129,7 +129,7 @@ def stand_attributes(
     `crs` replaces that of the stands.
     """
     given: dict[str, Any] = {"stands": stands, "ndsm": ndsm, "trees": trees, "attributes": settings}
-    with running("standattributes", execution, vectors=[output], **given) as run:
+    with running("standattributes", execution, vectors=[output], crs=crs, **given) as run:
         run.phase("Reading", 50, stages=4)
         inputs, file = RasterInputs.on_grid_of(run, ndsm, height_unit), open_layer(run, stands)
         frame, heights = inputs.frame, inputs.heights(ndsm)
