@@ -17,6 +17,10 @@ from .gdal_errors import quietly
 POINT, LINE, POLYGON = 0, 1, 2
 
 
+def memory_dataset() -> ogr.DataSource:
+    return (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
+
+
 @dataclass(frozen=True)
 class Shapes:
     """Valid single parts as WKB in map units, with their features' numbers and bounds in metres."""
@@ -92,7 +96,7 @@ class Shapes:
         )
         west, _, _, north, cell = (v / self.unit for v in (*window.bounds, window.cell))
         raster.SetGeoTransform((west, cell, 0, north, 0, -cell))
-        source = (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
+        source = memory_dataset()
         layers = {kind: source.CreateLayer(str(kind)) for kind in (POLYGON, LINE)}
         for layer in layers.values():
             layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))

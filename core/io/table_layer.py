@@ -8,6 +8,7 @@ from osgeo import ogr
 
 from ..arrays import Array
 from .crs import Crs
+from .shapes import memory_dataset
 from .tables import Table
 from .vector_reader import VectorFile
 
@@ -25,7 +26,7 @@ def coordinates(table: Table) -> tuple[Array, Array]:
 
 def table_layer(table: Table, crs: Crs) -> VectorFile:
     placed, columns = has_coordinates(table), table.typed_columns()
-    dataset = ogr.GetDriverByName("Memory").CreateDataSource("")
+    dataset = memory_dataset()
     layer = dataset.CreateLayer("table", crs.reference(), ogr.wkbPoint if placed else ogr.wkbNone)
     for name, values in columns.items():
         kind = ogr.OFTReal if values.dtype.kind == "f" else ogr.OFTString

@@ -80,7 +80,7 @@ def pack(encoded: Columns) -> Columns:
         "keys": bucket_key(across + west, up + south),
         "returns": run_lengths(starts, len(order)),
         "ground": np.logical_or.reduceat(classes == 2, starts).astype(np.int64),
-        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int32).astype(np.int64),
+        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int64),
         "starts": np.append(starts, len(order)),
         "records": records,
         "extent": extent,

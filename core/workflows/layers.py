@@ -128,17 +128,18 @@ def _by_segment(
     shapes = read_shapes(run, frame, file)
     segments, area = burn(run, frame, shapes), frame.area
     first = run.tiles(_segment_tops, area, source, segments)
-    held = first.gather("numbers", "cells")
-    cells = np.bincount(held["numbers"], held["cells"], len(file) + 1)[1:]
-    if cut := np.sum((cells + 4) * frame.grid.cell_area < 0.8 * shapes.areas(len(file))):
+    numbers, (tops, cells) = {}, np.zeros((2, len(file) + 1))
+    for key in first:
+        tile = first.load(key)
+        own = numbers[key] = tile["numbers"]
+        tops[own] = np.maximum(tops[own], tile["tops"])
+        cells[own] += tile["cells"]
+    if cut := np.sum((cells[1:] + 4) * frame.grid.cell_area < 0.8 * shapes.areas(len(file))):
         run.warn(
             f"{cut} segments of {file.name} lie partly outside the data or under later segments. "
             "A return counts only for the last one, so run overlapping segments separately."
         )
-    numbers = {key: first.load(key, "numbers")["numbers"] for key in first}
-    tops, counts = np.zeros(len(file) + 1), np.zeros((len(file) + 1, 4), np.int64)
-    for key, own in numbers.items():
-        tops[own] = np.maximum(tops[own], first.load(key, "tops")["tops"])
+    counts = np.zeros((len(file) + 1, 4), np.int64)
     second = run.tiles(
         _segment_counts,
         area,
