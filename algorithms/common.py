@@ -90,6 +90,30 @@ def exclude() -> Parameter:
     return p.optional(p.features("EXCLUDE", "Land to exclude", [p.POLYGON], text))
 
 
+def include() -> Parameter:
+    text = (
+        "Clear-cuts and young plantings that the law still counts. They are stocked before area "
+        "and width apply. Buildings and excluded land stay out."
+    )
+    return p.optional(p.features("INCLUDE", "Land to include", [p.POLYGON], text))
+
+
+def settlements() -> list[Parameter]:
+    text = "Without it, only the buildings themselves are taken out, as in Eysn et al."
+    switch = p.switch("SETTLEMENTS", "Land between houses is not forest", True, text)
+    return p.advanced(p.added(switch), p.added(settlement_distance()))
+
+
+def settlement_distance() -> Parameter:
+    label = "Distance between a settlement's buildings (m)"
+    text = "The land between buildings this close is a settlement."
+    return p.number("SETTLEMENT_DISTANCE", label, s.SETTLEMENT_DISTANCE, text)
+
+
+def read_settlement_distance(given: Arguments) -> float:
+    return given.number("SETTLEMENT_DISTANCE") if given.switch("SETTLEMENTS") else 0
+
+
 def cell_size(default: float = 0) -> Parameter:
     text = "0 chooses 1 m, or 2 m under 1.5 returns/m², or 4 m under 0.15."
     text = "The side of the output's cells." if default else text
@@ -102,7 +126,7 @@ def surface_options() -> list[Parameter]:
             "SEARCH_RADIUS",
             "Search radius of the echo ratio (m)",
             s.Surfaces.search_radius,
-            "0 chooses 1 m, or twice the point spacing where that is more.",
+            "0 chooses 1 m from 3 returns/m², and more for sparser surveys, in steps.",
         ),
         p.number(
             "ROUGHNESS",
@@ -110,11 +134,24 @@ def surface_options() -> list[Parameter]:
             s.Surfaces.roughness,
             "Where the highest returns lie this close to a plane, the surface is that plane.",
         ),
+        p.added(
+            p.switch(
+                "FIND_BUILDINGS",
+                "Find buildings that have no class",
+                s.Surfaces.find_buildings,
+                "Finds roofs by their flat facets, wherever no return of class 6 lies within 50 m.",
+            )
+        ),
     )
 
 
 def read_surfaces(given: Arguments) -> s.Surfaces:
-    return s.Surfaces(*map(given.number, ("CELL_SIZE", "SEARCH_RADIUS", "ROUGHNESS")))
+    return s.Surfaces(
+        cell_size=given.number("CELL_SIZE"),
+        search_radius=given.number("SEARCH_RADIUS"),
+        roughness=given.number("ROUGHNESS"),
+        find_buildings=given.switch("FIND_BUILDINGS"),
+    )
 
 
 def threshold() -> Parameter:
@@ -163,15 +200,39 @@ def max_circumradius() -> Parameter:
     return p.number("MAX_CIRCUMRADIUS", label, s.Cover.max_circumradius, text, 1, s.MAX_LENGTH)
 
 
+FOLLOW_DEFINITION = "definition"
+
+
+def cover_measure(*, overrides: bool = False) -> Parameter:
+    text = (
+        "'canopy' is the share of the land under crowns. 'triples' is three crowns over their "
+        "convex hull (Eysn et al.), which in open stands is two to four times as much."
+    )
+    options, default = [*s.COVER_MEASURES], s.Cover.measure
+    if overrides:
+        options, default = [FOLLOW_DEFINITION, *options], FOLLOW_DEFINITION
+        text += f" '{FOLLOW_DEFINITION}' takes the definition's own."
+    return p.added(p.choice("COVER_MEASURE", "Cover measure", options, default, text))
+
+
+def border() -> Parameter:
+    text = (
+        "How far the forest reaches past its outer stems. 'nearest' takes the largest crown of the "
+        "nearest triple. 'largest' takes the run's largest, and so depends on its extent."
+    )
+    label = "Reach of the border crowns"
+    return p.added(p.choice("BORDER", label, s.BORDERS, s.Cover.border, text))
+
+
 def crown_model() -> Parameter:
     return p.choice(
         "MODEL",
         "Crown model",
         s.CROWN_MODELS,
         s.CrownModel.model,
-        "'local' fits radius to height and elevation on trees that stand alone. 'inventory' is the "
-        "Austrian function. 'measured' takes each tree's own crown cells. 'custom' takes A, B and "
-        "C.",
+        "'measured' takes each tree's own crown cells. 'local' fits radius to height and elevation "
+        "on the run's lone trees, and so depends on its extent. 'inventory' is the Austrian "
+        "function. 'custom' takes A, B and C.",
     )
 
 

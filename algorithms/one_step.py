@@ -13,6 +13,8 @@ from .parameters import Parameter
 
 OVERRIDES = ("MIN_HEIGHT", "MIN_COVER", "MIN_AREA", "MIN_GAP", "MIN_WIDTH", "JOIN_DISTANCE")
 TRIPLE_OVERRIDES = ("MAX_EDGE_RATIO", "JOIN_MAXIMA")
+# By name, so that qgis_process need not import any widget.
+_DEFINITION_WIDGET = f"{__package__}.definition_widget.DefinitionWidget"
 DEFINITION_HELP = (
     "Height / cover / area / width. austria: 2 m, 30 %, 500 m², 10 m. slovakia: 2 m, 20 %, "
     "3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: 5 m, 10 %, 5,000 m², 20 m. eudr: as fao, "
@@ -25,9 +27,11 @@ def source() -> list[Parameter]:
 
 
 def definition(default: str = definitions.DEFAULT) -> Parameter:
-    return p.choice(
-        "DEFINITION", "Forest definition", list(definitions.built_in()), default, DEFINITION_HELP
-    )
+    """Its values are ids. Dialogs show each by its name and numbers."""
+    ids = list(definitions.built_in())
+    parameter = p.choice("DEFINITION", "Forest definition", ids, default, DEFINITION_HELP)
+    parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
+    return parameter
 
 
 def definition_file() -> Parameter:
@@ -57,7 +61,9 @@ def triple_options() -> list[Parameter]:
     text = "'local_maxima' is the detector of Eysn et al. 'log' finds more trees in closed stands."
     tops = p.choice("TOP_METHOD", "Tree top method", s.TOP_METHODS, s.Method.tops, text)
     return [
-        *p.advanced(common.crown_model(), tops, common.max_circumradius()),
+        *p.advanced(common.cover_measure(overrides=True)),
+        *common.settlements(),
+        *p.advanced(common.crown_model(), tops, common.max_circumradius(), common.border()),
         *common.crown_options(),
     ]
 
@@ -105,6 +111,8 @@ def read_definition(given: Arguments) -> Definition:
 
 def overridden(given: Arguments, chosen: Definition) -> Definition:
     names = filter(given.has, OVERRIDES + TRIPLE_OVERRIDES)
+    if (measure := given.text("COVER_MEASURE")) not in ("", common.FOLLOW_DEFINITION):
+        chosen = chosen.override(cover_measure=measure)
     return chosen.override(**{name.lower(): given.number(name) for name in names})
 
 
@@ -115,4 +123,6 @@ def read_method(given: Arguments) -> s.Method:
         given.choice("TOP_METHOD"),
         common.read_crown_model(given),
         given.number("MAX_CIRCUMRADIUS"),
+        given.choice("BORDER"),
+        common.read_settlement_distance(given),
     )

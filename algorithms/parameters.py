@@ -51,6 +51,14 @@ def optional(parameter: Parameter) -> Parameter:
     return _flagged(QgsProcessingParameterDefinition.Flag.FlagOptional, [parameter])[0]
 
 
+def added(parameter: Parameter) -> Parameter:
+    """Mark a parameter that a released tool did not have.
+
+    QGIS refuses a stored model that lacks a required parameter, even one with a default.
+    """
+    return optional(parameter)
+
+
 def on_request(destination: Parameter) -> Parameter:
     """Make an output optional, and skip it unless the user asks for it."""
     destination.setCreateByDefault(False)

@@ -11,9 +11,10 @@ from typing import Any
 from .settings import Cover, Shape, Tops, one_of
 
 DEFAULT = "austria"
-TEXT_COLUMNS = ("id", "name", "source")
+TEXT_COLUMNS = ("id", "name", "source", "cover_measure")
 REQUIRED_COLUMNS = ("min_height", "min_cover", "min_area")
 OPTIONAL_COLUMNS = ("min_gap", "min_width", "join_distance", "max_edge_ratio", "join_maxima")
+_AREA_IN_HECTARES = 2000  # Square metres, from which laws usually speak of hectares.
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Definition:
     name: str = ""
     source: str = ""
     overridden: tuple[str, ...] = ()
+    cover_measure: str = Cover.measure
 
     def __post_init__(self) -> None:
         self.tops(), self.cover(), self.shape()  # Each checks its own ranges.
@@ -40,17 +42,28 @@ class Definition:
     def title(self) -> str:
         return self.name or self.id
 
+    @property
+    def label(self) -> str:
+        """Return a short name with the main numbers, such as "FAO: 5 m, 10 %, 0.5 ha"."""
+        area = f"{self.min_area:,g} m²"
+        if self.min_area >= _AREA_IN_HECTARES:
+            area = f"{self.min_area / 10_000:g} ha"
+        short_name = self.title.partition(" (")[0]
+        return f"{short_name}: {self.min_height:g} m, {self.min_cover:g} %, {area}"
+
     def tops(self, method: str = "local_maxima") -> Tops:
         return Tops(method, self.min_height, join_within=self.join_maxima)
 
     def cover(self) -> Cover:
-        return Cover(self.min_cover, self.max_edge_ratio)
+        return Cover(
+            self.min_cover, self.max_edge_ratio, measure=self.cover_measure, min_area=self.min_area
+        )
 
     def shape(self) -> Shape:
         gap = self.min_area if self.min_gap is None else self.min_gap
         return Shape(self.min_area, gap, self.min_width, self.join_distance)
 
-    def override(self, **values: float | None) -> Definition:
+    def override(self, **values: float | str | None) -> Definition:
         """Replace the criteria that are not None, and remember which."""
         changed: dict[str, Any] = {
             name: value

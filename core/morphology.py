@@ -12,6 +12,8 @@ import numpy as np
 
 from .arrays import Array
 
+_BITS = 8
+
 
 def disc(radius: float) -> Array:
     """Return the cells whose centre is within `radius` cells of the middle one's."""
@@ -46,13 +48,28 @@ def _sweep(values: Array, shape: Array, before: int, combine: np.ufunc, neutral:
     return result
 
 
+def _sweep_bits(mask: Array, shape: Array, before: int) -> Array:
+    """Dilate eight strips of the mask at once, each in one bit of a byte."""
+    size, height = len(shape), len(mask)
+    rows = -(-height // _BITS)
+    if rows < size:  # The strips would be mostly overlap.
+        return _sweep(mask, shape, before, np.logical_or, False)
+    after = _BITS * rows - height + size - 1 - before
+    padded = np.pad(mask.astype(bool, copy=False), ((before, after), (0, 0))).view(np.uint8)
+    packed = np.zeros((rows + size - 1, mask.shape[1]), np.uint8)
+    for bit in range(_BITS):
+        packed |= padded[bit * rows :][: len(packed)] * np.uint8(1 << bit)
+    packed = _sweep(packed, shape, before, np.bitwise_or, 0)[before : before + rows]
+    return np.concatenate([packed & np.uint8(1 << bit) != 0 for bit in range(_BITS)])[:height]
+
+
 def dilate(mask: Array, shape: Array) -> Array:
-    return _sweep(mask, shape, len(shape) // 2, np.logical_or, False)
+    return _sweep_bits(mask, shape, len(shape) // 2)
 
 
 def erode(mask: Array, shape: Array) -> Array:
     """For an even `shape`, the result sits half a cell north-west; `dilate` moves it back."""
-    return _sweep(mask, shape, (len(shape) - 1) // 2, np.logical_and, True)
+    return ~_sweep_bits(np.logical_not(mask), shape, (len(shape) - 1) // 2)
 
 
 def maximum(values: Array, shape: Array) -> Array:
@@ -69,10 +86,12 @@ def opening(mask: Array, known: Array, shape: Array) -> Array:
     Unknown cells do not stop the shape, but its centre must touch a known one. The halo is the
     shape's width.
     """
-    size = len(shape)
-    fits = erode(np.pad(mask | ~known, size, constant_values=True), shape)
-    fits &= ~erode(np.pad(~known, size, constant_values=True), square(2 - size % 2))
-    return dilate(fits, shape)[size:-size, size:-size] & mask & known
+    fits = erode(np.pad(mask | ~known, 1, constant_values=True), shape)
+    touches_known = np.pad(known, 1)
+    if len(shape) % 2 == 0:  # Its centre is the south-east corner of a cell.
+        touches_known[:-1] |= touches_known[1:]
+        touches_known[:, :-1] |= touches_known[:, 1:]
+    return dilate(fits & touches_known, shape)[1:-1, 1:-1] & mask & known
 
 
 def closing(mask: Array, known: Array, shape: Array) -> Array:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .arrays import Array, ranges
@@ -25,8 +27,15 @@ def spans(grid: Grid, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
         up, rise = level - y[a][triangle], rise[triangle]
         crossing = np.where(up * (up - rise) <= 0, x[a][triangle] + slope * up, np.nan)
         west, east = np.fmin(west, crossing), np.fmax(east, crossing)
-    first, end = np.searchsorted(xs, west - _SLACK), np.searchsorted(xs, east + _SLACK)
+    first, end = _count_before(xs, west - _SLACK), _count_before(xs, east + _SLACK)
     return triangle, row, first, np.maximum(end, first)
+
+
+def _count_before(centres: Array, places: Array) -> Array:
+    """Do what `searchsorted` does, but faster, since the centres are evenly spaced to 1 mm."""
+    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else np.inf
+    nearest = np.rint((places - centres[0]) / step).clip(0, len(centres) - 1).astype(np.intp)
+    return nearest + (centres.take(nearest) < places)
 
 
 def burn(grid: Grid, x: Array, y: Array) -> Array:
@@ -36,3 +45,26 @@ def burn(grid: Grid, x: Array, y: Array) -> Array:
     changes = np.bincount(row * width + first, minlength=grid.height * width)
     changes -= np.bincount(row * width + end, minlength=grid.height * width)
     return np.cumsum(changes).reshape(-1, width)[:, :-1] > 0
+
+
+def burn_highest(grid: Grid, x: Array, y: Array, values: Array, outside: int) -> Array:
+    """Give each cell the highest of the whole numbers of the triangles that hold its centre."""
+    rising = np.argsort(values, kind="stable")
+    triangle, row, first, end = spans(grid, x[:, rising], y[:, rising])
+    burnt = np.full(grid.size, outside, values.dtype)
+    cells = ranges(row * grid.width + first, end - first)
+    burnt[cells] = np.repeat(values[rising][triangle], end - first)  # The last one stays.
+    return burnt.reshape(grid.shape)
+
+
+def sums(grid: Grid, x: Array, y: Array, rasters: Sequence[Array]) -> list[Array]:
+    """Sum each raster of whole numbers over the cells of each triangle."""
+    triangle, row, first, end = spans(grid, x, y)
+    start = row * grid.width
+    totals = []
+    for raster in rasters:
+        running = np.zeros(grid.size + 1, np.int64)
+        np.cumsum(raster, out=running[1:])
+        in_spans = running[start + end] - running[start + first]
+        totals.append(np.bincount(triangle, in_spans, x.shape[1]))
+    return totals

@@ -19,9 +19,12 @@ from pathlib import Path
 import demo_survey
 import laspy
 import numpy as np
+import scenes
+import verdicts
 from demo_survey import Array
 from make_zip import ROOT
 from osgeo import gdal
+from scipy import ndimage
 
 from forestline.core import settings as s
 from forestline.core.definitions import definition
@@ -57,6 +60,13 @@ def write_table(path: str, header: Sequence[str], rows: Sequence[Sequence[object
     return path
 
 
+def unfiltered(path: str) -> str:
+    """Undo a 3 x 3 maximum filter, as far as a minimum filter can."""
+    dataset = gdal.Translate("unfiltered.tif", path)
+    dataset.GetRasterBand(1).WriteArray(ndimage.minimum_filter(dataset.ReadAsArray(), 3))
+    return "unfiltered.tif"
+
+
 def forest(data: Path) -> Rows:
     yield "Data", "Run", "Overall accuracy", "Kappa"
     demo_survey.write_survey(Path("survey"))
@@ -67,19 +77,13 @@ def forest(data: Path) -> Rows:
         ("**Generated** survey", "`delineateforest`", "demo.tif", truth),
         ("**Generated** survey", "`forestandshrubland`", "classes.tif", truth),
     ]
-    for model in ("local", "inventory"):
-        rules, method = definition().override(min_height=3), s.Method(crowns=s.CrownModel(model))
-        delineate_forest(
-            s.Heights(data / "treeline" / "height.tif"), rules, method=method, mask=f"{model}.tif"
-        )
-        runs.append(
-            (
-                "treeline",
-                f"`MIN_HEIGHT=3`, `MODEL={model}`",
-                f"{model}.tif",
-                str(data / "treeline" / "reference.tif"),
-            )
-        )
+    given, reference = (str(data / "treeline" / name) for name in ("height.tif", "reference.tif"))
+    rules = definition().override(min_height=3)
+    for name, heights in (("treeline", given), ("treeline, unfiltered", unfiltered(given))):
+        for model in ("measured", "local", "inventory"):
+            method, mask = s.Method(crowns=s.CrownModel(model)), f"{name} {model}.tif"
+            delineate_forest(s.Heights(heights), rules, method=method, mask=mask)
+            runs.append((name, f"`MIN_HEIGHT=3`, `MODEL={model}`", mask, reference))
     for name, run, mask, reference in runs:
         found = mask_accuracy(
             mask, reference, forest_values=["1", "2", "3"], report="mask.html"
@@ -87,26 +91,60 @@ def forest(data: Path) -> Rows:
         yield name, run, f"{found['OVERALL']:.1f} %", f"{found['KAPPA']:.2f}"
 
 
+def parkland(_: Path) -> Rows:
+    factors = (0.7, 1.3, 2.5)
+    yield "Stems", "Definition", *(f"{factor} times" for factor in factors)
+    for pattern in ("lattice", "clumped", "random"):
+        for name in ("fao", "lulucf_de", "lulucf_at"):
+            covers = [factor * definition(name).min_cover for factor in factors]
+            shares = [[_forest_share(pattern, name, c, r) for r in (2.5, 5)] for c in covers]
+            yield (
+                pattern,
+                f"`{name}`",
+                *(f"{small:.0f} %, {large:.0f} %" for small, large in shares),
+            )
+
+
+def _forest_share(pattern: str, name: str, cover: float, radius: float) -> float:
+    rng, side = np.random.default_rng(1), 400
+    heights = scenes.canopy(rng, scenes.parkland(rng, side, radius, cover, pattern), radius, side)
+    dataset = gdal.GetDriverByName("GTiff").Create("park.tif", side, side, 1, gdal.GDT_Float32)
+    dataset.SetGeoTransform((0, 1, 0, side, 0, -1))
+    dataset.GetRasterBand(1).WriteArray(heights)
+    del dataset  # Closing completes the file.
+    delineate_forest(s.Heights("park.tif"), name, mask="park_mask.tif")
+    return 100 * verdicts.cells("park_mask.tif")[30:-30, 30:-30].mean()
+
+
+def shifts(data: Path) -> Rows:
+    yield "Data", "Definition", "Forest (ha)", "Sensitivity range", "Shifted runs", "Flips marked"
+    for survey, cell in (("village", 1), ("bocage", 2), ("bcts", 1)):
+        surveys = verdicts.shifted_surveys(data / survey, cell)
+        for name in ("austria", "fao", "lulucf_de"):
+            trial = verdicts.shift_trial(surveys, name)
+            yield (
+                survey,
+                f"`{name}`",
+                f"{trial.forest:.2f}",
+                f"{trial.least:.2f} to {trial.most:.2f}",
+                f"{min(trial.shifted):.2f} to {max(trial.shifted):.2f}",
+                f"{100 * trial.flips_marked.mean():.0f} %"
+                if len(trial.flips_marked)
+                else "no flips",
+            )
+
+
 def roofs(data: Path) -> Rows:
-    """A cell over 2 m is roof or tree by the producer's class of its highest return."""
-    las = laspy.read(data / "village" / "points.laz")
-    order, classes = np.argsort(las.z), np.array(las.classification)
-    las.classification = np.where(classes == 2, 2, 1).astype(np.uint8)
-    las.write("village.laz")
-    base_rasters(s.Points("village.laz", FRANCE), ndsm="h.tif", echo_ratio="e.tif")
+    path = data / "village" / "points.laz"
+    plain = s.Points(verdicts.without_classes(path, "village.laz"), FRANCE)
+    base_rasters(plain, ndsm="h.tif", echo_ratio="e.tif", buildings="b.tif")
     vegetation_mask("e.tif", ndsm="h.tif", output="v.tif")
-    heights = gdal.Open("h.tif")
-    west, _, _, north, _, _ = heights.GetGeoTransform()
-    top = np.zeros((heights.RasterYSize, heights.RasterXSize))
-    rows, cols = (
-        np.ceil(north - np.array(las.y)).astype(int) - 1,
-        (np.array(las.x) - west).astype(int),
-    )
-    top[rows[order], cols[order]] = classes[order]
-    truth = np.where(np.isin(top, (4, 5, 6)) & (heights.ReadAsArray() > 2), top != 6, np.nan)
-    found = mask_accuracy("v.tif", write_like("roofs.tif", truth, "v.tif")).figures
-    yield "Data", "Tree cells in the mask", "Roof cells in the mask"
-    yield "village", f"{found['PRODUCERS_FOREST']:.1f} %", f"{100 - found['PRODUCERS_OTHER']:.1f} %"
+    delineate_forest(plain, "austria", mask="austria.tif")
+    delineate_forest(plain, "lulucf_de", mask="lulucf_de.tif")
+    masks = [verdicts.cells(f"{name}.tif") == 1 for name in ("v", "b", "austria", "lulucf_de")]
+    yield "village", "Vegetation", "Building", "Forest, `austria`", "Forest, `lulucf_de`"
+    for label, truth in verdicts.village_truth(path).items():
+        yield label, *(f"{100 * mask[truth].mean():.1f} %" for mask in masks)
 
 
 def trees(data: Path) -> Rows:
@@ -281,7 +319,7 @@ def main(data: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     os.chdir(folder)
-    for measure in (forest, roofs, trees, volume, terrain, ground, stands):
+    for measure in (forest, parkland, shifts, roofs, trees, volume, terrain, ground, stands):
         header, *rows = measure(data)
         table = "".join(
             f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)

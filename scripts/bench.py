@@ -60,9 +60,17 @@ def generate(folder: Path) -> None:
 
 def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
     ndsm, mask = out / "ndsm.tif", out / "mask.tif"
-    forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask, "REPORT": out / "report.html"}
+    forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask}
+    range_too = {"CERTAINTY": out / "certainty.tif", "REPORT": out / "report.html"}
     return {
-        "delineateforest": ("delineateforest", {"POINTS": points, **forest}),
+        **{
+            f"delineateforest {definition}{suffix}": (
+                "delineateforest",
+                {"POINTS": points, "DEFINITION": definition, **forest, **more},
+            )
+            for definition in ("austria", "fao")
+            for suffix, more in (("", {}), (" with certainty and report", range_too))
+        },
         "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
         "treetops": ("treetops", {"NDSM": ndsm, "OUTPUT": out / "tops.gpkg"}),
         "crowns watershed": ("crowns", {"NDSM": ndsm, "OUTPUT": out / "crowns.gpkg"}),

@@ -98,6 +98,9 @@ def forest_model() -> Builder:
     ):
         b.input(common.criterion(name), 0, row)
     b.input(common.exclude(), 0, 7.1)
+    b.input(common.include(), 0, 7.6)
+    b.input(common.cover_measure(), 0, 4.5)
+    b.input(common.settlements()[0], 0, 8.1)
     b.input(common.point_options()[0], 0, 0.5)
     b.input(p.advanced(common.crown_model())[0], 0, 4)
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
@@ -134,9 +137,19 @@ def forest_model() -> Builder:
         MODEL="@MODEL",
     )
     b.step(
-        "crowncover", 2.6, 5.2, TREES="crownradii.OUTPUT", MASK=crown_cells, MIN_COVER="@MIN_COVER"
+        "crowncover",
+        2.6,
+        5.2,
+        TREES="crownradii.OUTPUT",
+        MASK=crown_cells,
+        MIN_COVER="@MIN_COVER",
+        COVER_MEASURE="@COVER_MEASURE",
+        MIN_AREA="@MIN_AREA",
     )
-    shape = {name: f"@{name}" for name in ("MIN_AREA", "MIN_GAP", "MIN_WIDTH", "EXCLUDE")}
+    shape = {
+        name: f"@{name}"
+        for name in ("MIN_AREA", "MIN_GAP", "MIN_WIDTH", "EXCLUDE", "INCLUDE", "SETTLEMENTS")
+    }
     b.step(
         "generalise",
         1.8,
@@ -145,6 +158,7 @@ def forest_model() -> Builder:
         "POLYGONS=OUTPUT",
         MASK="crowncover.OUTPUT",
         BUILDINGS=buildings,
+        CROWN_CELLS=crown_cells,
         **shape,
     )
     return b
@@ -156,8 +170,12 @@ def stand_model() -> Builder:
         "From points to the forest, its trees, and stands with their attributes.",
     )
     b.input(common.points(), 0, 0)
-    b.input(one_step.definition(), 0, 1.2)
+    definition = one_step.definition()
+    definition.setMetadata({})  # Its widget's name holds the plugin's folder, which can differ.
+    b.input(definition, 0, 1.2)
     b.input(common.exclude(), 0, 1.8)
+    b.input(common.include(), 0, 2.3)
+    b.input(common.settlements()[0], 0, 2.8)
     b.input(common.point_options()[0], 0, 0.5)
     for name, row in (("METHOD", 3.6), ("MIN_AREA", 4.1), ("MEAN_AREA", 4.6)):
         tool = QgsApplication.processingRegistry().algorithmById("forestline:segmentstands")
@@ -174,6 +192,8 @@ def stand_model() -> Builder:
         "OUTPUT=FOREST",
         DEFINITION="@DEFINITION",
         EXCLUDE="@EXCLUDE",
+        INCLUDE="@INCLUDE",
+        SETTLEMENTS="@SETTLEMENTS",
         **rasters,
     )
     b.step("treetops", 2.4, 2.8, "OUTPUT=TREES", DTM=rasters["DTM"], **inside)

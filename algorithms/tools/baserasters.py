@@ -50,7 +50,9 @@ class BaseRasters(Tool):
             ),
             p.on_request(
                 p.raster_output(
-                    "BUILDINGS", "Buildings", "1 where the survey has returns of class 6."
+                    "BUILDINGS",
+                    "Buildings",
+                    "1 on returns of class 6, and on roofs that were found.",
                 )
             ),
         ]

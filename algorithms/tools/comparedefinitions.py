@@ -34,6 +34,7 @@ class CompareDefinitions(Tool):
                 one_step.DEFINITION_HELP,
             ),
             common.exclude(),
+            common.include(),
             *p.advanced(one_step.definition_file()),
             *one_step.overrides(*one_step.OVERRIDES),
             *one_step.triple_options(),
@@ -44,8 +45,8 @@ class CompareDefinitions(Tool):
                     "OUTPUT",
                     "Forest by definition",
                     p.TABLE,
-                    "One row a definition: its criteria, forest_ha, forest_pct, and alone_ha, "
-                    "which no other calls forest.",
+                    "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
+                    "which no other calls forest, and the cover measure.",
                 )
             ),
             p.optional(
@@ -67,6 +68,7 @@ class CompareDefinitions(Tool):
             one_step.read_source(given),
             [one_step.overridden(given, rules) for rules in chosen],
             exclude=given.optional_layer("EXCLUDE"),
+            include=given.optional_layer("INCLUDE"),
             method=one_step.read_method(given),
             execution=given.execution(),
             **given.outputs("OUTPUT", "AGREEMENT", "REPORT"),

@@ -13,8 +13,11 @@ class CrownCover(Tool):
     the minimum.
 
     The cover of a triple is the area of its three crowns over the area of their convex hull (Eysn
-    et al. 2012). The kept triangles end at the stems, so the crown cells within the largest crown
-    radius of them are added.
+    et al. 2012). The kept triangles end at the stems, so the crown cells within a crown radius of
+    them are added.
+
+    With the measure 'canopy', a triangle is kept only if its land also has that share under crowns,
+    and closed stands are stocked as they stand. This needs the crown cells.
     """
 
     title = "Crown cover of tree triples"
@@ -35,15 +38,28 @@ class CrownCover(Tool):
                 common.mask("Crown cells", "From 'Minimum height'. The stocked land gets its grid.")
             ),
             common.criterion("MIN_COVER"),
-            *p.advanced(common.criterion("MAX_EDGE_RATIO"), common.max_circumradius()),
+            common.cover_measure(),
+            *p.advanced(
+                p.added(
+                    p.number(
+                        "MIN_AREA",
+                        "Minimum area of the definition (m²)",
+                        Cover.min_area,
+                        "Canopy cover is counted in a circle of this area, 10 to 35 m across.",
+                    )
+                ),
+                common.criterion("MAX_EDGE_RATIO"),
+                common.max_circumradius(),
+                common.border(),
+            ),
             *common.execution(),
             p.optional(
                 p.vector_output(
                     "TRIANGLES",
                     "Tree triples",
                     p.POLYGON,
-                    "Each with its cover in percent, and kept, which is 1 where that reaches the "
-                    "minimum.",
+                    "Each with its cover in percent; kept, which is 1 where it is stocked; and "
+                    "under that measure the canopy cover of its land outside closed stands.",
                 )
             ),
             p.on_request(
@@ -58,7 +74,14 @@ class CrownCover(Tool):
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.criteria import crown_cover
 
-        settings = Cover(*map(given.number, ("MIN_COVER", "MAX_EDGE_RATIO", "MAX_CIRCUMRADIUS")))
+        settings = Cover(
+            min_cover=given.number("MIN_COVER"),
+            max_edge_ratio=given.number("MAX_EDGE_RATIO"),
+            max_circumradius=given.number("MAX_CIRCUMRADIUS"),
+            measure=given.choice("COVER_MEASURE"),
+            min_area=given.number("MIN_AREA"),
+            border=given.choice("BORDER"),
+        )
         return crown_cover(
             given.layer("TREES"),
             settings,

@@ -8,11 +8,11 @@ from ..base import Group, Tool
 
 
 class CrownRadii(Tool):
-    """Gives each tree a crown radius: a + b x height + c x elevation, or measured from its cells.
+    """Gives each tree a crown radius: measured from its cells, or a + b x height + c x elevation.
 
     The local model is fitted on the trees with no other top within 8 m. With fewer than 30 of them,
-    or an implausible fit, the Austrian inventory's function is used, and the log says so. Radii
-    stay between 0.5 and 10 m.
+    or an implausible fit, the crowns are measured instead. Without heights or a mask to measure in,
+    the Austrian inventory's function is used. The log says so. Radii stay between 0.5 and 10 m.
     """
 
     title = "Crown radii"

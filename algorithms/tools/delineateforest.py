@@ -10,22 +10,30 @@ from ..base import Group, Tool
 class DelineateForest(Tool):
     """Draws the forest that a legal definition implies, from LiDAR points or canopy heights.
 
-    It finds the vegetation and the tree tops, measures the crown cover of every three neighbouring
-    trees, and applies the minimum area, gap and width (Eysn et al. 2012). The report and the
-    reasons raster show which criterion decided each cell.
+    It finds the vegetation and the tree tops, measures the crown cover between neighbouring trees,
+    takes out buildings and settlements, and applies the minimum area, gap and width (Eysn et al.
+    2012). The report and the reasons raster show which criterion decided each cell.
+
+    The certainty raster shows where a slightly stricter or more lenient reading would decide
+    otherwise. The areas of those readings are a sensitivity range, not a confidence interval.
 
     LiDAR sees today's trees, not land use or the height that they could reach. Exclude orchards and
-    parks with polygons.
+    parks with polygons, and include clear-cuts.
     """
 
     title = "Delineate forest"
     section = Group.ONE_STEP
-    numbers = {"FOREST_HA": "Forest area (ha)"}
+    numbers = {
+        "FOREST_HA": "Forest area (ha)",
+        "FOREST_HA_MIN": "Sensitivity range: least forest (ha), with CERTAINTY or REPORT",
+        "FOREST_HA_MAX": "Sensitivity range: most forest (ha), with CERTAINTY or REPORT",
+    }
     looks = {
         "OUTPUT": styles.forest,
         "MASK": styles.classes,
         "REASONS": styles.classes,
         "TREES": styles.trees,
+        "CERTAINTY": styles.classes,
     }
 
     def inputs(self) -> list[p.Parameter]:
@@ -33,6 +41,7 @@ class DelineateForest(Tool):
             *one_step.source(),
             one_step.definition(),
             common.exclude(),
+            common.include(),
             *one_step.overrides(*one_step.OVERRIDES, *one_step.TRIPLE_OVERRIDES),
             *one_step.own_definition(),
             *one_step.triple_options(),
@@ -43,8 +52,8 @@ class DelineateForest(Tool):
                     "OUTPUT",
                     "Forest",
                     p.POLYGON,
-                    "One polygon a patch: patch_id, area_m2, area_ha, and at_edge, which is 1 "
-                    "where it touches the edge of the data.",
+                    "One polygon a patch: patch_id, area_m2, area_ha, at_edge, which is 1 where "
+                    "it touches the edge of the data, and its canopy cover in percent.",
                 )
             ),
             p.optional(
@@ -54,8 +63,9 @@ class DelineateForest(Tool):
                 p.raster_output(
                     "REASONS",
                     "Reasons",
-                    "Forest by 1 cover, 2 border, 3 filled gap. Not forest by 4 height, 5 "
-                    "artificial object, 6 cover, 7 area, 8 width, 9 exclusion.",
+                    "Forest by 1 cover, 2 border, 3 filled gap, 11 inclusion. Not forest by 4 "
+                    "height, 5 artificial object, 6 cover, 7 area, 8 width, 9 exclusion, 10 "
+                    "settlement.",
                 )
             ),
             p.on_request(
@@ -63,7 +73,18 @@ class DelineateForest(Tool):
                     "TREES", "Trees", p.POINT, "The tops: tree_id, height, elevation, radius."
                 )
             ),
-            p.report_output("The map, the definition, the hectares by criterion and the warnings."),
+            p.report_output(
+                "The map, the definition, the hectares by criterion, the sensitivity range, the "
+                "patches and the warnings."
+            ),
+            p.on_request(
+                p.raster_output(
+                    "CERTAINTY",
+                    "Certainty",
+                    "0 clearly not forest, 1 borderline not, 2 borderline forest, 3 clearly "
+                    "forest, 255 no data.",
+                )
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:
@@ -73,7 +94,8 @@ class DelineateForest(Tool):
             one_step.read_source(given),
             one_step.read_definition(given),
             exclude=given.optional_layer("EXCLUDE"),
+            include=given.optional_layer("INCLUDE"),
             method=one_step.read_method(given),
             execution=given.execution(),
-            **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT"),
+            **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
         )

@@ -38,24 +38,10 @@ class ForestAndShrubLand(Tool):
                 "Dwarf pine, green alder and young growth stay under it.",
             ),
             common.exclude(),
-            p.optional(
-                p.features(
-                    "INCLUDE",
-                    "Temporarily unstocked land",
-                    [p.POLYGON],
-                    "Clear-cuts and windthrow that remain forest. Exclusions come first.",
-                )
-            ),
+            common.include(),
             *one_step.overrides(*one_step.OVERRIDES),
             *one_step.own_definition(),
-            *p.advanced(
-                p.number(
-                    "SETTLEMENT_DISTANCE",
-                    "Distance between a settlement's buildings (m)",
-                    Shrubland.settlement_distance,
-                    "Land between classified buildings this close is never forest.",
-                )
-            ),
+            *p.advanced(common.settlement_distance()),
             *one_step.source_options(),
             *common.execution(),
             p.optional(

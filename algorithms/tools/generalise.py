@@ -11,7 +11,8 @@ from ..base import Group, Tool
 class Generalise(Tool):
     """Repeats the criteria of area, gap and width until the mask satisfies them all.
 
-    Buildings and excluded land are never forest, and filling a gap does not bring them back.
+    Buildings, the settlements that they form, and excluded land are never forest, and filling a gap
+    does not bring them back.
     """
 
     title = "Generalise"
@@ -24,7 +25,18 @@ class Generalise(Tool):
             common.mask("Mask", "The stocked land."),
             *map(common.criterion, ("MIN_AREA", "MIN_GAP", "MIN_WIDTH")),
             common.exclude(),
+            common.include(),
             *p.advanced(common.buildings(), common.criterion("JOIN_DISTANCE")),
+            *common.settlements(),
+            *p.advanced(
+                p.optional(
+                    p.raster(
+                        "CROWN_CELLS",
+                        "Crown cells",
+                        "From 'Minimum height'. Gives each polygon its canopy cover.",
+                    )
+                )
+            ),
             *common.execution(),
             p.optional(
                 p.raster_output("OUTPUT", "Forest mask", "1 forest, 0 not forest, 255 no data.")
@@ -42,7 +54,10 @@ class Generalise(Tool):
             given.raster("MASK"),
             shape,
             exclude=given.optional_layer("EXCLUDE"),
+            include=given.optional_layer("INCLUDE"),
+            settlement_distance=common.read_settlement_distance(given),
             buildings=given.optional_raster("BUILDINGS"),
+            crown_cells=given.optional_raster("CROWN_CELLS"),
             execution=given.execution(),
             **given.outputs("OUTPUT", "POLYGONS"),
         )

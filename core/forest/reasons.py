@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from enum import IntEnum
 
+import numpy as np
+
 from ..arrays import NO_DATA, Array, as_mask
 
 
@@ -17,14 +19,18 @@ class Reason(IntEnum):
     SMALL_AREA = 7
     NARROW = 8
     EXCLUDED = 9
+    SETTLEMENT = 10
+    INCLUDED = 11
 
 
 LEGEND: dict[int, tuple[str, str]] = {
     Reason.COVER: ("Forest: crown cover", "#1b6e3c"),
     Reason.BORDER: ("Forest: border crowns", "#5fae5a"),
     Reason.FILLED_GAP: ("Forest: filled gap", "#b5dd8b"),
+    Reason.INCLUDED: ("Forest: included", "#2fb5a3"),
     Reason.LOW_HEIGHT: ("Not forest: too low", "#f5f0e1"),
     Reason.ARTIFICIAL: ("Not forest: artificial object", "#c0392b"),
+    Reason.SETTLEMENT: ("Not forest: settlement", "#eba9a0"),
     Reason.LOW_COVER: ("Not forest: too little cover", "#e8b13a"),
     Reason.SMALL_AREA: ("Not forest: too small", "#8e5bb5"),
     Reason.NARROW: ("Not forest: too narrow", "#3b86c4"),
@@ -33,7 +39,12 @@ LEGEND: dict[int, tuple[str, str]] = {
 
 
 def is_forest(reasons: Array) -> Array:
-    return reasons <= int(Reason.FILLED_GAP)
+    return (reasons <= int(Reason.FILLED_GAP)) | (reasons == int(Reason.INCLUDED))
+
+
+def forest_cells(counts: Array) -> int:
+    """Take the number of cells of each reason, and return how many are forest."""
+    return int(counts[is_forest(np.arange(len(counts)))].sum())
 
 
 def forest_mask(reasons: Array) -> Array:

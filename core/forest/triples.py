@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from ..arrays import NO_DATA, Array, Columns, run_starts
+from .. import scanlines
+from ..arrays import NO_DATA, Array, Columns, run_starts, select
 from ..delaunay import circumcircles, millimetres, triangulate
 from ..grid import Grid
 from ..morphology import dilate, disc
-from ..scanlines import burn
+from ..nearest import NONE, first_marked, steps_outwards
 from ..settings import Cover
-from . import discs
+from . import canopy, discs
 from .reasons import Reason
 
 CORNERS = tuple(f"{axis}{corner}" for axis in "xy" for corner in range(3))
@@ -24,8 +27,8 @@ def halo(settings: Cover) -> float:
 def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     """Return the triples whose circumcircle has its centre in `owner`.
 
-    Columns: that centre's `x` and `y`, the CORNERS, `cover` and `kept`. Of two trees
-    on one spot, the larger crown counts.
+    Columns: that centre's `x` and `y`, the CORNERS, the largest crown `radius`, `cover`, an empty
+    `canopy` and `kept`. Of two trees on one spot, the larger crown counts.
     """
     x, y = millimetres(trees["x"]), millimetres(trees["y"])
     order = np.lexsort((-trees["radius"], x, -y))
@@ -49,21 +52,59 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
         "x": east[usable],
         "y": north[usable],
         **dict(zip(CORNERS, (*x, *y))),
+        "radius": trees["radius"][corners].max(axis=0, initial=0),
         "cover": cover,
+        "canopy": np.full(len(cover), np.nan),
         "kept": cover >= settings.min_cover,
     }
 
 
-def stocked(grid: Grid, found: Columns, crowns: Array, largest_radius: float) -> Array:
+def with_canopy(grid: Grid, found: Columns, land: canopy.Canopy, settings: Cover) -> Columns:
+    """Keep only the triples whose land has the canopy cover too. `grid` must hold them whole."""
+    cover, spans_bare_land = canopy.of_triangles(grid, *_corners(found), land)
+    too_open = (cover < settings.min_cover) | spans_bare_land
+    return found | {"canopy": cover, "kept": found["kept"] & ~too_open}
+
+
+def _corners(found: Columns) -> tuple[Array, Array]:
+    x, y = np.split(millimetres(np.stack([found[name] for name in CORNERS])), 2)
+    return x, y
+
+
+def stocked(
+    grid: Grid, found: Columns, crowns: Array, largest_radius: float, settings: Cover
+) -> Array:
     """Return the reasons after the cover criterion. The halo is the largest crown radius.
 
-    The kept triangles end at the stems, so the crown cells within that radius are added.
+    The kept triangles end at the stems, so the crown cells within a crown radius of them are added.
     """
-    kept = found["kept"].astype(bool)
-    corners = millimetres(np.stack([found[name][kept] for name in CORNERS]))
-    inside = burn(grid, corners[:3], corners[3:])
-    reasons = np.where(crowns == 1, Reason.LOW_COVER, Reason.LOW_HEIGHT).astype(np.uint8)
-    reasons[dilate(inside, disc(largest_radius / grid.cell)) & (crowns == 1)] = Reason.BORDER
+    # A triple wholly inside a closed stand adds nothing, since that stand is stocked anyway.
+    in_closed_stand = np.isnan(found["canopy"]) & (settings.measure == "canopy")
+    kept = select(found, found["kept"].astype(bool) & ~in_closed_stand)
+    if settings.border == "largest":
+        inside = scanlines.burn(grid, *_corners(kept))
+        border = dilate(inside, disc(largest_radius / grid.cell)) & (crowns == 1)
+    else:
+        inside, border = _with_nearest_crowns(grid, kept, crowns == 1)
+    reasons = np.where(crowns == 1, np.uint8(Reason.LOW_COVER), np.uint8(Reason.LOW_HEIGHT))
+    reasons[border] = Reason.BORDER
     reasons[inside] = Reason.COVER
     reasons[crowns == NO_DATA] = NO_DATA
     return reasons
+
+
+def _with_nearest_crowns(grid: Grid, kept: Columns, crowns: Array) -> tuple[Array, Array]:
+    """Return the triangles' cells, and the crown cells that the nearest triple's crowns reach."""
+    squared_reach = ((kept["radius"] / grid.cell) ** 2 + 1e-6).astype(np.int32)
+    reach = scanlines.burn_highest(grid, *_corners(kept), squared_reach, outside=-1)
+    inside = reach >= 0
+    farthest = math.sqrt(squared_reach.max(initial=0))
+    margin = math.ceil(farthest)
+    reach = np.pad(reach, margin, constant_values=-1)
+    rows, cols = np.nonzero(crowns & ~inside)
+    cells = (rows + margin) * reach.shape[1] + cols + margin
+    steps, squares = steps_outwards(farthest, reach.shape[1])
+    step = first_marked(reach.ravel() >= 0, cells, steps)
+    border = np.zeros_like(inside)
+    border[rows, cols] = (step != NONE) & (squares[step] <= reach.ravel()[cells + steps[step]])
+    return inside, border

@@ -18,16 +18,22 @@ def window_shape(metres: float, shape: str, cell: float) -> Array:
 def counts(mask: Array, shape: Array) -> Array:
     """Count the cells of the mask under the shape. The halo is half its width."""
     reach, (height, width) = len(shape) // 2, mask.shape
-    running = np.cumsum(np.pad(mask, ((reach, reach), (reach + 1, reach))), axis=1, dtype=np.int32)
-    total = np.zeros(mask.shape, np.int32)
-    for row, half in enumerate((shape.sum(axis=1) // 2).tolist()):
+    # Running sums may wrap around: their differences are right as long as a count fits.
+    counter = np.uint16 if shape.size < 2**16 else np.uint32
+    running: Array = np.cumsum(
+        np.pad(mask, ((reach, reach), (reach + 1, reach))), axis=1, dtype=counter
+    )
+    total: Array = np.zeros(mask.shape, counter)
+    halves = shape.sum(axis=1) // 2
+    for half in np.unique(halves).tolist():
         checkpoint()
-        total += running[row : row + height, reach + half + 1 :][:, :width]
-        total -= running[row : row + height, reach - half :][:, :width]
+        in_row = running[:, reach + half + 1 :][:, :width] - running[:, reach - half :][:, :width]
+        for row in np.flatnonzero(halves == half):
+            total += in_row[row : row + height]
     return total
 
 
 def cover(crowns: Array, counted: Array, shape: Array) -> Array:
     """Return the crowns' percent of the counted cells in the window; NaN on other cells."""
     known = np.where(counted, counts(counted, shape), np.nan)
-    return 100 * counts(crowns & counted, shape) / known
+    return 100.0 * counts(crowns & counted, shape) / known

@@ -15,6 +15,14 @@ from .tables import plain_name, read_table
 FORMAT = 1
 
 
+def _is_misspelt(column: str) -> bool:
+    """A misspelt criterion must not pass for one that was left out."""
+    like_a_number = difflib.get_close_matches(column, OPTIONAL_COLUMNS, cutoff=0.55)
+    # Closer here, so that older files keep opening with columns such as "cover_source".
+    like_the_measure = difflib.get_close_matches(column, ["cover_measure"], cutoff=0.85)
+    return bool(like_a_number or like_the_measure)
+
+
 def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Definition]:
     table = read_table(path, warn)
     if table.find("format") and (table.numbers("format") > FORMAT).any():
@@ -23,8 +31,7 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
         table.require(name)
     known = (*TEXT_COLUMNS, *REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, "format")
     for name in (name for name in table.columns if plain_name(name) not in known):
-        # A misspelt criterion must not pass for one that was left out.
-        if difflib.get_close_matches(plain_name(name), OPTIONAL_COLUMNS, cutoff=0.55):
+        if _is_misspelt(plain_name(name)):
             raise file_error(
                 path, f"the column '{name}' is unknown", f"Use only: {', '.join(known)}"
             )
@@ -41,6 +48,8 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
         values |= {
             name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])
         }
+        if "cover_measure" in values:
+            values["cover_measure"] = values["cover_measure"].lower()
         if empty := [name for name in ("id", *REQUIRED_COLUMNS) if name not in values]:
             raise file_error(path, f"line {line} has no {empty[0]}", "Fill it in")
         if values["id"] in definitions:

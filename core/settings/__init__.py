@@ -4,7 +4,18 @@ Lengths are metres, areas square metres and cover percent.
 """
 
 from .accuracy import Buffers, Stems
-from .forest import WINDOW_SHAPES, Cover, Method, Shape, Shrubland, Vegetation, Window
+from .forest import (
+    BORDERS,
+    COVER_MEASURES,
+    SETTLEMENT_DISTANCE,
+    WINDOW_SHAPES,
+    Cover,
+    Method,
+    Shape,
+    Shrubland,
+    Vegetation,
+    Window,
+)
 from .inputs import (
     HEIGHT_UNITS,
     TEXT_ENDINGS,
@@ -31,7 +42,9 @@ from .trees import (
 )
 
 __all__ = [
+    "BORDERS",
     "CELL_SIZES",
+    "COVER_MEASURES",
     "CROWN_METHODS",
     "CROWN_MODELS",
     "DEFAULT_PREDICTORS",
@@ -41,6 +54,7 @@ __all__ = [
     "MAX_AREA",
     "MAX_HEIGHT",
     "MAX_LENGTH",
+    "SETTLEMENT_DISTANCE",
     "STAND_METHODS",
     "TERRAIN_METHODS",
     "TEXT_ENDINGS",

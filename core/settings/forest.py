@@ -13,6 +13,9 @@ from .trees import (
 )
 
 WINDOW_SHAPES = ("circle", "square")
+COVER_MEASURES = ("canopy", "triples")
+BORDERS = ("nearest", "largest")
+SETTLEMENT_DISTANCE = 30.0
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,23 @@ class Vegetation:
 
 @dataclass(frozen=True)
 class Cover:
-    """An edge ratio of zero keeps triangles of any shape."""
+    """An edge ratio of zero keeps triangles of any shape.
+
+    The measure `canopy` counts crown cells in a circle of `min_area`. The forest reaches past its
+    outer stems by a crown radius; `border` takes that of the nearest triple, or the run's largest.
+    """
 
     min_cover: float = 30
     max_edge_ratio: float = 0
     max_circumradius: float = 50
+    measure: str = "triples"
+    min_area: float = 500
+    border: str = "nearest"
 
     def __post_init__(self) -> None:
+        one_of("cover measure", self.measure, COVER_MEASURES)
+        one_of("kind of border", self.border, BORDERS)
+        within("minimum area", self.min_area, 0, MAX_AREA)
         within("minimum cover", self.min_cover, 0, 100)
         within("edge ratio", self.max_edge_ratio or None, 1)
         within("largest circumradius", self.max_circumradius, 1, MAX_LENGTH)
@@ -55,16 +68,28 @@ class Shape:
 
 @dataclass(frozen=True)
 class Method:
-    """What the one-step tools need beyond a definition."""
+    """What the one-step tools need beyond a definition.
+
+    With a settlement distance of zero, buildings take only themselves out of the forest.
+    """
 
     surfaces: Surfaces = field(default_factory=Surfaces)
     vegetation: Vegetation = field(default_factory=Vegetation)
     tops: str = "local_maxima"
     crowns: CrownModel = field(default_factory=CrownModel)
     max_circumradius: float = Cover.max_circumradius
+    border: str = Cover.border
+    settlement_distance: float = SETTLEMENT_DISTANCE
 
     def __post_init__(self) -> None:
-        Tops(self.tops), Cover(max_circumradius=self.max_circumradius)  # Each checks its range.
+        # Each checks its own ranges.
+        Tops(self.tops)
+        Cover(max_circumradius=self.max_circumradius, border=self.border)
+        check_settlement_distance(self.settlement_distance)
+
+
+def check_settlement_distance(metres: float) -> None:
+    within("distance between buildings", metres, 0, MAX_LENGTH)
 
 
 @dataclass(frozen=True)
@@ -72,13 +97,13 @@ class Shrubland:
     """`min_height` is that of shrubs under a definition whose trees are taller than any shrub."""
 
     max_height: float = 5
-    settlement_distance: float = 30
+    settlement_distance: float = SETTLEMENT_DISTANCE
     min_height: float = 1.3
     definition: ClassVar[str] = "styria"
 
     def __post_init__(self) -> None:
         within("largest shrub height", self.max_height, self.min_height, MAX_HEIGHT)
-        within("distance between buildings", self.settlement_distance, 0, MAX_LENGTH)
+        check_settlement_distance(self.settlement_distance)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ class Surfaces:
     cell_size: float = 0
     search_radius: float = 0
     roughness: float = 0.1
+    find_buildings: bool = True
 
     def __post_init__(self) -> None:
         within("cell size", self.cell_size or None, *CELL_SIZES)

@@ -43,7 +43,7 @@ class CrownModel:
     since the inventory's function was calibrated for the timberline.
     """
 
-    model: str = "local"
+    model: str = "measured"
     coefficients: tuple[float, float, float] = INVENTORY
     elevation: float = 2000
 

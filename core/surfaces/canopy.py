@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..grid import Grid
 from ..morphology import blur, dilate, erode, maximum, minimum, square
-from .planes import Moments, fit, pool
+from .planes import Moments, Planes, fit, pool
 
 _THREE = np.ones(3)
 
@@ -28,11 +28,15 @@ def footprint(window: Grid, whole: Grid, occupied: Array, reach: int) -> Array:
     return covered
 
 
-def surface(height: Array, dx: Array, dy: Array, cell: float, roughness: float) -> Array:
+def surface(
+    height: Array, dx: Array, dy: Array, cell: float, roughness: float
+) -> tuple[Array, Planes]:
     """Turn the highest returns' heights above ground (NaN if none) into a surface.
 
     A rough cell keeps its highest return. A smooth or empty one takes the least-squares plane
     through the highest returns of the 3 x 3 cells around it. The halo is one cell.
+
+    Also return those planes, with the error of one return; NaN where the returns are too few.
     """
     known = np.isfinite(height)
     moments = pool(
@@ -42,7 +46,9 @@ def surface(height: Array, dx: Array, dy: Array, cell: float, roughness: float) 
     low = minimum(np.where(known, height, np.inf), square(3))
     high = maximum(np.where(known, height, -np.inf), square(3))
     smooth = (moments.n >= 5) & (plane.squared_error < roughness**2 * (moments.n - 3))
-    return np.where(known & ~smooth, height, np.minimum(np.maximum(plane.height, low), high))
+    heights = np.where(known & ~smooth, height, np.minimum(np.maximum(plane.height, low), high))
+    freedom = np.where(moments.n >= 5, moments.n - 3, np.nan)
+    return heights, plane._replace(squared_error=plane.squared_error / freedom)
 
 
 def fill(values: Array, wanted: Array, reach: int) -> Array:

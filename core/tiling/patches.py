@@ -7,59 +7,74 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Array, Columns, best_in_group
 from ..grid import Grid, TileKey
 from ..networks import components
+from ..runs import Runs
 from .area import Area
 from .runner import Job, Runner
 from .store import Tiles
 
-# Takes a tile and arguments. Returns the member cells, and rasters to sum over each patch.
-Measure = Callable[..., tuple[Array, list[Array]]]
+# Takes a tile and arguments. Returns the member cells, and named rasters to sum over each patch.
+Measure = Callable[..., tuple[Array, Columns]]
 
 
 @dataclass(frozen=True)
 class Patches:
-    """The patches seen in one tile. Row 0 of `ids` and `sums` stands for the background.
+    """The patches seen in one tile. Row 0 of `ids`, `cells` and `sums` stands for the background.
 
-    A patch's id is the flat index, in the whole grid, of its last cell, plus one. `sums` has the
-    cell count in column 0 and then the measured rasters. Both cover the whole patch.
+    A patch's id is the flat index, in the whole grid, of its last cell, plus one. Its number of
+    `cells` and its `sums` of the measured rasters cover the whole patch.
     """
 
-    labels: Array
     ids: Array
-    sums: Array
+    cells: Array
+    sums: Columns
+    runs: Runs
+    run_labels: Array
+
+    @cached_property
+    def labels(self) -> Array:
+        """Return each cell's row."""
+        return self.runs.painted(self.run_labels)
 
     def cells_of(self, chosen: Array) -> Array:
         """Mark the cells of the chosen patches."""
-        chosen = chosen & (self.ids > 0)
-        return chosen.take(self.labels) if chosen.any() else np.zeros(self.labels.shape, bool)
+        return self.runs.painted(chosen[self.run_labels])
+
+    def table(self) -> Columns:
+        """Return `ids`, `cells` and the sums, without the background."""
+        columns = {"ids": self.ids, "cells": self.cells, **self.sums}
+        return {name: values[1:] for name, values in columns.items()}
 
 
 def _label(tile: Grid, whole: Grid, diagonal: bool, measure: Measure, *args: Any) -> Columns:
     member, rasters = measure(tile, *args)
-    labels, count = ndimage.label(member, np.ones((3, 3)) if diagonal else None)
-    # Sums go over runs of members along the rows, which are far fewer than the cells.
-    edges = np.flatnonzero(np.diff(member, axis=1, prepend=False, append=False))
-    starts, ends = (edges - edges // (tile.width + 1)).reshape(-1, 2).T
-    owner = labels.ravel()[starts]
-    sums = np.zeros((count + 1, 1 + len(rasters)), np.int64)
-    sums[:, 0] = np.bincount(owner, ends - starts, count + 1)
-    for column, raster in enumerate(rasters, 1):
-        cells = np.flatnonzero(member if raster.dtype != bool else member & raster)
-        sums[:, column] = np.bincount(labels.ravel()[cells], raster.ravel()[cells], count + 1)
-    last = np.zeros(count + 1, np.int64)
-    last[owner] = ends - 1
-    rows, cols = np.divmod(last, tile.width)
+    runs = Runs.of(member)
+    run_labels = runs.patches(diagonal)
+    rows_needed = int(run_labels.max(initial=0)) + 1
+    by_run = [runs.lengths, *map(runs.sums, rasters.values())]
+    sums = np.column_stack([np.bincount(run_labels, values, rows_needed) for values in by_run])
+    last_cells = np.zeros(rows_needed, np.int64)
+    last_cells[run_labels] = runs.ends - 1
+    rows, cols = np.divmod(last_cells, tile.width)
     ids = (rows + tile.row - whole.row) * whole.width + cols + (tile.col - whole.col) + 1
     ids[0] = 0
-    sides = {"north": labels[0], "south": labels[-1], "west": labels[:, 0], "east": labels[:, -1]}
-    return {"labels": labels.astype(np.min_scalar_type(count)), "ids": ids, "sums": sums, **sides}
+    run_labels = run_labels.astype(np.min_scalar_type(rows_needed))
+    return {
+        "starts": runs.starts,
+        "ends": runs.ends,
+        "run_labels": run_labels,
+        "ids": ids,
+        "sums": sums.astype(np.int64),
+        "sum_names": np.array(["cells", *rasters]),
+        **runs.sides(run_labels),
+    }
 
 
 def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
@@ -121,10 +136,12 @@ def _changes(pair: Array) -> Array:
 
 
 def _apply(tile: Grid, joined: Columns, labelled: Tiles, job: Job, *args: Any) -> Columns:
-    own = labelled.load(labelled.key_of(tile), "labels", "ids", "sums")
+    own = labelled.load(labelled.key_of(tile))
     own["ids"][joined["labels"]] = joined["ids"]
     own["sums"][joined["labels"]] = joined["sums"]
-    return job(tile, Patches(**own), *args)
+    sums = dict(zip(own["sum_names"].tolist(), own["sums"].T))
+    runs = Runs(tile.shape, own["starts"], own["ends"])
+    return job(tile, Patches(own["ids"], sums.pop("cells"), sums, runs, own["run_labels"]), *args)
 
 
 def with_patches(

@@ -71,6 +71,9 @@ class Tiles:
     def mask(self, name: str) -> StoredRaster:
         return StoredRaster(self, name, "uint8", NO_DATA)
 
+    def flags(self, name: str) -> StoredRaster:
+        return StoredRaster(self, name, "bool", False)
+
     def integers(self, name: str, dtype: str = "int32") -> StoredRaster:
         return StoredRaster(self, name, dtype, 0)
 

@@ -10,8 +10,8 @@ from scipy import spatial
 from ..arrays import NO_DATA, Array, Columns
 from ..grid import Grid
 from ..morphology import disc
+from ..nearest import NONE, first_marked, steps_outwards
 from ..progress import checkpoint
-from ..settings import INVENTORY
 
 ISOLATION = 8.0  # Metres from a sample tree to the next top; its crown is sought within half that.
 LIMITS = (0.5, 10.0)
@@ -25,7 +25,7 @@ class Calibration:
     """The model that was used. `fallback` says why, if it is not the one that was asked for."""
 
     model: str
-    coefficients: tuple[float, float, float]
+    coefficients: tuple[float, float, float] = (np.nan, np.nan, np.nan)
     samples: int = 0
     fallback: str = ""
 
@@ -59,14 +59,14 @@ def sample_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
 
 
 def calibrate(samples: Columns, all_trees: Array) -> Calibration:
-    """Fit the model by least squares, or fall back to the inventory's.
+    """Fit the model by least squares, or fall back to measuring each crown.
 
     `all_trees` has the lowest and highest height, then elevation, of the trees to be served.
     """
     radius = samples["radius"]
 
     def fallback(reason: str) -> Calibration:
-        return Calibration("inventory", INVENTORY, len(radius), reason)
+        return Calibration("measured", samples=len(radius), fallback=reason)
 
     if len(radius) < MIN_SAMPLES:
         return fallback(f"only {len(radius)} trees stand alone, and {MIN_SAMPLES} are needed")
@@ -89,16 +89,28 @@ def measured_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
 
     Trees come sorted by position. The halo is twice the largest radius.
     """
-    shape = disc(LIMITS[1] / grid.cell)
-    reach = len(shape) // 2
-    free = np.pad(crowns == 1, reach)
+    margin = grid.cells(LIMITS[1])
+    padded = np.pad(crowns == 1, margin)
+    free, width = padded.ravel(), padded.shape[1]
     rows, cols = grid.locate(trees["x"], trees["y"])
-    places, first = np.unique(rows * free.shape[1] + cols, return_inverse=True)
-    down, right = np.nonzero(shape)
-    order = np.argsort((down - reach) ** 2 + (right - reach) ** 2, kind="stable")
-    counts, cells = np.zeros(len(places), np.int64), free.ravel()
-    for offset in (down * free.shape[1] + right)[order]:
+    tops, top_of_tree = np.unique((rows + margin) * width + cols + margin, return_inverse=True)
+    steps, _ = steps_outwards(LIMITS[1] / grid.cell, width)
+    counts = np.zeros(len(tops), np.int64)
+    # The tops claim cells while those are many. The few that are left then seek their top.
+    left, taken = np.count_nonzero(free), 0
+    while taken < len(steps) and left > len(tops):
         checkpoint()
-        counts += cells[places + offset]
-        cells[places + offset] = False
-    return limited(np.sqrt(counts[first] * grid.cell_area / np.pi))
+        cells = tops + steps[taken]
+        claimed = free.take(cells)
+        free[cells] = False
+        counts += claimed
+        left -= np.count_nonzero(claimed)
+        taken += 1
+    is_top = np.zeros_like(free)
+    is_top[tops] = True
+    cells, back = np.flatnonzero(free), -steps[taken:]
+    step = first_marked(is_top, cells, back)
+    reached = step != NONE
+    owners = np.searchsorted(tops, cells[reached] + back[step[reached]])
+    counts += np.bincount(owners, minlength=len(tops))
+    return limited(np.sqrt(counts[top_of_tree] * grid.cell_area / np.pi))

@@ -20,8 +20,9 @@ from ..tiling.store import Raster
 from .reports.comparison import comparison_report
 from .run import running
 from .steps.cover import plant_mask
-from .steps.delineation import delineate, read_source
-from .steps.vectors import burn_layer
+from .steps.delineation import delineate, read_source, with_crown_check
+from .steps.land_use import read_land_use
+from .steps.vectors import check_layers
 
 MAX_DEFINITIONS = 100
 _CRITERIA = ("min_height", "min_cover", "min_area", "min_gap", "min_width")
@@ -29,6 +30,7 @@ FIELDS = {
     "definition": str,
     "name": str,
     **dict.fromkeys((*_CRITERIA, "forest_ha", "forest_pct", "alone_ha"), float),
+    "measure": str,
 }
 
 
@@ -63,6 +65,7 @@ def compare_definitions(
     exclude: LayerLike | None = None,
     method: Method = Method(),
     execution: Execution | None = None,
+    include: LayerLike | None = None,
 ) -> Result:
     """Count for each cell the definitions that call it forest. Figures: AGREED_HA, DISPUTED_HA."""
     chosen = list(
@@ -70,7 +73,12 @@ def compare_definitions(
     )
     if not 1 <= len(chosen) <= MAX_DEFINITIONS:
         raise ForestlineError(f"Choose from 1 to {MAX_DEFINITIONS} definitions.")
-    given: dict[str, Any] = {"definitions": chosen, "method": method, "exclude": exclude}
+    given: dict[str, Any] = {
+        "definitions": chosen,
+        "method": method,
+        "exclude": exclude,
+        "include": include,
+    }
     with running(
         "comparedefinitions",
         execution,
@@ -79,22 +87,23 @@ def compare_definitions(
         others=[report],
         **given,
     ) as run:
+        check_layers(run, exclude, include)
         base = read_source(run, source, method, 50)
         frame, start, masks = base.frame, run.until, []
-        plants, excluded = plant_mask(run, base, method.vegetation), burn_layer(run, frame, exclude)
+        plants = plant_mask(run, base, method.vegetation)
+        land_use = read_land_use(
+            run,
+            frame,
+            buildings=base.buildings,
+            settlement_distance=method.settlement_distance,
+            exclude=exclude,
+            include=include,
+        )
         for number, rules in enumerate(chosen, 1):
             run.info(f"Definition {rules.id}:")
-            masks.append(
-                delineate(
-                    run,
-                    base,
-                    plants,
-                    excluded,
-                    rules,
-                    method,
-                    start + (95 - start) * number / len(chosen),
-                ).mask
-            )
+            until = start + (95 - start) * number / len(chosen)
+            found = delineate(run, base, plants, land_use, rules, method, until)
+            masks.append(with_crown_check(run, frame, found).mask)
         run.phase("Writing", 100, stages=2)
         tiles = run.tiles(_agreement, frame.area, masks)
         counts, (forest, alone) = tiles.total("counts"), tiles.total("cells") * frame.hectares(1)
@@ -106,6 +115,7 @@ def compare_definitions(
             "definition": np.array([d.id for d in chosen]),
             "name": np.array([d.title for d in chosen]),
             "min_gap": np.array([d.shape().min_gap for d in chosen], float),
+            "measure": np.array([d.cover_measure for d in chosen]),
             "forest_ha": forest,
             "forest_pct": 100 * forest / frame.hectares(max(counts[:NO_DATA].sum(), 1)),
             "alone_ha": alone,

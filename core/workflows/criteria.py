@@ -10,19 +10,32 @@ import numpy as np
 from ..arrays import NO_DATA, Columns, as_mask
 from ..errors import ForestlineError
 from ..forest import triples, windows
-from ..forest.reasons import Reason
+from ..forest.reasons import forest_cells
 from ..grid import Grid
 from ..io.raster_writer import Bands
 from ..results import Result
-from ..settings import Cover, Execution, Layer, LayerLike, PathLike, Shape, Tops, Vegetation, Window
+from ..settings import (
+    SETTLEMENT_DISTANCE,
+    Cover,
+    Execution,
+    Layer,
+    LayerLike,
+    PathLike,
+    Shape,
+    Tops,
+    Vegetation,
+    Window,
+)
+from ..settings.forest import check_settlement_distance
 from ..tiling.store import Raster
 from .run import running
 from .steps import cover as steps
 from .steps.generalisation import ForestMask, Generaliser, MaskReasons
+from .steps.land_use import read_land_use
 from .steps.patch_polygons import write_patches
 from .steps.rasters import RasterInputs, mask_bands, raster_frame
 from .steps.tree_layers import loose_frame, read_trees, require_range
-from .steps.vectors import burn_layer, open_layer
+from .steps.vectors import open_layer
 
 MAX_RADIUS = 50.0
 FOREST = mask_bands("Forest", "Not forest")
@@ -100,6 +113,11 @@ def crown_cover(
             "The stocked land is drawn on the grid of a mask of crown cells. Choose the MASK "
             "that 'Minimum height' made, or skip that output."
         )
+    if settings.measure == "canopy" and not mask:
+        raise ForestlineError(
+            "Canopy cover is counted on a mask of crown cells. Choose the MASK that 'Minimum "
+            "height' made, or the cover measure 'triples'."
+        )
     given: dict[str, Any] = {"trees": Layer.of(trees), "mask": mask, "cover": settings}
     with running("crowncover", execution, rasters=[output], vectors=[triangles], **given) as run:
         run.phase("Reading trees", 30, stages=2)
@@ -109,11 +127,14 @@ def crown_cover(
         table, area = read_trees(run, frame, file, ["radius"], margin)
         largest = require_range(table, file.name, "radius", MAX_RADIUS)
         run.phase("Crown cover", 100, stages=5)
-        found = steps.find_triples(run, area, table, settings)
-        steps.write_triangles(run, triangles, frame.crs, found)
-        if mask and output:
-            crown_cells = RasterInputs(run, frame).mask(mask)
-            reasons = steps.stocked_land(run, frame.area, found, crown_cells, largest, settings)
+        crown_cells = RasterInputs(run, frame).mask(mask) if mask else None
+        canopy = (
+            steps.measure_canopy(run, frame.area, crown_cells, settings) if crown_cells else None
+        )
+        found = steps.find_triples(run, area, table, settings, canopy)
+        steps.write_triangles(run, triangles, frame.crs, found.table)
+        if crown_cells and output:
+            reasons = steps.stocked_land(run, frame.area, found, crown_cells, largest)
             run.write_raster(output, frame, mask_bands("Stocked"), ForestMask(reasons))
     return run.result
 
@@ -159,28 +180,41 @@ def _generalised(
     polygons: PathLike | None = None,
     exclude: LayerLike | None = None,
     buildings: PathLike | None = None,
+    include: LayerLike | None = None,
+    settlement_distance: float = 0,
+    crown_cells: PathLike | None = None,
 ) -> Result:
     given: dict[str, Any] = {
         "mask": mask,
         "shape": shape,
         "exclude": exclude,
         "buildings": buildings,
+        "include": include,
+        "crown_cells": crown_cells,
+        "settlement_distance": settlement_distance if buildings else None,
     }
     with running(tool, execution, rasters=[output], vectors=[polygons], **given) as run:
         run.phase("Area and width", 85, stages=12)
         inputs = RasterInputs.on_grid_of(run, mask)
         frame, reasons = inputs.frame, MaskReasons(inputs.mask(mask))
-        barred = inputs.mask(buildings) if buildings else None, burn_layer(run, frame, exclude)
-        generaliser = Generaliser(run, frame.area, reasons, shape, *barred)
+        land_use = read_land_use(
+            run,
+            frame,
+            buildings=inputs.mask(buildings) if buildings else None,
+            settlement_distance=settlement_distance,
+            exclude=exclude,
+            include=include,
+        )
+        generaliser = Generaliser(run, frame.area, reasons, shape, land_use)
         apply(generaliser)
         final = generaliser.finish()
-        run.figures["FOREST_HA"] = frame.hectares(
-            final.total("counts")[: Reason.FILLED_GAP + 1].sum()
-        )
+        run.figures["FOREST_HA"] = frame.hectares(forest_cells(final.total("counts")))
         run.phase("Writing", 100, stages=4)
         forest = ForestMask(final.mask("reasons"))
         run.write_raster(output, frame, FOREST, forest)
-        write_patches(run, polygons, frame, forest)
+        if polygons:
+            crowns = inputs.mask(crown_cells) if crown_cells else None
+            write_patches(run, polygons, frame, forest, crowns)
     return run.result
 
 
@@ -218,9 +252,16 @@ def generalise(
     exclude: LayerLike | None = None,
     buildings: PathLike | None = None,
     execution: Execution | None = None,
+    include: LayerLike | None = None,
+    settlement_distance: float = SETTLEMENT_DISTANCE,
+    crown_cells: PathLike | None = None,
 ) -> Result:
-    """Repeat area and width until the mask satisfies both. Figures: FOREST_HA."""
-    extras = polygons, exclude, buildings
+    """Repeat area and width until the mask satisfies both. Figures: FOREST_HA.
+
+    With a mask of `crown_cells`, the polygons get their canopy cover.
+    """
+    check_settlement_distance(settlement_distance)
+    extras = polygons, exclude, buildings, include, settlement_distance, crown_cells
     return _generalised(
         "generalise", Generaliser.apply_all, mask, shape, output, execution, *extras
     )

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from ..definitions import DEFAULT, Definition
 from ..definitions import definition as built_in_definition
-from ..forest.reasons import LEGEND, Reason
+from ..forest.certainty import LEGEND as CERTAINTY_LEGEND
+from ..forest.reasons import LEGEND
 from ..io.raster_writer import Bands
 from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
 from .reports.forest import forest_report
 from .run import running
+from .steps.certainty import sensitivity
 from .steps.cover import plant_mask
-from .steps.delineation import delineate, read_source
+from .steps.delineation import delineate, read_source, with_crown_check
+from .steps.land_use import read_land_use
 from .steps.patch_polygons import write_patches
 from .steps.rasters import mask_bands
 from .steps.tree_layers import write_trees
-from .steps.vectors import burn_layer, open_layer
+from .steps.vectors import check_layers
 
 
 def delineate_forest(
@@ -30,40 +33,62 @@ def delineate_forest(
     exclude: LayerLike | None = None,
     method: Method = Method(),
     execution: Execution | None = None,
+    include: LayerLike | None = None,
+    certainty: PathLike | None = None,
 ) -> Result:
-    """Map the forest that a definition implies. Figures: FOREST_HA."""
+    """Map the forest that a definition implies. Figures: FOREST_HA.
+
+    With `certainty` or a report, also its sensitivity range: FOREST_HA_MIN and FOREST_HA_MAX.
+    """
     if isinstance(definition, str):
         definition = built_in_definition(definition)
     with running(
         "delineateforest",
         execution,
-        rasters=[mask, reasons],
+        rasters=[mask, reasons, certainty],
         vectors=[output, trees],
         others=[report],
         definition=definition,
         method=method,
         exclude=exclude,
+        include=include,
     ) as run:
-        if exclude:
-            open_layer(run, exclude)  # Fail now, not after the points have been read.
+        check_layers(run, exclude, include)
         if definition.min_gap is None:
             run.info(
                 f"The definition names no gap size, so its area ({definition.min_area:g} m²) is "
                 "used."
             )
-        base = read_source(run, source, method, 72)
+        base = read_source(run, source, method, 70)
+        frame = base.frame
         run.phase("Vegetation", run.until + 2)
-        excluded = burn_layer(run, base.frame, exclude)
+        land_use = read_land_use(
+            run,
+            frame,
+            buildings=base.buildings,
+            settlement_distance=method.settlement_distance,
+            exclude=exclude,
+            include=include,
+        )
         plants = plant_mask(run, base, method.vegetation)
-        forest = delineate(run, base, plants, excluded, definition, method, 92)
-        hectares = base.frame.hectares(forest.counts[: Reason.FILLED_GAP + 1].sum())
-        run.figures["FOREST_HA"] = hectares
-        run.info(f"Forest: {hectares:.2f} ha.")
-        run.phase("Writing", 100, stages=6)
-        write_patches(run, output, base.frame, forest.mask)
-        run.write_raster(mask, base.frame, mask_bands("Forest", "Not forest"), forest.mask)
-        run.write_raster(reasons, base.frame, Bands(["Reason"], legend=LEGEND), forest.reasons)
-        write_trees(run, trees, base.frame, forest.crowns.trees)
+        forest = delineate(run, base, plants, land_use, definition, method, 80)
+        forest = with_crown_check(run, frame, forest)
+        run.figures["FOREST_HA"] = frame.hectares(forest.cells)
+        run.info(f"Forest: {frame.hectares(forest.cells):.2f} ha.")
+        if certainty or report:
+            spread = sensitivity(run, base, land_use, definition, method, forest, 95)
+            run.figures["FOREST_HA_MIN"] = frame.hectares(spread.least_cells)
+            run.figures["FOREST_HA_MAX"] = frame.hectares(spread.most_cells)
+        run.phase("Writing", 100, stages=7)
+        if output or report:
+            patches = write_patches(run, output, frame, forest.mask, forest.crown_cells)
+        run.write_raster(mask, frame, mask_bands("Forest", "Not forest"), forest.mask)
+        run.write_raster(reasons, frame, Bands(["Reason"], legend=LEGEND), forest.reasons)
+        write_trees(run, trees, frame, forest.crowns.trees)
+        if certainty:
+            bands = Bands(["Certainty"], legend=CERTAINTY_LEGEND)
+            run.write_raster(certainty, frame, bands, spread.classes)
         if report:
-            run.write_text(report, forest_report(run, base, forest, definition))
+            page = forest_report(run, base, forest, definition, method, spread, patches)
+            run.write_text(report, page)
     return run.result

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import NO_DATA, Array, Columns, as_mask
 from ..definitions import Definition
 from ..definitions import definition as built_in_definition
-from ..forest import width
+from ..forest import settlements, width
 from ..grid import Grid
 from ..io.raster_writer import Bands
 from ..io.vector_writer import POLYGONS, Batch
@@ -22,8 +22,9 @@ from .run import Frame, Run, running
 from .steps import patch_polygons
 from .steps.cover import height_mask, plant_mask
 from .steps.delineation import read_source
+from .steps.land_use import LandUse
 from .steps.stocking import stocked_area
-from .steps.vectors import burn_layer
+from .steps.vectors import polygon_mask
 
 FOREST, SHRUB = 1, 2
 LEGEND = {0: ("Other", "#f5f0e1"), FOREST: ("Forest", "#1b6e3c"), SHRUB: ("Shrub land", "#b8c94a")}
@@ -33,37 +34,31 @@ SHRUB_WIDTH = 5.0  # Metres. A narrower band of low cells is only the rim of tal
 
 def _settlements(tile: Grid, buildings: Raster, distance: float) -> Columns:
     window = tile.grow(tile.cells(distance))
-    built = buildings.read(window) == 1
-    everywhere = np.ones_like(built)
-    merged = (
-        width.joined(built, everywhere, everywhere, tile.cells(distance)) if built.any() else built
-    )
+    merged = settlements.merged(buildings.read(window) == 1, tile.cells(distance))
     return {"mask": merged[window.slices(tile)].view(np.uint8)}
 
 
-def _low_land(tile: Grid, wooded: Raster, tall: Raster) -> tuple[Array, list[Array]]:
+def _low_land(tile: Grid, wooded: Raster, tall: Raster) -> tuple[Array, Columns]:
     window = tile.grow(tile.cells(SHRUB_WIDTH))
     either, high = wooded.read(window), tall.read(window) == 1
     low = width.wide_enough((either == 1) & ~high, either != NO_DATA, tile.cells(SHRUB_WIDTH))
-    return low[window.slices(tile)], []
+    return low[window.slices(tile)], {}
 
 
 def _shrubs(tile: Grid, patches: Patches, min_area: float) -> Columns:
-    return {
-        "mask": patches.cells_of(patches.sums[:, 0] * tile.cell_area >= min_area).view(np.uint8)
-    }
+    return {"mask": patches.cells_of(patches.cells * tile.cell_area >= min_area).view(np.uint8)}
 
 
 def _rest(
     tile: Grid, shrubs: Raster, wooded: Raster, tall: Raster, low_counts: bool
-) -> tuple[Array, list[Array]]:
+) -> tuple[Array, Columns]:
     high = tall.read(tile) == 1
-    return (high | (wooded.read(tile) == 1) & low_counts) & (shrubs.read(tile) != 1), [high]
+    return (high | (wooded.read(tile) == 1) & low_counts) & (shrubs.read(tile) != 1), {"tall": high}
 
 
 def _classes(tile: Grid, patches: Patches, shrubs: Raster, wooded: Raster) -> Columns:
     """What is left of the wooded land is forest if it touches tall stands, and otherwise shrubs."""
-    forest, either = patches.cells_of(patches.sums[:, 1] > 0), wooded.read(tile)
+    forest, either = patches.cells_of(patches.sums["tall"] > 0), wooded.read(tile)
     classes = as_mask(forest, either != NO_DATA)
     classes[(shrubs.read(tile) == 1) | (patches.labels > 0) & ~forest] = SHRUB
     return {"classes": classes, "counts": np.bincount(classes.ravel(), minlength=256)}
@@ -108,11 +103,14 @@ def forest_and_shrub_land(
         base = read_source(run, source, method, 70)
         frame, area = base.frame, base.frame.area
         run.phase("Stocked land", 93, stages=40)
-        plants, included = plant_mask(run, base, method.vegetation), burn_layer(run, frame, include)
+        plants, included = (
+            plant_mask(run, base, method.vegetation),
+            polygon_mask(run, frame, include),
+        )
         settled = base.buildings and run.tiles(
             _settlements, area, base.buildings, settings.settlement_distance
         ).mask("mask")
-        barred = settled, burn_layer(run, frame, exclude)
+        land_use = LandUse(settled, excluded=polygon_mask(run, frame, exclude), included=included)
         # Where the definition's trees are taller than any shrub, low land is never forest.
         low_counts = rules.min_height < settings.max_height
         heights = (
@@ -126,8 +124,7 @@ def forest_and_shrub_land(
                 area,
                 height_mask(run, area, base.ndsm, plants, height),
                 rules,
-                included,
-                barred,
+                land_use,
             )
             for height in heights
         )

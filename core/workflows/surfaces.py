@@ -37,8 +37,9 @@ def base_rasters(
     targets = [dtm, dsm, ndsm, echo_ratio, buildings]
     with running("baserasters", execution, rasters=targets, surfaces=settings) as run:
         run.phase("Reading points", 45)
+        with_ratio = bool(echo_ratio or (buildings and settings.find_buildings))
         base = steps.base_rasters(
-            run, read_survey(run, points), settings, 88, with_ratio=bool(echo_ratio)
+            run, read_survey(run, points), settings, 88, with_ratio=with_ratio
         )
         run.phase("Writing", 100, stages=sum(map(bool, targets)))
         for target, bands, raster in (

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import ForestlineError
 from ..results import Result
 from ..settings import MAX_HEIGHT, CrownModel, Execution, Layer, LayerLike, PathLike, Tops
 from .run import running
@@ -78,8 +77,6 @@ def crown_radii(
     Crown cells are those inside the mask that reach `min_height` in the nDSM. Its default is 2 m
     without a mask, and no limit with one.
     """
-    if settings.model == "measured" and not (ndsm or mask):
-        raise ForestlineError("The model 'measured' needs crown cells. Choose an NDSM or a MASK.")
     given: dict[str, Any] = {
         "trees": Layer.of(trees),
         "ndsm": ndsm,
@@ -108,6 +105,8 @@ def crown_radii(
         require_range(table, file.name, "height", MAX_HEIGHT)
         run.phase("Crown radii", 70, stages=3)
         crowns = steps.crown_radii(run, area, table, crown_cells, settings)
+        crowns = steps.with_reference_area(run, area, crowns, crown_cells)
+        steps.announce(run, crowns)
         run.phase("Writing", 100)
         radius = np.full(len(file), np.nan)
         for batch in crowns.trees.batches():

@@ -12,6 +12,7 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
@@ -112,7 +113,9 @@ def install():
 
 def run_tools():
     run_dialog("baserasters", {}, points=True)
-    run_dialog("delineateforest", {"REASONS": "TEMPORARY_OUTPUT"}, points=True)
+    run_dialog(
+        "delineateforest", dict.fromkeys(("REASONS", "CERTAINTY"), "TEMPORARY_OUTPUT"), points=True
+    )
     run_dialog("verticallayers", {}, points=True)
     heights = layer("Canopy heights (nDSM)").id()
     run_dialog(
@@ -129,8 +132,26 @@ def run_tools():
             dock.hide()
     show_map("map_forest", "Forest", "Canopy heights (nDSM)")
     show_map("map_reasons", "Reasons")
+    show_map("map_certainty", "Certainty")
     show_map("map_layers", "Layer classes")
     show_map("map_stands", "Stands with attributes", "Canopy heights (nDSM)")
+
+
+def choose_definition():
+    dialog = open_dialog("delineateforest", {"DEFINITION": "eudr"})
+    box = dialog.mainWidget().wrappers["DEFINITION"].widget
+    found["definition_shown"] = box.currentText()
+    box.setCurrentIndex(box.findText("FAO: 5 m, 10 %, 0.5 ha"))
+    found["definition_given"] = dialog.mainWidget().createProcessingParameters()["DEFINITION"]
+    dialog.close()
+    batch = BatchAlgorithmDialog(dialog.algorithm().create(), iface.mainWindow())
+    panel = batch.mainWidget()
+    wrapper = panel.wrappers[0][panel.parameter_to_column["DEFINITION"]]
+    found["definition_in_batch"] = wrapper.parameterValue()
+    model = registry.createAlgorithmById("forestline:points_to_stands")
+    step = ModelerParametersDialog(dialog.algorithm().create(), model, "delineateforest")
+    source = step.createAlgorithm().parameterSources()["DEFINITION"][0]
+    found["definition_in_modeler"] = source.parameterName()
 
 
 def open_every_dialog():
@@ -210,6 +231,7 @@ def main():
         for step in (
             install,
             run_tools,
+            choose_definition,
             open_every_dialog,
             cancel,
             open_models,

@@ -46,6 +46,10 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert found["tools"] == found["tools_again"] == 30
     assert found["renderers"]["Canopy heights (nDSM)"] == "singlebandpseudocolor"
     assert found["renderers"]["Layer classes"] == found["renderers"]["Forest mask"] == "paletted"
+    assert found["renderers"]["Certainty"] == "paletted"
+    assert found["definition_shown"] == "EU deforestation regulation: 5 m, 10 %, 0.5 ha"
+    assert (found["definition_given"], found["definition_in_batch"]) == ("fao", "austria")
+    assert found["definition_in_modeler"] == "DEFINITION"
     assert found["labelled"]
     assert "Not forest: too narrow" in found["legend"]
     assert not Path("cancelled.tif").exists()

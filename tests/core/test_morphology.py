@@ -35,3 +35,15 @@ def test_a_strip_of_the_discs_width_stays_and_a_narrower_one_goes(across):
         assert np.array_equal(
             m.opening(mask, np.ones_like(mask), m.disc_across(across)), mask & stays
         )
+
+
+@given(st.integers(0, 999), st.integers(1, 90), st.integers(1, 9))
+def test_tall_masks_which_are_swept_in_strips(seed, height, across):
+    mask, shape = (
+        np.random.default_rng(seed).random((height, 11)) < 0.03,
+        m.disc_across(across),
+    )
+    grown = ndimage.binary_dilation(mask, shape, origin=across % 2 - 1)
+    assert np.array_equal(m.dilate(mask, shape), grown)
+    shrunk = ndimage.binary_erosion(~mask, shape, border_value=1, origin=across % 2 - 1)
+    assert np.array_equal(m.erode(~mask, shape), shrunk)

@@ -31,10 +31,14 @@ def comparison_report(
         "forest under some only": number(run.figures["DISPUTED_HA"], 2, "ha"),
     }
     lines = [
-        (name, *(number(rows[column][row], decimals) for column, (_, decimals) in _COLUMNS.items()))
+        (
+            name,
+            rows["measure"][row],
+            *(number(rows[column][row], decimals) for column, (_, decimals) in _COLUMNS.items()),
+        )
         for row, name in enumerate(rows["name"])
     ]
-    header = ("Definition", *(label for label, _ in _COLUMNS.values()))
+    header = ("Definition", "Cover measure", *(label for label, _ in _COLUMNS.values()))
     note = f"Where a definition names no gap size, its area is used. {LAND_USE}"
     sections = [
         headline(figures),

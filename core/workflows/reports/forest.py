@@ -2,12 +2,30 @@
 
 from __future__ import annotations
 
-from ...arrays import NO_DATA
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns
 from ...definitions import Definition
-from ...forest.reasons import LEGEND, Reason
-from ...io.report import Markup, headline, number, page, paragraph, section, swatch, table
-from ..run import Run
+from ...forest import canopy, certainty
+from ...forest.certainty import Reading
+from ...forest.reasons import LEGEND
+from ...io.raster_writer import Legend
+from ...io.report import (
+    Markup,
+    headline,
+    interval,
+    number,
+    page,
+    paragraph,
+    section,
+    swatch,
+    table,
+    tag,
+)
+from ...settings import Method
+from ..run import Frame, Run
 from ..steps.base_rasters import BaseRasters
+from ..steps.certainty import Sensitivity
 from ..steps.crown_radii import Crowns
 from ..steps.delineation import Forest
 from .maps import draw_map
@@ -15,8 +33,20 @@ from .maps import draw_map
 LAND_USE = (
     "LiDAR sees the trees that stand today. It does not see land use, or the height that trees "
     "could reach. Orchards and parks count as forest unless they are excluded, and fresh "
-    "clear-cuts do not count."
+    "clear-cuts do not count unless they are included."
 )
+MEASURES = {
+    "canopy": "the share of the land that lies under crowns",
+    "triples": "the crowns of three neighbouring trees over their convex hull (Eysn et al. 2012), "
+    "which in open stands is two to four times the share of the land under crowns",
+}
+SENSITIVITY = (
+    "The forest was decided twice more from the same data: strictly and leniently, with the limits "
+    "below. Land is borderline where the three verdicts differ. The range runs from what is forest "
+    "in all three to what is forest in any. It shows how much hangs on small margins, such as "
+    "where the cells happen to lie. It is not a confidence interval, and has no probability."
+)
+OPEN_PATCH_ROWS = 25  # More are folded away.
 _CRITERIA = (
     ("min_height", "Minimum height", "m"),
     ("min_cover", "Minimum crown cover", "%"),
@@ -29,40 +59,128 @@ _CRITERIA = (
 )
 
 
-def forest_report(run: Run, base: BaseRasters, forest: Forest, definition: Definition) -> str:
-    frame, counts = base.frame, forest.counts
-    mapped, wooded = counts[:NO_DATA].sum(), counts[: Reason.FILLED_GAP + 1].sum()
-    rows = [
-        (
-            swatch(colour, label),
-            number(frame.hectares(counts[code])),
-            number(100 * counts[code] / max(mapped, 1), 1),
-        )
-        for code, (label, colour) in LEGEND.items()
-    ]
-    figures = {
-        "forest": number(frame.hectares(wooded), 2, "ha"),
-        "mapped": number(frame.hectares(mapped), 2, "ha"),
-        "forest share": number(100 * wooded / max(mapped, 1), 1, "%"),
-        "tree tops": number(forest.crowns.count, 0),
-    }
-    data = [
-        ("Input", frame.source),
-        ("CRS", frame.crs.name),
-        ("Cell size", f"{frame.grid.cell:g} m"),
-        ("No data within the grid", number(frame.hectares(frame.grid.size - mapped), 2, "ha")),
-    ]
+def forest_report(
+    run: Run,
+    base: BaseRasters,
+    forest: Forest,
+    definition: Definition,
+    method: Method,
+    spread: Sensitivity,
+    patches: Columns,
+) -> str:
+    frame = base.frame
     sections = [
-        headline(figures),
+        _headline(frame, forest, spread),
         section("Map", draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
         section(
             f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
         ),
-        section("What decided each hectare", table(("Reason", "Hectares", "% of mapped"), rows)),
-        section("Crown calibration", *_calibration(forest.crowns)),
-        section("Data", table((), data, numeric=False)),
+        section("What decided each hectare", _hectares(frame, forest.counts, LEGEND, "Reason")),
+        section(
+            "Sensitivity range",
+            paragraph(SENSITIVITY),
+            _margins(definition, method, base),
+            draw_map(run, frame, spread.classes, certainty.LEGEND),
+            _hectares(frame, spread.counts, certainty.LEGEND, "Verdict"),
+        ),
+        section("Patches", *_patches(patches)),
+        section("Crown radii", *_calibration(forest.crowns)),
+        section("Data", _data(frame, forest)),
     ]
     return page("Forest map", sections, run.warnings, run.metadata)
+
+
+def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
+    least, most = frame.hectares(spread.least_cells), frame.hectares(spread.most_cells)
+    mapped = forest.counts[:NO_DATA].sum()
+    return headline(
+        {
+            "forest": number(frame.hectares(forest.cells), 2, "ha"),
+            "sensitivity range": f"{interval(least, most, 2)}\u00a0ha",
+            "mapped": number(frame.hectares(mapped), 2, "ha"),
+            "forest share": number(100 * forest.cells / max(mapped, 1), 1, "%"),
+            "tree tops": number(forest.crowns.count, 0),
+        }
+    )
+
+
+def _hectares(frame: Frame, counts: Array, legend: Legend, heading: str) -> Markup:
+    mapped = max(counts[:NO_DATA].sum(), 1)
+    rows = [
+        (
+            swatch(colour, label),
+            number(frame.hectares(counts[code])),
+            number(100 * counts[code] / mapped, 1),
+        )
+        for code, (label, colour) in legend.items()
+    ]
+    return table((heading, "Hectares", "% of mapped"), rows)
+
+
+def _margins(definition: Definition, method: Method, base: BaseRasters) -> Markup:
+    """List the limits that the strict and the lenient reading move."""
+    columns = [_limits(definition, method, base, reading) for reading in Reading]
+    rows = [
+        (label, *(f"{round(column[label], 1):,g}" for column in columns))
+        for label in columns[0]
+        if any(column[label] for column in columns)
+    ]
+    return table(("Limit", "Strict", "As defined", "Lenient"), rows)
+
+
+def _limits(
+    definition: Definition, method: Method, base: BaseRasters, reading: Reading
+) -> dict[str, float]:
+    rules = certainty.moved_definition(definition, reading)
+    method = certainty.moved_method(method, reading)
+    limits = {
+        f"{label} ({unit})": getattr(rules, name)
+        for name, label, unit in _CRITERIA
+        if name.startswith("min_") or name == "join_distance"
+    }
+    if definition.cover_measure == "canopy":
+        across = certainty.canopy_scale(reading) * canopy.circle_across(rules.min_area)
+        limits["Circle in which cover is counted (m across)"] = across
+    if base.echo_ratio is not None:
+        limits["Vegetation has an echo ratio under (%)"] = method.vegetation.threshold
+    if base.buildings is not None:
+        limits["Buildings form a settlement within (m)"] = method.settlement_distance
+    return limits
+
+
+def _patches(patches: Columns) -> list[Markup]:
+    if not len(patches.get("patch_id", ())):
+        return [paragraph("There is no forest.")]
+    rows = [
+        (
+            patches["patch_id"][row],
+            number(patches["area_ha"][row], 3),
+            number(patches["cover"][row], 1),
+            "yes" if patches["at_edge"][row] else "no",
+        )
+        for row in np.argsort(-patches["area_ha"], kind="stable")
+    ]
+    header = ("Patch", "Hectares", "Canopy cover (%)", "At the edge of the data")
+    note = (
+        "Canopy cover is the share of a patch that lies under crowns of the minimum height, "
+        "whichever measure decided. Filled gaps and included land count as part of the patch."
+    )
+    content = [paragraph(note), table(header, rows[:OPEN_PATCH_ROWS])]
+    if rest := rows[OPEN_PATCH_ROWS:]:
+        summary = tag("summary", f"The other {len(rest):,} patches")
+        content.append(tag("details", summary, table(header, rest)))
+    return content
+
+
+def _data(frame: Frame, forest: Forest) -> Markup:
+    unknown = frame.grid.size - forest.counts[:NO_DATA].sum()
+    rows = [
+        ("Input", frame.source),
+        ("CRS", frame.crs.name),
+        ("Cell size", f"{frame.grid.cell:g} m"),
+        ("No data within the grid", number(frame.hectares(unknown), 2, "ha")),
+    ]
+    return table((), rows, numeric=False)
 
 
 def definition_table(definition: Definition) -> Markup:
@@ -75,6 +193,10 @@ def definition_table(definition: Definition) -> Markup:
             value, note = definition.min_area, "the definition names none, so its area is used"
         if value or note or name.startswith("min_"):
             rows.append((label, f"{value:,g} {unit}" if value else "none", note))
+    note = "; set by the user" if "cover_measure" in definition.overridden else ""
+    rows.append(
+        ("Cover measure", definition.cover_measure, MEASURES[definition.cover_measure] + note)
+    )
     rows += [("Source", definition.source, "")] if definition.source else []
     return table((), rows, numeric=False)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Columns, as_mask
 from ...errors import file_error
+from ...forest.buildings import flatness
 from ...grid import Grid
 from ...morphology import blur
 from ...returns import GROUND, Returns
@@ -15,6 +16,7 @@ from ...settings import MAX_HEIGHT, Surfaces
 from ...surfaces import canopy, cells, echo_ratio, multilevel
 from ...tiling.store import Raster, Tiles
 from ..run import Frame, Run
+from .buildings import find_buildings
 from .cloud import Cloud
 from .ground import with_ground
 from .interpolation import Centroids, interpolate
@@ -57,7 +59,8 @@ def _surfaces(
     # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
     height = top - multilevel.at_offsets(dtm, dx, dy, tile.cell)
     clouds = height > MAX_HEIGHT
-    height = canopy.surface(np.where(clouds, np.nan, height), dx, dy, tile.cell, roughness)
+    height = np.where(clouds, np.nan, height)
+    height, planes = canopy.surface(height, dx, dy, tile.cell, roughness)
     height = canopy.fill(height, covered, reach)[core]
     dtm = np.where(covered, dtm, np.nan)[core]
     dsm = dtm + np.maximum(height, 0)
@@ -70,6 +73,7 @@ def _surfaces(
         "dsm": dsm,
         "ndsm": canopy.above_ground(dsm, dtm),
         "buildings": as_mask(building, covered)[core],
+        "flatness": flatness(*planes)[core],
         "counts": np.array([clouds[core].sum(), (covered[core] & np.isnan(dtm)).sum()]),
     }
     if with_ratio:
@@ -90,7 +94,7 @@ def base_rasters(
         _grid_returns, frame.area, cloud, radius, size=run.tile_cells_of_points(frame.grid)
     )
     run.discard(cloud.spool.folder)
-    run.phase("Terrain and surface", until, stages=5)
+    run.phase("Terrain and surface", until, stages=8)
     terrain = interpolate(run, frame.area, Centroids(gridded))
     reach = canopy.void_cells(cell, cloud.spacing)
     tiles = run.tiles(
@@ -107,13 +111,16 @@ def base_rasters(
         run.warn(
             f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data."
         )
+    buildings: Raster = tiles.mask("buildings")
+    if with_ratio and settings.find_buildings:
+        buildings = find_buildings(run, frame, tiles)
     return BaseRasters(
         frame,
         tiles.floats("ndsm"),
         tiles.floats("dtm"),
         tiles.floats("dsm"),
         tiles.floats("echo_ratio") if with_ratio else None,
-        tiles.mask("buildings"),
+        buildings,
     )
 
 

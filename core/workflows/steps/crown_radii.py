@@ -1,4 +1,4 @@
-"""One crown model for the whole run, and a radius for every tree."""
+"""A radius for every tree: measured from its cells, or from one model for the whole run."""
 
 from __future__ import annotations
 
@@ -20,11 +20,24 @@ _SEA_LEVEL = 0.5  # Metres. Terrain this close to zero under every tree has been
 
 
 @dataclass(frozen=True)
+class Elevations:
+    """What a crown model takes for a tree's elevation. `lack` says why it needs the constant."""
+
+    constant: float
+    from_terrain: bool = False
+    lack: str = ""
+
+    def of(self, terrain: Array) -> Array:
+        return np.where(np.isfinite(terrain) & self.from_terrain, terrain, self.constant)
+
+
+@dataclass(frozen=True)
 class Crowns:
     """Trees with a `radius`. The areas, in m², are those of Eysn's Table 5."""
 
     trees: StoredTable
     calibration: Calibration
+    elevations: Elevations
     count: int
     largest: float
     modelled_area: float
@@ -53,17 +66,12 @@ def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Colu
     )
 
 
-def _elevations(values: Array, constant: float, terrain: bool) -> Array:
-    return np.where(np.isfinite(values) & terrain, values, constant)
-
-
 def _radii(
     tile: Grid,
     trees: StoredTable,
     crown_cells: Raster | None,
     calibration: Calibration,
-    constant: float,
-    terrain: bool,
+    elevations: Elevations,
 ) -> Columns:
     if calibration.model == "measured" and crown_cells is not None:
         window = tile.grow(2 * tile.cells(radii.LIMITS[1]) + 1)
@@ -72,9 +80,7 @@ def _radii(
         table = select(near, _own(tile, near))
     else:
         table = trees.read(tile)
-        table["radius"] = calibration.radii(
-            table["height"], _elevations(table["elevation"], constant, terrain)
-        )
+        table["radius"] = calibration.radii(table["height"], elevations.of(table["elevation"]))
     millimetres = np.rint(1000 * table["radius"]).astype(np.int64)
     return table | {
         "sums": np.array([len(millimetres), (millimetres**2).sum()]),
@@ -93,69 +99,84 @@ def _cells_near_tops(tile: Grid, trees: StoredTable, crown_cells: Raster, reach:
 def crown_radii(
     run: Run, area: Area, trees: StoredTable, crown_cells: Raster | None, settings: CrownModel
 ) -> Crowns:
-    """Take trees with `height` and `elevation`, and the mask of crown cells. Three stages."""
-    calibration, terrain = _calibrate(run, area, trees, crown_cells, settings)
-    tiles = run.tiles(_radii, area, trees, crown_cells, calibration, settings.elevation, terrain)
+    """Take trees with `height` and `elevation`, and the mask of crown cells. Two stages."""
+    calibration, elevations = _calibrate(run, area, trees, crown_cells, settings)
+    tiles = run.tiles(_radii, area, trees, crown_cells, calibration, elevations)
     count, squares = tiles.total("sums") if tiles.keys else (0, 0)
-    largest = float(tiles.gather("largest").get("largest", np.zeros(1)).max())
-    table = StoredTable(tiles, (*trees.names, "radius"))
-    crowns = Crowns(table, calibration, int(count), largest, float(np.pi * squares / 1e6))
-    if crown_cells is not None and count:
-        cells = run.tiles(_cells_near_tops, area, trees, crown_cells, largest).total("cells")
-        crowns = replace(crowns, reference_area=float(cells[0]) * area.grid.cell_area)
-    _announce(run, crowns)
-    return crowns
+    return Crowns(
+        trees=StoredTable(tiles, (*trees.names, "radius")),
+        calibration=calibration,
+        elevations=elevations,
+        count=int(count),
+        largest=float(tiles.gather("largest").get("largest", np.zeros(1)).max()),
+        modelled_area=float(np.pi * squares / 1e6),
+    )
 
 
 def _calibrate(
     run: Run, area: Area, trees: StoredTable, crown_cells: Raster | None, settings: CrownModel
-) -> tuple[Calibration, bool]:
-    """Return the model, and whether the trees' elevations can be used."""
-    if settings.model == "measured":
-        return Calibration("measured", (np.nan,) * 3), False
-    given = Calibration(
-        settings.model, settings.coefficients if settings.model == "custom" else INVENTORY
-    )
-    tiles = run.tiles(_samples, area, trees, crown_cells if settings.model == "local" else None)
+) -> tuple[Calibration, Elevations]:
+    constant = Elevations(settings.elevation)
+    if settings.model == "measured" and crown_cells is not None:
+        return Calibration("measured"), constant
+    fits = settings.model == "local" and crown_cells is not None
+    tiles = run.tiles(_samples, area, trees, crown_cells if fits else None)
     found = tiles.gather(
         "height", "elevation", "radius", "height_range", "elevation_range", "lacking"
     )
     if not len(found.get("height_range", ())):
-        return replace(given, model=given.model.replace("local", "inventory")), False
-    terrain = bool(np.abs(found["elevation_range"]).max(initial=0) > _SEA_LEVEL)
-    if settings.model == "local":
-        found["elevation"] = _elevations(found["elevation"], settings.elevation, terrain)
-        extremes = _elevations(
-            np.append(found["elevation_range"], [np.nan] * int(found["lacking"].any())),
-            settings.elevation,
-            terrain,
-        )
-        limits = [edge(v) for v in (found["height_range"], extremes) for edge in (np.min, np.max)]
-        given = radii.calibrate(found, np.array(limits))
-        if crown_cells is None:
-            given = replace(
-                given, fallback="no height raster or mask was given to measure crowns in"
-            )
-    if given.coefficients[2] and (not terrain or found["lacking"].any()):
-        lack = (
-            "The terrain is missing under some trees"
-            if terrain
-            else (
-                "The heights are already normalised"
-                if len(found["elevation_range"])
-                else "There are no terrain heights"
-            )
-        )
-        run.warn(f"{lack}, so the crown model uses an elevation of {settings.elevation:g} m.")
-    return given, terrain
+        return Calibration("measured") if fits else _given_model(settings), constant
+    elevations = _usable_elevations(found, settings.elevation)
+    if not fits:
+        return _given_model(settings), elevations
+    found["elevation"] = elevations.of(found["elevation"])
+    unknown = [np.nan] if found["lacking"].any() else []
+    heights, levels = (
+        found["height_range"],
+        elevations.of(np.append(found["elevation_range"], unknown)),
+    )
+    limits = np.array([heights.min(), heights.max(), levels.min(), levels.max()])
+    return radii.calibrate(found, limits), elevations
 
 
-def _announce(run: Run, crowns: Crowns) -> None:
-    model = crowns.calibration
+def _given_model(settings: CrownModel) -> Calibration:
+    """Return the model of a run that does not look at crown cells."""
+    if settings.model == "custom":
+        return Calibration("custom", settings.coefficients)
+    if settings.model == "inventory":
+        return Calibration("inventory", INVENTORY)
+    lack = "no height raster or mask was given to measure crowns in"
+    return Calibration("inventory", INVENTORY, fallback=lack)
+
+
+def _usable_elevations(found: Columns, constant: float) -> Elevations:
+    if not len(found["elevation_range"]):
+        return Elevations(constant, lack="There are no terrain heights")
+    if np.abs(found["elevation_range"]).max() <= _SEA_LEVEL:
+        return Elevations(constant, lack="The heights are already normalised")
+    lack = "The terrain is missing under some trees" if found["lacking"].any() else ""
+    return Elevations(constant, from_terrain=True, lack=lack)
+
+
+def with_reference_area(run: Run, area: Area, crowns: Crowns, crown_cells: Raster | None) -> Crowns:
+    """Add the area of the crown cells near the tops, against which the model can be judged."""
+    if crown_cells is None or not crowns.count:
+        return crowns
+    tiles = run.tiles(_cells_near_tops, area, crowns.trees, crown_cells, crowns.largest)
+    return replace(crowns, reference_area=float(tiles.total("cells").sum()) * area.grid.cell_area)
+
+
+def announce(run: Run, crowns: Crowns) -> None:
+    model, elevations = crowns.calibration, crowns.elevations
     if model.fallback:
-        run.warn(f"The crown model falls back to the Austrian inventory's: {model.fallback}.")
+        run.warn(f"The crown model falls back to '{model.model}': {model.fallback}.")
     if model.model != "measured":
         a, b, c = model.coefficients
+        if c and elevations.lack:
+            run.warn(
+                f"{elevations.lack}, so the crown model uses an elevation of "
+                f"{elevations.constant:g} m."
+            )
         run.info(
             f"Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model.model})."
         )

@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 
 from ...arrays import Array
 from ...definitions import Definition
+from ...forest.reasons import forest_cells
 from ...settings import Heights, Method, Points
 from ...tiling.store import Raster
-from ..run import Run
+from ..run import Frame, Run
 from . import cover
 from .base_rasters import BaseRasters, base_rasters
-from .crown_radii import Crowns, crown_radii
+from .crown_radii import Crowns, announce, crown_radii, with_reference_area
 from .generalisation import ForestMask, Generaliser
+from .land_use import LandUse
 from .rasters import RasterInputs
 from .survey import read_survey
 from .tops import find_tops
@@ -23,6 +25,11 @@ class Forest:
     reasons: Raster
     counts: Array  # Cells by reason.
     crowns: Crowns
+    crown_cells: Raster
+
+    @property
+    def cells(self) -> int:
+        return forest_cells(self.counts)
 
     @property
     def mask(self) -> Raster:
@@ -49,10 +56,11 @@ def delineate(
     run: Run,
     base: BaseRasters,
     plants: Raster | None,
-    exclude: Raster | None,
+    land_use: LandUse,
     definition: Definition,
     method: Method,
     until: float,
+    canopy_scale: float = 1,
 ) -> Forest:
     frame, area, start = base.frame, base.frame.area, run.until
 
@@ -64,14 +72,28 @@ def delineate(
     tops = find_tops(run, frame, base.ndsm, crown_cells, base.dtm, definition.tops(method.tops))
     phase("Crown radii", 0.35, 3)
     crowns = crown_radii(run, area, tops, crown_cells, method.crowns)
-    phase("Crown cover", 0.65, 2)
-    settings = replace(definition.cover(), max_circumradius=method.max_circumradius)
-    triples = cover.find_triples(run, area, crowns.trees, settings)
-    tall = (base.ndsm, definition.min_height)
-    stocked = cover.stocked_land(run, area, triples, crown_cells, crowns.largest, settings, tall)
-    run.discard(triples.tiles.folder)
+    phase("Crown cover", 0.65, 3)
+    settings = replace(
+        definition.cover(), max_circumradius=method.max_circumradius, border=method.border
+    )
+    canopy = cover.measure_canopy(run, area, crown_cells, settings, canopy_scale)
+    triples = cover.find_triples(run, area, crowns.trees, settings, canopy)
+    tall = cover.TallCells(base.ndsm, definition.min_height)
+    stocked = cover.stocked_land(run, area, triples, crown_cells, crowns.largest, tall)
+    run.discard(triples.table.tiles.folder)
+    if canopy is not None:
+        run.discard(canopy.folder)
     phase("Area and width", 1, 20)
-    generaliser = Generaliser(run, area, stocked, definition.shape(), base.buildings, exclude)
+    generaliser = Generaliser(run, area, stocked, definition.shape(), land_use)
     generaliser.apply_all()
     final = generaliser.finish()
-    return Forest(final.mask("reasons"), final.total("counts"), crowns)
+    return Forest(final.mask("reasons"), final.total("counts"), crowns, crown_cells)
+
+
+def with_crown_check(run: Run, frame: Frame, forest: Forest) -> Forest:
+    """Compare a crown model with the crown cells, and tell the user about it."""
+    crowns = forest.crowns
+    if crowns.calibration.model != "measured":
+        crowns = with_reference_area(run, frame.area, crowns, forest.crown_cells)
+    announce(run, crowns)
+    return replace(forest, crowns=crowns)

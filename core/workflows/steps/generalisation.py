@@ -17,6 +17,7 @@ from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
 from ...tiling.runner import TILE_CELLS, Job, Runner
 from ...tiling.store import Raster, Tiles
+from .land_use import LandUse
 
 MAX_ROUNDS = 25
 MAX_PLUGS = 3
@@ -46,12 +47,13 @@ class MaskReasons:
 
 
 # While the criteria run, buildings keep a code of their own, since they may never be filled.
-_BUILDING = 10
+_BUILDING = 254
 
 
 def _barred(reasons: Array) -> Array:
-    barred: Array = (reasons == int(Reason.EXCLUDED)) | (reasons == _BUILDING)
-    return barred
+    """Mark the cells that can never become forest."""
+    excluded, settled = reasons == int(Reason.EXCLUDED), reasons == int(Reason.SETTLEMENT)
+    return excluded | settled | (reasons == _BUILDING)
 
 
 def _update(reasons: Array, forest: Array, removed_as: Reason = Reason.NARROW) -> Columns:
@@ -61,19 +63,22 @@ def _update(reasons: Array, forest: Array, removed_as: Reason = Reason.NARROW) -
     return {"reasons": reasons, "changed": np.array([len(changed)])}
 
 
-def _start(
-    tile: Grid, initial: Raster, buildings: Raster | None, exclude: Raster | None
-) -> Columns:
+def _start(tile: Grid, initial: Raster, land_use: LandUse) -> Columns:
     reasons = initial.read(tile)
     known = reasons != NO_DATA
-    if buildings is not None:
-        reasons[known & (buildings.read(tile) == 1)] = _BUILDING
-    if exclude is not None:
-        reasons[known & (exclude.read(tile) > 0)] = Reason.EXCLUDED
+    # Each overrules those before it.
+    for raster, reason in (
+        (land_use.settlements, Reason.SETTLEMENT),
+        (land_use.included, Reason.INCLUDED),
+        (land_use.buildings, _BUILDING),
+        (land_use.excluded, Reason.EXCLUDED),
+    ):
+        if raster is not None:
+            reasons[known & (raster.read(tile) == 1)] = reason
     return {"reasons": reasons}
 
 
-def _open_land(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
+def _open_land(tile: Grid, state: Tiles) -> tuple[Array, Columns]:
     """Open land and no data, with the cells that lead out of the tiles, and the barred ones."""
     window = tile.grow(1)
     absent = np.ones(window.shape, bool)
@@ -81,12 +86,12 @@ def _open_land(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
         absent[window.slices(state.window(key).clip(window))] = False
     reasons = state.mask("reasons").read(tile)
     leaking = absent[:-2, 1:-1] | absent[2:, 1:-1] | absent[1:-1, :-2] | absent[1:-1, 2:]
-    return ~is_forest(reasons), [leaking, _barred(reasons) | (reasons == NO_DATA)]
+    return ~is_forest(reasons), {"edge": leaking, "barred": _barred(reasons) | (reasons == NO_DATA)}
 
 
 def _small_gaps(patches: Patches, cells: float) -> Array:
-    small: Array = (patches.sums[:, 0] < cells) & (patches.sums[:, 1] == 0)
-    return small
+    touches_edge = patches.sums["edge"] > 0
+    return (patches.cells < cells) & ~touches_edge
 
 
 def _fill_gaps(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
@@ -98,7 +103,7 @@ def _fill_gaps(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Colu
 
 
 def _pinholes(tile: Grid, patches: Patches, cells: float) -> Columns:
-    holes = patches.cells_of(_small_gaps(patches, cells) & (patches.sums[:, 2] == 0))
+    holes = patches.cells_of(_small_gaps(patches, cells) & (patches.sums["barred"] == 0))
     return {"holes": holes.view(np.uint8), "count": np.array([holes.sum()])}
 
 
@@ -112,12 +117,12 @@ def _stamp(tile: Grid, state: Tiles, holes: Raster, width_cells: int, plug: bool
     return _update(reasons, is_forest(reasons) | added if plug else is_forest(reasons) & ~discs)
 
 
-def _forest(tile: Grid, state: Tiles) -> tuple[Array, list[Array]]:
-    return is_forest(state.mask("reasons").read(tile)), []
+def _forest(tile: Grid, state: Tiles) -> tuple[Array, Columns]:
+    return is_forest(state.mask("reasons").read(tile)), {}
 
 
 def _erase_patches(tile: Grid, patches: Patches, state: Tiles, cells: float) -> Columns:
-    reasons, small = state.mask("reasons").read(tile), patches.cells_of(patches.sums[:, 0] < cells)
+    reasons, small = state.mask("reasons").read(tile), patches.cells_of(patches.cells < cells)
     return _update(reasons, is_forest(reasons) & ~small, Reason.SMALL_AREA)
 
 
@@ -161,8 +166,7 @@ class Generaliser:
         area: Area,
         reasons: Raster,
         shape: Shape,
-        buildings: Raster | None = None,
-        exclude: Raster | None = None,
+        land_use: LandUse = LandUse(),
     ) -> None:
         grid = area.grid
         self._run, self._area = run, area
@@ -173,9 +177,7 @@ class Generaliser:
         # A tile without data must be larger than a gap, or its absence would matter.
         needed = max(math.isqrt(int(max(self._gap, 0))) + 1, 2 * max(self._width, self._join))
         self._size = max(run.tile_cells(grid), min(needed, TILE_CELLS[1]))
-        self._first = self._state = run.tiles(
-            _start, area, reasons, buildings, exclude, size=self._size
-        )
+        self._first = self._state = run.tiles(_start, area, reasons, land_use, size=self._size)
         self._kept = self._first
         self._changed: set[TileKey] = set()
         self._last_steps: tuple[tuple[bool, int], ...] = ()

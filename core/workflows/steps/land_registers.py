@@ -16,13 +16,13 @@ from .references import is_raster
 from .vectors import burn, open_layer, read_shapes
 
 
-def _built(tile: Grid, buildings: Raster, mask: Raster) -> tuple[Array, list[Array]]:
+def _built(tile: Grid, buildings: Raster, mask: Raster) -> tuple[Array, Columns]:
     cells = mask.read(tile)
-    return buildings.read(tile) == 1, [cells != NO_DATA, cells == 1]
+    return buildings.read(tile) == 1, {"known": cells != NO_DATA, "forest": cells == 1}
 
 
 def _patch_sums(_tile: Grid, patches: Patches) -> Columns:
-    return {"ids": patches.ids[1:], "sums": patches.sums[1:, 1:]}
+    return patches.table()
 
 
 def _feature_sums(tile: Grid, numbers: Raster, mask: Raster) -> Columns:
@@ -52,7 +52,8 @@ def buildings_in_forest(
     if is_raster(buildings):
         built = RasterInputs(run, frame).mask(str(buildings))
         found = with_patches(run, frame.area, (_built, built, mask), (_patch_sums,)).gather()
-        known, forest = found["sums"][np.unique(found["ids"], return_index=True)[1]].T
+        once = np.unique(found["ids"], return_index=True)[1]
+        known, forest = found["known"][once], found["forest"][once]
     else:
         known, forest = (cells[1:] for cells in _by_feature(run, frame, mask, buildings))
     if lacking := np.count_nonzero(known == 0):

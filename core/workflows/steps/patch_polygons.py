@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns
+from ...arrays import NO_DATA, Array, Columns, concatenate, select
 from ...grid import Grid
 from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
 from ...settings import PathLike
@@ -16,33 +16,46 @@ from ...tiling.store import Raster
 from ..run import Frame, Run
 
 FIELDS = {"patch_id": int, "area_m2": float, "area_ha": float, "at_edge": int}
+FIELDS_WITH_COVER = {**FIELDS, "cover": float}
 
 
-def _members(tile: Grid, raster: Raster, code: int) -> tuple[Array, list[Array]]:
+def _members(
+    tile: Grid, raster: Raster, code: int, crown_cells: Raster | None
+) -> tuple[Array, Columns]:
     values = raster.read(tile.grow(1))
     unknown = values == NO_DATA
     edge = unknown[:-2, 1:-1] | unknown[2:, 1:-1] | unknown[1:-1, :-2] | unknown[1:-1, 2:]
-    return values[1:-1, 1:-1] == code, [edge]
+    measured = {"edge": edge}
+    if crown_cells is not None:
+        measured["crowns"] = crown_cells.read(tile) == 1
+    return values[1:-1, 1:-1] == code, measured
 
 
 def _corners(tile: Grid, patches: Patches, raster: Raster, code: int) -> Columns:
     values = raster.read(tile.grow(1))
     steps = outlines.corners(tile, values, patches.labels, values == code)
     steps["owner"] = patches.ids[steps["owner"]]
-    return steps | {"ids": patches.ids[1:], "sums": patches.sums[1:]}
+    return steps | patches.table()
 
 
-def patch_batches(run: Run, frame: Frame, raster: Raster, code: int = 1) -> Iterator[Batch]:
-    """Yield the patches of one code with the FIELDS, but for their ids. Takes three stages."""
+def patch_batches(
+    run: Run, frame: Frame, raster: Raster, code: int = 1, crown_cells: Raster | None = None
+) -> Iterator[Batch]:
+    """Yield the patches of one code with the FIELDS, but for their ids. Takes three stages.
+
+    The canopy `cover` is empty without crown cells.
+    """
     grid = frame.grid
-    found = with_patches(run, frame.area, (_members, raster, code), (_corners, raster, code))
-    patches = found.gather("ids", "sums")
-    ids, first = np.unique(patches["ids"], return_index=True)
+    measure = (_members, raster, code, crown_cells)
+    found = with_patches(run, frame.area, measure, (_corners, raster, code))
+    table = found.gather("ids", "cells", "edge", *([] if crown_cells is None else ["crowns"]))
+    ids, first = np.unique(table["ids"], return_index=True)
     traced = outlines.trace(found, lambda owners: (owners - 1) // grid.width + grid.row)
     for batch in run.track(traced, len(list(found.tile_rows()))):
-        cells, edges = patches["sums"][first[np.searchsorted(ids, batch.owners)]].T
-        area = cells * grid.cell_area
-        columns = {"area_m2": area, "area_ha": area / 10_000, "at_edge": edges > 0}
+        patches = select(table, first[np.searchsorted(ids, batch.owners)])
+        area = patches["cells"] * grid.cell_area
+        columns = {"area_m2": area, "area_ha": area / 10_000, "at_edge": patches["edge"] > 0}
+        columns["cover"] = 100 * patches.get("crowns", np.nan) / patches["cells"]
         yield polygon_wkb(batch.polygons, frame.crs), columns
 
 
@@ -53,6 +66,19 @@ def numbered(batches: Iterator[Batch], field: str) -> Iterator[Batch]:
         first += len(shapes)
 
 
-def write_patches(run: Run, target: PathLike | None, frame: Frame, mask: Raster) -> None:
-    batches = numbered(patch_batches(run, frame, mask), "patch_id")
-    run.write_layer(target, frame.crs, POLYGONS, FIELDS, batches)
+def write_patches(
+    run: Run, target: PathLike | None, frame: Frame, mask: Raster, crown_cells: Raster | None
+) -> Columns:
+    """Return the patches' fields, whether or not there is a target."""
+    tables = []
+
+    def batches() -> Iterator[Batch]:
+        found = patch_batches(run, frame, mask, crown_cells=crown_cells)
+        for shapes, columns in numbered(found, "patch_id"):
+            tables.append(columns)
+            yield shapes, columns
+
+    if not target:
+        return concatenate(columns for _, columns in batches())
+    run.write_layer(target, frame.crs, POLYGONS, FIELDS_WITH_COVER, batches())
+    return concatenate(tables)

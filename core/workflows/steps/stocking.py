@@ -9,27 +9,27 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...definitions import Definition
 from ...forest import width, windows
+from ...forest.canopy import CANOPY_GAP
 from ...grid import Grid
 from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..run import Run
-from .cover import read_optional
 from .generalisation import ForestMask, Generaliser, MaskReasons
+from .land_use import LandUse
 
-CANOPY_GAP = 10.0  # Metres. Crowns this close form one segment, if the definition is silent.
 MAX_WINDOW = 200.0
 
 
-def _segments(tile: Grid, crown_cells: Raster, gap: int) -> tuple[Array, list[Array]]:
+def _segments(tile: Grid, crown_cells: Raster, gap: int) -> tuple[Array, Columns]:
     window = tile.grow(gap)
     mask, core = crown_cells.read(window), window.slices(tile)
     known = mask != NO_DATA
-    return width.joined(mask == 1, known, known, gap)[core], [mask[core] == 1]
+    return width.joined(mask == 1, known, known, gap)[core], {"crowns": mask[core] == 1}
 
 
 def _closed_stands(tile: Grid, patches: Patches, definition: Definition) -> Columns:
-    cells, crowns = patches.sums.T
+    cells, crowns = patches.cells, patches.sums["crowns"]
     enough = (cells * tile.cell_area >= definition.min_area) & (
         100 * crowns >= definition.min_cover * cells
     )
@@ -37,7 +37,7 @@ def _closed_stands(tile: Grid, patches: Patches, definition: Definition) -> Colu
 
 
 def _with_open_stands(
-    tile: Grid, crown_cells: Raster, closed: Raster, include: Raster | None, definition: Definition
+    tile: Grid, crown_cells: Raster, closed: Raster, definition: Definition
 ) -> Columns:
     """Closed stands stay out of the window, so that they lend no cover to the land beside them."""
     across = min(max(2 * math.sqrt(definition.min_area / math.pi), CANOPY_GAP), MAX_WINDOW)
@@ -49,8 +49,6 @@ def _with_open_stands(
         >= definition.min_cover
     )
     stocked &= width.joined(crowns, known, known, tile.cells(across))
-    if (extra := read_optional(include, window)) is not None:
-        stocked |= extra > 0
     return {"stocked": as_mask(stocked | dense, known)[window.slices(tile)]}
 
 
@@ -59,17 +57,14 @@ def stocked_area(
     area: Area,
     crown_cells: Raster,
     definition: Definition,
-    include: Raster | None,
-    barred: tuple[Raster | None, Raster | None],
+    land_use: LandUse,
 ) -> Raster:
-    """Return the generalised mask. `barred` is the settlements and the excluded land."""
+    """Return the generalised mask."""
     gap = area.grid.cells(definition.join_distance or CANOPY_GAP)
     closed = with_patches(run, area, (_segments, crown_cells, gap), (_closed_stands, definition))
-    stocked = run.tiles(
-        _with_open_stands, area, crown_cells, closed.mask("closed"), include, definition
-    )
+    stocked = run.tiles(_with_open_stands, area, crown_cells, closed.mask("closed"), definition)
     generaliser = Generaliser(
-        run, area, MaskReasons(stocked.mask("stocked")), definition.shape(), *barred
+        run, area, MaskReasons(stocked.mask("stocked")), definition.shape(), land_use
     )
     generaliser.apply_all()
     return ForestMask(generaliser.finish().mask("reasons"))

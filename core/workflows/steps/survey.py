@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -29,6 +28,8 @@ MAX_DENSITY = 20_000
 _CACHED_POINTS = 40_000
 _DENSITY_SAMPLES = 24
 _CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
+# The point spacing, likewise. Its few steps keep the parts of one survey on the same settings.
+_SPACINGS = ((3.0, 0.5), (1.5, 0.75), (0.6, 1.0), (0.15, 2.0), (0.04, 4.0), (0.0, 8.0))
 
 
 @dataclass(frozen=True)
@@ -169,8 +170,7 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
         )
     stored = spool.Spool(folder, np.array(parts), boxes)
     density = _density(stored, buckets["keys"])
-    # In steps, so that a few returns more or less do not change the settings.
-    spacing = max(round(8 / math.sqrt(density)) / 8, 0.125)
+    spacing = next(metres for least, metres in _SPACINGS if density >= least)
     cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
     west, south, east, north = map(
         float, np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000

@@ -17,7 +17,7 @@ TOP_COLUMNS = ("x", "y", "height", "elevation")
 
 def _candidates(
     tile: Grid, ndsm: Raster, mask: Raster | None, settings: Tops
-) -> tuple[Array, list[Array]]:
+) -> tuple[Array, Columns]:
     method = laplacian if settings.method == "log" else maxima
     window = tile.grow(method.halo(settings, tile.cell) + 2)
     canopy = ndsm.read(window)
@@ -32,25 +32,30 @@ def _candidates(
     member, ledge = maxima.summits(heights, marks)
     core = window.slices(tile)
     rows, cols = np.indices(tile.shape)
-    return member[core], [marks[core], ledge[core], rows + tile.row, cols + tile.col]
+    return member[core], {
+        "maxima": marks[core],
+        "ledges": ledge[core],
+        "rows": rows + tile.row,
+        "cols": cols + tile.col,
+    }
 
 
 def _centres(tile: Grid, patches: Patches, ndsm: Raster, dtm: Raster | None) -> Columns:
     """Return, of each plateau that holds a maximum, this tile's cell nearest its centre."""
-    size, marks, ledges, row_sum, col_sum = patches.sums.T
-    rows, cols = np.nonzero(patches.cells_of((marks > 0) & (ledges == 0)))
+    size, sums = patches.cells, patches.sums
+    rows, cols = np.nonzero(patches.cells_of((sums["maxima"] > 0) & (sums["ledges"] == 0)))
     label = patches.labels[rows, cols]
     count = size[label]
     down, right = (
-        (rows + tile.row) * count - row_sum[label],
-        (cols + tile.col) * count - col_sum[label],
+        (rows + tile.row) * count - sums["rows"][label],
+        (cols + tile.col) * count - sums["cols"][label],
     )
     distance = np.hypot(down / count, right / count).round(6)
     best = best_in_group(patches.ids[label], distance)
     rows, cols, label = rows[best], cols[best], label[best]
     x, y = tile.centres(rows, cols)
     elevation = np.full(len(x), np.nan) if dtm is None else dtm.read(tile)[rows, cols]
-    seen = np.bincount(patches.labels[patches.labels > 0], minlength=len(size))
+    seen = np.bincount(patches.run_labels, patches.runs.lengths, len(size))
     tops = {
         "x": x,
         "y": y,

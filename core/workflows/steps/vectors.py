@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from ...arrays import Array, Columns
 from ...errors import file_error
@@ -52,6 +55,13 @@ def open_layer(run: Run, source: LayerLike) -> VectorFile:
     return table_layer(table, Crs())
 
 
+def check_layers(run: Run, *sources: LayerLike | None) -> None:
+    """Refuse an unreadable layer now, and not after the points have been read."""
+    for source in sources:
+        if source:
+            open_layer(run, source)
+
+
 def settle_crs(run: Run, file: VectorFile, frame: Frame) -> None:
     """Give a layer without a CRS that of the frame, so that its copies have one."""
     if bool(file.crs.wkt) != bool(frame.crs.wkt):
@@ -99,3 +109,17 @@ def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) ->
     if not source:
         return None
     return burn(run, frame, read_shapes(run, frame, open_layer(run, source), *kinds))
+
+
+@dataclass(frozen=True)
+class _Covered:
+    numbers: Raster
+
+    def read(self, window: Grid) -> Array:
+        return (self.numbers.read(window) > 0).view(np.uint8)
+
+
+def polygon_mask(run: Run, frame: Frame, source: LayerLike | None) -> Raster | None:
+    """Return the mask of the cells whose centre lies in a polygon, if there is a layer."""
+    numbers = burn_layer(run, frame, source)
+    return None if numbers is None else _Covered(numbers)

@@ -18,20 +18,26 @@ from forestline.core.workflows.criteria import generalise
 def test_patch_sizes_are_whole_across_tiles(seed, size, diagonal):
     grid = Grid(1, -7, 3, 15, 18)
     mask = np.random.default_rng(seed).random(grid.shape) < 0.5
+    weights = np.random.default_rng(seed).integers(0, 20, grid.shape)
+    weights = weights if seed % 2 else weights == 0
 
     def members(tile):
-        return mask[grid.slices(tile)], []
+        return mask[grid.slices(tile)], {"weight": weights[grid.slices(tile)]}
 
     def sizes(tile, patches):
-        return {"size": patches.sums[:, 0][patches.labels]}
+        return {
+            "size": patches.cells[patches.labels],
+            "sum": patches.sums["weight"][patches.labels],
+        }
 
     with Runner(Execution()) as run:
         tiles = with_patches(
             run, Area.of(grid, [grid]), (members,), (sizes,), diagonal=diagonal, size=size
         )
-        found = tiles.integers("size").read(grid)
+        found, summed = (tiles.integers(name).read(grid) for name in ("size", "sum"))
     labels = ndimage.label(mask, np.ones((3, 3)) if diagonal else None)[0]
     assert np.array_equal(found, np.bincount(labels.ravel())[labels] * mask)
+    assert np.array_equal(summed, np.bincount(labels.ravel(), weights.ravel())[labels] * mask)
 
 
 @given(st.integers(0, 999), st.floats(0.3, 0.85))

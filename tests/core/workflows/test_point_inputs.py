@@ -18,7 +18,7 @@ from support import Log, read_cloud, read_layer, read_raster, reference
 
 from forestline.core.errors import ForestlineError
 from forestline.core.io.crs import FOOT, US_FOOT
-from forestline.core.settings import Execution, Points
+from forestline.core.settings import CrownModel, Execution, Method, Points
 from forestline.core.workflows.criteria import generalise
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.surfaces import base_rasters
@@ -204,12 +204,12 @@ def test_flagged_noise_and_withheld_points(cloud, clean):
 
 def test_heights_that_are_already_normalised(cloud, clean):
     x, y, z, classes = cloud
-    mask, heights, warnings = mapped(
-        write("p.laz", (x, y, z - terrain(x - WEST, y - SOUTH), classes))
-    )
+    points = write("p.laz", (x, y, z - terrain(x - WEST, y - SOUTH), classes))
+    mask, heights, _ = mapped(points)
     assert np.mean(mask == clean[0]) > 0.99
     assert np.median(np.abs(heights - clean[1])) < 0.03
-    assert "already normalised" in warnings
+    result = delineate_forest(Points(points), method=Method(crowns=CrownModel("inventory")))
+    assert "already normalised" in " ".join(result.warnings)
 
 
 def test_tiles_far_apart(cloud, clean):
@@ -220,7 +220,10 @@ def test_tiles_far_apart(cloud, clean):
         [clean[0].sum()] * 2, rel=0.002
     )
     assert Path("far.tif").stat().st_size < 3e6
-    assert generalise("far.tif", output="again.tif").figures == result.figures
+    assert (
+        generalise("far.tif", output="again.tif").figures["FOREST_HA"]
+        == result.figures["FOREST_HA"]
+    )
 
 
 @pytest.mark.parametrize(

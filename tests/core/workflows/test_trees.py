@@ -18,7 +18,9 @@ from support import (
     write_raster,
 )
 
+from forestline.core.grid import Grid
 from forestline.core.settings import CrownModel, Crowns, Execution, Points, Surfaces, Tops
+from forestline.core.trees.radii import measured_radii
 from forestline.core.workflows.crowns import tree_crowns
 from forestline.core.workflows.surfaces import base_rasters
 from forestline.core.workflows.trees import crown_radii, tree_tops
@@ -68,7 +70,9 @@ def lone_trees(count):
 
 
 def test_the_local_model_recovers_the_true_function():
-    figures = crown_radii("t.gpkg", ndsm=lone_trees(100), output="r.gpkg").figures
+    figures = crown_radii(
+        "t.gpkg", CrownModel("local"), ndsm=lone_trees(100), output="r.gpkg"
+    ).figures
     assert (figures["MODEL_USED"], figures["SAMPLES"], figures["C"]) == ("local", 100, 0)
     assert figures["A"] == pytest.approx(1.2, abs=0.1)
     assert figures["B"] == pytest.approx(0.08, abs=0.005)
@@ -76,9 +80,22 @@ def test_the_local_model_recovers_the_true_function():
 
 
 def test_too_few_samples_fall_back_and_say_so():
-    result = crown_radii("t.gpkg", ndsm=lone_trees(12), output="r.gpkg")
-    assert result.figures["MODEL_USED"] == "inventory"
+    result = crown_radii("t.gpkg", CrownModel("local"), ndsm=lone_trees(12), output="r.gpkg")
+    assert result.figures["MODEL_USED"] == "measured"
     assert any("only 12 trees" in warning for warning in result.warnings)
+    assert crown_radii("t.gpkg", output="r.gpkg").figures["MODEL_USED"] == "inventory"
+
+
+@given(st.integers(0, 999), st.floats(0.1, 1), st.integers(1, 60))
+def test_each_crown_cell_counts_for_its_nearest_top(seed, share, count):
+    rng, grid = np.random.default_rng(seed), Grid(1, 0, 0, 30, 40)
+    crowns = (rng.random(grid.shape) < share).astype(np.uint8)
+    # Ties go to the top from which the cell lies furthest north, and then west.
+    rows, cols = np.divmod(np.sort(rng.choice(grid.size, count, replace=False))[::-1], grid.width)
+    squares = ((np.argwhere(crowns)[:, None] - np.column_stack([rows, cols])) ** 2).sum(axis=2)
+    cells = np.bincount(squares.argmin(axis=1)[squares.min(axis=1) <= 100], minlength=count)
+    found = measured_radii(grid, crowns, dict(zip("xy", grid.centres(rows, cols))))
+    assert found == pytest.approx(np.sqrt(cells / np.pi).clip(0.5, 10), abs=1e-3)
 
 
 def test_measured_radii_come_from_each_trees_cells():

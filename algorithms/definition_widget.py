@@ -1,0 +1,41 @@
+"""The list of forest definitions in a dialog: it shows names and numbers, and gives ids."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from processing.gui.wrappers import WidgetWrapper
+from qgis.gui import QgsGui
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QComboBox
+
+from ..core.definitions import built_in
+
+
+class DefinitionWidget(WidgetWrapper):
+    def __new__(cls, parameter: Any, dialog: Any, *_: object) -> Any:
+        if type(dialog).__name__ != "ModelerParametersDialog":
+            return super().__new__(cls)
+        # In the modeler, only QGIS's own widget can take a model's input or an expression.
+        registry = QgsGui.processingGuiRegistry()
+        own = registry.createModelerParameterWidget(
+            dialog.model, dialog.childId, parameter, dialog.context
+        )
+        own.setDialog(dialog)
+        return own
+
+    def createWidget(self) -> QComboBox:
+        box = QComboBox()
+        for row, definition in enumerate(built_in().values()):
+            box.addItem(definition.label, definition.id)
+            tip = f"{definition.title}. In commands: DEFINITION={definition.id}"
+            box.setItemData(row, tip, Qt.ItemDataRole.ToolTipRole)
+        box.currentIndexChanged.connect(lambda _: self.widgetValueHasChanged.emit(self))
+        return box
+
+    def setValue(self, value: Any) -> None:
+        if (row := self.widget.findData(value)) >= 0:
+            self.widget.setCurrentIndex(row)
+
+    def value(self) -> str:
+        return str(self.widget.currentData())

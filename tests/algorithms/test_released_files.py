@@ -1,0 +1,67 @@
+"""What users stored with an earlier release still opens, and means what it meant."""
+
+import json
+
+import numpy as np
+import pytest
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingModelAlgorithm
+from support import ROOT, read_layer, read_raster
+
+from forestline.core.definitions import Definition
+from forestline.core.forest.reasons import LEGEND
+from forestline.core.io.definition_file import read_definitions
+from forestline.core.io.raster_writer import read_legend
+
+STORED = ROOT / "tests" / "released" / "1.0.0"
+
+
+def test_a_definition_file_without_a_measure_keeps_triples():
+    found = read_definitions(STORED / "definitions.csv", lambda _: None)
+    expected = Definition("tyrol", 3, 30, 1000, None, 10, name="Our rule", cover_measure="triples")
+    assert found == {"tyrol": expected}
+
+
+@pytest.mark.parametrize(
+    ("name", "output", "others"),
+    [
+        ("forest_by_tree_triples", "generalise:OUTPUT", []),
+        ("points_to_stands", "standattributes:STANDS", ["treetops:TREES"]),
+    ],
+)
+def test_a_stored_model_runs(qgis, survey, name, output, others):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(STORED / f"{name}.model3"))
+    assert model.validate() == (True, [])
+    values = {"POINTS": [str(survey / "tile_3.laz")], output: "out.gpkg"}
+    values |= dict.fromkeys(others, "TEMPORARY_OUTPUT")
+    model.run(values, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
+    assert sum(row["area_m2"] for row in read_layer("out.gpkg")) == pytest.approx(27_900, rel=0.02)
+
+
+def test_no_released_tool_has_a_new_required_parameter(qgis):
+    for tool, names in json.loads((STORED / "parameters.json").read_text()).items():
+        parameters = qgis.registry.algorithmById(f"forestline:{tool}").parameterDefinitions()
+        required = {p.name() for p in parameters if not p.flags() & p.Flag.FlagOptional}
+        assert required <= set(names), tool
+
+
+def test_stored_outputs_open_and_their_codes_keep_their_meaning(qgis):
+    assert read_legend(str(STORED / "reasons.tif")).items() <= LEGEND.items()
+    given = {"MASK": STORED / "mask.tif", "REFERENCE": STORED / "forest.gpkg"}
+    assert qgis.run("maskaccuracy", **given)["OVERALL"] == 100
+
+
+@pytest.mark.parametrize("definition", ["austria", "lulucf_de"])
+def test_the_upgrade_notes_give_the_earlier_cells(qgis, definition):
+    qgis.run(
+        "delineateforest",
+        NDSM=STORED / "heights.tif",
+        DEFINITION=definition,
+        COVER_MEASURE="triples",
+        MODEL="inventory",
+        BORDER="largest",
+        SETTLEMENTS=False,
+        REASONS="r.tif",
+    )
+    stored = {"austria": "reasons.tif", "lulucf_de": "reasons_lulucf_de.tif"}[definition]
+    assert np.array_equal(read_raster("r.tif"), read_raster(STORED / stored))
