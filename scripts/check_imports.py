@@ -1,4 +1,4 @@
-"""Check that imports go one way: algorithms > workflows > (tiling, io, methods) > shared types."""
+"""Check that imports go one way: down the list of MAY_IMPORT."""
 
 from __future__ import annotations
 
@@ -10,12 +10,16 @@ from pathlib import Path
 from make_zip import ROOT
 
 METHODS = ("surfaces", "trees", "forest", "stands", "accuracy")
+_BELOW_STAGES = {"methods", "tiling", "io", "geometry", "shared"}
 MAY_IMPORT = {
     "algorithms": {"algorithms", "workflows", "io", "methods", "shared"},
-    "workflows": {"workflows", "tiling", "io", "methods", "shared"},
-    "tiling": {"tiling", "shared"},
-    "io": {"io", "shared"},
-    "methods": {"methods", "shared"},
+    "workflows": {"reports", "stages", *_BELOW_STAGES} - {"tiling", "geometry"},
+    "reports": {"reports", "stages", *_BELOW_STAGES},
+    "stages": {"stages", *_BELOW_STAGES},
+    "methods": {"methods", "geometry", "shared"},
+    "tiling": {"tiling", "geometry", "shared"},
+    "io": {"io", "geometry", "shared"},
+    "geometry": {"geometry", "shared"},
     "shared": {"shared"},
 }
 LIBRARY_USERS = {
@@ -24,6 +28,7 @@ LIBRARY_USERS = {
     "osgeo": {"algorithms", "io"},
     "laspy": {"io"},
     "lazrs": {"io"},
+    "shapely": {"methods", "io", "geometry"},
     "distributed": {"tiling"},
     **{name: set() for name in ("forestline", "PyQt5", "PyQt6", "multiprocessing")},
     **{name: set() for name in ("rasterio", "pyogrio", "geopandas")},

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Array, Columns
-from ..morphology import dilate, disc, erode, opening, square
+from ..geometry.morphology import dilate, disc, erode, opening, square
 from ..settings import Vegetation
 from . import vegetation
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import scanlines
 from ..arrays import NO_DATA, Array
+from ..geometry import scanlines
+from ..geometry.morphology import dilate, disc
 from ..grid import Grid
-from ..morphology import dilate, disc
 from ..settings import Cover
 from . import width, windows
 

@@ -6,12 +6,12 @@ import math
 
 import numpy as np
 
-from .. import scanlines
 from ..arrays import NO_DATA, Array, Columns, run_starts, select
-from ..delaunay import circumcircles, millimetres, triangulate
+from ..geometry import scanlines
+from ..geometry.delaunay import circumcircles, millimetres, triangulate
+from ..geometry.morphology import dilate, disc
+from ..geometry.nearest import NONE, first_marked, steps_outwards
 from ..grid import Grid
-from ..morphology import dilate, disc
-from ..nearest import NONE, first_marked, steps_outwards
 from ..settings import Cover
 from . import canopy, discs
 from .reasons import Reason

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NO_DATA, Array, as_mask
-from ..morphology import closing, dilate, disc, opening, square
+from ..geometry.morphology import closing, dilate, disc, opening, square
 
 BARE_HEIGHT = 0.3  # Metres. A cell this low is ground, whatever stands beside it.
 RIM = 1.0

@@ -6,7 +6,7 @@ The halo of each is the width of its disc.
 from __future__ import annotations
 
 from ..arrays import Array
-from ..morphology import closing, disc_across, opening
+from ..geometry.morphology import closing, disc_across, opening
 
 
 def wide_enough(forest: Array, known: Array, width_cells: int) -> Array:

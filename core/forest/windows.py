@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..morphology import disc, square
+from ..geometry.morphology import disc, square
 from ..progress import checkpoint
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ..arrays import Array
+from ..geometry.segments import encloses
 from ..grid import Grid
-from ..segments import encloses
 from .gdal_errors import quietly
 
 POINT, LINE, POLYGON = 0, 1, 2

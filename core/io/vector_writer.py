@@ -15,7 +15,7 @@ import numpy as np
 from osgeo import gdal, ogr, osr
 
 from ..arrays import Array, Columns, run_lengths
-from ..polygons import Polygons
+from ..geometry.polygons import Polygons
 from ..progress import awaited
 from .crs import Crs
 from .gdal_errors import writing

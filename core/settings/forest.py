@@ -7,10 +7,7 @@ from typing import ClassVar
 
 from .limits import MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .surfaces import Surfaces
-from .trees import (
-    CrownModel,
-    Tops,
-)
+from .trees import CrownModel, Tops
 
 WINDOW_SHAPES = ("circle", "square")
 COVER_MEASURES = ("canopy", "triples")

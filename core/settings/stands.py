@@ -6,9 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import ForestlineError
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
-from .trees import (
-    Tops,
-)
+from .trees import Tops
 
 STAND_METHODS = ("eufodos", "lirga", "multiresolution")
 DEFAULT_PREDICTORS = ("vol_int_ha", "h_upper*h_std")  # The best of the EUFODOS paper.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, best_in_group, shifted
+from ..geometry.morphology import dilate, disc, spread
 from ..grid import Grid
-from ..morphology import dilate, disc, spread
 from ..progress import checkpoint
 from . import costs
 from .graph import SIDES, Barriers, Graph, merge

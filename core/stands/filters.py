@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, shifted
-from ..morphology import block_sums, blur, disc, spread
+from ..geometry.morphology import block_sums, blur, disc, spread
 from ..progress import checkpoint
 
 WEDGES = 8

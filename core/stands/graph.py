@@ -9,8 +9,8 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array, Columns, run_starts, select, shifted
+from ..geometry.networks import components
 from ..grid import Grid
-from ..networks import components
 from ..progress import checkpoint
 
 # Borders that a road forbids, to each cell's east and south: two masks with the cells' shape.

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.morphology import blur, disc, minimum
 from ..grid import Grid
-from ..morphology import blur, disc, minimum
 from ..progress import checkpoint
 from .graph import Barriers, cell_keys, scrambled
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.morphology import disc, maximum
 from ..grid import Grid
-from ..morphology import disc, maximum
 from ..settings import Segmentation, Tops
 from . import costs, filters, lirga
 from .graph import Barriers, Graph, merge

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, ranges
+from ..geometry.polygons import Polygons
 from ..grid import Grid
-from ..polygons import Polygons
 
 ROOM = 0.45  # Of a cell.
 PASSES = 30

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.morphology import blur, dilate, erode, maximum, minimum, square
 from ..grid import Grid
-from ..morphology import blur, dilate, erode, maximum, minimum, square
 from .planes import Moments, Planes, fit, pool
 
 _THREE = np.ones(3)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, run_starts
-from ..morphology import dilate, maximum, minimum, square
+from ..geometry.morphology import dilate, maximum, minimum, square
 from ..progress import checkpoint
 from ..returns import GROUND, Returns
 from .planes import Moments, Planes, fit

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..morphology import disc, maximum, minimum
+from ..geometry.morphology import disc, maximum, minimum
 from ..progress import checkpoint
 from ..settings import Ground
 from . import pits

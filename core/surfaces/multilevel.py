@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..morphology import block_sums, blur, gaussian
+from ..geometry.morphology import block_sums, blur, gaussian
 from .planes import Moments, fit, pool
 
 FACTOR = 8  # One call of `refine` goes through three halvings.

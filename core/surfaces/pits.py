@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, shifted
-from ..morphology import blur, maximum, minimum, square
+from ..geometry.morphology import blur, maximum, minimum, square
 
 REACH = 10.0  # Metres.
 LONE_DEPTH = 2.0

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import spatial
 
 from ..arrays import Array, ranges
-from ..delaunay import circumcircles, millimetres, triangulate
+from ..geometry.delaunay import circumcircles, millimetres, triangulate
+from ..geometry.scanlines import spans
 from ..grid import Grid
 from ..progress import checkpoint
-from ..scanlines import spans
 
 IDW_NEIGHBOURS = 12
 _PAIRS = 300_000

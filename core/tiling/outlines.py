@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Columns, concatenate, run_lengths, run_starts, select
+from ..geometry.polygons import Polygons
 from ..grid import Grid
-from ..polygons import Polygons
 from .store import Tiles
 
 EAST, NORTH, WEST, SOUTH = range(4)

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Columns, best_in_group
+from ..geometry.networks import components
+from ..geometry.runs import Runs
 from ..grid import Grid, TileKey
-from ..networks import components
-from ..runs import Runs
 from .area import Area
 from .runner import Job, Runner
 from .store import Tiles

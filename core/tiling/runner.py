@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import shutil
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from pathlib import Path
@@ -19,6 +18,7 @@ from . import arrayfile
 from .area import Area
 from .executors import Cluster, Threads
 from .fingerprint import file_digest, fingerprint, software_digest
+from .phases import Phase, Phases
 from .scratch import Scratch
 from .store import Tiles, tile_name
 
@@ -44,9 +44,7 @@ class Runner:
     def __init__(self, execution: Execution) -> None:
         self.execution, self.feedback = execution, execution.feedback
         self.warnings: list[str] = []
-        self.seconds: dict[str, float] = {}
-        self._phase, self._began = "", time.perf_counter()
-        self._done, self.until, self._stages = 0.0, 0.0, 1
+        self._phases = Phases()
         self._numbers = itertools.count()
         self._resumable = execution.work_folder is not None
         self._reused = 0
@@ -89,39 +87,37 @@ class Runner:
         if self.feedback.cancelled():
             raise Cancelled("Cancelled.")
 
-    def phase(self, name: str, until: float, stages: int = 1) -> None:
-        """Begin a named part of the run, which takes the progress bar to `until` percent."""
-        self.checkpoint()
-        self._end_phase()
-        self._done = max(self._done, self.until)
-        self._phase, self.until, self._stages = name, until, stages
-        self.feedback.progress(self._done)
-        self.info(f"{name}...")
+    def plan(self, *phases: Phase) -> None:
+        """Say which phases will follow, in their order."""
+        self._phases.plan(phases)
 
-    def _end_phase(self) -> None:
-        began, self._began = self._began, time.perf_counter()
-        if self._phase:
-            self.seconds[self._phase] = self.seconds.get(self._phase, 0) + self._began - began
+    def phase(self, phase: Phase) -> None:
+        self.checkpoint()
+        self._phases.begin(phase)
+        self.feedback.progress(self._phases.percent)
+        self.info(f"{phase.name}...")
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        return self._phases.seconds
 
     def finish(self) -> None:
-        self._end_phase()
+        self._phases.stop_clock()
         self.feedback.progress(100)
         if self._reused:
             self.info(f"Resumed: {self._reused} finished jobs came from the work folder.")
         times = "; ".join(f"{name} {seconds:.2f} s" for name, seconds in self.seconds.items())
         self.info(f"Time by stage: {times}")
 
-    def track(self, items: Iterable[T], count: int) -> Iterator[T]:
-        """Count one stage of the phase while iterating, and stop when cancelled."""
-        start = self._done
-        # A phase with more stages than it announced approaches its end without passing it.
-        span = max(self.until - start, 0) / (self._stages if self._stages > 0 else 2)
-        self._stages -= 1
+    def track(self, items: Iterable[T], count: int, cost: float = 1) -> Iterator[T]:
+        """Show one pass of the phase on the progress bar, and stop when cancelled."""
+        start, end = self._phases.next_pass(cost)
         for number, item in enumerate(items, 1):
             self.checkpoint()
             yield item
-            self._done = max(self._done, start + span * min(number / max(count, 1), 1))
-            self.feedback.progress(self._done)
+            reached = start + (end - start) * min(number / max(count, 1), 1)
+            self._phases.percent = max(self._phases.percent, reached)
+            self.feedback.progress(self._phases.percent)
 
     def tile_cells(self, grid: Grid) -> int:
         if not self.execution.tile_size:
@@ -150,6 +146,7 @@ class Runner:
         *args: Any,
         size: int | None = None,
         each: Mapping[TileKey, Any] | None = None,
+        cost: float = 1,
     ) -> Tiles:
         """Call `job(tile, *args)` for every tile, or `job(tile, each[key], *args)`."""
         size = size or self.tile_cells(area.grid)
@@ -158,15 +155,17 @@ class Runner:
             tile_name(key): (area.grid.tile(key, size), *(() if each is None else (each[key],)))
             for key in keys
         }
-        return Tiles(self.jobs(job, calls, *args), area.grid, size, frozenset(keys))
+        return Tiles(self.jobs(job, calls, *args, cost=cost), area.grid, size, frozenset(keys))
 
-    def jobs(self, job: Job, calls: Mapping[str, tuple[Any, ...]], *shared: Any) -> Path:
+    def jobs(
+        self, job: Job, calls: Mapping[str, tuple[Any, ...]], *shared: Any, cost: float = 1
+    ) -> Path:
         """Save `job(*call, *shared)` under each call's name, and return the folder."""
         folder = self.stage_folder(job, dict(calls), shared)
         waiting = [name for name in calls if not arrayfile.is_whole(folder / name)]
         self._reused += len(calls) - len(waiting)
         work = [(_run_and_save, folder / name, job, (*calls[name], *shared)) for name in waiting]
-        for _ in self.track(self._completed(work), len(work)):
+        for _ in self.track(self._completed(work), len(work), cost):
             pass
         return folder
 

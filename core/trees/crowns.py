@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from ..arrays import Array, shifted
-from ..morphology import blur, gaussian
+from ..geometry.morphology import blur, gaussian
 from ..requirements import require
 from ..settings import Crowns
 from .laplacian import without_pits

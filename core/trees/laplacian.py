@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array, shifted
-from ..morphology import blur, gaussian, maximum, median_3x3, square
+from ..geometry.morphology import blur, gaussian, maximum, median_3x3, square
 from ..settings import Tops
 from ..surfaces.canopy import fill
 from . import maxima

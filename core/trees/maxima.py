@@ -6,7 +6,7 @@ import numpy as np
 from scipy import spatial
 
 from ..arrays import Array, Columns, shifted
-from ..morphology import disc, maximum, square
+from ..geometry.morphology import disc, maximum, square
 from ..settings import MAX_HEIGHT, Tops
 
 NEIGHBOURS = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1) if down or right]

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import spatial
 
 from ..arrays import NO_DATA, Array, Columns
+from ..geometry.morphology import disc
+from ..geometry.nearest import NONE, first_marked, steps_outwards
 from ..grid import Grid
-from ..morphology import disc
-from ..nearest import NONE, first_marked, steps_outwards
 from ..progress import checkpoint
 
 ISOLATION = 8.0  # Metres from a sample tree to the next top; its crown is sought within half that.

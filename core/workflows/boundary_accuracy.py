@@ -12,20 +12,22 @@ from ..accuracy.matrix import percent
 from ..arrays import Array, Columns
 from ..errors import file_error
 from ..grid import Grid
-from ..io.charts import sketch_map
 from ..io.crs import transform
 from ..io.shapes import LINE, POLYGON, Shapes
 from ..io.vector_writer import LINES, line_wkb
+from ..reports.accuracy import boundary_report
+from ..reports.charts import sketch_map
 from ..results import Result
 from ..settings import Buffers, Execution, LayerLike, PathLike
+from ..stages.accuracy.references import area_shapes, is_raster, values_at, within_area
+from ..stages.frame import Frame
+from ..stages.inputs.rasters import RasterInputs, not_overlapping, open_input, raster_frame
+from ..stages.inputs.vectors import open_layer, settle_crs
+from ..stages.run import Run, running
+from ..stages.trees.tree_layers import loose_frame
 from ..tiling.area import Area
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .reports.accuracy import boundary_report
-from .run import Frame, Run, running
-from .steps.rasters import RasterInputs, not_overlapping, open_input, raster_frame
-from .steps.references import area_shapes, is_raster, values_at, within_area
-from .steps.tree_layers import loose_frame
-from .steps.vectors import open_layer, settle_crs
 
 TILE = 512  # Metres.
 MARGIN = 25.0  # Beyond the reference's extent by more than this, a border is not assessed.
@@ -169,7 +171,7 @@ def boundary_accuracy(
         "area": area,
     }
     with running("boundaryaccuracy", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Measuring", 90, stages=3)
+        run.phase(Phase("Measuring", cost=5))
         frame = (
             raster_frame(run, str(mapped))
             if is_raster(mapped)

@@ -14,15 +14,15 @@ from ..errors import ForestlineError
 from ..grid import Grid
 from ..io.raster_writer import Bands, Legend
 from ..io.vector_writer import TABLE
+from ..reports.comparison import comparison_report
 from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
+from ..stages.forest.cover import plant_mask
+from ..stages.forest.delineation import delineate, read_source, with_crown_check
+from ..stages.forest.land_use import read_land_use
+from ..stages.inputs.vectors import check_layers
+from ..stages.run import WRITING, running
 from ..tiling.store import Raster
-from .reports.comparison import comparison_report
-from .run import running
-from .steps.cover import plant_mask
-from .steps.delineation import delineate, read_source, with_crown_check
-from .steps.land_use import read_land_use
-from .steps.vectors import check_layers
 
 MAX_DEFINITIONS = 100
 _CRITERIA = ("min_height", "min_cover", "min_area", "min_gap", "min_width")
@@ -88,8 +88,8 @@ def compare_definitions(
         **given,
     ) as run:
         check_layers(run, exclude, include)
-        base = read_source(run, source, method, 50)
-        frame, start, masks = base.frame, run.until, []
+        base = read_source(run, source, method)
+        frame, masks = base.frame, []
         plants = plant_mask(run, base, method.vegetation)
         land_use = read_land_use(
             run,
@@ -99,12 +99,11 @@ def compare_definitions(
             exclude=exclude,
             include=include,
         )
-        for number, rules in enumerate(chosen, 1):
+        for rules in chosen:
             run.info(f"Definition {rules.id}:")
-            until = start + (95 - start) * number / len(chosen)
-            found = delineate(run, base, plants, land_use, rules, method, until)
+            found = delineate(run, base, plants, land_use, rules, method)
             masks.append(with_crown_check(run, frame, found).mask)
-        run.phase("Writing", 100, stages=2)
+        run.phase(WRITING)
         tiles = run.tiles(_agreement, frame.area, masks)
         counts, (forest, alone) = tiles.total("counts"), tiles.total("cells") * frame.hectares(1)
         run.figures |= {

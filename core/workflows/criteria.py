@@ -27,15 +27,16 @@ from ..settings import (
     Window,
 )
 from ..settings.forest import check_settlement_distance
+from ..stages.forest import cover as steps
+from ..stages.forest.generalisation import ForestMask, Generaliser, MaskReasons
+from ..stages.forest.land_use import read_land_use
+from ..stages.forest.patch_polygons import write_patches
+from ..stages.inputs.rasters import RasterInputs, mask_bands, raster_frame
+from ..stages.inputs.vectors import open_layer
+from ..stages.run import WRITING, running
+from ..stages.trees.tree_layers import loose_frame, read_trees, require_range
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .run import running
-from .steps import cover as steps
-from .steps.generalisation import ForestMask, Generaliser, MaskReasons
-from .steps.land_use import read_land_use
-from .steps.patch_polygons import write_patches
-from .steps.rasters import RasterInputs, mask_bands, raster_frame
-from .steps.tree_layers import loose_frame, read_trees, require_range
-from .steps.vectors import open_layer
 
 MAX_RADIUS = 50.0
 FOREST = mask_bands("Forest", "Not forest")
@@ -58,7 +59,7 @@ def vegetation_mask(
         "vegetation": settings,
     }
     with running("vegetationmask", execution, rasters=[output], **given) as run:
-        run.phase("Vegetation", 100, stages=5)
+        run.phase(Phase("Vegetation", cost=5))
         inputs = RasterInputs.on_grid_of(run, echo_ratio)
         mask = steps.vegetation_mask(
             run,
@@ -90,7 +91,7 @@ def minimum_height(
         "height_unit": height_unit,
     }
     with running("minimumheight", execution, rasters=[output], **given) as run:
-        run.phase("Minimum height", 100, stages=4)
+        run.phase(Phase("Minimum height", cost=5))
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
         heights, inside = inputs.heights(ndsm), inputs.mask(mask) if mask else None
         tall = steps.height_mask(run, inputs.frame.area, heights, inside, min_height)
@@ -120,13 +121,13 @@ def crown_cover(
         )
     given: dict[str, Any] = {"trees": Layer.of(trees), "mask": mask, "cover": settings}
     with running("crowncover", execution, rasters=[output], vectors=[triangles], **given) as run:
-        run.phase("Reading trees", 30, stages=2)
+        run.phase(Phase("Reading trees", cost=5))
         file = open_layer(run, trees)
         frame = raster_frame(run, mask) if mask else loose_frame(run, file)
         margin = 2 * triples.halo(settings) + MAX_RADIUS
         table, area = read_trees(run, frame, file, ["radius"], margin)
         largest = require_range(table, file.name, "radius", MAX_RADIUS)
-        run.phase("Crown cover", 100, stages=5)
+        run.phase(Phase("Crown cover", cost=5))
         crown_cells = RasterInputs(run, frame).mask(mask) if mask else None
         canopy = (
             steps.measure_canopy(run, frame.area, crown_cells, settings) if crown_cells else None
@@ -161,7 +162,7 @@ def window_cover(
     with running(
         "windowcover", execution, rasters=[cover, output], mask=mask, window=settings
     ) as run:
-        run.phase("Window cover", 100, stages=4)
+        run.phase(Phase("Window cover", cost=5))
         inputs = RasterInputs.on_grid_of(run, mask)
         frame = inputs.frame
         tiles = run.tiles(_window_cover, frame.area, inputs.mask(mask), settings)
@@ -194,7 +195,7 @@ def _generalised(
         "settlement_distance": settlement_distance if buildings else None,
     }
     with running(tool, execution, rasters=[output], vectors=[polygons], **given) as run:
-        run.phase("Area and width", 85, stages=12)
+        run.phase(Phase("Area and width", cost=5))
         inputs = RasterInputs.on_grid_of(run, mask)
         frame, reasons = inputs.frame, MaskReasons(inputs.mask(mask))
         land_use = read_land_use(
@@ -209,7 +210,7 @@ def _generalised(
         apply(generaliser)
         final = generaliser.finish()
         run.figures["FOREST_HA"] = frame.hectares(forest_cells(final.total("counts")))
-        run.phase("Writing", 100, stages=4)
+        run.phase(WRITING)
         forest = ForestMask(final.mask("reasons"))
         run.write_raster(output, frame, FOREST, forest)
         if polygons:

@@ -8,20 +8,22 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Columns, best_in_group, concatenate, select
+from ..geometry.polygons import Polygons
 from ..grid import Grid
 from ..io.vector_writer import POLYGONS, Batch, polygon_wkb
-from ..polygons import Polygons
 from ..requirements import require
 from ..results import Result
 from ..settings import MAX_HEIGHT, Crowns, Execution, LayerLike, PathLike, Tops
+from ..stages.frame import Frame
+from ..stages.inputs.rasters import RasterInputs
+from ..stages.inputs.vectors import open_layer
+from ..stages.run import WRITING, Run, running
+from ..stages.trees.tops import find_tops
+from ..stages.trees.tree_layers import count_trees, read_trees, require_range
 from ..tiling import outlines
+from ..tiling.phases import Phase
 from ..tiling.store import Raster, StoredTable, Tiles
 from ..trees import crowns
-from .run import Frame, Run, running
-from .steps.rasters import RasterInputs
-from .steps.tops import find_tops
-from .steps.tree_layers import count_trees, read_trees, require_range
-from .steps.vectors import open_layer
 
 FIELDS = {"tree_id": int, "height": float, "area": float, "diameter": float}
 # A flood is not strictly local, so it runs on fixed blocks and not on the run's tiles.
@@ -121,7 +123,7 @@ def tree_crowns(
     require("skimage")
     given: dict[str, Any] = {"ndsm": ndsm, "trees": trees, "mask": mask, "height_unit": height_unit}
     with running("crowns", execution, vectors=[output], crowns=settings, **given) as run:
-        run.phase("Tree tops", 20, stages=5)
+        run.phase(Phase("Tree tops", cost=5))
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
         frame, heights, inside = (
             inputs.frame,
@@ -145,11 +147,11 @@ def tree_crowns(
                 run, frame, heights, inside, None, Tops(min_height=settings.min_height)
             )
             expected = count_trees(table)
-        run.phase("Crowns", 70, stages=2)
+        run.phase(Phase("Crowns", cost=5))
         sources = (table, heights, inside, settings)
         owners = run.tiles(_flood, frame.area, *sources, size=FLOOD_BLOCK).integers("owners")
         tiles = run.tiles(_outline, frame.area, owners, *sources)
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         run.write_layer(output, frame.crs, POLYGONS, FIELDS, _batches(run, frame, tiles))
         if lacking := expected - run.figures["CROWN_COUNT"]:
             run.warn(

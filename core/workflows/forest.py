@@ -7,18 +7,19 @@ from ..definitions import definition as built_in_definition
 from ..forest.certainty import LEGEND as CERTAINTY_LEGEND
 from ..forest.reasons import LEGEND
 from ..io.raster_writer import Bands
+from ..reports.forest import forest_report
 from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
-from .reports.forest import forest_report
-from .run import running
-from .steps.certainty import sensitivity
-from .steps.cover import plant_mask
-from .steps.delineation import delineate, read_source, with_crown_check
-from .steps.land_use import read_land_use
-from .steps.patch_polygons import write_patches
-from .steps.rasters import mask_bands
-from .steps.tree_layers import write_trees
-from .steps.vectors import check_layers
+from ..stages.forest.certainty import sensitivity
+from ..stages.forest.cover import plant_mask
+from ..stages.forest.delineation import delineate, read_source, with_crown_check
+from ..stages.forest.land_use import read_land_use
+from ..stages.forest.patch_polygons import write_patches
+from ..stages.inputs.rasters import mask_bands
+from ..stages.inputs.vectors import check_layers
+from ..stages.run import WRITING, running
+from ..stages.trees.tree_layers import write_trees
+from ..tiling.phases import Phase
 
 
 def delineate_forest(
@@ -59,9 +60,9 @@ def delineate_forest(
                 f"The definition names no gap size, so its area ({definition.min_area:g} m²) is "
                 "used."
             )
-        base = read_source(run, source, method, 70)
+        base = read_source(run, source, method)
         frame = base.frame
-        run.phase("Vegetation", run.until + 2)
+        run.phase(Phase("Vegetation", cost=5))
         land_use = read_land_use(
             run,
             frame,
@@ -71,15 +72,15 @@ def delineate_forest(
             include=include,
         )
         plants = plant_mask(run, base, method.vegetation)
-        forest = delineate(run, base, plants, land_use, definition, method, 80)
+        forest = delineate(run, base, plants, land_use, definition, method)
         forest = with_crown_check(run, frame, forest)
         run.figures["FOREST_HA"] = frame.hectares(forest.cells)
         run.info(f"Forest: {frame.hectares(forest.cells):.2f} ha.")
         if certainty or report:
-            spread = sensitivity(run, base, land_use, definition, method, forest, 95)
+            spread = sensitivity(run, base, land_use, definition, method, forest)
             run.figures["FOREST_HA_MIN"] = frame.hectares(spread.least_cells)
             run.figures["FOREST_HA_MAX"] = frame.hectares(spread.most_cells)
-        run.phase("Writing", 100, stages=7)
+        run.phase(WRITING)
         if output or report:
             patches = write_patches(run, output, frame, forest.mask, forest.crown_cells)
         run.write_raster(mask, frame, mask_bands("Forest", "Not forest"), forest.mask)

@@ -19,11 +19,11 @@ from ..io.point_headers import PointFile
 from ..io.point_writer import rewrite
 from ..results import Result
 from ..settings import Execution, Ground, PathLike, Points
+from ..stages.inputs.cloud import GroundModel
+from ..stages.inputs.survey import read_survey
+from ..stages.run import WRITING, running
+from ..stages.surfaces.ground import ground_model
 from ..tiling import arrayfile
-from .run import running
-from .steps.cloud import GroundModel
-from .steps.ground import ground_model
-from .steps.survey import read_survey
 
 KEPT_CLASSES = (6, 9, 17)  # Buildings, water and bridges.
 _GROUP_BITS = 19  # Squares of 524 m.
@@ -75,12 +75,10 @@ def classify_ground(
             )
     targets = [Path(output) / path.name for path in paths]
     with running("classifyground", execution, others=targets, ground=settings) as run:
-        run.phase("Reading points", 25)
         survey = read_survey(run, replace(points, extent=None))
-        run.phase("Classifying ground", 55, stages=16)
         model = ground_model(run, survey, settings)
         run.discard(survey.cloud.spool.folder)
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         delivery = survey.delivery
         drafts = [run.outputs.draft(target, FILE) for target in targets]
         calls = {

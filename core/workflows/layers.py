@@ -15,14 +15,16 @@ from ..io.raster_writer import Bands
 from ..io.vector_reader import VectorFile
 from ..results import Result
 from ..settings import Execution, LayerLike, Layers, PathLike, Points
+from ..stages.frame import Frame
+from ..stages.inputs.rasters import RasterInputs
+from ..stages.inputs.survey import read_survey
+from ..stages.inputs.vectors import burn, open_layer, read_shapes
+from ..stages.run import WRITING, Run, running
+from ..stages.surfaces.normalised import NormalisedCloud, normalise
+from ..tiling.phases import Phase
 from ..tiling.store import Raster, Tiles
 from ..trees import layers
 from ..trees.layers import Layering
-from .run import Frame, Run, running
-from .steps.normalised import NormalisedCloud, normalise
-from .steps.rasters import RasterInputs
-from .steps.survey import read_survey
-from .steps.vectors import burn, open_layer, read_shapes
 
 SHARES = ("share_l1", "share_l2", "share_l3")
 FIELDS = {
@@ -185,10 +187,9 @@ def vertical_layers(
         **given,
     ) as run:
         file = open_layer(run, segments) if segments else None
-        run.phase("Reading points", 30)
         survey = read_survey(run, points)
-        cloud, fine = normalise(run, survey, 55)
-        run.phase("Layers", 95, stages=4 if file else 1)
+        cloud, fine = normalise(run, survey)
+        run.phase(Phase("Layers", cost=5))
         source = _Source(cloud, RasterInputs(run, fine).mask(mask) if mask else None)
         frame = survey.frame(
             run, fine.grid.cell / 2 if file is not None else settings.cell_size, quiet=True
@@ -200,7 +201,7 @@ def vertical_layers(
         else:
             tiles, columns = _by_segment(run, frame, source, file, settings)
             run.extend_layer(segment_layers, file, FIELDS, columns)
-        run.phase("Writing", 100, stages=3)
+        run.phase(WRITING)
         run.write_raster(
             output, frame, Bands(["Layering"], legend=layers.LEGEND), tiles.mask("classes")
         )

@@ -12,24 +12,38 @@ from ..accuracy import matrix as figures
 from ..arrays import NO_DATA, Array, Columns, as_mask
 from ..errors import file_error
 from ..grid import Grid
-from ..io.charts import sketch_map
 from ..io.numbers import parse_number
-from ..io.report import Markup
 from ..io.shapes import POLYGON
 from ..io.vector_reader import VectorFile
 from ..io.vector_writer import POINTS, POLYGONS, Batch, point_wkb
+from ..reports.charts import sketch_map
+from ..reports.maps import draw_map
+from ..reports.markup import Markup
+from ..reports.mask_accuracy import mask_report
 from ..results import Result
 from ..settings import Execution, Layer, LayerLike, PathLike
+from ..stages.accuracy.land_registers import buildings_in_forest, forest_outside
+from ..stages.accuracy.references import (
+    area_shapes,
+    forest_flags,
+    is_raster,
+    values_at,
+    within_area,
+)
+from ..stages.forest.patch_polygons import patch_batches
+from ..stages.frame import Frame
+from ..stages.inputs.field_data import FieldData, misplaced, read_field_data
+from ..stages.inputs.rasters import (
+    IMPORT_TILE,
+    RasterInputs,
+    import_raster,
+    not_overlapping,
+    open_input,
+)
+from ..stages.inputs.vectors import burn, burn_layer, read_shapes
+from ..stages.run import Run, running
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .reports.maps import draw_map
-from .reports.mask_accuracy import mask_report
-from .run import Frame, Run, running
-from .steps.field_data import FieldData, misplaced, read_field_data
-from .steps.land_registers import buildings_in_forest, forest_outside
-from .steps.patch_polygons import patch_batches
-from .steps.rasters import IMPORT_TILE, RasterInputs, import_raster, not_overlapping, open_input
-from .steps.references import area_shapes, forest_flags, is_raster, values_at, within_area
-from .steps.vectors import burn, burn_layer, read_shapes
 
 # The code is twice the map's class plus the reference's.
 OUTCOMES = {
@@ -209,7 +223,7 @@ def mask_accuracy(
         "cadastre": cadastre,
     }
     with running("maskaccuracy", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Comparing", 95, stages=8)
+        run.phase(Phase("Comparing", cost=5))
         inputs = RasterInputs.on_grid_of(run, mask)
         frame, mapped, sampled = inputs.frame, inputs.mask(mask), False
         if is_raster(reference):

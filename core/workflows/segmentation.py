@@ -14,20 +14,22 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Columns
+from ..geometry.morphology import spread
 from ..grid import Grid
 from ..io.vector_writer import POLYGONS, Batch, polygon_wkb
-from ..morphology import spread
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike, Segmentation
+from ..stages.frame import Frame
+from ..stages.run import WRITING, Run, running
+from ..stages.stands.regions import Regions, Roads, Stack, layered
+from ..stages.stands.stand_inputs import StandInputs, read_stand_inputs
 from ..stands import borders, costs
 from ..stands.graph import Graph, absorb, key_rows, merge
 from ..stands.methods import HEIGHT_UNIT, METHODS, StandMethod
 from ..stands.smoothing import smoothed
 from ..tiling import outlines
+from ..tiling.phases import Phase
 from ..tiling.store import Raster, Tiles
-from .run import Frame, Run, running
-from .steps.regions import Regions, Roads, Stack, layered
-from .steps.stand_inputs import StandInputs, read_stand_inputs
 
 FIELDS = {"stand_id": int, "area_m2": float, "area_ha": float}
 SETTLINGS = 2
@@ -172,14 +174,14 @@ def segment_stands(
     with running(
         "segmentstands", execution, vectors=[output], segmentation=settings, **given
     ) as run:
-        run.phase("Reading rasters", 10, stages=3)
+        run.phase(Phase("Reading rasters", cost=5))
         frame, inputs, area = read_stand_inputs(run, height_unit, **given)
         method = METHODS[settings.method](settings, inputs.from_heights)
         factor = max(round(method.work_cell / frame.grid.cell), 1)
         count = max(round(area / settings.mean_area), 1) if settings.mean_area else 0
-        run.phase("Regions", 65, stages=10)
+        run.phase(Phase("Regions", cost=5))
         coarse, bands = _work_stands(run, inputs, frame, method, factor, count)
-        run.phase("Borders", 90, stages=3)
+        run.phase(Phase("Borders", cost=5))
         snap = settings.snap_distance if settings.method == "eufodos" else 0
         fine = run.tiles(
             _full_resolution, frame.area, coarse, inputs, factor, snap, size=FINE_BLOCK
@@ -197,7 +199,7 @@ def segment_stands(
                 "The stands are larger than the mean area asked for. Lower the minimum area or the "
                 "tolerance."
             )
-        run.phase("Writing", 100, stages=2)
+        run.phase(WRITING)
         batches = _batches(run, frame, stands, key_rows(np.sort(keys)), settings.smooth)
         run.write_layer(output, frame.crs, POLYGONS, FIELDS, batches)
     return run.result

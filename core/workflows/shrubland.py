@@ -16,15 +16,17 @@ from ..io.raster_writer import Bands
 from ..io.vector_writer import POLYGONS, Batch
 from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points, Shrubland
+from ..stages.forest import patch_polygons
+from ..stages.forest.cover import height_mask, plant_mask
+from ..stages.forest.delineation import read_source
+from ..stages.forest.land_use import LandUse
+from ..stages.forest.stocking import stocked_area
+from ..stages.frame import Frame
+from ..stages.inputs.vectors import polygon_mask
+from ..stages.run import WRITING, Run, running
 from ..tiling.patches import Patches, with_patches
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .run import Frame, Run, running
-from .steps import patch_polygons
-from .steps.cover import height_mask, plant_mask
-from .steps.delineation import read_source
-from .steps.land_use import LandUse
-from .steps.stocking import stocked_area
-from .steps.vectors import polygon_mask
 
 FOREST, SHRUB = 1, 2
 LEGEND = {0: ("Other", "#f5f0e1"), FOREST: ("Forest", "#1b6e3c"), SHRUB: ("Shrub land", "#b8c94a")}
@@ -100,9 +102,9 @@ def forest_and_shrub_land(
     with running(
         "forestandshrubland", execution, rasters=[classes], vectors=[output], **given
     ) as run:
-        base = read_source(run, source, method, 70)
+        base = read_source(run, source, method)
         frame, area = base.frame, base.frame.area
-        run.phase("Stocked land", 93, stages=40)
+        run.phase(Phase("Stocked land", cost=5))
         plants, included = (
             plant_mask(run, base, method.vegetation),
             polygon_mask(run, frame, include),
@@ -139,7 +141,7 @@ def forest_and_shrub_land(
             "FOREST_HA": frame.hectares(counts[FOREST]),
             "SHRUB_HA": frame.hectares(counts[SHRUB]),
         }
-        run.phase("Writing", 100, stages=7)
+        run.phase(WRITING)
         run.write_raster(classes, frame, Bands(["Class"], legend=LEGEND), tiles.mask("classes"))
         batches = patch_polygons.numbered(_batches(run, frame, tiles.mask("classes")), "patch_id")
         run.write_layer(output, frame.crs, POLYGONS, FIELDS, batches)

@@ -9,20 +9,22 @@ import numpy as np
 
 from ..arrays import Array, Columns
 from ..errors import file_error
+from ..geometry.segments import enclosed_cells, encloses
 from ..grid import Grid
 from ..io.crs import Crs
 from ..io.shapes import POINT, Shapes
 from ..results import Result
-from ..segments import enclosed_cells, encloses
 from ..settings import MAX_HEIGHT, Attributes, Execution, LayerLike, PathLike, Tops
+from ..stages.frame import Frame
+from ..stages.inputs.rasters import RasterInputs
+from ..stages.inputs.vectors import near_tiles, open_layer, read_shapes
+from ..stages.run import WRITING, Run, running
+from ..stages.trees.tops import find_tops
+from ..stages.trees.tree_layers import read_trees, require_range, sampled
 from ..stands import attributes
 from ..stands.attributes import TREE_FIELDS
+from ..tiling.phases import Phase
 from ..tiling.store import Raster, StoredTable, Tiles
-from .run import Frame, Run, running
-from .steps.rasters import RasterInputs
-from .steps.tops import find_tops
-from .steps.tree_layers import read_trees, require_range, sampled
-from .steps.vectors import near_tiles, open_layer, read_shapes
 
 WOODED = 30  # Percent of cover.
 FIELDS = {
@@ -130,7 +132,7 @@ def stand_attributes(
     """
     given: dict[str, Any] = {"stands": stands, "ndsm": ndsm, "trees": trees, "attributes": settings}
     with running("standattributes", execution, vectors=[output], crs=crs, **given) as run:
-        run.phase("Reading", 50, stages=4)
+        run.phase(Phase("Reading", cost=5))
         inputs, file = RasterInputs.on_grid_of(run, ndsm, height_unit), open_layer(run, stands)
         frame, heights = inputs.frame, inputs.heights(ndsm)
         file.crs = Crs.chosen(crs) if crs else file.crs
@@ -148,7 +150,7 @@ def stand_attributes(
             require_range(table, layer.name, "height", MAX_HEIGHT)
         else:
             table = find_tops(run, frame, heights, None, None, Tops(min_height=settings.min_height))
-        run.phase("Attributes", 95, stages=2)
+        run.phase(Phase("Attributes", cost=5))
         size = run.tile_cells(frame.grid)
         tiles = run.tiles(
             _measure,
@@ -174,6 +176,6 @@ def stand_attributes(
             )
         if trees and (bare := np.sum((columns["trees"] == 0) & (columns["cover"] >= WOODED))):
             run.warn(f"{bare} stands have canopy but no tree. Check that TREES covers them.")
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         run.extend_layer(output, file, FIELDS, columns)
     return run.result

@@ -14,13 +14,15 @@ from ..grid import Grid
 from ..io.raster_writer import Bands
 from ..results import Result
 from ..settings import Execution, Features, PathLike, Points
+from ..stages.frame import Frame
+from ..stages.inputs.rasters import RasterInputs, open_input
+from ..stages.inputs.survey import read_survey
+from ..stages.run import WRITING, Run, running
+from ..stages.surfaces.normalised import NormalisedCloud, normalise
 from ..stands import features, filters
 from ..tiling.area import Area
+from ..tiling.phases import Phase
 from ..tiling.store import Raster, Tiles
-from .run import Frame, Run, running
-from .steps.normalised import NormalisedCloud, normalise
-from .steps.rasters import RasterInputs, open_input
-from .steps.survey import read_survey
 
 
 @dataclass(frozen=True)
@@ -129,11 +131,10 @@ def stand_features(
     """Write height percentile, density and, where there is near-infrared, the hardwood share."""
     given: dict[str, Any] = {"features": settings, "cir": cir}
     with running("standfeatures", execution, rasters=[output], **given) as run:
-        run.phase("Reading points", 35)
         survey = read_survey(run, points, colours=not cir)
         frame = survey.frame(run, settings.cell_size, quiet=True)
-        cloud = normalise(run, survey, 55)[0]
-        run.phase("Features", 95, stages=3)
+        cloud = normalise(run, survey)[0]
+        run.phase(Phase("Features", cost=5))
         coarse = frame.area.coarsen(2)
         tiles = run.tiles(
             _structure, coarse, cloud, settings, size=run.tile_cells_of_points(coarse.grid)
@@ -154,6 +155,6 @@ def stand_features(
             )
         elif share := _hardwood_share(run, frame, colours, settings.hardwood_threshold):
             bands["Hardwood (%)"] = share.floats("hardwood")
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         run.write_raster(output, frame, Bands(list(bands)), *bands.values())
     return run.result

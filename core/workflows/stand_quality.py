@@ -13,20 +13,28 @@ from ..accuracy.matrix import percent
 from ..arrays import Array, Columns
 from ..errors import ForestlineError, file_error
 from ..grid import Grid
-from ..io.charts import sketch_map
 from ..io.crs import transform
 from ..io.shapes import Shapes
 from ..io.vector_writer import LINES, line_wkb
+from ..reports.accuracy import stand_report
+from ..reports.charts import sketch_map
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike
+from ..stages.accuracy.references import is_raster, values_at
+from ..stages.frame import Frame
+from ..stages.inputs.field_data import misplaced, read_field_data
+from ..stages.inputs.rasters import (
+    IMPORT_TILE,
+    RasterInputs,
+    not_overlapping,
+    open_input,
+    raster_frame,
+)
+from ..stages.inputs.vectors import burn, open_layer, read_shapes
+from ..stages.run import Run, running
+from ..stages.trees.tree_layers import loose_frame
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .reports.accuracy import stand_report
-from .run import Frame, Run, running
-from .steps.field_data import misplaced, read_field_data
-from .steps.rasters import IMPORT_TILE, RasterInputs, not_overlapping, open_input, raster_frame
-from .steps.references import is_raster, values_at
-from .steps.tree_layers import loose_frame
-from .steps.vectors import burn, open_layer, read_shapes
 
 DEFAULT_THRESHOLD = 0.5  # Standard deviations of a variable.
 _BESIDE = 0.1  # Metres from a border at which its two stands are looked up.
@@ -145,7 +153,7 @@ def stand_quality(
         "mask": mask,
     }
     with running("standquality", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Variance", 60, stages=5)
+        run.phase(Phase("Variance", cost=5))
         file, cells = open_layer(run, stands), is_raster(plots)
         frame = raster_frame(run, str(plots)) if cells else loose_frame(run, file)
         shapes = read_shapes(run, frame, file)
@@ -167,7 +175,7 @@ def stand_quality(
         explained = np.array([statistics.adjusted_r2(v) for v in by_variable])
         if np.isnan(explained).any():
             run.warn("Adjusted R² needs values that vary, and more plots than stands with plots.")
-        run.phase("Borders", 100)
+        run.phase(Phase("Borders", cost=5))
         segments, strength = _stand_lines(
             shapes, sums[..., 1] / np.where(sums[..., 0] > 0, sums[..., 0], np.nan), limits
         )

@@ -10,14 +10,15 @@ from ..grid import Grid
 from ..io.raster_writer import Bands
 from ..results import Result
 from ..settings import TERRAIN_METHODS, Execution, PathLike, Points, Surfaces, one_of
+from ..stages.inputs.rasters import RasterInputs, mask_bands, not_overlapping
+from ..stages.inputs.survey import read_survey
+from ..stages.run import WRITING, running
+from ..stages.surfaces import base_rasters as steps
+from ..stages.surfaces.ground import with_ground
+from ..stages.surfaces.terrain import terrain
 from ..surfaces.canopy import above_ground
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .run import running
-from .steps import base_rasters as steps
-from .steps.ground import with_ground
-from .steps.rasters import RasterInputs, mask_bands, not_overlapping
-from .steps.survey import read_survey
-from .steps.terrain import terrain
 
 TERRAIN, HEIGHT = Bands(["Terrain"], "metre"), Bands(["Height above ground"], "metre")
 
@@ -36,12 +37,9 @@ def base_rasters(
     """Write any of the five base rasters from one pass over the points."""
     targets = [dtm, dsm, ndsm, echo_ratio, buildings]
     with running("baserasters", execution, rasters=targets, surfaces=settings) as run:
-        run.phase("Reading points", 45)
         with_ratio = bool(echo_ratio or (buildings and settings.find_buildings))
-        base = steps.base_rasters(
-            run, read_survey(run, points), settings, 88, with_ratio=with_ratio
-        )
-        run.phase("Writing", 100, stages=sum(map(bool, targets)))
+        base = steps.base_rasters(run, read_survey(run, points), settings, with_ratio=with_ratio)
+        run.phase(WRITING)
         for target, bands, raster in (
             (dtm, TERRAIN, base.dtm),
             (dsm, Bands(["Surface"], "metre"), base.dsm),
@@ -66,11 +64,11 @@ def terrain_model(
     one_of("terrain method", method, TERRAIN_METHODS)
     Surfaces(cell_size)  # Checks the range.
     with running("terrainmodel", execution, rasters=[output], method=method) as run:
-        run.phase("Reading points", 35)
         survey = with_ground(run, read_survey(run, points))
         frame = survey.frame(run, cell_size)
-        run.phase("Terrain", 100, stages=8)
-        run.write_raster(output, frame, TERRAIN, terrain(run, frame, survey.cloud, method))
+        run.write_raster(
+            output, frame, TERRAIN, terrain(run, frame, survey.cloud, method, survey.density)
+        )
     return run.result
 
 
@@ -93,7 +91,7 @@ def height_model(
     with running(
         "heightmodel", execution, rasters=[output], dsm=dsm, dtm=dtm, height_unit=height_unit
     ) as run:
-        run.phase("Subtracting", 100, stages=4)
+        run.phase(Phase("Subtracting", cost=5))
         inputs = RasterInputs.on_grid_of(run, dsm, height_unit)
         tiles = run.tiles(
             _subtract, inputs.frame.area, inputs.elevations(dsm), inputs.elevations(dtm)

@@ -15,16 +15,18 @@ from ..grid import Grid
 from ..io.crs import UNITS, unit_name
 from ..io.raster_writer import Bands
 from ..io.vector_writer import POINTS, point_wkb
+from ..reports.accuracy import terrain_report
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike
+from ..stages.accuracy.references import is_raster, values_at
+from ..stages.frame import Frame
+from ..stages.inputs.field_data import FieldData, misplaced, read_field_data
+from ..stages.inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping, raster_frame
+from ..stages.inputs.vectors import burn, open_layer, read_shapes
+from ..stages.run import Run, running
 from ..stands.graph import cell_keys, scrambled
+from ..tiling.phases import Phase
 from ..tiling.store import Raster
-from .reports.accuracy import terrain_report
-from .run import Frame, Run, running
-from .steps.field_data import FieldData, misplaced, read_field_data
-from .steps.rasters import IMPORT_TILE, RasterInputs, not_overlapping, raster_frame
-from .steps.references import is_raster, values_at
-from .steps.vectors import burn, open_layer, read_shapes
 
 _HEIGHT_FIELDS = ("z", "elevation", "elev", "height", "h", "altitude", "alt", "hoehe", "höhe")
 MAX_ZONES = 250
@@ -166,7 +168,7 @@ def terrain_accuracy(
         others=[report],
         **given,
     ) as run:
-        run.phase("Comparing", 100, stages=5)
+        run.phase(Phase("Comparing", cost=5))
         inputs = RasterInputs(run, raster_frame(run, dtm), dtm_unit, "DTM_UNIT")
         frame, terrain, zoning = (
             inputs.frame,

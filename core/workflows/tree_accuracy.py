@@ -10,20 +10,22 @@ from ..accuracy import matching
 from ..accuracy.matrix import percent, wilson
 from ..arrays import Array, concatenate
 from ..errors import ForestlineError, file_error
-from ..io.charts import scatter, sketch_map
-from ..io.report import Markup
 from ..io.shapes import POLYGON, Shapes
 from ..io.vector_writer import POINTS, point_wkb
 from ..progress import awaited
+from ..reports.accuracy import tree_report
+from ..reports.charts import scatter, sketch_map
+from ..reports.markup import Markup
 from ..results import Result
 from ..settings import MAX_HEIGHT, Execution, LayerLike, PathLike, Stems
+from ..stages.accuracy.references import area_shapes, within_area
+from ..stages.frame import Frame
+from ..stages.inputs.field_data import FieldData, misplaced, read_field_data
+from ..stages.inputs.vectors import open_layer, read_shapes
+from ..stages.run import Run, running
+from ..stages.trees.tree_layers import loose_frame
 from ..stands.regression import correlation
-from .reports.accuracy import tree_report
-from .run import Frame, Run, running
-from .steps.field_data import FieldData, misplaced, read_field_data
-from .steps.references import area_shapes, within_area
-from .steps.tree_layers import loose_frame
-from .steps.vectors import open_layer, read_shapes
+from ..tiling.phases import Phase
 
 _HEIGHT_FIELDS = ("height", "height_m", "h", "tree_height", "hoehe", "höhe", "hauteur")
 _STEM_FIELDS = ("stems_ha", "trees_ha", "n_ha")
@@ -205,7 +207,7 @@ def tree_accuracy(
         "stems": settings,
     }
     with running("treeaccuracy", execution, vectors=[errors], others=[report], **given) as run:
-        run.phase("Reading trees", 40)
+        run.phase(Phase("Reading trees", cost=5))
         file = open_layer(run, trees)
         frame = loose_frame(run, file)
         table = concatenate(file.points(frame.crs, ["height"], run.checkpoint))
@@ -217,7 +219,7 @@ def tree_accuracy(
             )
         tops = np.column_stack([table[name] for name in ("x", "y", "height")])
         pictures: dict[str, Markup] = {}
-        run.phase("Matching", 100)
+        run.phase(Phase("Matching", cost=5))
         if reference:
             pictures |= _match(
                 run,

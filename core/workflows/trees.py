@@ -8,12 +8,13 @@ import numpy as np
 
 from ..results import Result
 from ..settings import MAX_HEIGHT, CrownModel, Execution, Layer, LayerLike, PathLike, Tops
-from .run import running
-from .steps import crown_radii as steps
-from .steps.cover import height_mask
-from .steps.rasters import RasterInputs, raster_frame
-from .steps.tops import find_tops
-from .steps.tree_layers import (
+from ..stages.forest.cover import height_mask
+from ..stages.inputs.rasters import RasterInputs, raster_frame
+from ..stages.inputs.vectors import open_layer
+from ..stages.run import WRITING, running
+from ..stages.trees import crown_radii as steps
+from ..stages.trees.tops import find_tops
+from ..stages.trees.tree_layers import (
     count_trees,
     loose_frame,
     read_trees,
@@ -21,7 +22,7 @@ from .steps.tree_layers import (
     sampled,
     write_trees,
 )
-from .steps.vectors import open_layer
+from ..tiling.phases import Phase
 
 EVERYWHERE = 1e7  # Metres around a raster: trees outside it get a radius too.
 
@@ -45,17 +46,17 @@ def tree_tops(
         "height_unit": height_unit,
     }
     with running("treetops", execution, vectors=[output], **given) as run:
-        run.phase("Reading rasters", 20)
+        run.phase(Phase("Reading rasters", cost=5))
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
         heights = inputs.heights(ndsm)
         inside, terrain = (
             inputs.mask(mask) if mask else None,
             inputs.elevations(dtm) if dtm else None,
         )
-        run.phase("Tree tops", 60, stages=3)
+        run.phase(Phase("Tree tops", cost=5))
         tops = find_tops(run, inputs.frame, heights, inside, terrain, settings)
         run.figures["TREE_COUNT"] = count_trees(tops)
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         write_trees(run, output, inputs.frame, tops)
     return run.result
 
@@ -85,7 +86,7 @@ def crown_radii(
         "min_height": min_height,
     }
     with running("crownradii", execution, vectors=[output], crowns=settings, **given) as run:
-        run.phase("Reading", 40, stages=5)
+        run.phase(Phase("Reading", cost=5))
         file, first = open_layer(run, trees), ndsm or mask or dtm
         frame = raster_frame(run, first) if first else loose_frame(run, file)
         inputs = RasterInputs(run, frame, height_unit)
@@ -103,11 +104,11 @@ def crown_radii(
         )
         table = sampled(run, area, table, heights, terrain)
         require_range(table, file.name, "height", MAX_HEIGHT)
-        run.phase("Crown radii", 70, stages=3)
+        run.phase(Phase("Crown radii", cost=5))
         crowns = steps.crown_radii(run, area, table, crown_cells, settings)
         crowns = steps.with_reference_area(run, area, crowns, crown_cells)
         steps.announce(run, crowns)
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         radius = np.full(len(file), np.nan)
         for batch in crowns.trees.batches():
             radius[batch["index"].astype(np.intp)] = batch["radius"]

@@ -13,14 +13,15 @@ from ..io.shapes import POLYGON
 from ..io.table_layer import table_layer
 from ..io.tables import plain_name
 from ..io.vector_reader import VectorFile
+from ..reports.volume import volume_report
 from ..results import Result
 from ..settings import DEFAULT_PREDICTORS, Execution, LayerLike, PathLike
+from ..stages.inputs.field_data import FieldData, misplaced, read_field_data
+from ..stages.inputs.vectors import open_layer
+from ..stages.run import WRITING, Run, running
+from ..stages.trees.tree_layers import loose_frame
 from ..stands import regression
-from .reports.volume import volume_report
-from .run import Run, running
-from .steps.field_data import FieldData, misplaced, read_field_data
-from .steps.tree_layers import loose_frame
-from .steps.vectors import open_layer
+from ..tiling.phases import Phase
 
 HIGH_INFLATION = 10
 
@@ -112,7 +113,7 @@ def volume_model(
         "crs": crs,
     }
     with running("volumemodel", execution, vectors=[output], others=[report], **given) as run:
-        run.phase("Fitting", 60)
+        run.phase(Phase("Fitting", cost=5))
         data, file = read_field_data(run, plots, crs), open_layer(run, stands) if stands else None
         if not predictors or plain_name(field) in {
             plain_name(n) for term in predictors for n in _factors(term)
@@ -132,7 +133,7 @@ def volume_model(
             )
         run.figures |= _figures(fit, observed[used], field, predictors)
         run.info(f"{run.figures['EQUATION']}; leave-one-out R = {run.figures['LOO_R']:.3f}")
-        run.phase("Writing", 100)
+        run.phase(WRITING)
         if file is not None:
             _write_stands(run, output, file, fit, predictors)
         else:

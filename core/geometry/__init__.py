@@ -1,0 +1,1 @@
+"""Geometry on arrays: triangles, morphology, polygons, runs and networks."""

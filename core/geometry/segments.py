@@ -1,0 +1,54 @@
+"""Straight line segments, as rows of x0, y0, x1, y1: what they enclose and what they cross."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, ranges
+from ..grid import Grid
+
+
+def _crossings(segments: Array, levels: Array) -> tuple[Array, Array]:
+    """Return the index among the rising `levels` of y, and the x, of every crossing."""
+    upward = segments[:, 1] < segments[:, 3]
+    x0, y0, x1, y1 = np.where(upward[:, None], segments, segments[:, [2, 3, 0, 1]]).T
+    first = np.searchsorted(levels, y0)
+    counts = np.searchsorted(levels, y1) - first
+    level, own = ranges(first, counts), np.repeat(np.arange(len(first)), counts)
+    return level, x0[own] + (levels[level] - y0[own]) * (x1 - x0)[own] / (y1 - y0)[own]
+
+
+def encloses(rings: Array, x: Array, y: Array) -> Array:
+    """Tell which points lie in a polygon. One on a shared border belongs to exactly one side."""
+    order = np.argsort(y, kind="stable")
+    level, crossing = _crossings(rings, y[order])
+    point = order[level]
+    return np.bincount(point[crossing <= x[point]], minlength=len(x)) % 2 == 1
+
+
+def enclosed_cells(rings: Array, grid: Grid) -> Array:
+    """Mark the cells whose centre lies in a polygon."""
+    xs, ys = grid.centres(np.arange(grid.height), np.arange(grid.width))
+    level, crossing = _crossings(rings, ys[::-1])
+    width = grid.width + 1
+    counts = np.bincount(
+        level * width + np.searchsorted(xs, crossing), minlength=grid.height * width
+    )
+    return np.cumsum(counts.reshape(-1, width), axis=1)[::-1, :-1] % 2 == 1
+
+
+def barriers(lines: Array, grid: Grid) -> tuple[Array, Array]:
+    """Mark the cells that a line parts from the next one to the east, and to the south."""
+    xs, ys = grid.centres(np.arange(grid.height), np.arange(grid.width))
+    # Lines often run exactly through cell centres, so the centres are nudged off them.
+    xs, ys = xs + 1.3e-5, ys[::-1] + 0.7e-5
+    east, south = np.zeros((2, *grid.shape), bool)
+    row, x = _crossings(lines, ys)
+    col = np.searchsorted(xs, x) - 1
+    within = (col >= 0) & (col < grid.width - 1)
+    east[grid.height - 1 - row[within], col[within]] = True
+    col, y = _crossings(lines[:, [1, 0, 3, 2]], xs)
+    row = grid.height - 1 - np.searchsorted(ys, y)
+    within = (row >= 0) & (row < grid.height - 1)
+    south[row[within], col[within]] = True
+    return east, south

@@ -1,0 +1,1 @@
+"""Each report, and the HTML, charts and maps that they are made of."""

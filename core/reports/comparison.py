@@ -1,0 +1,48 @@
+"""The report that compares forest definitions."""
+
+from __future__ import annotations
+
+from ..arrays import Columns
+from ..io.raster_writer import Legend
+from ..stages.run import Run
+from ..stages.surfaces.base_rasters import BaseRasters
+from ..tiling.store import Raster
+from .forest import LAND_USE
+from .maps import draw_map
+from .markup import headline, number, page, paragraph, section, table
+
+_COLUMNS = {
+    "min_height": ("Height (m)", 1),
+    "min_cover": ("Cover (%)", 0),
+    "min_area": ("Area (m²)", 0),
+    "min_gap": ("Gap (m²)", 0),
+    "min_width": ("Width (m)", 0),
+    "forest_ha": ("Forest (ha)", 2),
+    "forest_pct": ("Share (%)", 1),
+    "alone_ha": ("Only this one (ha)", 2),
+}
+
+
+def comparison_report(
+    run: Run, base: BaseRasters, votes: Raster, legend: Legend, rows: Columns
+) -> str:
+    figures = {
+        "forest under all": number(run.figures["AGREED_HA"], 2, "ha"),
+        "forest under some only": number(run.figures["DISPUTED_HA"], 2, "ha"),
+    }
+    lines = [
+        (
+            name,
+            rows["measure"][row],
+            *(number(rows[column][row], decimals) for column, (_, decimals) in _COLUMNS.items()),
+        )
+        for row, name in enumerate(rows["name"])
+    ]
+    header = ("Definition", "Cover measure", *(label for label, _ in _COLUMNS.values()))
+    note = f"Where a definition names no gap size, its area is used. {LAND_USE}"
+    sections = [
+        headline(figures),
+        section("Forest by definition", table(header, lines), paragraph(note)),
+        section("Where they disagree", draw_map(run, base.frame, votes, legend, base.ndsm)),
+    ]
+    return page("Forest definitions compared", sections, run.warnings, run.metadata)

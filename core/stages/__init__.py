@@ -1,0 +1,1 @@
+"""The methods, run tile by tile. `run` says what a run is; the folders are by subject."""

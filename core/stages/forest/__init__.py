@@ -1,0 +1,1 @@
+"""From crown cells to the forest, criterion by criterion."""

@@ -1,0 +1,58 @@
+"""What is known of the land beyond its trees: buildings, settlements, and the user's polygons."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Columns
+from ...forest import settlements
+from ...grid import Grid
+from ...settings import LayerLike
+from ...tiling.area import Area
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.vectors import polygon_mask
+from ..run import Run
+
+
+@dataclass(frozen=True)
+class LandUse:
+    """Masks, or None for what is not known."""
+
+    buildings: Raster | None = None
+    settlements: Raster | None = None
+    excluded: Raster | None = None
+    included: Raster | None = None
+
+
+def read_land_use(
+    run: Run,
+    frame: Frame,
+    *,
+    buildings: Raster | None,
+    settlement_distance: float,
+    exclude: LayerLike | None,
+    include: LayerLike | None,
+) -> LandUse:
+    land_use = LandUse(
+        buildings,
+        excluded=polygon_mask(run, frame, exclude),
+        included=polygon_mask(run, frame, include),
+    )
+    return with_settlements(run, frame.area, land_use, settlement_distance)
+
+
+def _settled(tile: Grid, buildings: Raster, distance: float) -> Columns:
+    cells = tile.cells(distance)
+    window = tile.grow(settlements.halo(cells))
+    settled = settlements.settled(buildings.read(window) == 1, cells)
+    return {"mask": settled[window.slices(tile)].view(np.uint8)}
+
+
+def with_settlements(run: Run, area: Area, land_use: LandUse, distance: float) -> LandUse:
+    if land_use.buildings is None or not distance:
+        return land_use
+    tiles = run.tiles(_settled, area, land_use.buildings, distance)
+    return replace(land_use, settlements=tiles.mask("mask"))

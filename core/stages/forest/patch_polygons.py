@@ -1,0 +1,85 @@
+"""The polygons of a mask, whole across tiles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns, concatenate, select
+from ...grid import Grid
+from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
+from ...settings import PathLike
+from ...tiling import outlines
+from ...tiling.patches import Patches, with_patches
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..run import Run
+
+FIELDS = {"patch_id": int, "area_m2": float, "area_ha": float, "at_edge": int}
+FIELDS_WITH_COVER = {**FIELDS, "cover": float}
+
+
+def _members(
+    tile: Grid, raster: Raster, code: int, crown_cells: Raster | None
+) -> tuple[Array, Columns]:
+    values = raster.read(tile.grow(1))
+    unknown = values == NO_DATA
+    edge = unknown[:-2, 1:-1] | unknown[2:, 1:-1] | unknown[1:-1, :-2] | unknown[1:-1, 2:]
+    measured = {"edge": edge}
+    if crown_cells is not None:
+        measured["crowns"] = crown_cells.read(tile) == 1
+    return values[1:-1, 1:-1] == code, measured
+
+
+def _corners(tile: Grid, patches: Patches, raster: Raster, code: int) -> Columns:
+    values = raster.read(tile.grow(1))
+    steps = outlines.corners(tile, values, patches.labels, values == code)
+    steps["owner"] = patches.ids[steps["owner"]]
+    return steps | patches.table()
+
+
+def patch_batches(
+    run: Run, frame: Frame, raster: Raster, code: int = 1, crown_cells: Raster | None = None
+) -> Iterator[Batch]:
+    """Yield the patches of one code with the FIELDS, but for their ids. Takes three stages.
+
+    The canopy `cover` is empty without crown cells.
+    """
+    grid = frame.grid
+    measure = (_members, raster, code, crown_cells)
+    found = with_patches(run, frame.area, measure, (_corners, raster, code))
+    table = found.gather("ids", "cells", "edge", *([] if crown_cells is None else ["crowns"]))
+    ids, first = np.unique(table["ids"], return_index=True)
+    traced = outlines.trace(found, lambda owners: (owners - 1) // grid.width + grid.row)
+    for batch in run.track(traced, len(list(found.tile_rows()))):
+        patches = select(table, first[np.searchsorted(ids, batch.owners)])
+        area = patches["cells"] * grid.cell_area
+        columns = {"area_m2": area, "area_ha": area / 10_000, "at_edge": patches["edge"] > 0}
+        columns["cover"] = 100 * patches.get("crowns", np.nan) / patches["cells"]
+        yield polygon_wkb(batch.polygons, frame.crs), columns
+
+
+def numbered(batches: Iterator[Batch], field: str) -> Iterator[Batch]:
+    first = 1
+    for shapes, columns in batches:
+        yield shapes, columns | {field: first + np.arange(len(shapes))}
+        first += len(shapes)
+
+
+def write_patches(
+    run: Run, target: PathLike | None, frame: Frame, mask: Raster, crown_cells: Raster | None
+) -> Columns:
+    """Return the patches' fields, whether or not there is a target."""
+    tables = []
+
+    def batches() -> Iterator[Batch]:
+        found = patch_batches(run, frame, mask, crown_cells=crown_cells)
+        for shapes, columns in numbered(found, "patch_id"):
+            tables.append(columns)
+            yield shapes, columns
+
+    if not target:
+        return concatenate(columns for _, columns in batches())
+    run.write_layer(target, frame.crs, POLYGONS, FIELDS_WITH_COVER, batches())
+    return concatenate(tables)

@@ -1,0 +1,43 @@
+"""Where a run takes place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..errors import file_error
+from ..grid import Grid
+from ..io.crs import Crs
+from ..tiling.area import Area
+
+HECTARE = 10_000  # Square metres.
+MAX_GRID_CELLS = 4e11  # 630 km square at 1 m. Empty land between tiles counts.
+MAX_GRID_SIDE = 4e6
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The grid and CRS of a run, and the input that they come from."""
+
+    area: Area
+    crs: Crs
+    source: str
+
+    def __post_init__(self) -> None:
+        check_size(self.grid, self.source)
+
+    @property
+    def grid(self) -> Grid:
+        return self.area.grid
+
+    def hectares(self, cells: float) -> float:
+        return float(cells * self.grid.cell_area / HECTARE)
+
+
+def check_size(grid: Grid, source: str) -> None:
+    if grid.size > MAX_GRID_CELLS or max(grid.shape) > MAX_GRID_SIDE:
+        raise file_error(
+            source,
+            f"it spans {grid.width:,} by {grid.height:,} cells of {grid.cell:g} m, and the limits "
+            f"are {MAX_GRID_SIDE:,.0f} a side and {MAX_GRID_CELLS:.0e} in all",
+            "Check the cell size and look for misplaced data, or map it in parts",
+        )

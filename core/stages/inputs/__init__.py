@@ -1,0 +1,1 @@
+"""Reading a user's points, rasters, layers and tables into a run."""

@@ -1,0 +1,126 @@
+"""Bringing a user's vector layers onto the grid of a run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import file_error
+from ...grid import Grid, TileKey
+from ...io.crs import Crs
+from ...io.shapes import POLYGON, Shapes
+from ...io.table_layer import has_coordinates, table_layer
+from ...io.tables import Table, read_table
+from ...io.vector_reader import VectorFile, open_vector
+from ...io.vector_writer import TABLE
+from ...settings import TEXT_ENDINGS, Layer, LayerLike
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..run import Run
+from .rasters import IMPORT_TILE, not_overlapping
+
+
+def is_text_table(source: LayerLike) -> bool:
+    return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
+
+
+def read_text_table(run: Run, source: LayerLike) -> Table:
+    path = Path(Layer.of(source).path)
+    run.reads([path])
+    return read_table(path, run.warn)
+
+
+def open_file(run: Run, source: LayerLike) -> VectorFile:
+    file = open_vector(Layer.of(source))
+    run.reads([*file.files, Path(file.name)])
+    return file
+
+
+def open_layer(run: Run, source: LayerLike) -> VectorFile:
+    """Open a layer with geometry. A table with x and y counts as points."""
+    if is_text_table(source):
+        table = read_text_table(run, source)
+    elif (file := open_file(run, source)).layer.GetGeomType() == TABLE:
+        table = file.table()
+    else:
+        return file
+    if not has_coordinates(table):
+        raise file_error(
+            table.source,
+            "it is a table without geometry",
+            "Choose a layer with shapes, or give points the columns x and y",
+        )
+    return table_layer(table, Crs())
+
+
+def check_layers(run: Run, *sources: LayerLike | None) -> None:
+    """Refuse an unreadable layer now, and not after the points have been read."""
+    for source in sources:
+        if source:
+            open_layer(run, source)
+
+
+def settle_crs(run: Run, file: VectorFile, frame: Frame) -> None:
+    """Give a layer without a CRS that of the frame, so that its copies have one."""
+    if bool(file.crs.wkt) != bool(frame.crs.wkt):
+        lacking, other = (frame.source, file.name) if file.crs.wkt else (file.name, frame.source)
+        run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
+    if not file.crs.wkt:
+        file.crs = frame.crs
+
+
+def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
+    """Take rows of west, south, east and north; their common box must meet the frame."""
+    west, south, east, north = frame.grid.bounds
+    if len(bounds) and not (
+        (bounds[:, :2].min(axis=0) <= (east, north)).all()
+        and (bounds[:, 2:].max(axis=0) >= (west, south)).all()
+    ):
+        raise not_overlapping(name, frame)
+
+
+def read_shapes(run: Run, frame: Frame, file: VectorFile, *kinds: int, radius: float = 0) -> Shapes:
+    """Read polygons, or these kinds. With a radius, read points as discs."""
+    settle_crs(run, file, frame)
+    shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint, radius=radius)
+    if not shapes.parts:
+        run.warn(f"{file.name} has no shapes.")
+    require_overlap(file.name, shapes.bounds, frame)
+    return shapes
+
+
+def _burn(tile: Grid, shapes: Shapes) -> Columns:
+    return {"numbers": shapes.burn(tile)}
+
+
+def burn(run: Run, frame: Frame, shapes: Shapes) -> Raster:
+    """Return the number, from 1, of the feature over each cell; 0 where there is none."""
+    near = near_tiles(frame, shapes, IMPORT_TILE)
+    return run.tiles(_burn, frame.area, size=IMPORT_TILE, each=near).integers("numbers")
+
+
+def near_tiles(frame: Frame, shapes: Shapes, size: int) -> dict[TileKey, Shapes]:
+    return {key: shapes.near(frame.grid.tile(key, size)) for key in frame.area.tile_keys(size)}
+
+
+def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) -> Raster | None:
+    if not source:
+        return None
+    return burn(run, frame, read_shapes(run, frame, open_layer(run, source), *kinds))
+
+
+@dataclass(frozen=True)
+class _Covered:
+    numbers: Raster
+
+    def read(self, window: Grid) -> Array:
+        return (self.numbers.read(window) > 0).view(np.uint8)
+
+
+def polygon_mask(run: Run, frame: Frame, source: LayerLike | None) -> Raster | None:
+    """Return the mask of the cells whose centre lies in a polygon, if there is a layer."""
+    numbers = burn_layer(run, frame, source)
+    return None if numbers is None else _Covered(numbers)

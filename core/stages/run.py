@@ -1,0 +1,159 @@
+"""What every workflow does around its method: check the outputs, run, publish, report."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import shutil
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..arrays import Columns
+from ..errors import ForestlineError, file_error
+from ..io import outputs as files
+from ..io.crs import Crs
+from ..io.raster_writer import BLOCK, Bands, write_raster
+from ..io.vector_reader import VectorFile
+from ..io.vector_writer import Batch, Fields, copy_with_fields, write_layer
+from ..results import Result
+from ..settings import Execution, PathLike
+from ..tiling.area import Area
+from ..tiling.phases import Phase
+from ..tiling.runner import Runner
+from ..tiling.store import Raster
+from .frame import Frame
+
+WRITING = Phase("Writing", cost=6)
+
+Targets = Sequence["PathLike | None"]
+
+
+def _plain(value: object) -> object:
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return str(value)
+
+
+class Run(Runner):
+    """A tile runner that also knows its tool, its settings and its outputs."""
+
+    def __init__(self, tool: str, execution: Execution, targets: list[tuple[Path, str]]) -> None:
+        super().__init__(execution)
+        self.tool, self._targets = tool, targets
+        self.settings: dict[str, object] = {}
+        self.figures: dict[str, Any] = {}
+        self.outputs: files.Outputs
+
+    def record(self, **settings: object) -> None:
+        """Add to the settings that every output carries."""
+        self.settings |= {name: value for name, value in settings.items() if value is not None}
+
+    def reads(self, paths: Iterable[Path]) -> None:
+        files.check_not_inputs([target for target, _ in self._targets], paths)
+
+    def require_space(self, size: float, source: str) -> None:
+        """Refuse at once what would fill the disk. A work folder may hold part of it already."""
+        usage = shutil.disk_usage(self.folder)
+        room = usage.total if self.execution.work_folder else usage.free
+        if size > room:
+            raise file_error(
+                source,
+                f"it needs at least {size / 1e9:,.1f} GB of working files, and "
+                f"{self.folder.parent} has {room / 1e9:,.1f} GB",
+                "Check the cell size, or choose a work folder with more free space",
+            )
+
+    @property
+    def metadata(self) -> dict[str, str]:
+        return {
+            "FORESTLINE_TOOL": self.tool,
+            "FORESTLINE_VERSION": __version__,
+            "FORESTLINE_SETTINGS": json.dumps(self.settings, default=_plain),
+        }
+
+    def write_raster(
+        self, target: PathLike | None, frame: Frame, bands: Bands, *layers: Raster
+    ) -> None:
+        if target:
+            grid = frame.grid
+            corner = [grid.row, grid.col] * 2
+            origin = grid.window(0, 0, *grid.shape)
+            blocks = [
+                origin.tile(k, BLOCK)
+                for k in Area(origin, frame.area.boxes - corner).tile_keys(BLOCK)
+            ]
+            windows = [grid.window(b.row + grid.row, b.col + grid.col, *b.shape) for b in blocks]
+            data = (
+                (w, [layer.read(w) for layer in layers]) for w in self.track(windows, len(windows))
+            )
+            draft = self.outputs.draft(Path(target), files.RASTER)
+            write_raster(draft, grid, frame.crs, bands, data, self.metadata)
+
+    def write_layer(
+        self,
+        target: PathLike | None,
+        crs: Crs,
+        geometry: int,
+        fields: Fields,
+        batches: Iterable[Batch],
+    ) -> None:
+        if target:
+            draft = self.outputs.draft(Path(target), files.VECTOR)
+            write_layer(draft, crs, geometry, fields, batches, self.metadata, self.checkpoint)
+
+    def extend_layer(
+        self, target: PathLike | None, source: VectorFile, fields: Fields, columns: Columns
+    ) -> None:
+        """Write a copy of a layer with more fields."""
+        if target:
+            draft = self.outputs.draft(Path(target), files.VECTOR)
+            renamed = copy_with_fields(
+                draft, source, fields, columns, self.metadata, self.checkpoint
+            )
+            for old, new in renamed.items():
+                self.warn(f"{source.name} already has a field '{old}'. It is kept as '{new}'.")
+
+    def write_text(self, target: PathLike, text: str) -> None:
+        self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")
+
+    @property
+    def result(self) -> Result:
+        return Result(self.figures, self.warnings, self.seconds)
+
+
+@contextmanager
+def running(
+    tool: str,
+    execution: Execution | None,
+    *,
+    rasters: Targets = (),
+    vectors: Targets = (),
+    others: Targets = (),
+    **settings: object,
+) -> Iterator[Run]:
+    """Open a run. Its outputs appear only if the block ends without an error."""
+    kinds = ((rasters, files.RASTER), (vectors, files.VECTOR), (others, files.FILE))
+    targets = [(Path(path), kind) for paths, kind in kinds for path in paths if path]
+    files.check_targets(targets)
+    run = Run(tool, execution or Execution(), targets)
+    run.record(**settings)
+    with run:
+        run.outputs = files.Outputs(run.folder)
+        try:
+            yield run
+            run.checkpoint()
+            run.outputs.publish(run.checkpoint)
+        except OSError as error:
+            raise file_error(
+                error.filename or run.folder,
+                f"reading or writing failed ({error.strerror or error})",
+                "Check that the disk has free space, or choose a work folder on a larger one",
+            ) from error
+        except MemoryError as error:
+            raise ForestlineError(
+                "The computer ran out of memory. Choose fewer workers or a smaller tile size."
+            ) from error
+        run.finish()

@@ -1,0 +1,1 @@
+"""Stands, their attributes and their volume."""

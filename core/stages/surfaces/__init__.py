@@ -1,0 +1,1 @@
+"""Ground, terrain and the base rasters."""

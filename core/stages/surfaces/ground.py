@@ -1,0 +1,115 @@
+"""Finding the ground of a survey that has none classified, or lacks it in places."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...grid import Grid
+from ...settings import Ground
+from ...surfaces import canopy, cells, ground, multilevel
+from ...tiling import spool
+from ...tiling.area import Area
+from ...tiling.phases import Phase
+from ...tiling.runner import DEFAULT_TILE_CELLS
+from ...tiling.store import Raster, Tiles
+from ..inputs.cloud import Cloud, GroundModel
+from ..inputs.survey import Survey
+from ..run import Run
+from .interpolation import Centroids, interpolate, stored
+
+CLASSIFYING_GROUND = Phase("Classifying ground", cost=90)
+_LOWEST_COST, _FILTER_COST = 35, 40
+
+_LEAST_RETURNS = 50  # In a bucket, before its lack of ground means anything.
+
+
+def _lowest(tile: Grid, cloud: Cloud) -> Columns:
+    return cloud.rasters(tile, 0, cells.lowest)
+
+
+def _only(tile: Grid, lowest: Tiles, keep: Array) -> Columns:
+    points = {name: lowest.floats(name).read(tile) for name in ("z", "dx", "dy")}
+    return points | {"z": np.where(keep, points["z"], np.nan)}
+
+
+def _filter(tile: Grid, lowest: Tiles, filled: Raster, void: int, settings: Ground) -> Columns:
+    window = tile.grow(ground.halo(settings, tile.cell) + 2 * void)
+    z = lowest.floats("z").read(window)
+    covered = canopy.footprint(window, lowest.grid, np.isfinite(z), void)
+    z = np.where(np.isnan(z) & covered, filled.read(window), z)
+    return _only(tile, lowest, ~ground.objects(z, tile.cell, settings)[window.slices(tile)])
+
+
+def _regrow(tile: Grid, lowest: Tiles, kept: Tiles, terrain: Raster, settings: Ground) -> Columns:
+    """Take back lowest returns that lie on the terrain: the opening also shaves ridges."""
+    window = tile.grow(1)
+    z, dx, dy = (lowest.floats(name).read(window) for name in ("z", "dx", "dy"))
+    rise = z - multilevel.at_offsets(terrain.read(window), dx, dy, tile.cell)
+    near = np.abs(rise[window.slices(tile)]) <= settings.threshold
+    return _only(tile, lowest, near | np.isfinite(kept.floats("z").read(tile)))
+
+
+def ground_model(
+    run: Run, survey: Survey, settings: Ground, buckets: Array | None = None
+) -> GroundModel:
+    """Filter the whole survey, or only around these buckets."""
+    run.phase(CLASSIFYING_GROUND)
+    area = survey.area(settings.cell_size)
+    margin = ground.halo(settings, area.grid.cell)
+    if buckets is not None:
+        near = spool.bucket_area(buckets, area.grid).grow(2 * margin)
+        # Whole, fixed tiles, or the returns that take part would depend on the run's tile size.
+        keys = Area(area.grid, near.boxes).tile_keys(DEFAULT_TILE_CELLS)
+        area = Area.of(area.grid, [area.grid.tile(key, DEFAULT_TILE_CELLS) for key in keys])
+    lowest = run.tiles(_lowest, area, survey.cloud, size=DEFAULT_TILE_CELLS, cost=_LOWEST_COST)
+    filled = interpolate(run, area, Centroids(lowest))
+    kept = run.tiles(
+        _filter,
+        area,
+        lowest,
+        filled,
+        canopy.void_cells(area.grid.cell, survey.cloud.spacing),
+        settings,
+        cost=_FILTER_COST,
+    )
+    kept = run.tiles(_regrow, area, lowest, kept, interpolate(run, area, Centroids(kept)), settings)
+    terrain = stored(run, area.grow(2), interpolate(run, area, Centroids(kept)))
+    return GroundModel(area.grid, terrain, settings, buckets)
+
+
+def groundless_buckets(buckets: Columns) -> Array:
+    """Return the buckets in and beside unclassified land with no ground over about 100 m."""
+    around = np.array([(row << 32) + col for row in (-1, 0, 1) for col in (-1, 0, 1)])
+    keys, grounded = buckets["keys"], buckets["keys"][buckets["ground"] > 0]
+    raw = (buckets["unclassified"] >= _LEAST_RETURNS) & (
+        2 * buckets["unclassified"] > buckets["returns"]
+    )
+    cores = keys[raw & (buckets["ground"] == 0)]
+    cores = cores[~np.isin(cores[:, None] + around, grounded).any(axis=1)]
+    for _ in range(2):
+        cores = np.unique(cores[:, None] + around)
+    return cores
+
+
+def with_ground(run: Run, survey: Survey) -> Survey:
+    """Return the survey with ground wherever the producer's classes leave it out."""
+    buckets = groundless_buckets(survey.buckets) if survey.classes[2] else None
+    if buckets is None:
+        run.warn(
+            f"{survey.delivery.name} has no ground class (2), so the ground was classified here, "
+            "with the defaults of 'Classify ground'."
+        )
+    elif len(buckets):
+        bare = np.isin(survey.buckets["keys"], buckets) & (survey.buckets["ground"] == 0)
+        hectares = bare.sum() * spool.BUCKET_METRES**2 / 10_000
+        run.warn(
+            f"About {hectares:.1f} ha of {survey.delivery.name} have no ground class (2), so the "
+            "ground there was classified with the defaults of 'Classify ground'."
+        )
+    else:
+        return survey
+    model = ground_model(run, survey, Ground(), buckets)
+    return replace(survey, cloud=replace(survey.cloud, ground=model))

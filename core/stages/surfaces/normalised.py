@@ -1,0 +1,63 @@
+"""Returns with their height above the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...grid import Grid
+from ...returns import BUILDING, GROUND, Returns
+from ...settings import MAX_HEIGHT
+from ...surfaces.sampling import bilinear
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.cloud import Cloud
+from ..inputs.survey import Survey
+from ..run import Run
+from .ground import with_ground
+from .interpolation import stored
+from .terrain import GRIDDING_GROUND, ground_surface
+
+NORMALISING = (GRIDDING_GROUND,)
+
+
+@dataclass(frozen=True)
+class NormalisedCloud:
+    """`grid` is that of the terrain."""
+
+    cloud: Cloud
+    grid: Grid
+    terrain: Raster
+
+    def blocks(self, tile: Grid) -> Iterator[tuple[Returns, Array, Array]]:
+        """Yield returns, their flat cells in the tile, and heights; zero for ground and roofs."""
+        window = self.grid.around(tile.bounds).grow(2)
+        terrain = self.terrain.read(window)
+        for block, returns in self.cloud.blocks(tile, 0):
+            inside = np.zeros(returns.grid.shape, bool)
+            inside[returns.grid.slices(block)] = True
+            returns = returns.where(inside.ravel()[returns.cell])
+            height = returns.z - bilinear(window, terrain, *returns.positions())[0]
+            height[(returns.kind == GROUND) | (returns.kind == BUILDING)] = 0
+            plausible = height <= MAX_HEIGHT
+            returns = returns.where(plausible)
+            rows, cols = np.divmod(returns.cell, returns.grid.width)
+            cell = (
+                (rows + returns.grid.row - tile.row) * tile.width
+                + cols
+                + returns.grid.col
+                - tile.col
+            )
+            yield returns, cell, np.maximum(height[plausible], 0)
+
+
+def normalise(run: Run, survey: Survey) -> tuple[NormalisedCloud, Frame]:
+    """Also return the frame of the terrain, whose cell size suits the density."""
+    survey = with_ground(run, survey)
+    frame = Frame(survey.area(survey.cell_size), survey.delivery.crs, survey.delivery.name)
+    surface = ground_surface(run, frame, survey.cloud)[1]
+    terrain = stored(run, frame.area.grow(2), surface)
+    return NormalisedCloud(survey.cloud, frame.grid, terrain), frame

@@ -1,0 +1,1 @@
+"""Tree tops, crowns and vertical layers."""

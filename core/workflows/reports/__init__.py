@@ -1,1 +1,0 @@
-"""What each report says. Their common look is in `io.report`."""

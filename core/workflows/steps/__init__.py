@@ -1,1 +1,0 @@
-"""Tiled steps that several workflows share. Not a public interface."""
