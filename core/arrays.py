@@ -19,6 +19,11 @@ def as_mask(yes: Array, known: Array) -> Array:
     return np.where(known, yes.view(np.uint8), np.uint8(NO_DATA))
 
 
+def count_codes(codes: Array) -> Array:
+    """Return how often each value of a byte occurs."""
+    return np.bincount(codes.ravel(), minlength=256)
+
+
 def run_starts(*keys: Array) -> Array:
     """Return the index at which each run of equal keys begins."""
     first = np.zeros(len(keys[0]), bool)

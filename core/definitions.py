@@ -87,6 +87,11 @@ def built_in() -> dict[str, Definition]:
     return {row["id"]: Definition(**row) for row in rows}
 
 
+def resolved(chosen: Definition | str) -> Definition:
+    """Take a definition, or the id of a built-in one."""
+    return definition(chosen) if isinstance(chosen, str) else chosen
+
+
 def definition(name: str = DEFAULT) -> Definition:
     one_of("built-in definition", name, list(built_in()))
     return built_in()[name]

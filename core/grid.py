@@ -127,6 +127,9 @@ class Grid:
     def holds(self, rows: Array, cols: Array) -> Array:
         return (rows >= 0) & (rows < self.height) & (cols >= 0) & (cols < self.width)
 
+    def contains(self, x: Array, y: Array) -> Array:
+        return self.holds(*self.locate(x, y))
+
     def sample(self, values: Array, x: Array, y: Array, outside: float = np.nan) -> Array:
         """Return the value of the cell under each point."""
         rows, cols = self.locate(x, y)

@@ -14,8 +14,13 @@ GROUND, BUILDING, OTHER, UNCLASSIFIED = range(4)
 WIRE = 4  # Never stored: wires are dropped before sorting.
 
 MAX_CELLS = 2**18
-_STEPS = 1024  # Positions within a cell.
-_Z_BITS = 24
+# A sort key holds, from the top: the cell, z, the steps east and north in the cell, and the kind.
+_KIND_BITS, _STEP_BITS, _Z_BITS = 2, 10, 24
+_NORTH_SHIFT = _KIND_BITS
+_EAST_SHIFT = _NORTH_SHIFT + _STEP_BITS
+_Z_SHIFT = _EAST_SHIFT + _STEP_BITS
+_STEPS = 2**_STEP_BITS  # Positions within a cell.
+_STEP = _STEPS - 1
 _Z_OFFSET = 4_000_000  # With 24 bits of millimetres: -4,000 m to 12,777 m.
 Z_RANGE = (-_Z_OFFSET / 1000, (2**_Z_BITS - 1 - _Z_OFFSET) / 1000)
 
@@ -50,9 +55,10 @@ class Returns:
         north += (grid.row + grid.height) * _STEPS
         inside = east.view(np.uint64) < grid.width * _STEPS
         inside &= north.view(np.uint64) < grid.height * _STEPS
-        key = (grid.height - 1 - (north >> 10)) * grid.width + (east >> 10)
+        key = (grid.height - 1 - (north >> _STEP_BITS)) * grid.width + (east >> _STEP_BITS)
         key = (key << _Z_BITS) | (points["z"] + _Z_OFFSET)
-        key = (key << 22) | ((east & 1023) << 12) | ((north & 1023) << 2) | points["kind"]
+        key <<= _Z_SHIFT
+        key |= ((east & _STEP) << _EAST_SHIFT) | ((north & _STEP) << _NORTH_SHIFT) | points["kind"]
         key = key.view(np.uint64)[inside]
         extra = None
         if "extra" in points:
@@ -60,19 +66,19 @@ class Returns:
             key, extra = key[order], points["extra"][inside][order]
         else:
             key.sort()
-        first = run_starts(key >> np.uint64(2))
+        first = run_starts(key >> np.uint64(_KIND_BITS))
         if len(first) < len(key):
             key, extra = key[first], None if extra is None else extra[first]
         low, step = key.astype(np.uint32).view(np.int32), np.float32(grid.cell / _STEPS)
         middle = np.float32((_STEPS - 1) / 2)
-        z = (key >> np.uint64(22)).astype(np.int32) & (2**_Z_BITS - 1)
+        z = (key >> np.uint64(_Z_SHIFT)).astype(np.int32) & (2**_Z_BITS - 1)
         return cls(
             grid,
-            cell=(key >> np.uint64(22 + _Z_BITS)).view(np.int64),
-            dx=(((low >> 12) & 1023).astype(np.float32) - middle) * step,
-            dy=(((low >> 2) & 1023).astype(np.float32) - middle) * step,
+            cell=(key >> np.uint64(_Z_SHIFT + _Z_BITS)).view(np.int64),
+            dx=(((low >> _EAST_SHIFT) & _STEP).astype(np.float32) - middle) * step,
+            dy=(((low >> _NORTH_SHIFT) & _STEP).astype(np.float32) - middle) * step,
             z_mm=z - np.int32(_Z_OFFSET),
-            kind=(low & 3).astype(np.uint8),
+            kind=(low & (2**_KIND_BITS - 1)).astype(np.uint8),
             extra=extra,
         )
 

@@ -40,7 +40,7 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     east, north = (
         np.where(usable, v[corners[0]] + d, 0) / 1000 for v, d in ((x, east), (y, north))
     )
-    usable &= owner.holds(*owner.locate(east, north))
+    usable &= owner.contains(east, north)
     if settings.max_edge_ratio:
         squares = sum((v[corners] - np.roll(v[corners], 1, axis=0)) ** 2 for v in (x, y))
         usable &= np.max(squares, axis=0) <= settings.max_edge_ratio**2 * np.min(squares, axis=0)

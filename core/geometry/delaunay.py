@@ -52,12 +52,14 @@ def circumcircles(x: Array, y: Array) -> tuple[Array, Array, Array]:
 
 
 def _in_circle(x: Array, y: Array) -> Array:
+    """Take corners (3, n). Return a number that is zero if their circle meets the origin."""
     lifted = x * x + y * y
     terms = (lifted[i] * (x[i - 2] * y[i - 1] - y[i - 2] * x[i - 1]) for i in range(3))
     return np.asarray(sum(terms))
 
 
 def _refan(x: Array, y: Array, triangles: Array, neighbours: Array) -> Array:
+    """Merge neighbouring triangles that lie on one circle, and cut each such face into a fan."""
     own, side = np.nonzero(neighbours > np.arange(len(triangles))[:, None])
     other, sums = neighbours[own, side], triangles.sum(axis=1)
     opposite = sums[other] - (sums[own] - triangles[own, side])
@@ -75,12 +77,8 @@ def _refan(x: Array, y: Array, triangles: Array, neighbours: Array) -> Array:
     starts = run_starts(face)
     sizes = run_lengths(starts, len(face))
     hub, last = np.repeat(vertex[starts], sizes), np.repeat(vertex[starts + sizes - 1], sizes)
-    east, north, ahead_x, ahead_y = (
-        x[vertex] - x[hub],
-        y[vertex] - y[hub],
-        x[last] - x[hub],
-        y[last] - y[hub],
-    )
+    east, north = x[vertex] - x[hub], y[vertex] - y[hub]
+    ahead_x, ahead_y = x[last] - x[hub], y[last] - y[hub]
     angle = np.arctan2(ahead_x * north - ahead_y * east, ahead_x * east + ahead_y * north)
     order = np.lexsort((angle, face))
     order = order[(vertex != hub)[order]]

@@ -72,6 +72,11 @@ def erode(mask: Array, shape: Array) -> Array:
     return ~_sweep_bits(np.logical_not(mask), shape, (len(shape) - 1) // 2)
 
 
+def beside(padded: Array) -> Array:
+    """Take a mask with a rim of one cell. Mark the inner cells with a marked neighbour."""
+    return padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
+
+
 def maximum(values: Array, shape: Array) -> Array:
     return _sweep(values, shape, len(shape) // 2, np.maximum, -np.inf)
 

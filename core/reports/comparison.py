@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from ..arrays import Columns
-from ..io.raster_writer import Legend
+from ..stages.forest.comparison import Agreement
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
-from ..tiling.store import Raster
 from .forest import LAND_USE
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
@@ -23,12 +21,11 @@ _COLUMNS = {
 }
 
 
-def comparison_report(
-    run: Run, base: BaseRasters, votes: Raster, legend: Legend, rows: Columns
-) -> str:
+def comparison_report(run: Run, base: BaseRasters, agreement: Agreement) -> str:
+    votes, legend, rows = agreement.votes, agreement.legend, agreement.table
     figures = {
-        "forest under all": number(run.figures["AGREED_HA"], 2, "ha"),
-        "forest under some only": number(run.figures["DISPUTED_HA"], 2, "ha"),
+        "forest under all": number(agreement.agreed_hectares, 2, "ha"),
+        "forest under some only": number(agreement.disputed_hectares, 2, "ha"),
     }
     lines = [
         (

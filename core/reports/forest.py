@@ -13,7 +13,7 @@ from ..io.raster_writer import Legend
 from ..settings import Method
 from ..stages.forest.certainty import Sensitivity
 from ..stages.forest.delineation import Forest
-from ..stages.frame import Frame
+from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
 from ..stages.trees.crown_radii import Crowns
@@ -59,7 +59,7 @@ def forest_report(
     patches: Columns,
 ) -> str:
     frame = base.frame
-    sections = [
+    sections = [  # In the order of the page.
         _headline(frame, forest, spread),
         section("Map", draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
         section(
@@ -81,11 +81,11 @@ def forest_report(
 
 
 def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
-    least, most = frame.hectares(spread.least_cells), frame.hectares(spread.most_cells)
+    least, most = spread.least_hectares, spread.most_hectares
     mapped = forest.counts[:NO_DATA].sum()
     return headline(
         {
-            "forest": number(frame.hectares(forest.cells), 2, "ha"),
+            "forest": number(forest.hectares, 2, "ha"),
             "sensitivity range": f"{interval(least, most, 2)}\u00a0ha",
             "mapped": number(frame.hectares(mapped), 2, "ha"),
             "forest share": number(100 * forest.cells / max(mapped, 1), 1, "%"),
@@ -207,11 +207,11 @@ def _calibration(crowns: Crowns) -> list[Markup]:
         text += f" The local fit was not used: {model.fallback}."
     if crowns.reference_area:
         rows += [
-            ("Crown cells near the tops", number(crowns.reference_area / 10_000, 2, "ha")),
-            ("Sum of the modelled crowns", number(crowns.modelled_area / 10_000, 2, "ha")),
+            ("Crown cells near the tops", number(crowns.reference_area / HECTARE, 2, "ha")),
+            ("Sum of the modelled crowns", number(crowns.modelled_area / HECTARE, 2, "ha")),
             (
                 "Modelled as a share of the cells",
-                number(100 * crowns.modelled_area / crowns.reference_area, 0, "%"),
+                number(crowns.modelled_percent, 0, "%"),
             ),
         ]
     return [paragraph(text), table((), rows)]

@@ -62,6 +62,11 @@ class Shape:
         within("minimum width", self.min_width, 0, MAX_LENGTH)
         within("joining distance", self.join_distance, 0, MAX_LENGTH)
 
+    @classmethod
+    def only(cls, min_area: float = 0, min_gap: float = 0, min_width: float = 0) -> Shape:
+        """Return these criteria, with the others off."""
+        return cls(min_area, min_gap, min_width)
+
 
 @dataclass(frozen=True)
 class Method:

@@ -20,7 +20,6 @@ from ..io.vector_reader import VectorFile
 from ..io.vector_writer import Batch, Fields, copy_with_fields, write_layer
 from ..results import Result
 from ..settings import Execution, PathLike
-from ..tiling.area import Area
 from ..tiling.phases import Phase
 from ..tiling.runner import Runner
 from ..tiling.store import Raster
@@ -75,22 +74,18 @@ class Run(Runner):
         }
 
     def write_raster(
-        self, target: PathLike | None, frame: Frame, bands: Bands, *layers: Raster
+        self, target: PathLike | None, frame: Frame, bands: Bands, *layers: Raster | None
     ) -> None:
-        if target:
-            grid = frame.grid
-            corner = [grid.row, grid.col] * 2
-            origin = grid.window(0, 0, *grid.shape)
-            blocks = [
-                origin.tile(k, BLOCK)
-                for k in Area(origin, frame.area.boxes - corner).tile_keys(BLOCK)
-            ]
-            windows = [grid.window(b.row + grid.row, b.col + grid.col, *b.shape) for b in blocks]
-            data = (
-                (w, [layer.read(w) for layer in layers]) for w in self.track(windows, len(windows))
-            )
-            draft = self.outputs.draft(Path(target), files.RASTER)
-            write_raster(draft, grid, frame.crs, bands, data, self.metadata)
+        """Write one band a layer. Like every writer here, do nothing without a target."""
+        if not target:
+            return
+        windows = frame.area.blocks(BLOCK)
+        data = (
+            (window, [layer.read(window) for layer in layers if layer is not None])
+            for window in self.track(windows, len(windows))
+        )
+        draft = self.outputs.draft(Path(target), files.RASTER)
+        write_raster(draft, frame.grid, frame.crs, bands, data, self.metadata)
 
     def write_layer(
         self,

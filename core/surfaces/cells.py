@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, Columns
+from ..geometry.morphology import blur
 from ..returns import BUILDING, Returns
 
 
@@ -37,3 +38,11 @@ def lowest(returns: Returns) -> Columns:
         "dx": returns.raster(returns.dx[first], 0),
         "dy": returns.raster(returns.dy[first], 0),
     }
+
+
+def spread_to_empty(marked: Array, occupied: Array) -> Array:
+    """Also mark the empty cells most of whose occupied neighbours are marked. The halo is one."""
+    if not marked.any():
+        return marked
+    votes = np.where(marked, 1, -occupied.astype(np.int8)).astype(np.int8)
+    return marked | (~occupied & (blur(votes, np.ones(3)) > 0))

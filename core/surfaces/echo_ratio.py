@@ -19,6 +19,7 @@ PLANE_POINTS = 5
 SOLID_RESIDUAL, SOLID_POINTS, SOLID_SHARE = 0.075, 8, 1 / 3
 STEEPEST = math.tan(math.radians(73))
 LEVEL_RANGE = 0.2  # Metres.
+_COUNT_BITS = 22  # The sphere, the cylinder and the deep returns are summed in one integer.
 _BATCH = 400_000  # Pairs at a time. With fewer, threads wait for the interpreter lock.
 
 
@@ -79,10 +80,10 @@ class _Neighbourhood:
             (v * grid.cell).astype(np.float32)[:, None] for v in (right, -down)
         )
         self.margin = int(self.offsets.max())
-        self.top = [
+        self.top_dx, self.top_dy, self.top_z = (
             np.pad(returns.raster(v[returns.tops], np.nan).ravel(), self.margin, "edge")
             for v in (returns.dx, returns.dy, self.z)
-        ]
+        )
 
     def count(self, needed: Array) -> tuple[Array, Array, Array]:
         """Count the cylinder and the plain sphere, and mark cylinders too deep for a plane.
@@ -105,9 +106,9 @@ class _Neighbourhood:
                 batch = group[first : first + step]
                 members = returns.starts[batch] + np.arange(count)[:, None, None]
                 targets = returns.occupied[batch] + (self.offsets + self.margin)
-                flat = returns.dx.take(members) - (self.top[0].take(targets) + self.east)
-                north = returns.dy.take(members) - (self.top[1].take(targets) + self.north)
-                up = self.z.take(members) - self.top[2].take(targets)
+                flat = returns.dx.take(members) - (self.top_dx.take(targets) + self.east)
+                north = returns.dy.take(members) - (self.top_dy.take(targets) + self.north)
+                up = self.z.take(members) - self.top_z.take(targets)
                 flat *= flat
                 flat += np.square(north, out=north)
                 up *= up
@@ -115,14 +116,18 @@ class _Neighbourhood:
                 deep = (in_cylinder & (up > depth)).any(axis=0)
                 flat += up
                 packed = (flat <= limit).view(np.uint8).sum(axis=0, dtype=counter).astype(np.int64)
-                packed += (
-                    in_cylinder.view(np.uint8).sum(axis=0, dtype=counter).astype(np.int64) << 22
-                )
-                packed += deep.astype(np.int64) << 44
+                cylinder = in_cylinder.view(np.uint8).sum(axis=0, dtype=counter)
+                packed += cylinder.astype(np.int64) << _COUNT_BITS
+                packed += deep.astype(np.int64) << 2 * _COUNT_BITS
                 for row, values in zip(targets, packed):
                     totals[row] += values
         totals = totals[self.margin : len(totals) - self.margin]
-        return (totals >> 22) & (2**22 - 1), totals & (2**22 - 1), totals >> 44 > 0
+        one_count = 2**_COUNT_BITS - 1
+        return (
+            (totals >> _COUNT_BITS) & one_count,
+            totals & one_count,
+            totals >> 2 * _COUNT_BITS > 0,
+        )
 
     def batches(self, chosen: Array) -> Iterator[Array]:
         cells = np.flatnonzero(chosen)
@@ -133,7 +138,8 @@ class _Neighbourhood:
             yield cells[first : first + step]
 
     def sphere_error(self, cells: Array) -> Array:
-        return self._fit(cells, in_sphere=True)[0].squared_error
+        plane, _, _ = self._fit(cells, in_sphere=True)
+        return plane.squared_error
 
     def count_on_plane(self, cells: Array) -> Array:
         """Count the widened sphere; 0 where the cylinder's returns do not lie on a plane."""
@@ -150,12 +156,13 @@ class _Neighbourhood:
         source = np.repeat(np.arange(len(sources)), counts)
         firsts = np.cumsum(counts) - counts
         members = (self._starts[sources] - firsts).take(source) + np.arange(len(source))
-        x, y, z = (
-            values.take(members) - (top[cells + self.margin] + shift).T.ravel().take(source)
-            for values, top, shift in zip(
-                (returns.dx, returns.dy, self.z), self.top, (self.east, self.north, 0 * self.east)
-            )
-        )
+
+        def from_top(values: Array, top: Array, shift: Array) -> Array:
+            return values.take(members) - (top[cells + self.margin] + shift).T.ravel().take(source)
+
+        x = from_top(returns.dx, self.top_dx, self.east)
+        y = from_top(returns.dy, self.top_dy, self.north)
+        z = from_top(self.z, self.top_z, np.zeros_like(self.east))
         flat = x * x + y * y
         squares = flat + z * z
         inside = np.flatnonzero((squares if in_sphere else flat) <= np.float32(self.radius**2))

@@ -13,7 +13,8 @@ from ..geometry.morphology import blur, maximum, minimum, square
 REACH = 10.0  # Metres.
 LONE_DEPTH = 2.0
 PIT_SLOPE = 5.0
-SMOOTH, LEAST_SMOOTH, MOST_PITS = 0.5, 1 / 3, 0.1  # Metres, and shares of the cells around.
+SMOOTH = 0.5  # Metres from the mean of the cells around.
+LEAST_SMOOTH, MOST_PITS = 1 / 3, 0.1  # Shares of the cells within reach.
 
 
 def _reach(cell: float) -> int:

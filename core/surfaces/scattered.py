@@ -27,13 +27,15 @@ def _centres(grid: Grid) -> tuple[Array, Array]:
 def _small_triangles(x: Array, y: Array, reach: float) -> Array:
     corners = triangulate(x, y)
     corners = corners[np.lexsort((corners[:, 1], corners[:, 0]))].T
-    return corners[:, circumcircles(x[corners], y[corners])[2] <= 1000 * reach]
+    _, _, radius = circumcircles(x[corners], y[corners])
+    return corners[:, radius <= 1000 * reach]
 
 
 def _linear(grid: Grid, x: Array, y: Array, z: Array, corners: Array) -> Array:
     triangle, row, first, end = spans(grid, x[corners], y[corners])
     cols, rows = ranges(first, end - first), np.repeat(row, end - first)
-    corners, (xs, ys) = corners[:, np.repeat(triangle, end - first)], _centres(grid)
+    corners = corners[:, np.repeat(triangle, end - first)]
+    xs, ys = _centres(grid)
     east, north = x[corners] - xs[cols], y[corners] - ys[rows]
     weights = np.stack([east[i - 2] * north[i - 1] - north[i - 2] * east[i - 1] for i in range(3)])
     heights = np.full(grid.shape, np.nan)
@@ -51,7 +53,8 @@ def natural_neighbour(grid: Grid, x: Array, y: Array, z: Array, reach: float) ->
     That area (Sibson 1981) is summed over the triangles whose circumcircle holds the centre.
     """
     corners = _small_triangles(x, y, reach)
-    (xs, ys), (east, north, radius) = _centres(grid), circumcircles(x[corners], y[corners])
+    xs, ys = _centres(grid)
+    east, north, radius = circumcircles(x[corners], y[corners])
     middle_x, middle_y = x[corners[0]] + east, y[corners[0]] + north
     top = np.searchsorted(-ys, -(middle_y + radius))
     counts = np.searchsorted(-ys, -(middle_y - radius)) - top
@@ -59,7 +62,7 @@ def natural_neighbour(grid: Grid, x: Array, y: Array, z: Array, reach: float) ->
     half = np.sqrt(np.maximum(radius[triangle] ** 2 - (ys[row] - middle_y[triangle]) ** 2, 0))
     first = np.searchsorted(xs, middle_x[triangle] - half)
     widths = np.searchsorted(xs, middle_x[triangle] + half) - first
-    sums = np.zeros((4, grid.size))
+    sums = np.zeros((4, grid.size))  # Of the weights, and of z, x and y times their weight.
     cuts = np.searchsorted(np.cumsum(widths), np.arange(_PAIRS, widths.sum(), _PAIRS))
     for part in np.split(np.arange(len(row)), cuts):
         checkpoint()

@@ -39,15 +39,22 @@ class Area:
         grid, tiles = self.grid, self.grid.coarsen(size)
         first = np.maximum(self.boxes[:, :2], (grid.row, grid.col))
         end = np.minimum(self.boxes[:, 2:], (grid.row + grid.height, grid.col + grid.width))
-        spans = np.hstack([first // size, (end - 1) // size + 1])[(end > first).all(axis=1)]
-        top, left, bottom, right = (spans - [tiles.row, tiles.col] * 2).T
+        on_grid = (end > first).all(axis=1)
+        top, left = (first[on_grid] // size - (tiles.row, tiles.col)).T
+        bottom, right = ((end[on_grid] - 1) // size + 1 - (tiles.row, tiles.col)).T
         counts = (bottom - top) * (right - left)
         box = np.repeat(np.arange(len(counts)), counts)
         down, across = np.divmod(ranges(np.zeros_like(counts), counts), (right - left)[box])
-        rows, cols = np.divmod(
-            np.unique((top[box] + down) * tiles.width + left[box] + across), tiles.width
-        )
+        touched = np.unique((top[box] + down) * tiles.width + left[box] + across)
+        rows, cols = np.divmod(touched, tiles.width)
         return list(zip((rows + tiles.row).tolist(), (cols + tiles.col).tolist()))
+
+    def blocks(self, size: int) -> list[Grid]:
+        """Return the squares that touch a box, counted from the grid's corner as in a file."""
+        grid = self.grid
+        from_corner = Area(grid.window(0, 0, *grid.shape), self.boxes - [grid.row, grid.col] * 2)
+        blocks = [from_corner.grid.tile(key, size) for key in from_corner.tile_keys(size)]
+        return [grid.window(b.row + grid.row, b.col + grid.col, *b.shape) for b in blocks]
 
     @property
     def cells(self) -> int:

@@ -17,6 +17,7 @@ from ..grid import Grid
 from .store import Tiles
 
 EAST, NORTH, WEST, SOUTH = range(4)
+_CELL_ON_THE_LEFT = {EAST: (-1, 0), NORTH: (-1, -1), WEST: (0, -1), SOUTH: (0, 0)}
 CORNER_COLUMNS = ("owner", "row", "col", "heading", "junction")
 
 
@@ -39,7 +40,7 @@ def corners(tile: Grid, values: Array, owners: Array, wanted: Array) -> Columns:
     leaves = np.stack([border[rows, cols] for border in borders])
     junction = leaves.sum(axis=0) > 2
     parts = []
-    for heading, (down, right) in enumerate(((-1, 0), (-1, -1), (0, -1), (0, 0))):
+    for heading, (down, right) in _CELL_ON_THE_LEFT.items():
         left_rows, left_cols = rows + down, cols + right
         keep = leaves[heading] & tile.holds(left_rows, left_cols)
         keep &= wanted[left_rows + 1, left_cols + 1]
@@ -57,7 +58,7 @@ def corners(tile: Grid, values: Array, owners: Array, wanted: Array) -> Columns:
 
 def _successors(steps: Columns) -> Array:
     """Return the step that follows each one. They come sorted by owner, row, column, heading."""
-    owner, row, col, heading = (steps[name] for name in CORNER_COLUMNS[:4])
+    owner, row, col, heading = steps["owner"], steps["row"], steps["col"], steps["heading"]
     first = run_starts(owner, row, col)
     count = run_lengths(first, len(owner))
     vertex = np.repeat(np.arange(len(first)), count)
@@ -99,7 +100,9 @@ class Outlines:
 
 def link(grid: Grid, steps: Columns) -> Outlines:
     """Join the corners of whole, 4-connected owners into polygons."""
-    steps = select(steps, np.lexsort([steps[name] for name in CORNER_COLUMNS[3::-1]]))
+    steps = select(
+        steps, np.lexsort((steps["heading"], steps["col"], steps["row"], steps["owner"]))
+    )
     order, ring_starts = _ring_order(_successors(steps))
     steps = select(steps, order)
     # An owner's north-westernmost corner is on its shell, so the shell comes first.
@@ -118,7 +121,8 @@ def trace(found: Tiles, last_row: Callable[[Array], Array]) -> Iterator[Outlines
     waiting: list[Columns] = []
     for keys in found.tile_rows():
         waiting += [found.load(key, *CORNER_COLUMNS) for key in keys]
-        end = (keys[0][0] + 1) * found.size
+        tile_row, _ = keys[0]
+        end = (tile_row + 1) * found.size
         ready = [last_row(part["owner"]) < end for part in waiting]
         whole = concatenate(select(part, rows) for part, rows in zip(waiting, ready))
         waiting = [select(part, ~rows) for part, rows in zip(waiting, ready) if not rows.all()]

@@ -26,7 +26,7 @@ T = TypeVar("T")
 Job = Callable[..., Columns]
 
 DEFAULT_TILE_CELLS = 512
-TILE_CELLS = (16, 4096)
+MIN_TILE_CELLS, MAX_TILE_CELLS = 16, 4096
 CLEAN_UP_SECONDS = 0.8
 
 
@@ -124,7 +124,8 @@ class Runner:
             # Large tiles spend less time on halos and in Python, but every worker needs some.
             plenty = grid.size >= 2 * self._executor.slots * (2 * DEFAULT_TILE_CELLS) ** 2
             return DEFAULT_TILE_CELLS * (2 if plenty else 1)
-        return min(max(round(self.execution.tile_size / grid.cell), TILE_CELLS[0]), TILE_CELLS[1])
+        cells = round(self.execution.tile_size / grid.cell)
+        return min(max(cells, MIN_TILE_CELLS), MAX_TILE_CELLS)
 
     def tile_cells_of_points(self, grid: Grid) -> int:
         """Return a tile size for jobs on returns, whose work goes by area and not by cells."""

@@ -21,7 +21,13 @@ BUCKET_METRES = 2**BUCKET_BITS / 1000
 _WITHIN = 2**BUCKET_BITS - 1
 _HALF = 2**31
 SUMMARY = ("keys", "returns", "ground", "unclassified")  # One value for each bucket of a part.
-EIGHTHS = 7 << 35 | 7 << 20  # The bits of a record that say in which eighth of its bucket it is.
+# A record is one integer: from the top, z, then y and x within the bucket, then the class.
+X_SHIFT = 8
+_Y_SHIFT = X_SHIFT + BUCKET_BITS
+_Z_SHIFT = _Y_SHIFT + BUCKET_BITS
+_CLASS = 2**X_SHIFT - 1
+# The top three bits of x and y, which say in which eighth of its bucket a record is.
+EIGHTHS = 7 << (_Z_SHIFT - 3) | 7 << (_Y_SHIFT - 3)
 
 
 def bucket_key(east: Array | int, north: Array | int) -> Array:
@@ -49,11 +55,12 @@ def encode(points: Columns) -> Columns:
     east, north = x >> BUCKET_BITS, y >> BUCKET_BITS
     # A scan line stays in one bucket for many returns, so whole runs of them are sorted.
     starts = run_starts(east, north)
+    place = ((y & _WITHIN) << _Y_SHIFT) | ((x & _WITHIN) << X_SHIFT)
     encoded = {
         "east": east[starts],
         "north": north[starts],
         "lengths": run_lengths(starts, len(x)),
-        "records": (z << 38) | ((y & _WITHIN) << 23) | ((x & _WITHIN) << 8) | points["class"],
+        "records": (z << _Z_SHIFT) | place | points["class"],
         "extents": np.array([[x.min(), y.min(), x.max(), y.max()]]),
     }
     return encoded | ({"extra": points["extra"]} if "extra" in points else {})
@@ -96,6 +103,12 @@ class Spool:
     parts: Array
     extents: Array
 
+    @property
+    def bounds(self) -> Bounds:
+        west, south = self.extents[:, :2].min(axis=0) / 1000
+        east, north = self.extents[:, 2:].max(axis=0) / 1000
+        return float(west), float(south), float(east), float(north)
+
     def read(self, bounds: Bounds) -> Columns:
         """Return at least the returns within these bounds, as they went into `encode`."""
         low = np.floor(np.array(bounds[:2]) * 1000).astype(np.int64) - 1
@@ -107,7 +120,7 @@ class Spool:
         return concatenate(pieces)
 
     def bucket(self, key: Array) -> Array:
-        """Return one bucket's records: z, y, x and class in 26, 15, 15 and 8 bits."""
+        """Return one bucket's records."""
         place, cells = np.array(bucket_place(key)), self.extents >> BUCKET_BITS
         found = []
         for part in self.parts[((cells[:, :2] <= place) & (cells[:, 2:] >= place)).all(axis=1)]:
@@ -130,11 +143,16 @@ class Spool:
                 records = file.read("records", span)
                 corners = bucket_place(buckets[first:end])[0] << BUCKET_BITS
                 x = np.repeat(corners, run_lengths(starts[first:end], starts[end]))
-                x += (records >> 8) & _WITHIN
-                y = ((records >> 23) & _WITHIN) + (row << BUCKET_BITS)
+                x += (records >> X_SHIFT) & _WITHIN
+                y = ((records >> _Y_SHIFT) & _WITHIN) + (row << BUCKET_BITS)
                 keep = (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1])
                 records = records[keep]
-                piece = {"x": x[keep], "y": y[keep], "z": records >> 38, "class": records & 255}
+                piece = {
+                    "x": x[keep],
+                    "y": y[keep],
+                    "z": records >> _Z_SHIFT,
+                    "class": records & _CLASS,
+                }
                 if "extra" in file.names:
                     piece["extra"] = file.read("extra", span)[keep]
                 pieces.append(piece)

@@ -120,5 +120,5 @@ class StoredTable:
         table = concatenate(self.tiles.load(key, *self.names) for key in keys)
         if not table:
             return {name: np.empty(0) for name in self.names}
-        inside = np.flatnonzero(window.holds(*window.locate(table["x"], table["y"])))
+        inside = np.flatnonzero(window.contains(table["x"], table["y"]))
         return select(table, inside[np.lexsort((table["x"][inside], -table["y"][inside]))])

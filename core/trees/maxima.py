@@ -76,9 +76,8 @@ def distinct(tops: Columns, settings: Tops, cell: float) -> Array:
     keep = np.ones(len(tops["x"]), bool)
     if len(keep) > 1:
         index = spatial.cKDTree(np.column_stack([tops["x"], tops["y"]]))
-        first, second = index.query_pairs(
-            join_distance(settings, cell) + 1e-4, output_type="ndarray"
-        ).T
+        reach = join_distance(settings, cell) + 1e-4
+        first, second = index.query_pairs(reach, output_type="ndarray").T
         rise = tops["height"][second] - tops["height"][first]
         alike = (rise == 0) | (np.abs(rise) < settings.join_within)
         keep[np.where(rise > 0, first, second)[alike]] = False

@@ -14,7 +14,7 @@ from ..grid import Grid
 from ..progress import checkpoint
 
 ISOLATION = 8.0  # Metres from a sample tree to the next top; its crown is sought within half that.
-LIMITS = (0.5, 10.0)
+MIN_RADIUS, MAX_RADIUS = 0.5, 10.0
 MIN_SAMPLES = 30
 MIN_HEIGHT_SPREAD = 1.0  # Standard deviations, in metres, below which a term cannot be fitted.
 MIN_ELEVATION_SPREAD = 20.0
@@ -36,7 +36,7 @@ class Calibration:
 
 def limited(radii: Array) -> Array:
     """Keep radii plausible, in whole millimetres so that they survive any file format."""
-    return radii.clip(*LIMITS).round(3)
+    return radii.clip(MIN_RADIUS, MAX_RADIUS).round(3)
 
 
 def sample_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
@@ -58,10 +58,10 @@ def sample_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
     return radii
 
 
-def calibrate(samples: Columns, all_trees: Array) -> Calibration:
+def calibrate(samples: Columns, height_range: Array, elevation_range: Array) -> Calibration:
     """Fit the model by least squares, or fall back to measuring each crown.
 
-    `all_trees` has the lowest and highest height, then elevation, of the trees to be served.
+    The ranges are those of all the trees that the model must serve.
     """
     radius = samples["radius"]
 
@@ -74,12 +74,15 @@ def calibrate(samples: Columns, all_trees: Array) -> Calibration:
     radius, height, elevation = (samples[n][order] for n in ("radius", "height", "elevation"))
     if height.std() < MIN_HEIGHT_SPREAD:
         return fallback("the trees that stand alone are all about the same height")
-    terms = [np.ones(len(radius)), height]
-    for columns in ([*terms, elevation], terms)[int(elevation.std() < MIN_ELEVATION_SPREAD) :]:
+    by_height = [np.ones(len(radius)), height]
+    attempts = [by_height]
+    if elevation.std() >= MIN_ELEVATION_SPREAD:
+        attempts.insert(0, [*by_height, elevation])
+    for columns in attempts:
         solution = np.linalg.lstsq(np.column_stack(columns), radius, rcond=None)[0]
         a, b, c = (*solution.round(8).tolist(), 0.0)[:3]
-        extremes = a + b * all_trees[:2, None] + c * all_trees[2:]
-        if b >= 0 and extremes.min() > 0 and extremes.max() <= LIMITS[1]:
+        extremes = a + b * height_range[:, None] + c * elevation_range
+        if b >= 0 and extremes.min() > 0 and extremes.max() <= MAX_RADIUS:
             return Calibration("local", (a, b, c), len(radius))
     return fallback(f"the local fit is implausible (a = {a:.3f}, b = {b:.4f})")
 
@@ -89,12 +92,12 @@ def measured_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
 
     Trees come sorted by position. The halo is twice the largest radius.
     """
-    margin = grid.cells(LIMITS[1])
+    margin = grid.cells(MAX_RADIUS)
     padded = np.pad(crowns == 1, margin)
     free, width = padded.ravel(), padded.shape[1]
     rows, cols = grid.locate(trees["x"], trees["y"])
     tops, top_of_tree = np.unique((rows + margin) * width + cols + margin, return_inverse=True)
-    steps, _ = steps_outwards(LIMITS[1] / grid.cell, width)
+    steps, _ = steps_outwards(MAX_RADIUS / grid.cell, width)
     counts = np.zeros(len(tops), np.int64)
     # The tops claim cells while those are many. The few that are left then seek their top.
     left, taken = np.count_nonzero(free), 0

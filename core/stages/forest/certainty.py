@@ -11,30 +11,26 @@ from ...definitions import Definition
 from ...forest import certainty
 from ...forest.certainty import Certainty, Reading
 from ...grid import Grid
+from ...io.raster_writer import Bands
 from ...settings import Method
 from ...tiling.store import Raster
 from ..run import Run
-from ..surfaces.base_rasters import BaseRasters
-from .cover import plant_mask
-from .delineation import Forest, delineate
-from .land_use import LandUse, with_settlements
+from .crown_cells import plant_mask
+from .delineation import DELINEATION, Forest, Land, decide
+from .land_use import with_settlements
+
+SENSITIVITY = (*DELINEATION, *DELINEATION)
+CERTAINTY_BANDS = Bands(["Certainty"], legend=certainty.LEGEND)
 
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """The least is what is forest in all three readings, and the most what is in any."""
+
     classes: Raster
     counts: Array  # Cells by class.
-
-    @property
-    def least_cells(self) -> int:
-        """Return the cells that are forest in all three readings."""
-        return int(self.counts[Certainty.CLEARLY_FOREST])
-
-    @property
-    def most_cells(self) -> int:
-        """Return the cells that are forest in any."""
-        borderline = self.counts[[Certainty.BORDERLINE_NOT, Certainty.BORDERLINE_FOREST]]
-        return self.least_cells + int(borderline.sum())
+    least_hectares: float
+    most_hectares: float
 
 
 def _classify(tile: Grid, verdict: Raster, strict: Raster, lenient: Raster) -> Columns:
@@ -43,27 +39,26 @@ def _classify(tile: Grid, verdict: Raster, strict: Raster, lenient: Raster) -> C
     return {"classes": classes, "counts": np.array(counts)}
 
 
+def _read_again(
+    run: Run, land: Land, definition: Definition, method: Method, reading: Reading
+) -> Forest:
+    run.info(f"Sensitivity, the {reading.name.lower()} reading:")
+    definition = certainty.moved_definition(definition, reading)
+    method = certainty.moved_method(method, reading)
+    plants = plant_mask(run, land.base, method.vegetation)
+    use = with_settlements(run, land.frame.area, land.use, method.settlement_distance)
+    land = Land(land.base, plants, use)
+    return decide(run, land, definition, method, certainty.canopy_scale(reading))
+
+
 def sensitivity(
-    run: Run,
-    base: BaseRasters,
-    land_use: LandUse,
-    definition: Definition,
-    method: Method,
-    forest: Forest,
+    run: Run, land: Land, definition: Definition, method: Method, forest: Forest
 ) -> Sensitivity:
-    area = base.frame.area
-
-    def decide(reading: Reading) -> Raster:
-        run.info(f"Sensitivity, the {reading.name.lower()} reading:")
-        rules = certainty.moved_definition(definition, reading)
-        moved = certainty.moved_method(method, reading)
-        plants = plant_mask(run, base, moved.vegetation)
-        land = with_settlements(run, area, land_use, moved.settlement_distance)
-        return delineate(
-            run, base, plants, land, rules, moved, certainty.canopy_scale(reading)
-        ).mask
-
-    strict = decide(Reading.STRICT)
-    lenient = decide(Reading.LENIENT)
-    tiles = run.tiles(_classify, area, forest.mask, strict, lenient)
-    return Sensitivity(tiles.mask("classes"), tiles.total("counts"))
+    strict = _read_again(run, land, definition, method, Reading.STRICT)
+    lenient = _read_again(run, land, definition, method, Reading.LENIENT)
+    tiles = run.tiles(_classify, land.frame.area, forest.mask, strict.mask, lenient.mask)
+    counts = tiles.total("counts")
+    always = counts[Certainty.CLEARLY_FOREST]
+    ever = counts.sum() - counts[Certainty.CLEARLY_NOT]
+    hectares = land.frame.hectares
+    return Sensitivity(tiles.mask("classes"), counts, hectares(always), hectares(ever))

@@ -1,90 +1,102 @@
-"""The whole method of tree triples, from the same steps as the single tools."""
+"""The whole method, from the same stages as the single tools. Its criteria are in `decide`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ...arrays import Array
 from ...definitions import Definition
-from ...forest.reasons import forest_cells
-from ...settings import Heights, Method, Points
+from ...settings import Heights, LayerLike, Method, Points
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import READING_RASTERS, RasterInputs
-from ..inputs.survey import read_survey
+from ..inputs.vectors import check_layers
 from ..run import Run
-from ..surfaces.base_rasters import BaseRasters, base_rasters
-from ..trees.crown_radii import Crowns, announce, crown_radii, with_reference_area
-from ..trees.tops import find_tops
-from . import cover
-from .generalisation import ForestMask, Generaliser
-from .land_use import LandUse
+from ..surfaces.base_rasters import BaseRasters
+from ..surfaces.source import read_source
+from ..trees.crown_radii import CROWN_RADII, Crowns, announce, crown_radii, with_reference_area
+from ..trees.tops import TREE_TOPS, find_tops
+from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_land
+from .crown_cells import TallCells, height_mask, plant_mask
+from .generalisation import AREA_AND_WIDTH, Verdict, apply_shape
+from .land_use import LandUse, read_land_use
+
+DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
 
 
 @dataclass(frozen=True)
-class Forest:
-    reasons: Raster
-    counts: Array  # Cells by reason.
+class Land:
+    """All that a verdict rests on, whatever the definition."""
+
+    base: BaseRasters
+    plants: Raster | None
+    use: LandUse
+
+    @property
+    def frame(self) -> Frame:
+        return self.base.frame
+
+
+@dataclass(frozen=True)
+class Forest(Verdict):
+    """A verdict, with the trees and crown cells behind it."""
+
     crowns: Crowns
     crown_cells: Raster
 
-    @property
-    def cells(self) -> int:
-        return forest_cells(self.counts)
 
-    @property
-    def mask(self) -> Raster:
-        return ForestMask(self.reasons)
-
-
-def read_source(run: Run, source: Points | Heights, method: Method) -> BaseRasters:
-    if isinstance(source, Points):
-        return base_rasters(run, read_survey(run, source), method.surfaces)
-    run.phase(READING_RASTERS)
-    run.record(heights=source)
-    inputs = RasterInputs.on_grid_of(run, source.ndsm, source.height_unit)
-    return BaseRasters(
-        inputs.frame,
-        inputs.heights(source.ndsm),
-        dtm=inputs.elevations(source.dtm) if source.dtm else None,
-        echo_ratio=inputs.values(source.echo_ratio) if source.echo_ratio else None,
-        buildings=inputs.mask(source.buildings) if source.buildings else None,
-    )
-
-
-def delineate(
+def read_land(
     run: Run,
-    base: BaseRasters,
-    plants: Raster | None,
-    land_use: LandUse,
-    definition: Definition,
+    source: Points | Heights,
     method: Method,
-    canopy_scale: float = 1,
+    *,
+    exclude: LayerLike | None,
+    include: LayerLike | None,
+    find_settlements: bool = True,
+) -> Land:
+    check_layers(run, exclude, include)
+    base = read_source(run, source, method.surfaces)
+    plants = plant_mask(run, base, method.vegetation)
+    use = read_land_use(
+        run,
+        base.frame,
+        buildings=base.buildings,
+        settlement_distance=method.settlement_distance if find_settlements else 0,
+        exclude=exclude,
+        include=include,
+    )
+    return Land(base, plants, use)
+
+
+def decide(
+    run: Run, land: Land, definition: Definition, method: Method, canopy_scale: float = 1
 ) -> Forest:
-    frame, area = base.frame, base.frame.area
-    crown_cells = cover.height_mask(run, area, base.ndsm, plants, definition.min_height)
-    tops = find_tops(run, frame, base.ndsm, crown_cells, base.dtm, definition.tops(method.tops))
-    crowns = crown_radii(run, area, tops, crown_cells, method.crowns)
-    settings = replace(
+    """Apply the criteria in their order: height, cover, then land use, area and width."""
+    frame, ndsm = land.frame, land.base.ndsm
+    crown_cells = height_mask(run, frame.area, ndsm, land.plants, definition.min_height)
+    tops = find_tops(run, frame, ndsm, crown_cells, land.base.dtm, definition.tops(method.tops))
+    crowns = crown_radii(run, frame.area, tops, crown_cells, method.crowns)
+
+    cover = replace(
         definition.cover(), max_circumradius=method.max_circumradius, border=method.border
     )
-    canopy = cover.measure_canopy(run, area, crown_cells, settings, canopy_scale)
-    triples = cover.find_triples(run, area, crowns.trees, settings, canopy)
-    tall = cover.TallCells(base.ndsm, definition.min_height)
-    stocked = cover.stocked_land(run, area, triples, crown_cells, crowns.largest, tall)
-    run.discard(triples.table.tiles.folder)
-    if canopy is not None:
-        run.discard(canopy.folder)
-    generaliser = Generaliser(run, area, stocked, definition.shape(), land_use)
-    generaliser.apply_all()
-    final = generaliser.finish()
-    return Forest(final.mask("reasons"), final.total("counts"), crowns, crown_cells)
+    trees = Trees(crowns.trees, frame.area, crowns.largest)
+    triples = find_triples(run, frame, trees, crown_cells, cover, canopy_scale)
+    stocked = stocked_land(run, frame, triples, crown_cells, TallCells(ndsm, definition.min_height))
+    discard_triples(run, triples)
+
+    verdict = apply_shape(run, frame, stocked, definition.shape(), land.use)
+    return Forest(verdict.reasons, verdict.counts, frame, crowns, crown_cells)
 
 
-def with_crown_check(run: Run, frame: Frame, forest: Forest) -> Forest:
-    """Compare a crown model with the crown cells, and tell the user about it."""
-    crowns = forest.crowns
-    if crowns.calibration.model != "measured":
-        crowns = with_reference_area(run, frame.area, crowns, forest.crown_cells)
-    announce(run, crowns)
-    return replace(forest, crowns=crowns)
+def delineate(run: Run, land: Land, definition: Definition, method: Method) -> Forest:
+    """Decide, and tell the user what was assumed and found."""
+    if definition.min_gap is None:
+        run.info(
+            f"The definition names no gap size, so its area ({definition.min_area:g} m²) is used."
+        )
+    forest = decide(run, land, definition, method)
+    if forest.crowns.calibration.model != "measured":
+        crowns = with_reference_area(run, land.frame.area, forest.crowns, forest.crown_cells)
+        forest = replace(forest, crowns=crowns)
+    announce(run, forest.crowns)
+    run.info(f"Forest under {definition.id}: {forest.hectares:.2f} ha.")
+    return forest

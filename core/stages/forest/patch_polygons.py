@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, concatenate, select
+from ...geometry.morphology import beside
 from ...grid import Grid
 from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
 from ...settings import PathLike
 from ...tiling import outlines
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
-from ..frame import Frame
+from ..frame import HECTARE, Frame
 from ..run import Run
 
 FIELDS = {"patch_id": int, "area_m2": float, "area_ha": float, "at_edge": int}
@@ -24,9 +25,7 @@ def _members(
     tile: Grid, raster: Raster, code: int, crown_cells: Raster | None
 ) -> tuple[Array, Columns]:
     values = raster.read(tile.grow(1))
-    unknown = values == NO_DATA
-    edge = unknown[:-2, 1:-1] | unknown[2:, 1:-1] | unknown[1:-1, :-2] | unknown[1:-1, 2:]
-    measured = {"edge": edge}
+    measured = {"edge": beside(values == NO_DATA)}
     if crown_cells is not None:
         measured["crowns"] = crown_cells.read(tile) == 1
     return values[1:-1, 1:-1] == code, measured
@@ -42,7 +41,7 @@ def _corners(tile: Grid, patches: Patches, raster: Raster, code: int) -> Columns
 def patch_batches(
     run: Run, frame: Frame, raster: Raster, code: int = 1, crown_cells: Raster | None = None
 ) -> Iterator[Batch]:
-    """Yield the patches of one code with the FIELDS, but for their ids. Takes three stages.
+    """Yield the patches of one code with the FIELDS, but for their ids.
 
     The canopy `cover` is empty without crown cells.
     """
@@ -55,7 +54,7 @@ def patch_batches(
     for batch in run.track(traced, len(list(found.tile_rows()))):
         patches = select(table, first[np.searchsorted(ids, batch.owners)])
         area = patches["cells"] * grid.cell_area
-        columns = {"area_m2": area, "area_ha": area / 10_000, "at_edge": patches["edge"] > 0}
+        columns = {"area_m2": area, "area_ha": area / HECTARE, "at_edge": patches["edge"] > 0}
         columns["cover"] = 100 * patches.get("crowns", np.nan) / patches["cells"]
         yield polygon_wkb(batch.polygons, frame.crs), columns
 

@@ -11,12 +11,16 @@ from ...definitions import Definition
 from ...forest import width, windows
 from ...forest.canopy import CANOPY_GAP
 from ...grid import Grid
-from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
+from ...tiling.phases import Phase
 from ...tiling.store import Raster
+from ..frame import Frame
 from ..run import Run
-from .generalisation import ForestMask, Generaliser, MaskReasons
+from .generalisation import apply_shape
 from .land_use import LandUse
+from .masks import MaskReasons
+
+STOCKED_LAND = Phase("Stocked land", cost=5)
 
 MAX_WINDOW = 200.0
 
@@ -30,10 +34,9 @@ def _segments(tile: Grid, crown_cells: Raster, gap: int) -> tuple[Array, Columns
 
 def _closed_stands(tile: Grid, patches: Patches, definition: Definition) -> Columns:
     cells, crowns = patches.cells, patches.sums["crowns"]
-    enough = (cells * tile.cell_area >= definition.min_area) & (
-        100 * crowns >= definition.min_cover * cells
-    )
-    return {"closed": patches.cells_of(enough).view(np.uint8)}
+    large = cells * tile.cell_area >= definition.min_area
+    dense = 100 * crowns >= definition.min_cover * cells
+    return {"closed": patches.cells_of(large & dense).view(np.uint8)}
 
 
 def _with_open_stands(
@@ -44,27 +47,20 @@ def _with_open_stands(
     window = tile.grow(tile.cells(across))
     mask, dense = crown_cells.read(window), closed.read(window) == 1
     known, crowns = mask != NO_DATA, mask == 1
-    stocked = (
-        windows.cover(crowns, known & ~dense, windows.window_shape(across, "circle", tile.cell))
-        >= definition.min_cover
-    )
+    circle = windows.window_shape(across, "circle", tile.cell)
+    stocked = windows.cover(crowns, known & ~dense, circle) >= definition.min_cover
     stocked &= width.joined(crowns, known, known, tile.cells(across))
     return {"stocked": as_mask(stocked | dense, known)[window.slices(tile)]}
 
 
 def stocked_area(
-    run: Run,
-    area: Area,
-    crown_cells: Raster,
-    definition: Definition,
-    land_use: LandUse,
+    run: Run, frame: Frame, crown_cells: Raster, definition: Definition, land_use: LandUse
 ) -> Raster:
     """Return the generalised mask."""
+    run.phase(STOCKED_LAND)
+    area = frame.area
     gap = area.grid.cells(definition.join_distance or CANOPY_GAP)
     closed = with_patches(run, area, (_segments, crown_cells, gap), (_closed_stands, definition))
     stocked = run.tiles(_with_open_stands, area, crown_cells, closed.mask("closed"), definition)
-    generaliser = Generaliser(
-        run, area, MaskReasons(stocked.mask("stocked")), definition.shape(), land_use
-    )
-    generaliser.apply_all()
-    return ForestMask(generaliser.finish().mask("reasons"))
+    reasons = MaskReasons(stocked.mask("stocked"))
+    return apply_shape(run, frame, reasons, definition.shape(), land_use).mask

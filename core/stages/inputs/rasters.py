@@ -149,6 +149,7 @@ class RasterInputs:
 
     @classmethod
     def on_grid_of(cls, run: Run, path: PathLike, height_unit: str = "auto") -> RasterInputs:
+        run.phase(READING_RASTERS)
         return cls(run, raster_frame(run, path), height_unit)
 
     def values(self, path: PathLike, band: int = 1) -> Raster:

@@ -1,35 +1,34 @@
-"""Decoding a survey once, and learning its extent, density and classes."""
+"""A decoded survey: its extent, its density, and what its classes mean."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array, Columns, concatenate, run_starts, select
+from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Bounds, Grid
-from ...io import point_reader
-from ...io.point_headers import Chunk, Layout
-from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE, Z_RANGE
+from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE
 from ...settings import Points
 from ...surfaces import canopy
-from ...tiling import arrayfile, spool
+from ...tiling import spool
 from ...tiling.area import Area
-from ...tiling.phases import Phase
 from ..frame import Frame, check_size
 from ..run import Run
 from .cloud import Cloud
-from .point_files import Delivery, open_delivery, some_of
+from .decoding import READING_POINTS, decode_files
+from .point_files import Delivery, open_delivery
 from .rasters import warn_of_distortion
 
-READING_POINTS = Phase("Reading points", cost=80)
+__all__ = ["READING_POINTS", "Survey", "read_survey"]
 
 WIRE_CLASSES = (13, 14, 15, 16)
 MAX_WIRE_SHARE = 0.05
 MAX_DENSITY = 20_000
-_CACHED_POINTS = 40_000
+SPARSE = 1.0  # Returns a square metre.
+_FEW_RETURNS_A_CELL = 0.4
+_BYTES_A_CELL = 12
 _DENSITY_SAMPLES = 24
 _CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
 # The point spacing, likewise. Its few steps keep the parts of one survey on the same settings.
@@ -64,116 +63,46 @@ class Survey:
         if not cell_size:
             cell_size = self.cell_size
             run.info(f"Cell size: {cell_size:g} m, chosen for this density.")
-        elif self.density * cell_size**2 < 0.4 and not quiet:
+        elif self.density * cell_size**2 < _FEW_RETURNS_A_CELL and not quiet:
             run.warn(
                 f"At {self.density:.2g} returns/m², most cells of {cell_size:g} m hold no return, "
                 "so their values are interpolated."
             )
         run.record(cell_size=cell_size)
         frame = Frame(self.area(cell_size), self.delivery.crs, self.delivery.name)
-        run.require_space(12 * frame.area.cells, frame.source)
+        run.require_space(_BYTES_A_CELL * frame.area.cells, frame.source)
         warn_of_distortion(run, frame)
         return frame
-
-
-def _spool_batch(
-    layout: Layout,
-    chunks: tuple[Chunk, ...],
-    vertical_unit: float,
-    unit: float,
-    extent: Bounds | None,
-    colours: bool,
-    _content: str,
-) -> Columns:
-    fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if colours else ())
-    records = point_reader.decode(layout, chunks, fields)
-    pieces, classes, beyond = [], np.zeros(256, np.int64), np.zeros(1, np.int64)
-    for first in range(0, len(records), _CACHED_POINTS):
-        part = records[first : first + _CACHED_POINTS]
-        points = point_reader.millimetres(layout, part, unit, vertical_unit)
-        points["class"], usable = point_reader.classes(layout, part)
-        if colours:
-            points["extra"] = point_reader.colours(part)
-        for axis, name in enumerate("xy" if extent else ""):
-            low, high = (round(edge * unit * 1000) for edge in (extent or ())[axis::2])
-            usable &= (points[name] >= low) & (points[name] < high)
-        plausible = (points["z"] >= int(Z_RANGE[0] * 1000)) & (points["z"] < int(Z_RANGE[1] * 1000))
-        beyond += np.count_nonzero(usable & ~plausible)
-        usable &= plausible
-        points = points if usable.all() else select(points, usable)
-        classes += np.bincount(points["class"], minlength=256)
-        pieces.append(spool.encode(points))
-    return {**spool.pack(concatenate(pieces)), "classes": classes, "beyond": beyond}
 
 
 def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
     """Decode every file once. With `colours`, keep near-infrared and red if all files have them."""
     run.phase(READING_POINTS)
-    delivery = open_delivery(run, points)
-    files = [pair for pair in zip(delivery.files, delivery.vertical_units) if pair[0].count]
-    formats = {file.layout.point_format for file, _ in files}
-    colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
-    batches = [
-        (file.layout, chunks, unit)
-        for file, unit in files
-        for chunks in file.batches(delivery.extent)
-    ]
-    decoded = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
-    run.info(f"Decoding {decoded:,} returns from {len(files)} file(s).")
-    run.require_space(0 if delivery.extent else 8 * decoded, delivery.name)
-    stamp = run.content_stamp([file.path for file, _ in files])
-    calls = {str(number): batch for number, batch in enumerate(batches)}
-    folder = run.jobs(
-        _spool_batch,
-        calls,
-        delivery.crs.unit,
-        delivery.extent,
-        colours,
-        stamp,
-        cost=READING_POINTS.cost,
-    )
-    survey = _summarise(run, delivery, folder, [layout for layout, _, _ in batches])
     run.record(points=points)
-    run.info(f"Density: {survey.density:.3g} returns/m².")
-    if survey.density < 1:
+    delivery = open_delivery(run, points)
+    decoded = decode_files(run, delivery, colours=colours)
+    peak = _peak_density(delivery, decoded.buckets)
+    density = _density(decoded.spool, decoded.buckets["keys"])
+    spacing = next(metres for least, metres in _SPACINGS if density >= least)
+    cloud = Cloud(decoded.spool, _kinds(run, decoded.classes), spacing, peak)
+    run.info(f"Density: {density:.3g} returns/m².")
+    if density < SPARSE:
         run.warn(
-            f"The survey has only {survey.density:.2g} returns/m². Small trees are missed, and "
+            f"The survey has only {density:.2g} returns/m². Small trees are missed, and "
             "roofs are hard to tell from crowns."
         )
-    return replace(survey, has_colours=colours)
+    return Survey(
+        delivery=delivery,
+        cloud=cloud,
+        bounds=decoded.spool.bounds,
+        buckets=decoded.buckets,
+        classes=decoded.classes,
+        density=density,
+        has_colours=decoded.has_colours,
+    )
 
 
-def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]) -> Survey:
-    parts, extents, tables = [], [], []
-    classes, beyond = np.zeros(256, np.int64), 0
-    for number, layout in enumerate(layouts):
-        run.checkpoint()
-        with arrayfile.ArrayFile(folder / str(number)) as part:
-            counts, strays = part.read("classes"), int(part.read("beyond")[0])
-            if strays > max(counts.sum(), 100):
-                raise file_error(
-                    layout.path,
-                    f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
-                    "Set HEIGHT_UNIT, or repair the scale in the header",
-                )
-            classes += counts
-            beyond += strays
-            if counts.any():
-                parts.append(number)
-                extents.append(part.read("extent"))
-                _refuse_degrees(delivery, layout, extents[-1])
-                tables.append({name: part.read(name) for name in spool.SUMMARY})
-        if len(tables) > 64:
-            tables = [_merged(tables)]
-    if not parts:
-        where = "inside the chosen extent" if delivery.extent else "that is not withheld or noise"
-        raise file_error(
-            delivery.name, f"it has no return {where}", "Check the files and the extent"
-        )
-    if beyond:
-        run.warn(f"{beyond:,} returns with impossible heights were left out.")
-    buckets, boxes = _merged(tables), np.array(extents)
-    _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
+def _peak_density(delivery: Delivery, buckets: Columns) -> float:
     peak = float(buckets["returns"].max()) / spool.BUCKET_METRES**2
     if peak > MAX_DENSITY:
         raise file_error(
@@ -181,45 +110,7 @@ def _summarise(run: Run, delivery: Delivery, folder: Path, layouts: list[Layout]
             f"it has {peak:,.0f} returns/m² in places, and the limit is {MAX_DENSITY:,}",
             "Check the scale in the header and the CRS, or thin the points",
         )
-    stored = spool.Spool(folder, np.array(parts), boxes)
-    density = _density(stored, buckets["keys"])
-    spacing = next(metres for least, metres in _SPACINGS if density >= least)
-    cloud = Cloud(stored, _kinds(run, classes), spacing, peak)
-    west, south, east, north = map(
-        float, np.append(boxes[:, :2].min(0), boxes[:, 2:].max(0)) / 1000
-    )
-    return Survey(delivery, cloud, (west, south, east, north), buckets, classes, density)
-
-
-def _warn_of_wrong_bounds(
-    run: Run, delivery: Delivery, layouts: list[Layout], boxes: Array
-) -> None:
-    stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
-    within = (boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)
-    if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok.all()}):
-        run.warn(
-            f"{some_of(names)}: returns lie outside the bounds in the header, and were used. If "
-            "they are scattered far and wide, the file is damaged."
-        )
-
-
-def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
-    on_globe = np.abs(extent).max() <= 360_000
-    small = (extent[2:] - extent[:2]).max() < 1000
-    if not delivery.crs.wkt and on_globe and small and layout.scales[0] < 2e-5:
-        raise file_error(
-            layout.path,
-            "it has no CRS and its coordinates look like degrees",
-            "Reproject it to a CRS in metres or feet",
-        )
-
-
-def _merged(tables: list[Columns]) -> Columns:
-    table = concatenate(tables)
-    table = select(table, np.argsort(table["keys"], kind="stable"))
-    starts = run_starts(table["keys"])
-    sums = {name: np.add.reduceat(values, starts) for name, values in table.items()}
-    return sums | {"keys": table["keys"][starts]}
+    return peak
 
 
 def _density(stored: spool.Spool, keys: Array) -> float:
@@ -228,14 +119,16 @@ def _density(stored: spool.Spool, keys: Array) -> float:
     count = squares = 0
     for key in keys[chosen]:
         records = stored.bucket(key)
-        count += len(np.unique(records >> 8))
+        count += len(np.unique(records >> spool.X_SHIFT))
         squares += len(np.unique(records & spool.EIGHTHS))
     return count / (squares * (spool.BUCKET_METRES / 8) ** 2)
 
 
 def _kinds(run: Run, classes: Array) -> Array:
     kinds = np.full(256, OTHER, np.int64)
-    kinds[[0, 1]], kinds[2], kinds[6] = UNCLASSIFIED, GROUND, BUILDING
+    kinds[[0, 1]] = UNCLASSIFIED
+    kinds[2] = GROUND
+    kinds[6] = BUILDING
     for code in WIRE_CLASSES:
         # Before LAS 1.4 these codes were free, and some producers used them for vegetation.
         if classes[code] > MAX_WIRE_SHARE * classes.sum():

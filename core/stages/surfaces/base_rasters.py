@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Columns, as_mask
 from ...errors import file_error
 from ...forest.buildings import flatness
-from ...geometry.morphology import blur
 from ...grid import Grid
+from ...io.raster_writer import Bands
 from ...returns import GROUND, Returns
 from ...settings import MAX_HEIGHT, Surfaces
 from ...surfaces import canopy, cells, echo_ratio, multilevel
@@ -28,6 +28,10 @@ GRIDDING = Phase("Gridding returns", cost=55)
 SURFACES = Phase("Terrain and surface", cost=12)
 
 MAX_RADIUS_CELLS = 40
+TERRAIN_BANDS = Bands(["Terrain"], "metre")
+SURFACE_BANDS = Bands(["Surface"], "metre")
+HEIGHT_BANDS = Bands(["Height above ground"], "metre")
+RATIO_BANDS = Bands(["Echo ratio"], "%")
 
 
 @dataclass(frozen=True)
@@ -69,10 +73,7 @@ def _surfaces(
     height = canopy.fill(height, covered, reach)[core]
     dtm = np.where(covered, dtm, np.nan)[core]
     dsm = dtm + np.maximum(height, 0)
-    building = gridded.mask("building").read(window) == 1
-    if building.any():
-        votes = np.where(building, 1, -occupied.astype(np.int8)).astype(np.int8)
-        building |= ~occupied & (blur(votes, np.ones(3)) > 0)
+    building = cells.spread_to_empty(gridded.mask("building").read(window) == 1, occupied)
     rasters = {
         "dtm": dtm,
         "dsm": dsm,
@@ -111,16 +112,7 @@ def base_rasters(
         _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio
     )
     run.discard(gridded.folder)
-    clouds, groundless = tiles.total("counts")
-    if clouds:
-        run.warn(
-            f"In {clouds:,} cells the highest return is over {MAX_HEIGHT:g} m above the ground, "
-            "and was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
-        )
-    if groundless:
-        run.warn(
-            f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data."
-        )
+    _warn_of_left_out_cells(run, frame, tiles)
     buildings: Raster = tiles.mask("buildings")
     if with_ratio and settings.find_buildings:
         buildings = find_buildings(run, frame, tiles)
@@ -132,6 +124,19 @@ def base_rasters(
         tiles.floats("echo_ratio") if with_ratio else None,
         buildings,
     )
+
+
+def _warn_of_left_out_cells(run: Run, frame: Frame, tiles: Tiles) -> None:
+    clouds, groundless = tiles.total("counts")
+    if clouds:
+        run.warn(
+            f"In {clouds:,} cells the highest return is over {MAX_HEIGHT:g} m above the ground, "
+            "and was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
+        )
+    if groundless:
+        run.warn(
+            f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data."
+        )
 
 
 def _search_radius(run: Run, survey: Survey, settings: Surfaces, cell: float) -> float:

@@ -15,6 +15,7 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster, Tiles
+from ..frame import HECTARE
 from ..inputs.cloud import Cloud, GroundModel
 from ..inputs.survey import Survey
 from ..run import Run
@@ -104,7 +105,7 @@ def with_ground(run: Run, survey: Survey) -> Survey:
         )
     elif len(buckets):
         bare = np.isin(survey.buckets["keys"], buckets) & (survey.buckets["ground"] == 0)
-        hectares = bare.sum() * spool.BUCKET_METRES**2 / 10_000
+        hectares = bare.sum() * spool.BUCKET_METRES**2 / HECTARE
         run.warn(
             f"About {hectares:.1f} ha of {survey.delivery.name} have no ground class (2), so the "
             "ground there was classified with the defaults of 'Classify ground'."

@@ -36,7 +36,7 @@ class NormalisedCloud:
         """Yield returns, their flat cells in the tile, and heights; zero for ground and roofs."""
         window = self.grid.around(tile.bounds).grow(2)
         terrain = self.terrain.read(window)
-        for block, returns in self.cloud.blocks(tile, 0):
+        for block, returns in self.cloud.blocks(tile, halo=0):
             inside = np.zeros(returns.grid.shape, bool)
             inside[returns.grid.slices(block)] = True
             returns = returns.where(inside.ravel()[returns.cell])
@@ -45,12 +45,8 @@ class NormalisedCloud:
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
             rows, cols = np.divmod(returns.cell, returns.grid.width)
-            cell = (
-                (rows + returns.grid.row - tile.row) * tile.width
-                + cols
-                + returns.grid.col
-                - tile.col
-            )
+            rows, cols = rows + returns.grid.row - tile.row, cols + returns.grid.col - tile.col
+            cell = rows * tile.width + cols
             yield returns, cell, np.maximum(height[plausible], 0)
 
 
@@ -58,6 +54,6 @@ def normalise(run: Run, survey: Survey) -> tuple[NormalisedCloud, Frame]:
     """Also return the frame of the terrain, whose cell size suits the density."""
     survey = with_ground(run, survey)
     frame = Frame(survey.area(survey.cell_size), survey.delivery.crs, survey.delivery.name)
-    surface = ground_surface(run, frame, survey.cloud)[1]
+    _, surface = ground_surface(run, frame, survey.cloud)
     terrain = stored(run, frame.area.grow(2), surface)
     return NormalisedCloud(survey.cloud, frame.grid, terrain), frame

@@ -12,13 +12,16 @@ from ...grid import Grid
 from ...returns import GROUND, Returns
 from ...surfaces import canopy, cells, scattered
 from ...tiling.phases import Phase
+from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..inputs.cloud import Cloud
+from ..inputs.survey import Survey
 from ..run import Run
 from .interpolation import Centroids, interpolate
 
 GRIDDING_GROUND = Phase("Terrain", cost=40)
+INTERPOLATING = Phase("Interpolating", cost=200)
 
 FOCAL_REACH = 30.0  # Metres. Wider voids take the multilevel surface.
 _SCATTERED = {
@@ -27,6 +30,9 @@ _SCATTERED = {
     "idw": scattered.inverse_distance,
 }
 _TRIANGULATED_POINTS = 400_000
+_REACH_IN_SPACINGS = 40
+_REACH_LIMITS = (8, 25)  # Metres.
+_TILE_LIMITS = (64, 400)  # Metres.
 
 
 def _ground_cells(returns: Returns, method: str) -> Columns:
@@ -46,13 +52,12 @@ def _grid_ground(tile: Grid, cloud: Cloud, method: str) -> Columns:
 
 def _from_points(tile: Grid, cloud: Cloud, method: str, reach: float) -> Columns:
     parts = []
-    for block, returns in cloud.blocks(
-        Grid.covering(tile.bounds, 1.0).grow(math.ceil(2 * reach)), 0
-    ):
+    around = Grid.covering(tile.bounds, 1.0).grow(math.ceil(2 * reach))
+    for block, returns in cloud.blocks(around, halo=0):
         ground = returns.where(returns.kind == GROUND)
         x, y = ground.positions()
         points = {"x": millimetres(x), "y": millimetres(y), "z": ground.z}
-        parts.append(select(points, block.holds(*block.locate(x, y))))
+        parts.append(select(points, block.contains(x, y)))
     points = concatenate(parts)
     x, y, z = select(points, np.lexsort((points["z"], points["x"], -points["y"]))).values()
     starts = run_starts(x, y)
@@ -63,10 +68,10 @@ def _from_points(tile: Grid, cloud: Cloud, method: str, reach: float) -> Columns
 def _finish(
     tile: Grid, gridded: Tiles, smooth: Raster, own: Raster | None, focal: int, void: int
 ) -> Columns:
+    """Take the method's `own` heights, filled for `focal` cells, and else the `smooth` surface."""
     window = tile.grow(max(2 * void, focal))
-    covered = canopy.footprint(
-        window, gridded.grid, gridded.mask("occupied").read(window) == 1, void
-    )
+    occupied = gridded.mask("occupied").read(window) == 1
+    covered = canopy.footprint(window, gridded.grid, occupied, void)
     core, z = window.slices(tile), smooth.read(tile)
     if own is not None:
         found = canopy.fill(own.read(window), covered, focal)[core]
@@ -90,20 +95,31 @@ def ground_surface(
     return gridded, interpolate(run, frame.area, Centroids(gridded))
 
 
-def terrain(run: Run, frame: Frame, cloud: Cloud, method: str, density: float) -> Raster:
-    cell, spacing = frame.grid.cell, max(round(8 / math.sqrt(density)) / 8, 0.125)
-    gridded, smooth = ground_surface(run, frame, cloud, method)
+def _scattered(run: Run, frame: Frame, survey: Survey, method: str) -> Raster:
+    run.phase(INTERPOLATING)
+    # In eighths of a metre, so that a few returns more or less change nothing.
+    spacing = max(round(8 / math.sqrt(survey.density)), 1) / 8
+    reach = float(np.clip(_REACH_IN_SPACINGS * spacing, *_REACH_LIMITS))
+    # The tiles are fixed, since the choice among equally near points could depend on them.
+    metres = float(np.clip(math.sqrt(_TRIANGULATED_POINTS) * spacing, *_TILE_LIMITS))
+    size = min(max(round(metres / frame.grid.cell), 1), DEFAULT_TILE_CELLS)
+    tiles = run.tiles(
+        _from_points, frame.area, survey.cloud, method, reach, size=size, cost=INTERPOLATING.cost
+    )
+    return tiles.floats("z")
+
+
+def terrain_phases(method: str) -> tuple[Phase, ...]:
+    return (GRIDDING_GROUND, INTERPOLATING) if method in _SCATTERED else (GRIDDING_GROUND,)
+
+
+def terrain(run: Run, frame: Frame, survey: Survey, method: str) -> Raster:
+    gridded, smooth = ground_surface(run, frame, survey.cloud, method)
     own, focal = None, 0
     if method in _SCATTERED:
-        reach = min(max(40 * spacing, 8), 25)
-        metres = min(max(math.sqrt(_TRIANGULATED_POINTS) * spacing, 64), 400)
-        # The tiles are fixed, since the choice among equally near points could depend on them.
-        size = min(max(round(metres / cell), 1), 512)
-        own = run.tiles(_from_points, frame.area, cloud, method, reach, size=size).floats("z")
+        own = _scattered(run, frame, survey, method)
     elif method != "multilevel":
-        own, focal = (
-            gridded.floats("z" if method == "mean" else method),
-            frame.grid.cells(FOCAL_REACH),
-        )
-    void = canopy.void_cells(cell, cloud.spacing)
+        own = gridded.floats("z" if method == "mean" else method)
+        focal = frame.grid.cells(FOCAL_REACH)
+    void = canopy.void_cells(frame.grid.cell, survey.cloud.spacing)
     return run.tiles(_finish, frame.area, gridded, smooth, own, focal, void).floats("z")

@@ -11,10 +11,13 @@ from ...geometry.morphology import dilate, disc
 from ...grid import Grid
 from ...settings import INVENTORY, CrownModel
 from ...tiling.area import Area
+from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ...trees import radii
 from ...trees.radii import Calibration
 from ..run import Run
+
+CROWN_RADII = Phase("Crown radii", cost=2)
 
 _SEA_LEVEL = 0.5  # Metres. Terrain this close to zero under every tree has been normalised.
 
@@ -43,9 +46,19 @@ class Crowns:
     modelled_area: float
     reference_area: float | None = None
 
+    @property
+    def modelled_percent(self) -> float | None:
+        return 100 * self.modelled_area / self.reference_area if self.reference_area else None
+
 
 def _own(tile: Grid, trees: Columns) -> Array:
-    return tile.holds(*tile.locate(trees["x"], trees["y"]))
+    return tile.contains(trees["x"], trees["y"])
+
+
+def _range(values: Array) -> Array:
+    """Return the least and the most of the known values; nothing if there are none."""
+    known = values[np.isfinite(values)]
+    return np.array([known.min(), known.max()]) if len(known) else known
 
 
 def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Columns:
@@ -55,15 +68,11 @@ def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Colu
     radius: Array = np.full(len(own), np.nan)
     if crown_cells is not None:
         radius = radii.sample_radii(window, crown_cells.read(window), near)
-    ranges = {
-        f"{name}_range": np.array([edge(values) for edge in (np.min, np.max) if len(values)])
-        for name in ("height", "elevation")
-        for values in [near[name][own & np.isfinite(near[name])]]
+    return select(near | {"radius": radius}, own & np.isfinite(radius)) | {
+        "height_range": _range(near["height"][own]),
+        "elevation_range": _range(near["elevation"][own]),
+        "lacking": np.array([np.isnan(near["elevation"][own]).sum()]),
     }
-    lacking = np.array([np.isnan(near["elevation"][own]).sum()])
-    return (
-        select(near | {"radius": radius}, own & np.isfinite(radius)) | ranges | {"lacking": lacking}
-    )
 
 
 def _radii(
@@ -74,7 +83,7 @@ def _radii(
     elevations: Elevations,
 ) -> Columns:
     if calibration.model == "measured" and crown_cells is not None:
-        window = tile.grow(2 * tile.cells(radii.LIMITS[1]) + 1)
+        window = tile.grow(2 * tile.cells(radii.MAX_RADIUS) + 1)
         near = trees.read(window)
         near["radius"] = radii.measured_radii(window, crown_cells.read(window), near)
         table = select(near, _own(tile, near))
@@ -99,7 +108,8 @@ def _cells_near_tops(tile: Grid, trees: StoredTable, crown_cells: Raster, reach:
 def crown_radii(
     run: Run, area: Area, trees: StoredTable, crown_cells: Raster | None, settings: CrownModel
 ) -> Crowns:
-    """Take trees with `height` and `elevation`, and the mask of crown cells. Two stages."""
+    """Take trees with `height` and `elevation`, and the mask of crown cells."""
+    run.phase(CROWN_RADII)
     calibration, elevations = _calibrate(run, area, trees, crown_cells, settings)
     tiles = run.tiles(_radii, area, trees, crown_cells, calibration, elevations)
     count, squares = tiles.total("sums") if tiles.keys else (0, 0)
@@ -135,8 +145,7 @@ def _calibrate(
         found["height_range"],
         elevations.of(np.append(found["elevation_range"], unknown)),
     )
-    limits = np.array([heights.min(), heights.max(), levels.min(), levels.max()])
-    return radii.calibrate(found, limits), elevations
+    return radii.calibrate(found, _range(heights), _range(levels)), elevations
 
 
 def _given_model(settings: CrownModel) -> Calibration:

@@ -50,10 +50,8 @@ def _centres(tile: Grid, patches: Patches, ndsm: Raster, dtm: Raster | None) -> 
     rows, cols = np.nonzero(patches.cells_of((sums["maxima"] > 0) & (sums["ledges"] == 0)))
     label = patches.labels[rows, cols]
     count = size[label]
-    down, right = (
-        (rows + tile.row) * count - sums["rows"][label],
-        (cols + tile.col) * count - sums["cols"][label],
-    )
+    down = (rows + tile.row) * count - sums["rows"][label]
+    right = (cols + tile.col) * count - sums["cols"][label]
     distance = np.hypot(down / count, right / count).round(6)
     best = best_in_group(patches.ids[label], distance)
     rows, cols, label = rows[best], cols[best], label[best]
@@ -74,13 +72,11 @@ def _centres(tile: Grid, patches: Patches, ndsm: Raster, dtm: Raster | None) -> 
 
 def _distinct(tile: Grid, whole: StoredTable, cut: Columns, settings: Tops) -> Columns:
     window = tile.grow(tile.cells(maxima.join_distance(settings, tile.cell)) + 1)
-    near = select(cut, window.holds(*window.locate(cut["x"], cut["y"])))
+    near = select(cut, window.contains(cut["x"], cut["y"]))
     tops = concatenate([whole.read(window), near])
     tops = select(tops, np.lexsort((tops["x"], -tops["y"])))
-    keep = maxima.distinct(tops, settings, tile.cell) & tile.holds(
-        *tile.locate(tops["x"], tops["y"])
-    )
-    return select(tops, keep)
+    own = tile.contains(tops["x"], tops["y"])
+    return select(tops, own & maxima.distinct(tops, settings, tile.cell))
 
 
 def find_tops(

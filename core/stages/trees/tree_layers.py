@@ -16,23 +16,27 @@ from ...io.vector_writer import POINTS, Batch, point_wkb
 from ...settings import PathLike
 from ...tiling import arrayfile
 from ...tiling.area import Area
+from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..frame import Frame
-from ..inputs.rasters import warn_of_distortion
+from ..inputs.rasters import raster_frame, warn_of_distortion
 from ..inputs.vectors import require_overlap, settle_crs
 from ..run import Run
+
+READING_TREES = Phase("Reading trees", cost=8)
 
 _LOOSE_CELL = 1.0
 
 
 def write_trees(run: Run, target: PathLike | None, frame: Frame, trees: StoredTable) -> None:
     """Number the trees from north to south, so that ids do not depend on the tiles."""
-    fields = {"tree_id": int, **dict.fromkeys(trees.names[2:], float)}
+    fields = {"tree_id": int, **{name: float for name in trees.names if name not in ("x", "y")}}
 
     def batches() -> Iterator[Batch]:
         first = 1
         for table in run.track(trees.batches(), len(list(trees.tiles.tile_rows()))):
-            ids, first = first + np.arange(len(table["x"])), first + len(table["x"])
+            ids = first + np.arange(len(table["x"]))
+            first += len(ids)
             yield point_wkb(table["x"], table["y"], frame.crs), table | {"tree_id": ids}
 
     run.write_layer(target, frame.crs, POINTS, fields, batches())
@@ -45,14 +49,18 @@ def count_trees(trees: StoredTable) -> int:
 def loose_frame(run: Run, file: VectorFile) -> Frame:
     """Return a frame for a run that has trees but no raster."""
     file.crs.require_projected(file.name)
-    west, east, south, north = (
-        np.array(file.layer.GetExtent() if len(file) else [0] * 4) * file.crs.unit
-    )
+    extent = file.layer.GetExtent() if len(file) else (0, 0, 0, 0)
+    west, east, south, north = np.array(extent) * file.crs.unit
     grid = Grid.covering((west, south, east, north), _LOOSE_CELL).grow(1)
     frame = Frame(Area.of(grid, []), file.crs, file.name)
     if len(file):
         warn_of_distortion(run, frame)
     return frame
+
+
+def trees_frame(run: Run, file: VectorFile, raster: PathLike | None) -> Frame:
+    """Return the raster's frame if there is one, and otherwise one around the trees."""
+    return raster_frame(run, raster) if raster else loose_frame(run, file)
 
 
 def _collect(

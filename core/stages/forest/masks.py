@@ -1,0 +1,40 @@
+"""Forest masks and rasters of reasons, each seen as the other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array
+from ...forest.reasons import LEGEND, Reason, forest_mask
+from ...grid import Grid
+from ...io.raster_writer import Bands
+from ...tiling.store import Raster
+from ..inputs.rasters import mask_bands
+
+FOREST_BANDS = mask_bands("Forest", "Not forest")
+REASON_BANDS = Bands(["Reason"], legend=LEGEND)
+
+
+@dataclass(frozen=True)
+class ForestMask:
+    """The mask that goes with a raster of reasons."""
+
+    reasons: Raster
+
+    def read(self, window: Grid) -> Array:
+        return forest_mask(self.reasons.read(window))
+
+
+@dataclass(frozen=True)
+class MaskReasons:
+    """The reasons that go with a user's mask."""
+
+    mask: Raster
+
+    def read(self, window: Grid) -> Array:
+        codes = np.full(256, NO_DATA, np.uint8)
+        codes[0], codes[1] = Reason.LOW_COVER, Reason.COVER
+        found: Array = codes[self.mask.read(window)]
+        return found

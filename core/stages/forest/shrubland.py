@@ -1,0 +1,111 @@
+"""Forest and shrub land (Hirschmugl et al., EUFODOS, 3.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns, as_mask, count_codes
+from ...definitions import Definition
+from ...forest import settlements, width
+from ...grid import Grid
+from ...io.raster_writer import Bands
+from ...io.vector_writer import POLYGONS, Batch
+from ...settings import PathLike, Shrubland
+from ...tiling.patches import Patches, with_patches
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..run import Run
+from . import patch_polygons
+from .crown_cells import height_mask
+from .delineation import Land
+from .generalisation import AREA_AND_WIDTH
+from .stocking import STOCKED_LAND, stocked_area
+
+SHRUB_LAND = (STOCKED_LAND, AREA_AND_WIDTH) * 2
+
+FOREST, SHRUB = 1, 2
+LEGEND = {0: ("Other", "#f5f0e1"), FOREST: ("Forest", "#1b6e3c"), SHRUB: ("Shrub land", "#b8c94a")}
+CLASS_BANDS = Bands(["Class"], legend=LEGEND)
+FIELDS = {**patch_polygons.FIELDS, "class": str, "code": int}
+SHRUB_WIDTH = 5.0  # Metres. A narrower band of low cells is only the rim of taller crowns.
+
+
+@dataclass(frozen=True)
+class LandClasses:
+    classes: Raster
+    forest_hectares: float
+    shrub_hectares: float
+
+
+def _settlements(tile: Grid, buildings: Raster, distance: float) -> Columns:
+    window = tile.grow(tile.cells(distance))
+    merged = settlements.merged(buildings.read(window) == 1, tile.cells(distance))
+    return {"mask": merged[window.slices(tile)].view(np.uint8)}
+
+
+def _low_land(tile: Grid, wooded: Raster, tall: Raster) -> tuple[Array, Columns]:
+    window = tile.grow(tile.cells(SHRUB_WIDTH))
+    either, high = wooded.read(window), tall.read(window) == 1
+    low = width.wide_enough((either == 1) & ~high, either != NO_DATA, tile.cells(SHRUB_WIDTH))
+    return low[window.slices(tile)], {}
+
+
+def _shrubs(tile: Grid, patches: Patches, min_area: float) -> Columns:
+    large = patches.cells * tile.cell_area >= min_area
+    return {"mask": patches.cells_of(large).view(np.uint8)}
+
+
+def _rest(
+    tile: Grid, shrubs: Raster, wooded: Raster, tall: Raster, low_counts: bool
+) -> tuple[Array, Columns]:
+    high = tall.read(tile) == 1
+    stocked = high | (wooded.read(tile) == 1) if low_counts else high
+    return stocked & (shrubs.read(tile) != 1), {"tall": high}
+
+
+def _classes(tile: Grid, patches: Patches, shrubs: Raster, wooded: Raster) -> Columns:
+    """What is left of the wooded land is forest if it touches tall stands, and otherwise shrubs."""
+    forest, either = patches.cells_of(patches.sums["tall"] > 0), wooded.read(tile)
+    classes = as_mask(forest, either != NO_DATA)
+    classes[(shrubs.read(tile) == 1) | (patches.labels > 0) & ~forest] = SHRUB
+    return {"classes": classes, "counts": count_codes(classes)}
+
+
+def _batches(run: Run, frame: Frame, classes: Raster) -> Iterator[Batch]:
+    for code, name in ((FOREST, "forest"), (SHRUB, "shrub")):
+        for shapes, columns in patch_polygons.patch_batches(run, frame, classes, code):
+            count = len(shapes)
+            yield shapes, columns | {"class": np.full(count, name), "code": np.full(count, code)}
+
+
+def classify_land(run: Run, land: Land, rules: Definition, settings: Shrubland) -> LandClasses:
+    frame, area, use = land.frame, land.frame.area, land.use
+    if use.buildings is not None:
+        merged = run.tiles(_settlements, area, use.buildings, settings.settlement_distance)
+        use = replace(use, buildings=merged.mask("mask"))
+
+    def stocked_from(height: float) -> Raster:
+        crown_cells = height_mask(run, area, land.base.ndsm, land.plants, height)
+        return stocked_area(run, frame, crown_cells, rules, use)
+
+    # Where the definition's trees are taller than any shrub, low land is never forest.
+    low_counts = rules.min_height < settings.max_height
+    wooded = stocked_from(rules.min_height if low_counts else settings.min_height)
+    tall = stocked_from(settings.max_height if low_counts else rules.min_height)
+    low = with_patches(run, area, (_low_land, wooded, tall), (_shrubs, rules.min_area))
+    shrubs = low.mask("mask")
+    tiles = with_patches(
+        run, area, (_rest, shrubs, wooded, tall, low_counts), (_classes, shrubs, wooded)
+    )
+    counts = tiles.total("counts")
+    return LandClasses(
+        tiles.mask("classes"), frame.hectares(counts[FOREST]), frame.hectares(counts[SHRUB])
+    )
+
+
+def write_class_polygons(run: Run, target: PathLike | None, frame: Frame, classes: Raster) -> None:
+    batches = patch_polygons.numbered(_batches(run, frame, classes), "patch_id")
+    run.write_layer(target, frame.crs, POLYGONS, FIELDS, batches)

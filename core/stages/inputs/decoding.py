@@ -1,0 +1,165 @@
+"""Decoding a survey's files into the spool, and refusing those that cannot be right."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array, Columns, concatenate, count_codes, run_starts, select
+from ...errors import file_error
+from ...grid import Bounds
+from ...io import point_reader
+from ...io.point_headers import Chunk, Layout
+from ...returns import Z_RANGE
+from ...tiling import arrayfile, spool
+from ...tiling.phases import Phase
+from ..run import Run
+from .point_files import Delivery, some_of
+
+READING_POINTS = Phase("Reading points", cost=80)
+
+_CACHED_POINTS = 40_000  # As many as stay in the processor's cache.
+_BYTES_A_RETURN = 8
+_TABLES_AT_ONCE = 64
+_FEW_STRAYS = 100
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`buckets` has the occupied `keys` with their `returns`, `ground` and `unclassified`."""
+
+    spool: spool.Spool
+    buckets: Columns
+    classes: Array  # The number of returns of each class.
+    has_colours: bool
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """What all batches share. `content` changes with the files, so no stale spool is used."""
+
+    unit: float
+    extent: Bounds | None
+    colours: bool
+    content: str
+
+
+def _inside(points: Columns, reading: _Reading) -> Array | bool:
+    if reading.extent is None:
+        return True
+    west, south, east, north = (round(edge * reading.unit * 1000) for edge in reading.extent)
+    x, y = points["x"], points["y"]
+    return (x >= west) & (x < east) & (y >= south) & (y < north)
+
+
+def _spool_batch(
+    layout: Layout, chunks: tuple[Chunk, ...], vertical_unit: float, reading: _Reading
+) -> Columns:
+    fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if reading.colours else ())
+    records = point_reader.decode(layout, chunks, fields)
+    lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
+    pieces, classes, beyond = [], np.zeros(256, np.int64), np.zeros(1, np.int64)
+    for first in range(0, len(records), _CACHED_POINTS):
+        part = records[first : first + _CACHED_POINTS]
+        points = point_reader.millimetres(layout, part, reading.unit, vertical_unit)
+        points["class"], usable = point_reader.classes(layout, part)
+        if reading.colours:
+            points["extra"] = point_reader.colours(part)
+        usable &= _inside(points, reading)
+        plausible = (points["z"] >= lowest) & (points["z"] < highest)
+        beyond += np.count_nonzero(usable & ~plausible)
+        usable &= plausible
+        points = points if usable.all() else select(points, usable)
+        classes += count_codes(points["class"])
+        pieces.append(spool.encode(points))
+    return {**spool.pack(concatenate(pieces)), "classes": classes, "beyond": beyond}
+
+
+def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
+    """With `colours`, keep near-infrared and red if all files have them."""
+    files = [file for file in delivery.files if file.count]
+    formats = {file.layout.point_format for file in files}
+    colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
+    batches = [
+        (file.layout, chunks, unit)
+        for file, unit in zip(delivery.files, delivery.vertical_units)
+        if file.count
+        for chunks in file.batches(delivery.extent)
+    ]
+    count = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
+    run.info(f"Decoding {count:,} returns from {len(files)} file(s).")
+    run.require_space(0 if delivery.extent else _BYTES_A_RETURN * count, delivery.name)
+    content = run.content_stamp([file.path for file in files])
+    reading = _Reading(delivery.crs.unit, delivery.extent, colours, content)
+    calls = {str(number): batch for number, batch in enumerate(batches)}
+    folder = run.jobs(_spool_batch, calls, reading, cost=READING_POINTS.cost)
+    return _summarise(run, delivery, folder, [layout for layout, _, _ in batches], colours)
+
+
+def _summarise(
+    run: Run, delivery: Delivery, folder: Path, layouts: list[Layout], colours: bool
+) -> Decoded:
+    parts, extents, tables = [], [], []
+    classes, beyond = np.zeros(256, np.int64), 0
+    for number, layout in enumerate(layouts):
+        run.checkpoint()
+        with arrayfile.ArrayFile(folder / str(number)) as part:
+            counts, strays = part.read("classes"), int(part.read("beyond")[0])
+            if strays > max(counts.sum(), _FEW_STRAYS):
+                raise file_error(
+                    layout.path,
+                    f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
+                    "Set HEIGHT_UNIT, or repair the scale in the header",
+                )
+            classes += counts
+            beyond += strays
+            if counts.any():
+                parts.append(number)
+                extents.append(part.read("extent"))
+                _refuse_degrees(delivery, layout, extents[-1])
+                tables.append({name: part.read(name) for name in spool.SUMMARY})
+        if len(tables) > _TABLES_AT_ONCE:
+            tables = [_merged(tables)]
+    if not parts:
+        where = "inside the chosen extent" if delivery.extent else "that is not withheld or noise"
+        raise file_error(
+            delivery.name, f"it has no return {where}", "Check the files and the extent"
+        )
+    if beyond:
+        run.warn(f"{beyond:,} returns with impossible heights were left out.")
+    boxes = np.array(extents)
+    _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
+    return Decoded(spool.Spool(folder, np.array(parts), boxes), _merged(tables), classes, colours)
+
+
+def _warn_of_wrong_bounds(
+    run: Run, delivery: Delivery, layouts: list[Layout], boxes: Array
+) -> None:
+    stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
+    within = (boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)
+    if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok.all()}):
+        run.warn(
+            f"{some_of(names)}: returns lie outside the bounds in the header, and were used. If "
+            "they are scattered far and wide, the file is damaged."
+        )
+
+
+def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
+    on_globe = np.abs(extent).max() <= 360_000
+    small = (extent[2:] - extent[:2]).max() < 1000
+    if not delivery.crs.wkt and on_globe and small and layout.scales[0] < 2e-5:
+        raise file_error(
+            layout.path,
+            "it has no CRS and its coordinates look like degrees",
+            "Reproject it to a CRS in metres or feet",
+        )
+
+
+def _merged(tables: list[Columns]) -> Columns:
+    table = concatenate(tables)
+    table = select(table, np.argsort(table["keys"], kind="stable"))
+    starts = run_starts(table["keys"])
+    sums = {name: np.add.reduceat(values, starts) for name, values in table.items()}
+    return sums | {"keys": table["keys"][starts]}

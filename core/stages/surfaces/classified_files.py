@@ -1,0 +1,85 @@
+"""Copies of a survey's files, with the ground as class 2."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array, Columns, run_starts
+from ...errors import file_error
+from ...io import point_reader
+from ...io.outputs import FILE
+from ...io.point_files import find_point_files
+from ...io.point_headers import PointFile
+from ...io.point_writer import rewrite
+from ...settings import PathLike, Points
+from ...tiling import arrayfile
+from ...tiling.phases import Phase
+from ..inputs.cloud import GroundModel
+from ..inputs.survey import Survey
+from ..run import Run
+
+WRITING_POINTS = Phase("Writing", cost=130)
+
+UNCLASSIFIED_CLASS, GROUND_CLASS = 1, 2
+KEPT_CLASSES = (6, 9, 17)  # Buildings, water and bridges.
+_GROUP_BITS = 19  # Squares of 524 m.
+
+
+def _accepted(points: Columns, model: GroundModel) -> Array:
+    """Test square by square, since a batch of points may be scattered over a province."""
+    squares = ((points["y"] >> _GROUP_BITS) << 32) + (points["x"] >> _GROUP_BITS)
+    order = np.argsort(squares, kind="stable")
+    found = np.zeros(len(order), bool)
+    for rows in np.split(order, run_starts(squares[order])[1:]):
+        found[rows] = model.accepts(*(points[axis][rows] / 1000 for axis in "xyz"))
+    return found
+
+
+def _classify_file(
+    file: PointFile, vertical_unit: float, draft: Path, unit: float, model: GroundModel
+) -> Columns:
+    counts = np.zeros(2, np.int64)
+
+    def edit(records: Array) -> None:
+        codes, usable = point_reader.classes(file.layout, records)
+        points = point_reader.millimetres(file.layout, records, unit, vertical_unit)
+        ground = _accepted(points, model) & usable & ~np.isin(codes, KEPT_CLASSES)
+        codes[usable & (codes == GROUND_CLASS)] = UNCLASSIFIED_CLASS
+        codes[ground] = GROUND_CLASS
+        point_reader.set_classes(file.layout, records, codes)
+        counts[:] += np.count_nonzero(ground), len(ground)
+
+    # Written elsewhere first, so that a worker killed in mid-file leaves nothing beside the draft.
+    partial = draft.parent.with_name(uuid.uuid4().hex)
+    rewrite(file, partial, edit)
+    os.replace(partial, draft)
+    return {"counts": counts}
+
+
+def copy_targets(points: Points, folder: PathLike) -> list[Path]:
+    paths = find_point_files(points.names)
+    for name, count in Counter(path.name.lower() for path in paths).items():
+        if count > 1:
+            raise file_error(
+                name, "several input files have this name", "Classify them folder by folder"
+            )
+    return [Path(folder) / path.name for path in paths]
+
+
+def write_classified(run: Run, targets: list[Path], survey: Survey, model: GroundModel) -> float:
+    """Return the ground's percentage of the returns."""
+    run.discard(survey.cloud.spool.folder)
+    run.phase(WRITING_POINTS)
+    delivery = survey.delivery
+    drafts = [run.outputs.draft(target, FILE) for target in targets]
+    files = zip(delivery.files, delivery.vertical_units, drafts)
+    calls = {str(number): call for number, call in enumerate(files)}
+    folder = run.jobs(_classify_file, calls, delivery.crs.unit, model, cost=WRITING_POINTS.cost)
+    ground, total = np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
+    run.info(f"{ground:,} of {total:,} returns are ground.")
+    return 100 * ground / total

@@ -1,0 +1,40 @@
+"""Heights above the ground, from a surface and a terrain raster."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Columns
+from ...errors import file_error
+from ...grid import Grid
+from ...settings import PathLike
+from ...surfaces.canopy import above_ground
+from ...tiling.store import Raster
+from ..inputs.rasters import RasterInputs, not_overlapping
+
+CLEAR_RISE = 2.0  # Metres.
+MAX_SUNKEN_SHARE = 0.05
+MAX_SUNKEN_TO_RAISED = 4
+
+
+def _subtract(tile: Grid, dsm: Raster, dtm: Raster) -> Columns:
+    surface, terrain = dsm.read(tile), dtm.read(tile)
+    rise = surface - terrain
+    known, sunken, raised = np.isfinite(rise), rise < -CLEAR_RISE, rise > CLEAR_RISE
+    counts = [np.count_nonzero(cells) for cells in (known, sunken, raised)]
+    return {"height": above_ground(surface, terrain), "counts": np.array(counts)}
+
+
+def subtract_terrain(inputs: RasterInputs, dsm: PathLike, dtm: PathLike) -> Raster:
+    surface, terrain = inputs.elevations(dsm), inputs.elevations(dtm)
+    tiles = inputs.run.tiles(_subtract, inputs.frame.area, surface, terrain)
+    known, sunken, raised = tiles.total("counts")
+    if not known:
+        raise not_overlapping(dtm, inputs.frame)
+    if sunken > MAX_SUNKEN_SHARE * known and sunken > MAX_SUNKEN_TO_RAISED * raised:
+        raise file_error(
+            dsm,
+            f"{sunken / known:.0%} of it lies more than {CLEAR_RISE:g} m under {dtm}",
+            "Check that the two are not swapped, and that they share a height datum and unit",
+        )
+    return tiles.floats("height")
