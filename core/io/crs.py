@@ -19,6 +19,8 @@ from .gdal_errors import quietly
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 UNITS = {"metre": 1.0, "foot": FOOT, "us_foot": US_FOOT, "centimetre": 0.01}
 MAX_AREA_DISTORTION = 0.02
+_EARTH_RADIUS = 6_378_000
+_TEST_SIDE = 100  # Of the square whose true area is compared with that on the map.
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,13 @@ class Crs:
         geographic = bool(reference.IsGeographic() or reference.IsGeocentric())
         unit = 1.0 if geographic else _exact(reference.GetLinearUnits())
         wkt = reference.ExportToWkt(["FORMAT=WKT2"])
-        return cls(wkt, name, unit, vertical and _exact(vertical), geographic)
+        return cls(
+            wkt=wkt,
+            name=name,
+            unit=unit,
+            vertical_unit=vertical and _exact(vertical),
+            geographic=geographic,
+        )
 
     @classmethod
     def parse(cls, text: str) -> Crs | None:
@@ -106,13 +114,14 @@ class Crs:
             if self.wkt and (flat := self.flat()).IsProjected():
                 globe = flat.CloneGeogCS()
                 globe.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-                corners = (np.array([(x, y), (x + 100, y), (x, y + 100)]) / self.unit).tolist()
+                metres = np.array([(x, y), (x + _TEST_SIDE, y), (x, y + _TEST_SIDE)])
+                corners = (metres / self.unit).tolist()
                 found = osr.CoordinateTransformation(flat, globe).TransformPoints(corners)
                 angles = np.array(found)[:, :2] * globe.GetAngularUnits()
                 if np.isfinite(angles).all():
                     (a, b), (c, d) = angles[1:] - angles[0]
-                    true = abs(a * d - b * c) * math.cos(angles[0, 1]) * 6_378_000**2
-                    return float(1e4 / true - 1) if true else 0.0
+                    true = abs(a * d - b * c) * math.cos(angles[0, 1]) * _EARTH_RADIUS**2
+                    return float(_TEST_SIDE**2 / true - 1) if true else 0.0
         return 0.0
 
 

@@ -16,6 +16,19 @@ WKT, KEYS, DOUBLES, TEXT = 2112, 34735, 34736, 34737
 _MODEL, _PROJECTED, _LINEAR_UNIT, _VERTICAL, _VERTICAL_UNIT = 1024, 3072, 3076, 4096, 4099
 _UNIT_CODES = {9001: 1.0, 9002: FOOT, 9003: US_FOOT}
 _USER_DEFINED = 32767
+_PROJECTED_MODEL, _GEOGRAPHIC_MODEL = 1, 2
+_ASCII, _SHORT, _DOUBLE = 2, 3, 12  # TIFF's types.
+_ONE_PIXEL_TAGS = {
+    256: 1,  # Width.
+    257: 1,  # Height.
+    258: 8,  # Bits a sample.
+    259: 1,  # No compression.
+    262: 1,  # Black is zero.
+    273: 8,  # Place of the pixel.
+    277: 1,  # Samples a pixel.
+    278: 1,  # Rows a strip.
+    279: 1,  # Bytes a strip.
+}
 
 
 @functools.lru_cache(maxsize=32)
@@ -25,41 +38,46 @@ def las_crs(wkt: bytes, directory: bytes, doubles: bytes, text: bytes, wkt_first
     keys = {row[0]: row for row in rows if row[0]}
     codes = {key: value for key, place, _, value in keys.values() if place == 0}
     from_wkt = Crs.parse(wkt.decode("utf-8", "replace")) if wkt.strip(b"\0 '\"") else None
-    from_keys = _through_gdal(keys, doubles, text) if keys else None
+    from_keys = _through_gdal(_one_pixel_tiff(keys, doubles, text)) if keys else None
     coded = 0 < codes.get(_PROJECTED, 0) < _USER_DEFINED
     order = (from_keys, from_wkt) if coded and not wkt_first else (from_wkt, from_keys)
     crs = next((found for found in order if found and found.wkt), None)
     if crs is None:
         unit = _UNIT_CODES.get(codes.get(_LINEAR_UNIT, 0), 1.0)
-        crs = Crs(unit=unit, geographic=codes.get(_MODEL) == 2)
-    stated = [_UNIT_CODES.get(codes.get(_VERTICAL_UNIT, 0))]
-    stated.insert(0 if wkt_first else 1, from_wkt.vertical_unit if from_wkt else None)
+        crs = Crs(unit=unit, geographic=codes.get(_MODEL) == _GEOGRAPHIC_MODEL)
+    in_keys = _UNIT_CODES.get(codes.get(_VERTICAL_UNIT, 0))
+    in_wkt = from_wkt.vertical_unit if from_wkt else None
+    stated = [in_wkt, in_keys] if wkt_first else [in_keys, in_wkt]
     if coded and 0 < codes.get(_VERTICAL, 0) < _USER_DEFINED:
         compound = Crs.parse(f"EPSG:{codes[_PROJECTED]}+{codes[_VERTICAL]}")
         stated.append(compound.vertical_unit if compound else None)
     return replace(crs, vertical_unit=next(filter(None, stated), None))
 
 
-def _through_gdal(keys: dict[int, tuple[int, ...]], doubles: bytes, text: bytes) -> Crs | None:
-    """Wrap the keys in a one-pixel TIFF, since GDAL can read user-defined projections."""
+def _one_pixel_tiff(keys: dict[int, tuple[int, ...]], doubles: bytes, text: bytes) -> bytes:
     if _PROJECTED in keys:
-        keys = {_MODEL: (_MODEL, 0, 1, 1), **keys}
+        keys = {_MODEL: (_MODEL, 0, 1, _PROJECTED_MODEL), **keys}
     rows = [(1, 1, 0, len(keys))] + [keys[key] for key in sorted(keys)]
     directory = b"".join(struct.pack("<4H", *row) for row in rows)
-    shorts = {256: 1, 257: 1, 258: 8, 259: 1, 262: 1, 273: 8, 277: 1, 278: 1, 279: 1}
-    entries = [struct.pack("<HHII", tag, 3, 1, value) for tag, value in shorts.items()]
+    entries = [
+        struct.pack("<HHII", tag, _SHORT, 1, value) for tag, value in _ONE_PIXEL_TAGS.items()
+    ]
     body = bytes(8)
     text = text.replace(b"\0", b"|").ljust(8, b"|") + b"\0" if text else b""
     for tag, kind, size, data in (
-        (KEYS, 3, 2, directory),
-        (DOUBLES, 12, 8, doubles),
-        (TEXT, 2, 1, text),
+        (KEYS, _SHORT, 2, directory),
+        (DOUBLES, _DOUBLE, 8, doubles),
+        (TEXT, _ASCII, 1, text),
     ):
         if data:
             entries.append(struct.pack("<HHII", tag, kind, len(data) // size, 8 + len(body)))
             body += data + bytes(-len(data) % 8)
     header = b"II*\0" + struct.pack("<I", 8 + len(body))
-    tiff = header + body + struct.pack("<H", len(entries)) + b"".join(entries) + bytes(4)
+    return header + body + struct.pack("<H", len(entries)) + b"".join(entries) + bytes(4)
+
+
+def _through_gdal(tiff: bytes) -> Crs | None:
+    """Unlike laspy, GDAL can read the keys of a user-defined projection."""
     name = f"/vsimem/forestline-{uuid.uuid4().hex}.tif"
     gdal.FileFromMemBuffer(name, tiff)
     try:

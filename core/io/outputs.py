@@ -137,7 +137,10 @@ def _swap_in(moves: dict[Path, Path | None]) -> None:
     except OSError as error:
         for done in replaced:
             with contextlib.suppress(OSError):
-                os.replace(earlier.pop(done), done) if done in earlier else done.unlink()
+                if done in earlier:
+                    os.replace(earlier.pop(done), done)
+                else:
+                    done.unlink()
         raise file_error(
             target,
             f"it could not be written ({error.strerror})",

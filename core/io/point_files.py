@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from ..errors import ForestlineError, file_error
+from .las_format import SIGNATURE
 
 ENDINGS = (".las", ".laz")
 
@@ -17,8 +18,8 @@ def find_point_files(names: Iterable[Path | str]) -> list[Path]:
     """Return each file once, sorted. A folder without point files is searched in depth."""
     found = {file.resolve() for name in names for file in _expand(Path(name))}
     # QGIS's "Add Directory" lists every file of a delivery, also its indexes and notes.
-    if _point_files(found):
-        found = {*_point_files(found), *filter(_starts_as_las, found - set(_point_files(found)))}
+    if by_ending := set(_point_files(found)):
+        found = by_ending | {file for file in found - by_ending if _starts_as_las(file)}
     if not found:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
     return sorted(found)
@@ -26,7 +27,7 @@ def find_point_files(names: Iterable[Path | str]) -> list[Path]:
 
 def _starts_as_las(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
-        return file.read(4) == b"LASF"
+        return file.read(len(SIGNATURE)) == SIGNATURE
     return False
 
 

@@ -1,9 +1,7 @@
-"""Checking a LAS or LAZ file before any point is decoded, and cutting it into batches."""
+"""Checking a point file before any point is decoded, and cutting it into batches."""
 
 from __future__ import annotations
 
-import io
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -15,23 +13,13 @@ import numpy as np
 from ..errors import ForestlineError, file_error
 from ..grid import Bounds
 from ..requirements import require
-from . import las_crs
+from . import las_chunks, las_crs, las_format
 from .crs import Crs
+from .las_chunks import AGAIN, MAX_HEADER_BYTES, Chunk
+
+__all__ = ["AGAIN", "Chunk", "Layout", "PointFile", "decoding", "open_point_file"]
 
 BATCH_POINTS = 1_300_000
-MAX_CHUNK_POINTS = 20_000_000
-MAX_HEADER_BYTES = 2**28
-AGAIN = "Copy or download it again"
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """Points that can be decoded on their own. Only COPC knows their bounds beforehand."""
-
-    offset: int
-    size: int
-    count: int
-    bounds: Bounds | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +63,9 @@ class PointFile:
 
 
 def _overlap(a: Bounds, b: Bounds) -> bool:
-    return a[0] <= b[2] and b[0] <= a[2] and a[1] <= b[3] and b[1] <= a[3]
+    a_west, a_south, a_east, a_north = a
+    b_west, b_south, b_east, b_north = b
+    return a_west <= b_east and b_west <= a_east and a_south <= b_north and b_south <= a_north
 
 
 @contextmanager
@@ -100,140 +90,66 @@ def open_point_file(path: Path) -> PointFile:
         _check_sizes(path, file, size)
         header = laspy.LasHeader.read_from(file, read_evlrs=True)
         records = {(v.user_id, v.record_id): v for v in [*(header.evlrs or []), *header.vlrs]}
-
-        def record(owner: str, number: int) -> bytes:
-            found = records.get((owner, number))
-            return bytes(found.record_data_bytes()) if found else b""
-
-        numbers = np.array([header.scales, header.offsets])
-        if not np.isfinite(numbers).all() or (numbers[0] == 0).any():
-            raise file_error(path, "its header has an impossible scale or offset", AGAIN)
-        compression = record("laszip encoded", 22204) if header.are_points_compressed else b""
-        layout = Layout(
-            path,
-            header.point_format.id,
-            header.point_format.size,
-            tuple(header.scales.tolist()),
-            tuple(header.offsets.tolist()),
-            compression,
-            (*header.mins[:2].tolist(), *header.maxs[:2].tolist()),
-        )
-        copc = bool(compression) and ("copc", 1) in records
+        layout = _layout(path, header, records)
+        copc = bool(layout.compression) and las_format.COPC_RECORD in records
         if not header.are_points_compressed:
-            chunks = _plain_chunks(path, header, size)
+            chunks = las_chunks.plain_chunks(path, header, size)
         elif copc:
-            chunks = _copc_chunks(file, header, records["copc", 1])
+            chunks = las_chunks.copc_chunks(file, header, records[las_format.COPC_RECORD])
         else:
-            chunks = _laz_chunks(path, file, header, compression, size)
-        _check_chunks(path, chunks, header.point_count, size)
-        numbered = (las_crs.KEYS, las_crs.DOUBLES, las_crs.TEXT)
-        crs = las_crs.las_crs(
-            record("LASF_Projection", las_crs.WKT) or record("liblas", las_crs.WKT),
-            *(record("LASF_Projection", number) for number in numbered),
-            bool(header.global_encoding.wkt),
-        )
-        return PointFile(layout, crs, header.point_count, chunks, copc)
+            chunks = las_chunks.laz_chunks(path, file, header, layout.compression, size)
+        las_chunks.check_chunks(path, chunks, header.point_count, size)
+        return PointFile(layout, _crs(header, records), header.point_count, chunks, copc)
+
+
+Records = dict[tuple[str, int], Any]  # laspy's records, by owner and number.
+
+
+def _content(records: Records, owner: str, number: int) -> bytes:
+    found = records.get((owner, number))
+    return bytes(found.record_data_bytes()) if found else b""
+
+
+def _layout(path: Path, header: Any, records: Records) -> Layout:
+    if not np.isfinite([header.scales, header.offsets]).all() or (header.scales == 0).any():
+        raise file_error(path, "its header has an impossible scale or offset", AGAIN)
+    compressed = header.are_points_compressed
+    return Layout(
+        path=path,
+        point_format=header.point_format.id,
+        record_size=header.point_format.size,
+        scales=tuple(header.scales.tolist()),
+        offsets=tuple(header.offsets.tolist()),
+        compression=_content(records, *las_format.LASZIP_RECORD) if compressed else b"",
+        stated_bounds=(*header.mins[:2].tolist(), *header.maxs[:2].tolist()),
+    )
+
+
+def _crs(header: Any, records: Records) -> Crs:
+    owner = "LASF_Projection"
+    return las_crs.las_crs(
+        wkt=_content(records, owner, las_crs.WKT) or _content(records, "liblas", las_crs.WKT),
+        directory=_content(records, owner, las_crs.KEYS),
+        doubles=_content(records, owner, las_crs.DOUBLES),
+        text=_content(records, owner, las_crs.TEXT),
+        wkt_first=bool(header.global_encoding.wkt),
+    )
 
 
 def _check_sizes(path: Path, file: BinaryIO, size: int) -> None:
     """Refuse counts that would make a reader loop or allocate without end."""
-    start = file.read(375)
-    if start[:4] != b"LASF":
+    header = file.read(las_format.HEADER_SIZE)
+    if not header.startswith(las_format.SIGNATURE):
         raise file_error(path, "it is not a LAS or LAZ file", "Choose a point cloud, or remove it")
-    if len(start) < 227:
+    if len(header) < las_format.OLDEST_HEADER_SIZE:
         raise ValueError("the header is incomplete")
-    data_offset, record_count = struct.unpack_from("<II", start, 96)
-    if data_offset > min(size, MAX_HEADER_BYTES) or record_count * 54 > data_offset:
+    least_size = las_format.record_count(header) * las_format.RECORD_HEADER_SIZE
+    if not least_size <= las_format.points_start(header) <= min(size, MAX_HEADER_BYTES):
         raise ValueError("the header is larger than the file")
-    if start[25] >= 4:
-        offset, count = struct.unpack_from("<QI", start, 235)
-        for _ in range(count):
-            file.seek(min(offset + 20, size))
-            offset += 60 + int.from_bytes(file.read(8), "little")
-            if offset > size:
-                raise ValueError("its last records are missing")
+    offset, count = las_format.extended_records(header)
+    for _ in range(count):
+        file.seek(min(offset + las_format.EXTENDED_RECORD_LENGTH_AT, size))
+        offset += las_format.EXTENDED_RECORD_HEADER_SIZE + int.from_bytes(file.read(8), "little")
+        if offset > size:
+            raise ValueError("its last records are missing")
     file.seek(0)
-
-
-def _plain_chunks(path: Path, header: Any, size: int) -> list[Chunk]:
-    start, count, step = header.offset_to_point_data, header.point_count, header.point_format.size
-    later = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
-    room = (min(place for place in (*later, size) if place >= start) - start) // step
-    if count > room or (room > count and (count == 0 or room - count > 1024 // step)):
-        raise _miscounted(path, count, f"{room:,}")
-    firsts = range(0, count, 100_000)
-    counts = [min(100_000, count - first) for first in firsts]
-    return [Chunk(start + first * step, n * step, n) for first, n in zip(firsts, counts)]
-
-
-def _laz_chunks(path: Path, file: BinaryIO, header: Any, vlr: bytes, size: int) -> list[Chunk]:
-    lazrs, start, count = require("lazrs"), header.offset_to_point_data, header.point_count
-    if count == 0 and size < start + 128:
-        return []
-    file.seek(start)
-    (table,) = struct.unpack("<q", file.read(8))
-    if table == -1:
-        file.seek(-8, io.SEEK_END)
-        (table,) = struct.unpack("<q", file.read(8))
-    if not start < table <= size - 8:
-        raise ValueError("the index at its end is missing")
-    file.seek(table + 4)
-    if struct.unpack("<I", file.read(4))[0] > (size - start) // 8:
-        raise ValueError("the index at its end is wrong")
-    file.seek(start)
-    compression = lazrs.LazVlr(vlr)
-    entries = [list(entry) for entry in lazrs.read_chunk_table(file, compression)]
-    if entries and count and not compression.uses_variable_size_chunks():
-        last = count - sum(points for points, _ in entries[:-1])
-        if not 0 < last <= entries[-1][0]:
-            raise _miscounted(path, count, f"about {sum(points for points, _ in entries):,}")
-        entries[-1][0] = last
-    offsets = start + 8 + np.cumsum([0] + [length for _, length in entries], dtype=np.int64)
-    return [
-        Chunk(int(offset), length, points)
-        for offset, (points, length) in zip(offsets, entries)
-        if points and length >= header.point_format.size
-    ]
-
-
-def _copc_chunks(file: BinaryIO, header: Any, info: Any) -> list[Chunk]:
-    """List the nodes of the octree, neighbours together, each with its bounds."""
-    pages, seen, nodes = [(info.hierarchy_root_offset, info.hierarchy_root_size)], set(), []
-    slack = float(max(header.scales[:2]))
-    while pages:
-        page = pages.pop()
-        if page in seen or page[1] > MAX_HEADER_BYTES:
-            raise ValueError("its COPC index is wrong")
-        seen.add(page)
-        file.seek(page[0])
-        for level, i, j, _, offset, size, count in struct.iter_unpack("<4iQ2i", file.read(page[1])):
-            if count < 0:
-                pages.append((offset, size))
-            elif count:
-                side = 2 * info.halfsize / 2**level
-                west, south = (info.center[:2] - info.halfsize + side * np.array([i, j])).tolist()
-                bounds = (west - slack, south - slack, west + side + slack, south + side + slack)
-                nodes.append(((level, j, i, offset), Chunk(offset, size, count, bounds)))
-    return [chunk for _, chunk in sorted(nodes, key=lambda node: node[0])]
-
-
-def _check_chunks(path: Path, chunks: list[Chunk], count: int, size: int) -> None:
-    if (held := sum(chunk.count for chunk in chunks)) != count:
-        raise _miscounted(path, count, f"{held:,}")
-    if any(chunk.offset + chunk.size > size for chunk in chunks):
-        raise ValueError("points are missing at its end")
-    if any(chunk.count > MAX_CHUNK_POINTS for chunk in chunks):
-        raise file_error(
-            path,
-            f"it is compressed in pieces of more than {MAX_CHUNK_POINTS:,} points",
-            "Save it again as LAZ with the usual chunk size",
-        )
-
-
-def _miscounted(path: Path, stated: int, held: str) -> ForestlineError:
-    return file_error(
-        path,
-        f"the file is cut off or its header is wrong: it promises {stated:,} points "
-        f"but holds {held}",
-        f"{AGAIN}, or repair the header",
-    )

@@ -15,9 +15,15 @@ NOISE_CLASSES = (7, 18)
 NEAR_INFRARED_FORMATS = (8, 10)
 MAX_COORDINATE = 1e9
 
+# The bytes of a LAS point record. Formats 0 to 5 keep the class in the low bits of the flags.
+_FIRST_EXTENDED_FORMAT = 6
+_FLAGS_AT, _CLASS_AT, _RED_AT, _NEAR_INFRARED_AT = 15, 16, 30, 36
+_LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
+_LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
+
 
 def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None = None) -> Array:
-    """Return the raw records, one row of bytes a point.
+    """Return LAS point records, one row of bytes a point.
 
     Formats 6 to 10 compress each field apart, so only `fields` (lazrs's names) need decoding.
     """
@@ -67,23 +73,24 @@ def millimetres(layout: Layout, records: Array, unit: float, vertical_unit: floa
 
 def classes(layout: Layout, records: Array) -> tuple[Array, Array]:
     """Return each point's class, and whether it is neither withheld nor noise."""
-    if layout.point_format < 6:
-        flags = records[:, 15].copy()
-        codes, usable = flags & 31, flags < 128
+    if layout.point_format < _FIRST_EXTENDED_FORMAT:
+        flags = records[:, _FLAGS_AT].copy()
+        codes, usable = flags & _LEGACY_CLASS_BITS, flags < _LEGACY_WITHHELD
     else:
-        codes, usable = records[:, 16].copy(), records[:, 15] & 4 == 0
+        codes, usable = records[:, _CLASS_AT].copy(), records[:, _FLAGS_AT] & _WITHHELD == 0
     for noise in NOISE_CLASSES:
         usable &= codes != noise
     return codes, usable
 
 
 def set_classes(layout: Layout, records: Array, codes: Array) -> None:
-    if layout.point_format < 6:
-        records[:, 15] = records[:, 15] & 224 | codes
+    if layout.point_format < _FIRST_EXTENDED_FORMAT:
+        records[:, _FLAGS_AT] = records[:, _FLAGS_AT] & _LEGACY_FLAG_BITS | codes
     else:
-        records[:, 16] = codes
+        records[:, _CLASS_AT] = codes
 
 
 def colours(records: Array) -> Array:
     """Return near-infrared and red of format 8 or 10, as the halves of one integer."""
-    return _field(records, 36, "<u2").astype(np.uint32) << 16 | _field(records, 30, "<u2")
+    near_infrared = _field(records, _NEAR_INFRARED_AT, "<u2").astype(np.uint32)
+    return near_infrared << 16 | _field(records, _RED_AT, "<u2")

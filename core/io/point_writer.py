@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -14,41 +15,50 @@ import numpy as np
 from ..arrays import Array
 from ..progress import checkpoint
 from ..requirements import require
+from . import las_format
 from .point_headers import Chunk, PointFile
 from .point_reader import decode
 
-_COPC_ROOT = 375 + 54 + 40  # Where the COPC record keeps the place of the index.
+Edit = Callable[[Array], None]
+Moves = dict[int, tuple[int, int]]  # A chunk's old place: its new place and size.
 
 
-def rewrite(file: PointFile, target: Path, edit: Callable[[Array], None]) -> None:
+def rewrite(file: PointFile, target: Path, edit: Edit) -> None:
     """`edit` changes a batch of raw records in place. A COPC file stays one."""
-    chunks = sorted(file.chunks, key=lambda chunk: chunk.offset)
-    batches = replace(file, chunks=chunks).batches()
+    in_order = replace(file, chunks=sorted(file.chunks, key=lambda chunk: chunk.offset))
+    if file.layout.compression and file.chunks:
+        _rewrite_compressed(in_order, target, edit)
+    else:
+        _rewrite_plain(in_order, target, edit)
 
-    def edited(batch: tuple[Chunk, ...]) -> Array:
+
+def _edited(file: PointFile, edit: Edit) -> Iterator[tuple[tuple[Chunk, ...], Array]]:
+    for batch in file.batches():
         checkpoint()
         records = decode(file.layout, batch)
         edit(records)
-        return records
+        yield batch, records
 
-    if not (file.layout.compression and chunks):
-        shutil.copyfile(file.path, target)
-        with target.open("r+b") as copy:
-            for batch in batches:
-                copy.seek(batch[0].offset)
-                copy.write(edited(batch).data)
-        return
+
+def _rewrite_plain(file: PointFile, target: Path, edit: Edit) -> None:
+    shutil.copyfile(file.path, target)
+    with target.open("r+b") as copy:
+        for batch, records in _edited(file, edit):
+            copy.seek(batch[0].offset)
+            copy.write(records.data)
+
+
+def _rewrite_compressed(file: PointFile, target: Path, edit: Edit) -> None:
     lazrs = require("lazrs")
     compression = lazrs.LazVlr(file.layout.compression)
     with file.path.open("rb") as source, target.open("w+b") as copy:
-        (start,) = struct.unpack_from("<I", source.read(100), 96)
+        start = las_format.points_start(source.read(las_format.HEADER_SIZE))
         source.seek(0)
         header = source.read(start)
         copy.write(header)
         try:
             compressor = lazrs.ParLasZipCompressor(copy, compression)
-            for batch in batches:
-                records = edited(batch)
+            for batch, records in _edited(file, edit):
                 if compression.uses_variable_size_chunks():
                     ends = np.cumsum([chunk.count for chunk in batch])[:-1]
                     compressor.compress_chunks([part.tobytes() for part in np.split(records, ends)])
@@ -61,37 +71,41 @@ def rewrite(file: PointFile, target: Path, edit: Callable[[Array], None]) -> Non
         if file.copc:
             copy.seek(start)
             sizes = [size for count, size in lazrs.read_chunk_table(copy, compression) if count]
-            offsets = (start + 8 + np.cumsum([0, *sizes], dtype=np.int64)).tolist()
-            moves = {chunk.offset: place for chunk, place in zip(chunks, zip(offsets, sizes))}
+            first = start + las_format.TABLE_POINTER.size
+            offsets = (first + np.cumsum([0, *sizes], dtype=np.int64)).tolist()
+            moves = {chunk.offset: new for chunk, new in zip(file.chunks, zip(offsets, sizes))}
             _move_index(header, copy, shift, moves)
 
 
 def _append_extended_records(header: bytes, source: BinaryIO, copy: BinaryIO) -> int:
     """Return how far they moved."""
-    first, count = struct.unpack_from("<QI", header, 235) if header[25] >= 4 else (0, 0)
+    first, count = las_format.extended_records(header)
     if not count:
         return 0
-    end = copy.seek(0, 2)
+    end = copy.seek(0, io.SEEK_END)
     source.seek(first)
     shutil.copyfileobj(source, copy)
-    copy.seek(235)
+    copy.seek(las_format.EXTENDED_RECORDS_AT)
     copy.write(struct.pack("<Q", end))
-    return int(end - first)
+    return end - first
 
 
-def _move_index(
-    header: bytes, copy: BinaryIO, shift: int, moves: dict[int, tuple[int, int]]
-) -> None:
-    root, size = struct.unpack_from("<2Q", header, _COPC_ROOT)
-    copy.seek(_COPC_ROOT)
+def _move_index(header: bytes, copy: BinaryIO, shift: int, moves: Moves) -> None:
+    """Point the COPC index, whose pages moved by `shift`, at the new chunks."""
+    root, root_size = struct.unpack_from("<2Q", header, las_format.COPC_ROOT_AT)
+    copy.seek(las_format.COPC_ROOT_AT)
     copy.write(struct.pack("<Q", root + shift))
-    pages = [(root + shift, size)]
+    pages = [(root + shift, root_size)]
     while pages:
-        place, size = pages.pop()
-        copy.seek(place)
-        entries = list(struct.iter_unpack("<4iQ2i", copy.read(size)))
-        copy.seek(place)
-        for *key, offset, length, count in entries:
-            moved = moves[offset] if count > 0 else (offset + shift * (count < 0), length)
-            pages += [moved] if count < 0 else []
-            copy.write(struct.pack("<4iQ2i", *key, *moved, count))
+        page_offset, page_size = pages.pop()
+        copy.seek(page_offset)
+        entries = list(las_format.COPC_ENTRY.iter_unpack(copy.read(page_size)))
+        copy.seek(page_offset)
+        for *node, offset, size, count in entries:
+            place = (offset, size)
+            if count > 0:
+                place = moves[offset]
+            elif count < 0:
+                place = (offset + shift, size)
+                pages.append(place)
+            copy.write(las_format.COPC_ENTRY.pack(*node, *place, count))

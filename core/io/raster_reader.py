@@ -14,6 +14,7 @@ from ..errors import file_error
 from ..grid import Grid
 from .crs import FOOT, US_FOOT, Crs, transform
 from .gdal_errors import checked, quietly
+from .resampling import bilinear, nearest
 
 _UNIT_WORDS = {
     1.0: ("m", "metre", "metres", "meter", "meters"),
@@ -25,6 +26,8 @@ _UNIT_WORDS = {
 }
 _UNDECLARED_NO_DATA = (-9999, -99999, -32767, -32768)
 _MESH = 32  # Cells between the points that are reprojected exactly.
+_SMALL_WINDOW = 2**18  # Cells. A smaller window reads as many pixels as one of this size.
+_OUTLINE_POINTS = 17  # Along each side.
 _REMEDY = "Check the path, and that QGIS can show the file"
 
 
@@ -49,12 +52,13 @@ class RasterFile:
         """Tell whether the cells are square and not rotated."""
         across, down = self.cell_sides
         drift = abs(across - down) * self.shape[0] / across
-        return drift < 0.01 and self.geotransform[2] == self.geotransform[4] == 0
+        _, _, x_per_row, _, y_per_column, _ = self.geotransform
+        return drift < 0.01 and x_per_row == y_per_column == 0
 
     def outline(self, crs: Crs) -> tuple[Array, Array]:
         """Return points over the whole raster, in metres of another CRS."""
         west, a, b, north, c, d = self.geotransform
-        rows, cols = np.meshgrid(*(np.linspace(0, n, 17) for n in self.shape))
+        rows, cols = np.meshgrid(*(np.linspace(0, n, _OUTLINE_POINTS) for n in self.shape))
         x, y = transform(west + a * cols + b * rows, north + c * cols + d * rows, self.crs, crs)
         good = np.isfinite(x + y)
         return x[good] * crs.unit, y[good] * crs.unit
@@ -71,9 +75,8 @@ class RasterFile:
             return False
         own = self.grid()
         offsets = np.array([own.x0 - grid.x0, own.y0 - grid.y0]) / grid.cell
-        return abs(own.cell / grid.cell - 1) < 1e-9 and np.allclose(
-            offsets, offsets.round(), 0, 1e-3
-        )
+        aligned = np.allclose(offsets, offsets.round(), rtol=0, atol=1e-3)
+        return abs(own.cell / grid.cell - 1) < 1e-9 and aligned
 
     def read(self, window: Grid, crs: Crs, band: int = 1, smooth: bool = True) -> Array:
         """Resample bilinearly, or to the nearest cell unless `smooth`."""
@@ -81,17 +84,17 @@ class RasterFile:
         inside = (rows >= 0) & (rows < self.shape[0]) & (cols >= 0) & (cols < self.shape[1])
         if not inside.any():
             return np.full(window.shape, np.nan, np.float32)
-        top, left = (max(int(_span(v, inside)[0]) - 1, 0) for v in (rows, cols))
-        bottom, right = (
-            min(int(_span(v, inside)[1]) + 2, n) for v, n in zip((rows, cols), self.shape)
-        )
-        step = max(int(math.sqrt((bottom - top) * (right - left) / max(window.size, 2**18)) / 2), 1)
+        top, bottom = _span(rows, inside, self.shape[0])
+        left, right = _span(cols, inside, self.shape[1])
+        # A much finer raster is thinned as it is read, to about two pixels across a cell.
+        pixels_a_cell = (bottom - top) * (right - left) / max(window.size, _SMALL_WINDOW)
+        step = max(int(math.sqrt(pixels_a_cell) / 2), 1)
         values = self._block(band, top, left, bottom - top, right - left, step)
         rows = np.nan_to_num(rows - top) * (values.shape[0] / (bottom - top))
         cols = np.nan_to_num(cols - left) * (values.shape[1] / (right - left))
-        found = _at(values, rows, cols)
+        found = nearest(values, rows, cols)
         if smooth and not self.lies_on(window, crs):
-            found = np.where(np.isnan(found), np.nan, _bilinear(values, rows, cols))
+            found = np.where(np.isnan(found), np.nan, bilinear(values, rows, cols))
         return np.where(inside, found, np.float32(np.nan)).astype(np.float32, copy=False)
 
     def _pixels(self, window: Grid, crs: Crs) -> tuple[Array, Array]:
@@ -105,7 +108,7 @@ class RasterFile:
             )
             x, y = window.centres(*knots)
             mesh = transform(x / crs.unit, y / crs.unit, crs, self.crs)
-            x, y = (_bilinear(v, rows / _MESH + 0.5, cols / _MESH + 0.5) for v in mesh)
+            x, y = (bilinear(v, rows / _MESH + 0.5, cols / _MESH + 0.5) for v in mesh)
         west, a, b, north, c, d = self.geotransform
         x, y = x - west, y - north
         if b == c == 0:
@@ -134,7 +137,8 @@ class RasterFile:
         """Return windows of its own grid outside which a sparse GeoTIFF or a mosaic is empty."""
         grid, dataset = self.grid(), gdal.Open(self.path)
         band = dataset.GetRasterBand(1)
-        upright = self.is_regular and self.geotransform[1] > 0 > self.geotransform[5]
+        _, x_per_column, _, _, _, y_per_row = self.geotransform
+        upright = self.is_regular and x_per_column > 0 > y_per_row
         if not upright or band.GetNoDataValue() is None:
             return [grid]
         found, waiting = [], [grid]
@@ -144,36 +148,19 @@ class RasterFile:
             status = gdal.GDAL_DATA_COVERAGE_STATUS_DATA
             with quietly():
                 status = band.GetDataCoverageStatus(*place)[0]
+            if status == gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY:
+                continue
             if not status & gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY or max(part.shape) <= size:
-                found += [] if status == gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY else [part]
+                found.append(part)
             elif status & gdal.GDAL_DATA_COVERAGE_STATUS_DATA:
                 waiting += part.split(-(-max(part.shape) // 2))
         return found
 
 
-def _span(values: Array, inside: Array) -> tuple[float, float]:
-    chosen = np.broadcast_to(values, inside.shape)[inside]
-    return chosen.min(), chosen.max()
-
-
-def _at(values: Array, rows: Array, cols: Array) -> Array:
-    rows, cols = (v.clip(0, n - 1).astype(np.intp) for v, n in zip((rows, cols), values.shape))
-    found: Array = values[rows, cols]
-    return found
-
-
-def _bilinear(values: Array, rows: Array, cols: Array) -> Array:
-    """Interpolate between the known ones of the four pixels around each position."""
-    top, left = np.floor(rows - 0.5), np.floor(cols - 0.5)
-    down, right = rows - 0.5 - top, cols - 0.5 - left
-    total = weights = np.zeros(())
-    with np.errstate(invalid="ignore", divide="ignore"):
-        for i, j in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            corner = _at(values, top + i, left + j)
-            known = np.isfinite(corner)
-            weight = (down if i else 1 - down) * (right if j else 1 - right) * known
-            total, weights = total + np.where(known, corner, 0) * weight, weights + weight
-        return total / weights
+def _span(pixels: Array, inside: Array, size: int) -> tuple[int, int]:
+    """Return the start and stop of the rows or columns to read, with one more on each side."""
+    chosen = np.broadcast_to(pixels, inside.shape)[inside]
+    return max(int(chosen.min()) - 1, 0), min(int(chosen.max()) + 2, size)
 
 
 def is_raster_file(path: Path | str) -> bool:
@@ -203,14 +190,14 @@ def open_raster(path: Path | str) -> RasterFile:
     word = bands[0].GetUnitType().strip().lower()
     unit = next((size for size, words in _UNIT_WORDS.items() if word in words), crs.vertical_unit)
     return RasterFile(
-        name,
-        crs,
-        tuple(geotransform),
-        (dataset.RasterYSize, dataset.RasterXSize),
-        tuple(band.GetDescription() for band in bands),
-        unit,
-        tuple(sorted(_files(dataset, set()))),
-        dataset.RasterCount,
+        path=name,
+        crs=crs,
+        geotransform=tuple(geotransform),
+        shape=(dataset.RasterYSize, dataset.RasterXSize),
+        band_names=tuple(band.GetDescription() for band in bands),
+        height_unit=unit,
+        files=tuple(sorted(_files(dataset, set()))),
+        band_count=dataset.RasterCount,
     )
 
 

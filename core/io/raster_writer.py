@@ -110,8 +110,12 @@ def read_legend(path: Path | str) -> Legend:
     """Return the classes that `write_raster` recorded."""
     dataset = gdal.Open(str(path))
     found = dataset.GetRasterBand(1).GetMetadata()
-    entries = {int(key[6:]): text for key, text in found.items() if key.startswith("CLASS_")}
-    return {code: (text[8:], text[:7]) for code, text in sorted(entries.items())}
+    legend = {}
+    for key, text in found.items():
+        if key.startswith("CLASS_"):
+            colour, _, label = text.partition(" ")
+            legend[int(key.removeprefix("CLASS_"))] = (label, colour)
+    return dict(sorted(legend.items()))
 
 
 def read_range(path: Path | str) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEADER_WITHIN = 50  # Rows.
 _SAVE = "Save it from your spreadsheet as CSV UTF-8"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
@@ -70,10 +72,7 @@ class Table:
         if (own := self.require(name)) in self.typed:
             return self.typed[own].copy()
         cells = self.texts(name)
-        marks = decimal_marks(cells) or set().union(
-            *(decimal_marks(other) for key, other in self.columns.items() if key not in self.typed)
-        )
-        mark = marks.pop() if len(marks) == 1 else "" if marks else self.usual_decimal
+        mark = self._decimal_mark(cells)
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             place = f"'{cell}' in column '{name}', {self.row_word} {self.lines[row]},"
@@ -90,6 +89,16 @@ class Table:
                     self.source, f"{place} is not a number", "Correct it, or empty the cell"
                 ) from error
         return values
+
+    def _decimal_mark(self, cells: list[str]) -> str:
+        """Go by these cells, or else by the whole table. Conflicting marks give none."""
+        marks = decimal_marks(cells)
+        if not marks:
+            texts = (column for name, column in self.columns.items() if name not in self.typed)
+            marks = decimal_marks(cell for column in texts for cell in column)
+        if not marks:
+            return self.usual_decimal
+        return marks.pop() if len(marks) == 1 else ""
 
     def typed_columns(self) -> Columns:
         """Return every column, as numbers if it holds nothing else."""
@@ -116,7 +125,8 @@ def read_table(path: Path, warn: Callable[[str], None]) -> Table:
     if not rows:
         raise file_error(path, "the table is empty", "Give it a header line and rows")
     start = _header_row(rows)
-    (_, header), body = rows[start], [row for row in rows[start + 1 :] if row[1] != rows[start][1]]
+    header = rows[start].cells
+    body = [row for row in rows[start + 1 :] if row.cells != header]
     for line, cells in body:
         if len(cells) > len(header):
             raise file_error(
@@ -132,7 +142,8 @@ def read_table(path: Path, warn: Callable[[str], None]) -> Table:
         for index, name in enumerate(header)
         if name
     }
-    return Table(str(path), columns, [line for line, _ in body], "." if delimiter == "," else "")
+    lines = [row.line for row in body]
+    return Table(str(path), columns, lines, usual_decimal="." if delimiter == "," else "")
 
 
 def _decode(path: Path, warn: Callable[[str], None]) -> str:
@@ -155,10 +166,12 @@ def _decode(path: Path, warn: Callable[[str], None]) -> str:
     return text.rstrip("\0")
 
 
-Rows = list[tuple[int, list[str]]]
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Rows:
+def _rows(path: Path, text: str, delimiter: str) -> list[_Row]:
     """Return the rows that hold something, each without the empty cells at its end."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows = []
@@ -168,7 +181,7 @@ def _rows(path: Path, text: str, delimiter: str) -> Rows:
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not (len(cells) == 1 and cells[0].startswith("#")):
-                rows.append((reader.line_num, cells))
+                rows.append(_Row(reader.line_num, cells))
     except csv.Error as error:
         raise file_error(path, f"line {reader.line_num} cannot be read ({error})", _SAVE) from error
     return rows
@@ -178,17 +191,17 @@ def _is_header(cells: list[str]) -> bool:
     return not any(re.fullmatch(r"[-+\d\s.,;]+", cell) for cell in cells)
 
 
-def _header_row(rows: Rows) -> int:
+def _header_row(rows: list[_Row]) -> int:
     """Return the last row of words down to the first full row, since a title has fewer cells."""
-    widths = [len(cells) for _, cells in rows[:50]]
+    widths = [len(cells) for _, cells in rows[:_HEADER_WITHIN]]
     full = widths.index(max(widths))
-    return next((n for n in range(full, -1, -1) if _is_header(rows[n][1])), full)
+    return next((n for n in range(full, -1, -1) if _is_header(rows[n].cells)), full)
 
 
-def _regularity(rows: Rows) -> tuple[bool, int]:
+def _regularity(rows: list[_Row]) -> tuple[bool, int]:
     """Score a separator: it should cut the header, and no later row into more cells than that."""
     if not rows:
         return False, 0
     start = _header_row(rows)
-    width = len(rows[start][1])
-    return width > 1 and _is_header(rows[start][1]), width
+    width = len(rows[start].cells)
+    return width > 1 and _is_header(rows[start].cells), width

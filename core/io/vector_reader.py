@@ -23,6 +23,7 @@ from .tables import Table
 _KIND_NAMES = ("points", "lines", "polygons")
 _BATCH = 50_000
 _CHECKED_TOGETHER = 200
+_SEGMENTS_A_QUARTER = 90  # Of a disc's outline.
 
 
 def undamaged(name: str) -> AbstractContextManager[None]:
@@ -145,17 +146,19 @@ class VectorFile:
     ) -> Iterator[Columns]:
         """Yield batches of `x`, `y`, the feature's `index` and the fields, with NaN for null."""
         self.require_kind(POINT)
-        indices, features, first = [self.field(name) for name in fields], iter(self), 0
+        indices = [self.field(name) for name in fields]
+        features, first = iter(self), 0
         while rows := [self._point_row(f, indices) for f in itertools.islice(features, _BATCH)]:
             checkpoint()
-            table = np.array(rows, float).T
-            x, y = transform(table[0], table[1], self.crs, crs)
-            index, first = first + np.arange(len(rows)), first + len(rows)
+            x, y, *values = np.array(rows, float).T
+            x, y = transform(x, y, self.crs, crs)
+            index = first + np.arange(len(rows))
+            first += len(rows)
             yield {
                 "x": x * crs.unit,
                 "y": y * crs.unit,
                 "index": index,
-                **dict(zip(fields, table[2:])),
+                **dict(zip(fields, values)),
             }
 
     def _point_row(self, feature: ogr.Feature, indices: list[int]) -> list[float]:
@@ -202,7 +205,7 @@ class VectorFile:
                 if convert:
                     geometry.Transform(convert)
                 if radius:
-                    geometry = geometry.Buffer(radius / crs.unit, 90)
+                    geometry = geometry.Buffer(radius / crs.unit, _SEGMENTS_A_QUARTER)
                 for part in _valid_parts(geometry):
                     if (
                         part.GetDimension() in kinds
@@ -210,8 +213,9 @@ class VectorFile:
                     ):
                         parts.append(bytes(part.ExportToWkb(ogr.wkbNDR)))
                         numbers.append(number)
-                        bounds.append(part.GetEnvelope())
-        boxes = np.array(bounds, float).reshape(-1, 4)[:, [0, 2, 1, 3]] * crs.unit
+                        west, east, south, north = part.GetEnvelope()
+                        bounds.append((west, south, east, north))
+        boxes = np.array(bounds, float).reshape(-1, 4) * crs.unit
         return Shapes(tuple(parts), np.array(numbers, np.int64), boxes, crs.unit)
 
 

@@ -23,6 +23,10 @@ from .vector_reader import VectorFile
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
 _FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
+_LITTLE_ENDIAN = 1
+_VERTEX_BYTES = 16
+_ROWS_BETWEEN_CHECKPOINTS = 2000
+_DROPPED = -1  # In GDAL's map from old fields to new ones.
 
 Fields = Mapping[str, type]
 Batch = tuple[Sequence[bytes], Columns]  # WKB in map units, and the attributes.
@@ -30,25 +34,26 @@ Batch = tuple[Sequence[bytes], Columns]  # WKB in map units, and the attributes.
 
 def point_wkb(x: Array, y: Array, crs: Crs) -> list[bytes]:
     records = np.empty(len(x), [("order", "u1"), ("type", "<u4"), ("x", "<f8"), ("y", "<f8")])
-    records["order"], records["type"] = 1, 1
+    records["order"], records["type"] = _LITTLE_ENDIAN, POINTS
     records["x"], records["y"] = x / crs.unit, y / crs.unit
-    return list(records.view("V21").tolist())
+    return list(records.view(f"V{records.itemsize}").tolist())
 
 
 def line_wkb(segments: Array, crs: Crs) -> list[bytes]:
-    header = struct.pack("<BII", 1, 2, 2)
+    header = struct.pack("<BII", _LITTLE_ENDIAN, LINES, 2)
     return [header + row.tobytes() for row in (segments / crs.unit).astype("<f8")]
 
 
 def polygon_wkb(polygons: Polygons, crs: Crs) -> list[bytes]:
     data = (polygons.xy / crs.unit).astype("<f8").tobytes()
-    rings = [
-        struct.pack("<I", n + 1) + data[16 * i : 16 * (i + n)] + data[16 * i : 16 * i + 16]
-        for i, n in zip(polygons.ring_starts.tolist(), polygons.ring_lengths.tolist())
-    ]
+    rings = []
+    for first, count in zip(polygons.ring_starts.tolist(), polygons.ring_lengths.tolist()):
+        vertices = data[first * _VERTEX_BYTES : (first + count) * _VERTEX_BYTES]
+        closing_vertex = vertices[:_VERTEX_BYTES]
+        rings.append(struct.pack("<I", count + 1) + vertices + closing_vertex)
     counts = run_lengths(polygons.shells, len(rings)).tolist()
     return [
-        struct.pack("<BII", 1, 3, n) + b"".join(rings[i : i + n])
+        struct.pack("<BII", _LITTLE_ENDIAN, POLYGONS, n) + b"".join(rings[i : i + n])
         for i, n in zip(polygons.shells.tolist(), counts)
     ]
 
@@ -62,11 +67,8 @@ def _new_layer(
     taken: Iterable[str],
 ) -> Iterator[ogr.Layer]:
     names = {name.lower() for name in taken}
-    options = [
-        f"{option}={next(n for n in (name + '_' * i for i in itertools.count()) if n not in names)}"
-        for option, name in (("FID", "fid"), ("GEOMETRY_NAME", "geom"))
-    ]
-    options.append("SPATIAL_INDEX=NO")
+    key, shape = _unused("fid", names), _unused("geom", names)
+    options = [f"FID={key}", f"GEOMETRY_NAME={shape}", "SPATIAL_INDEX=NO"]
     with (
         writing(path),
         _closing(ogr.GetDriverByName("GPKG").CreateDataSource(str(path))) as dataset,
@@ -78,6 +80,12 @@ def _new_layer(
         dataset.StartTransaction()
         yield layer
         dataset.CommitTransaction()
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
 
 
 @contextmanager
@@ -133,7 +141,8 @@ def write_layer(
     with _new_layer(path, crs, geometry, metadata, fields) as layer:
         for name, kind in fields.items():
             layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
-    table, names = _layer_name(path), list(fields) + ["geom"] * (geometry != TABLE)
+    table = _layer_name(path)
+    names = list(fields) if geometry == TABLE else [*fields, "geom"]
     columns, places = ", ".join(map(_quoted, names)), ", ".join("?" * len(names))
     insert = f"INSERT INTO {_quoted(table)} ({columns}) VALUES ({places})"  # nosec B608: all quoted
     try:
@@ -170,7 +179,7 @@ def _quoted(name: str) -> str:
 
 def _watched(rows: Iterable[Any], checkpoint: Callable[[], None]) -> Iterator[Any]:
     for number, row in enumerate(rows):
-        if number % 2000 == 0:
+        if number % _ROWS_BETWEEN_CHECKPOINTS == 0:
             checkpoint()
         yield row
 
@@ -209,7 +218,7 @@ def copy_with_fields(
         for old in source.layer.schema:
             if rival := added.get(old.name.lower()):
                 if _same_numbers(source.values(old.name), columns[rival]):
-                    places.append(-1)
+                    places.append(_DROPPED)
                     continue
                 spare = (f"{old.name}_old{number or ''}" for number in itertools.count())
                 renamed[old.name] = next(name for name in spare if name.lower() not in taken)
@@ -224,7 +233,7 @@ def copy_with_fields(
         for original, row in _watched(zip(source, _rows(columns, fields)), checkpoint):
             feature = ogr.Feature(definition)
             feature.SetFromWithMap(original, True, places)
-            feature.SetFID(original.GetFID() if keyed else -1)
+            feature.SetFID(original.GetFID() if keyed else ogr.NullFID)
             _fill(feature, first, row)
             layer.CreateFeature(feature)
     awaited(checkpoint, _index, path)
