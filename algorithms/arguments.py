@@ -20,7 +20,7 @@ from qgis.core import (
 
 from ..core.errors import ForestlineError
 from ..core.progress import Feedback
-from ..core.settings import Execution, Layer, Points
+from ..core.settings import Layer
 from . import layers
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -77,6 +77,10 @@ class Arguments:
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self._context)
 
+    def offers(self, name: str) -> bool:
+        """Tell whether the tool has this parameter at all."""
+        return self._tool.parameterDefinition(name) is not None
+
     def has(self, name: str) -> bool:
         value = layers.plain_value(self._values.get(name), self._context)
         return not (value is None or (isinstance(value, (str, list)) and not value))
@@ -109,7 +113,7 @@ class Arguments:
         return _SWITCHES[typed] if typed else bool(self._as("Boolean", name))
 
     def text(self, name: str) -> str:
-        return str(self._as("String", name)).strip() if self._tool.parameterDefinition(name) else ""
+        return str(self._as("String", name)).strip() if self.offers(name) else ""
 
     def choice(self, name: str) -> str:
         """QGIS would quietly take the default for an unknown value; the core refuses it."""
@@ -120,9 +124,8 @@ class Arguments:
         value = layers.plain_value(self._values.get(name), self._context)
         value = value or self._tool.parameterDefinition(name).defaultValue() or []
         items = value if isinstance(value, list) else [value]
-        return [
-            w.strip() for item in items for w in str(item).replace(";", ",").split(",") if w.strip()
-        ]
+        words = (word.strip() for item in items for word in re.split("[,;]", str(item)))
+        return [word for word in words if word]
 
     def numbers(self, name: str) -> list[float]:
         try:
@@ -135,15 +138,19 @@ class Arguments:
     def path(self, name: str) -> Path | None:
         return Path(self._as("File", name)) if self.has(name) else None
 
-    def points(self) -> Points:
-        listed = [str(name) for name in self._as("FileList", "POINTS")]
-        paths = [p for name in listed for p in ([name] if Path(name).exists() else name.split(";"))]
-        extent, extent_crs = None, ""
-        if self.has("EXTENT"):
-            box = self._as("Extent", "EXTENT")
-            extent = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
-            extent_crs = _wkt(self._as("ExtentCrs", "EXTENT"))
-        return Points(paths, self.crs("CRS"), self.choice("HEIGHT_UNIT"), extent, extent_crs)
+    def files(self, name: str) -> list[str]:
+        """A command may give several in one value, with semicolons between them."""
+        paths = []
+        for entry in map(str, self._as("FileList", name)):
+            paths += [entry] if Path(entry).exists() else entry.split(";")
+        return paths
+
+    def extent(self, name: str) -> tuple[float, float, float, float]:
+        box = self._as("Extent", name)
+        return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+
+    def extent_crs(self, name: str) -> str:
+        return _wkt(self._as("ExtentCrs", name))
 
     def crs(self, name: str) -> str:
         value, crs = self._values.get(name), _wkt(self._as("Crs", name))
@@ -155,7 +162,7 @@ class Arguments:
         layer = self._as("RasterLayer", name)
         if layer is None:
             raise ForestlineError(
-                unreadable_input(self._tool, self._values, self._context)
+                layers.unreadable_input(self._tool, self._values, self._context)
                 or self._tool.invalidRasterError(self._values, name)
             )
         return layers.raster_path(layer, self._folder / name)
@@ -173,7 +180,7 @@ class Arguments:
             return Layer(path)
         if source is None:
             raise ForestlineError(
-                unreadable_input(self._tool, self._values, self._context)
+                layers.unreadable_input(self._tool, self._values, self._context)
                 or self._tool.invalidSourceError(self._values, name)
             )
         copy = self._folder / f"{name}.gpkg"
@@ -192,12 +199,6 @@ class Arguments:
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None
-
-    def execution(self) -> Execution:
-        if not self._tool.parameterDefinition("TILE_SIZE"):
-            return Execution(feedback=self.feedback)
-        tiling = self.number("TILE_SIZE"), self.integer("WORKERS"), self.text("SCHEDULER")
-        return Execution(*tiling, self.path("WORK_FOLDER"), self.feedback)
 
     def output(self, name: str) -> Path:
         """Return where to write an output that cannot be skipped: by default a temporary file."""
@@ -229,27 +230,3 @@ class Arguments:
                 path, self._tool, self._values, name, self._context, self._feedback
             )
         return dict(self._outputs)
-
-
-def unreadable_input(
-    tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
-) -> str:
-    """Say why a layer's file does not open. QGIS says "not found", even of a damaged one."""
-    from ..core.io.raster_reader import is_raster_file, open_raster
-    from ..core.io.vector_reader import open_vector
-
-    for parameter in tool.parameterDefinitions():
-        value, kind = values.get(parameter.name()), parameter.type()
-        if (
-            kind in ("raster", "source", "layer")
-            and isinstance(value, str)
-            and value
-            and "|" not in value
-        ):
-            try:
-                if not parameter.checkValueIsAcceptable(value, context):
-                    is_raster = kind == "raster" or is_raster_file(value)
-                    open_raster(value) if is_raster else open_vector(Layer(value))
-            except ForestlineError as error:
-                return str(error)
-    return ""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import inspect
+import math
 from collections.abc import Mapping
 from enum import Enum
 from pathlib import Path
@@ -25,9 +26,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import ForestlineError
 from ..core.requirements import PACKAGES, missing
 from ..core.results import Result
-from .arguments import Arguments, unreadable_input
-from .layers import is_text_file
-from .parameters import Parameter
+from .arguments import Arguments
+from .layers import is_text_file, unreadable_input
+from .parameters.factories import Parameter
 from .styles import Style, style_when_loaded
 
 
@@ -36,7 +37,7 @@ def icon_path(name: str) -> str:
 
 
 class Group(Enum):
-    """A group's id, its title, and its icon."""
+    """The toolbox's groups, in the order of the reference."""
 
     ONE_STEP = ("onestep", "One step", "forestline")
     POINT_CLOUD = ("pointcloud", "Point cloud", "points")
@@ -45,6 +46,9 @@ class Group(Enum):
     STANDS = ("stands", "Stands", "stands")
     ACCURACY = ("accuracy", "Accuracy", "accuracy")
     SETUP = ("setup", "Set-up", "setup")
+
+    def __init__(self, key: str, title: str, icon: str) -> None:
+        self.key, self.title, self.icon = key, title, icon
 
 
 class Tool(QgsProcessingAlgorithm):
@@ -73,16 +77,16 @@ class Tool(QgsProcessingAlgorithm):
         return self.title
 
     def groupId(self) -> str:
-        return self.section.value[0]
+        return self.section.key
 
     def group(self) -> str:
-        return self.section.value[1]
+        return self.section.title
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return icon_path(self.section.value[2])
+        return icon_path(self.section.icon)
 
     def paragraphs(self) -> list[str]:
         return [" ".join(p.split()) for p in inspect.cleandoc(self.__doc__ or "").split("\n\n")]
@@ -115,20 +119,13 @@ class Tool(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        # QGIS cannot open every text table that the core can, nor take selected features where a
-        # raster may go too. An empty layer stands in for those.
-        stand_in = QgsVectorLayer("None", "", "memory")
-        tables = {
-            parameter.name(): stand_in
+        empty_layer = QgsVectorLayer("None", "", "memory")
+        stand_ins = {
+            parameter.name(): empty_layer
             for parameter in self.parameterDefinitions()
-            for value in [parameters.get(parameter.name())]
-            if (parameter.type() in ("source", "layer") and is_text_file(value))
-            or (
-                parameter.type() == "layer"
-                and isinstance(value, QgsProcessingFeatureSourceDefinition)
-            )
+            if _only_the_core_takes(parameter, parameters.get(parameter.name()))
         }
-        valid, message = super().checkParameterValues(parameters | tables, context)
+        valid, message = super().checkParameterValues(parameters | stand_ins, context)
         if valid:
             return True, message
         for parameter in self.parameterDefinitions():
@@ -158,7 +155,14 @@ class Tool(QgsProcessingAlgorithm):
         return outputs | {name: _plain(figures.get(name)) for name in self.figures}
 
 
+def _only_the_core_takes(parameter: Parameter, value: Any) -> bool:
+    """QGIS opens fewer text tables, and takes no selected features where a raster may go too."""
+    if parameter.type() == "layer" and isinstance(value, QgsProcessingFeatureSourceDefinition):
+        return True
+    return parameter.type() in ("source", "layer") and is_text_file(value)
+
+
 def _plain(value: Any) -> Any:
     """QGIS takes neither numpy scalars nor, in JSON, NaN."""
     value = value.item() if hasattr(value, "item") else value
-    return None if value != value else value
+    return None if isinstance(value, float) and math.isnan(value) else value

@@ -26,7 +26,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..core.errors import Cancelled, file_error
+from ..core.errors import Cancelled, ForestlineError, file_error
 from ..core.settings import TEXT_ENDINGS, Layer
 
 _KEY_FIELD = "forestline_key"
@@ -76,6 +76,36 @@ def text_file_of(layer: QgsVectorLayer | None, source: QgsProcessingFeatureSourc
     return str(path) if is_text_file(path) and source.featureCount() == layer.featureCount() else ""
 
 
+def unreadable_input(
+    tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
+) -> str:
+    """Say why a layer's file does not open. QGIS says "not found", even of a damaged one."""
+    for parameter in tool.parameterDefinitions():
+        value, kind = values.get(parameter.name()), parameter.type()
+        is_path = isinstance(value, str) and value and "|" not in value
+        if kind not in ("raster", "source", "layer") or not is_path:
+            continue
+        try:
+            if not parameter.checkValueIsAcceptable(value, context):
+                _try_to_open(str(value), kind)
+        except ForestlineError as error:
+            return str(error)
+        except ModuleNotFoundError:
+            continue  # Without the reader's packages, QGIS's own message must do.
+    return ""
+
+
+def _try_to_open(path: str, kind: str) -> None:
+    from ..core.io.raster_reader import is_raster_file, open_raster
+
+    if kind == "raster" or is_raster_file(path):
+        open_raster(path)
+    else:
+        from ..core.io.vector_reader import open_vector
+
+        open_vector(Layer(path))
+
+
 def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
     """Return the layer's file, or a view of it with the CRS and no-data value set in QGIS."""
     source, provider = str(layer.source()), layer.dataProvider()
@@ -85,11 +115,8 @@ def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
     if layer.crs().isValid() and layer.crs() != provider.crs():
         changes["outputSRS"] = crs_text(layer.crs())
     if ranges := provider.userNoDataValues(1):
-        if (
-            len(ranges) > 1
-            or ranges[0].min() != ranges[0].max()
-            or provider.sourceHasNoDataValue(1)
-        ):
+        is_one_value = len(ranges) == 1 and ranges[0].min() == ranges[0].max()
+        if not is_one_value or provider.sourceHasNoDataValue(1):
             raise file_error(
                 source,
                 "its layer has extra no-data values that the file does not have",
@@ -160,7 +187,7 @@ def fill_sink(
     feedback: QgsProcessingFeedback,
 ) -> str:
     """Copy a finished GeoPackage into a temporary layer or a database; return its id."""
-    options = QgsVectorLayer.LayerOptions(False)
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
     layer = QgsVectorLayer(str(path), name, "ogr", options)
     fields = QgsFields(layer.fields())

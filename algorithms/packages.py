@@ -124,19 +124,9 @@ def install(packages: Sequence[Package], feedback: Feedback) -> None:
         pins.write_text(
             "".join(f"{name}=={version}\n" for name in _PINNED if (version := version_of(name)))
         )
-        command = [
-            *(
-                str(interpreter(feedback)),
-                "-m",
-                "pip",
-                "install",
-                "--no-input",
-                "--only-binary",
-                ":all:",
-            ),
-            *("--constraint", str(pins), "--target", str(staging)),
-            *(f"{package.name}>={package.oldest}" for package in packages),
-        ]
+        command = [str(interpreter(feedback)), "-m", "pip", "install", "--no-input"]
+        command += ["--only-binary", ":all:", "--constraint", str(pins), "--target", str(staging)]
+        command += [f"{package.name}>={package.oldest}" for package in packages]
         status, log = _run(command, feedback)
         if status:
             remedy = (
@@ -147,17 +137,22 @@ def install(packages: Sequence[Package], feedback: Feedback) -> None:
             raise ForestlineError(
                 f"pip could not install the packages. {remedy}. It said: {log[-600:]}"
             )
-        wanted = {package.module for package in packages}
-        for entry in sorted(staging.iterdir()):
-            module = re.split(r"[-.]", entry.name)[0].lower()
-            shipped = (
-                module not in wanted and not (folder() / module).exists() and _is_shipped(module)
-            )
-            if not shipped and module not in ("bin", "__pycache__"):
-                shutil.rmtree(folder() / entry.name, ignore_errors=True)
-                os.replace(entry, folder() / entry.name)
+        _keep_what_is_new(staging, wanted={package.module for package in packages})
     activate()
 
 
+def _keep_what_is_new(staging: Path, wanted: set[str]) -> None:
+    """pip brings every dependency. Of those, leave out what QGIS ships."""
+    for entry in sorted(staging.iterdir()):
+        module = re.split(r"[-.]", entry.name)[0].lower()
+        if module in ("bin", "__pycache__"):
+            continue
+        if module in wanted or not _is_shipped(module):
+            shutil.rmtree(folder() / entry.name, ignore_errors=True)
+            os.replace(entry, folder() / entry.name)
+
+
 def _is_shipped(module: str) -> bool:
+    if (folder() / module).exists():
+        return False
     return importlib.util.find_spec({"pillow": "PIL", "pil": "PIL"}.get(module, module)) is not None

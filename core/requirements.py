@@ -25,6 +25,7 @@ PACKAGES = (
     Package("laspy", "laspy", "2.5", "reading LAS and LAZ files"),
     Package("lazrs", "lazrs", "0.6", "reading LAZ files"),
     Package("skimage", "scikit-image", "0.19", "drawing crowns"),
+    Package("shapely", "shapely", "1.7", "reading vector layers"),
     Package("scipy", "scipy", "1.6", "every tool"),
 )
 

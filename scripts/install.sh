@@ -6,9 +6,9 @@ venv=$1
 cd "$(dirname "$0")/.."
 
 packages="qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-skimage python3-venv"
-packages="$packages ca-certificates"
+packages="$packages python3-shapely ca-certificates"
 if [ "$2" = test ]; then
-    packages="$packages python3-shapely python3-pip git xvfb xauth fonts-dejavu-core"
+    packages="$packages python3-pip git xvfb xauth fonts-dejavu-core"
     set -- -r requirements-dev.txt
 else
     set -- $(grep -E '^(laspy|lazrs)' requirements-dev.txt)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -14,31 +15,34 @@ from qgis.core import (
 from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QPointF
 
-from forestline.algorithms import bundled_models, common, one_step
-from forestline.algorithms import parameters as p
+from forestline.algorithms import bundled_models
+from forestline.algorithms.parameters import definitions, forest, points, trees
+from forestline.algorithms.parameters import factories as p
 from forestline.algorithms.provider import ForestlineProvider
 
 ACROSS, DOWN = 250, 110
+Place = tuple[float, float]  # Column and row on the modeler's canvas.
 
 
 class Builder:
-    """Places are (column, row). A step's value is `step.OUTPUT`, `@INPUT`, or a constant."""
+    """A step's value is `step.OUTPUT`, `@INPUT`, or a constant."""
 
     def __init__(self, name: str, summary: str) -> None:
         self.model = QgsProcessingModelAlgorithm(name, "Models")
         self.model.setHelpContent({"ALG_DESC": summary, "SHORT_DESCRIPTION": summary})
         self._order: list[str] = []
 
-    def input(self, parameter: Any, column: float, row: float) -> None:
+    def input(self, parameter: Any, at: Place) -> None:
         box = QgsProcessingModelParameter(parameter.name())
-        box.setPosition(_at(column, row))
+        box.setPosition(_at(*at))
         self._order.append(parameter.name())
         self._help(parameter.name(), parameter.help())
         self.model.addModelParameter(parameter, box)
         self.model.setParameterOrder(self._order)
 
-    def step(self, tool: str, column: float, row: float, *outputs: str, **values: str) -> None:
+    def step(self, tool: str, *, at: Place, outputs: Sequence[str] = (), **values: str) -> None:
         """An output is `NAME=label`; in commands it is then `tool:label`."""
+        column, row = at
         child = QgsProcessingModelChildAlgorithm(f"forestline:{tool}")
         child.setChildId(tool)
         child.setDescription(child.algorithm().displayName())
@@ -88,7 +92,7 @@ def forest_model() -> Builder:
         "The whole method of 'Delineate forest', chained from the single tools. "
         "Its defaults are the Austrian definition.",
     )
-    b.input(common.points(), 0, 0)
+    b.input(points.files(), at=(0, 0))
     for name, row in (
         ("MIN_HEIGHT", 2),
         ("MIN_COVER", 5),
@@ -96,31 +100,33 @@ def forest_model() -> Builder:
         ("MIN_GAP", 6.1),
         ("MIN_WIDTH", 6.6),
     ):
-        b.input(common.criterion(name), 0, row)
-    b.input(common.exclude(), 0, 7.1)
-    b.input(common.include(), 0, 7.6)
-    b.input(common.cover_measure(), 0, 4.5)
-    b.input(common.settlements()[0], 0, 8.1)
-    b.input(common.point_options()[0], 0, 0.5)
-    b.input(p.advanced(common.crown_model())[0], 0, 4)
+        b.input(forest.criterion(name), at=(0, row))
+    b.input(forest.exclude(), at=(0, 7.1))
+    b.input(forest.include(), at=(0, 7.6))
+    b.input(forest.cover_measure(), at=(0, 4.5))
+    b.input(forest.settlements(), at=(0, 8.1))
+    b.input(points.crs(), at=(0, 0.5))
+    b.input(p.advanced(trees.crown_model())[0], at=(0, 4))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
-    b.step("baserasters", 1.2, 0.3, POINTS="@POINTS", CRS="@CRS")
+    b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS")
     b.step(
         "vegetationmask",
-        2.4,
-        1.2,
+        at=(2.4, 1.2),
         ECHO_RATIO="baserasters.ECHO_RATIO",
         NDSM=ndsm,
         BUILDINGS=buildings,
     )
     b.step(
-        "minimumheight", 1.6, 2.2, NDSM=ndsm, MASK="vegetationmask.OUTPUT", MIN_HEIGHT="@MIN_HEIGHT"
+        "minimumheight",
+        at=(1.6, 2.2),
+        NDSM=ndsm,
+        MASK="vegetationmask.OUTPUT",
+        MIN_HEIGHT="@MIN_HEIGHT",
     )
     b.step(
         "treetops",
-        2.6,
-        3.2,
+        at=(2.6, 3.2),
         NDSM=ndsm,
         MASK=crown_cells,
         METHOD="local_maxima",
@@ -128,8 +134,7 @@ def forest_model() -> Builder:
     )
     b.step(
         "crownradii",
-        1.8,
-        4.2,
+        at=(1.8, 4.2),
         TREES="treetops.OUTPUT",
         NDSM=ndsm,
         DTM=dtm,
@@ -138,8 +143,7 @@ def forest_model() -> Builder:
     )
     b.step(
         "crowncover",
-        2.6,
-        5.2,
+        at=(2.6, 5.2),
         TREES="crownradii.OUTPUT",
         MASK=crown_cells,
         MIN_COVER="@MIN_COVER",
@@ -152,10 +156,8 @@ def forest_model() -> Builder:
     }
     b.step(
         "generalise",
-        1.8,
-        6.3,
-        "OUTPUT=MASK",
-        "POLYGONS=OUTPUT",
+        at=(1.8, 6.3),
+        outputs=["OUTPUT=MASK", "POLYGONS=OUTPUT"],
         MASK="crowncover.OUTPUT",
         BUILDINGS=buildings,
         CROWN_CELLS=crown_cells,
@@ -169,38 +171,36 @@ def stand_model() -> Builder:
         "points_to_stands",
         "From points to the forest, its trees, and stands with their attributes.",
     )
-    b.input(common.points(), 0, 0)
-    definition = one_step.definition()
+    b.input(points.files(), at=(0, 0))
+    definition = definitions.definition()
     definition.setMetadata({})  # Its widget's name holds the plugin's folder, which can differ.
-    b.input(definition, 0, 1.2)
-    b.input(common.exclude(), 0, 1.8)
-    b.input(common.include(), 0, 2.3)
-    b.input(common.settlements()[0], 0, 2.8)
-    b.input(common.point_options()[0], 0, 0.5)
+    b.input(definition, at=(0, 1.2))
+    b.input(forest.exclude(), at=(0, 1.8))
+    b.input(forest.include(), at=(0, 2.3))
+    b.input(forest.settlements(), at=(0, 2.8))
+    b.input(points.crs(), at=(0, 0.5))
     for name, row in (("METHOD", 3.6), ("MIN_AREA", 4.1), ("MEAN_AREA", 4.6)):
         tool = QgsApplication.processingRegistry().algorithmById("forestline:segmentstands")
         parameter = tool.parameterDefinition(name).clone()
         parameter.setDescription(f"Stands: {parameter.description().lower()}")
-        b.input(parameter, 0, row)
+        b.input(parameter, at=(0, row))
     rasters = {name: f"baserasters.{name}" for name in ("NDSM", "DTM", "ECHO_RATIO", "BUILDINGS")}
     inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
-    b.step("baserasters", 1.3, 0.2, POINTS="@POINTS", CRS="@CRS")
+    b.step("baserasters", at=(1.3, 0.2), POINTS="@POINTS", CRS="@CRS")
     b.step(
         "delineateforest",
-        1.5,
-        1.5,
-        "OUTPUT=FOREST",
+        at=(1.5, 1.5),
+        outputs=["OUTPUT=FOREST"],
         DEFINITION="@DEFINITION",
         EXCLUDE="@EXCLUDE",
         INCLUDE="@INCLUDE",
         SETTLEMENTS="@SETTLEMENTS",
         **rasters,
     )
-    b.step("treetops", 2.4, 2.8, "OUTPUT=TREES", DTM=rasters["DTM"], **inside)
+    b.step("treetops", at=(2.4, 2.8), outputs=["OUTPUT=TREES"], DTM=rasters["DTM"], **inside)
     b.step(
         "segmentstands",
-        1.3,
-        4,
+        at=(1.3, 4),
         METHOD="@METHOD",
         MIN_AREA="@MIN_AREA",
         MEAN_AREA="@MEAN_AREA",
@@ -208,9 +208,8 @@ def stand_model() -> Builder:
     )
     b.step(
         "standattributes",
-        2.2,
-        5.2,
-        "OUTPUT=STANDS",
+        at=(2.2, 5.2),
+        outputs=["OUTPUT=STANDS"],
         STANDS="segmentstands.OUTPUT",
         NDSM=rasters["NDSM"],
         TREES="treetops.OUTPUT",

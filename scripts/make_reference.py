@@ -2,62 +2,179 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from make_zip import ROOT
 from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 
-from forestline.algorithms import common
 from forestline.algorithms.base import Group, Tool
+from forestline.algorithms.parameters import (
+    definitions,
+    execution,
+    forest,
+    points,
+    rasters,
+    references,
+    surfaces,
+    trees,
+)
+from forestline.algorithms.parameters.factories import Parameter
 from forestline.algorithms.provider import all_tools
 
 PAGE = ROOT / "docs" / "tools.md"
 FLAGS = QgsProcessingParameterDefinition.Flag
-_HEADER = "| Name | Label | Default | Meaning |\n| --- | --- | --- | --- |"
+MAX_LISTED_CHOICES = 8
+_COLUMNS = ("Name", "Label", "Default", "Meaning")
 _INTRODUCTION = """# Tool reference
 
 `make reference` writes this page from the tools' own help. In a command or a script, a tool is
 `forestline:` and its id. Lengths are metres, areas square metres and cover percent, whatever the
 units of the data. Names in italics are advanced parameters.
 
-## Parameters of most tools
-"""
+What several tools take is described once, under [Shared parameters](#shared-parameters). Each tool
+lists those by name. They can be left out unless it marks them as required."""
 
 
-def _row(parameter: Any) -> str:
-    name, default, text = f"`{parameter.name()}`", parameter.defaultValue(), parameter.help()
-    if parameter.type() == "enum" and len(parameter.options()) < 9:
-        text += f" Choices: {', '.join(f'`{option}`' for option in parameter.options())}."
+class Row(NamedTuple):
+    """What is said of a parameter, apart from whether a tool requires it or shows it at once."""
+
+    name: str
+    label: str
+    default: str
+    meaning: str
+
+    @classmethod
+    def of(cls, parameter: Parameter) -> Row:
+        meaning = parameter.help()
+        if parameter.type() == "enum" and len(parameter.options()) <= MAX_LISTED_CHOICES:
+            meaning += f" Choices: {', '.join(f'`{option}`' for option in parameter.options())}."
+        return cls(parameter.name(), parameter.description(), _default(parameter), meaning)
+
+
+Subjects = dict[str, list[Row]]
+
+
+def _by_subject() -> dict[str, list[Parameter]]:
+    """A parameter that several tools have, and that is not listed here, goes under "Other"."""
+    return {
+        "Points": [points.files(), points.crs(), points.extent()],
+        "Heights and rasters": [
+            rasters.ndsm(),
+            rasters.dtm(),
+            rasters.echo_ratio(),
+            rasters.buildings(),
+            rasters.height_unit(),
+        ],
+        "Surfaces": [surfaces.cell_size(), *surfaces.options()],
+        "Tops and crowns": [trees.top_method(), trees.crown_model(), *trees.crown_options()],
+        "Definitions": [
+            definitions.definition(),
+            *definitions.own_definition(),
+            *definitions.overrides(*forest.CRITERIA),
+            definitions.cover_measure(),
+        ],
+        "Forest": [
+            forest.stocked_land(),
+            *(forest.criterion(name) for name in forest.CRITERIA),
+            forest.threshold(),
+            forest.cover_measure(),
+            forest.max_circumradius(),
+            forest.border(),
+        ],
+        "Land use": [forest.exclude(), forest.include(), *forest.settlement_options()],
+        "Field data": [references.table_crs()],
+        "Execution": execution.options(),
+    }
+
+
+def _shared(tools: list[Tool]) -> Subjects:
+    uses = Counter(Row.of(parameter) for tool in tools for parameter in tool.parameterDefinitions())
+    subjects = {subject: list(map(Row.of, found)) for subject, found in _by_subject().items()}
+    placed = {row for rows in subjects.values() for row in rows}
+    subjects["Other"] = [row for row in uses if row not in placed]
+    shared = {subject: [row for row in rows if uses[row] > 1] for subject, rows in subjects.items()}
+    for subject, rows in shared.items():
+        if len({row.name for row in rows}) < len(rows):
+            raise SystemExit(f"Two parameters under '{subject}' have one name. Move one of them.")
+    return {subject: rows for subject, rows in shared.items() if rows}
+
+
+def _default(parameter: Parameter) -> str:
+    default = parameter.defaultValue()
     if default is None:
-        shown = "optional" if parameter.flags() & FLAGS.FlagOptional else "required"
-    else:
-        plain = f"{default:g}" if isinstance(default, float) else default
-        shown = f"`{','.join(plain) if isinstance(plain, list) else plain}`"
-    name = f"*{name}*" if parameter.flags() & FLAGS.FlagAdvanced else name
-    return f"| {name} | {parameter.description()} | {shown} | {text} |"
+        return ""
+    if isinstance(default, list):
+        return f"`{','.join(default)}`"
+    return f"`{default:g}`" if isinstance(default, float) else f"`{default}`"
 
 
-def _section(tool: Tool, shared: list[str]) -> Iterator[str]:
-    tool.initAlgorithm()
+def _is_required(parameter: Parameter) -> bool:
+    return parameter.defaultValue() is None and not parameter.flags() & FLAGS.FlagOptional
+
+
+def _name(parameter: Parameter) -> str:
+    name = f"`{parameter.name()}`"
+    return f"*{name}*" if parameter.flags() & FLAGS.FlagAdvanced else name
+
+
+def _table(columns: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
+    lines = [columns, ("---",) * len(columns), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _own_row(parameter: Parameter) -> Row:
+    row = Row.of(parameter)
+    need = "required" if _is_required(parameter) else "optional"
+    return row._replace(name=_name(parameter), default=row.default or need)
+
+
+def _mentions(parameters: list[Parameter], shared: Subjects) -> Iterator[str]:
+    for subject, rows in shared.items():
+        names = [
+            _name(parameter) + (" (required)" if _is_required(parameter) else "")
+            for parameter in parameters
+            if Row.of(parameter) in rows
+        ]
+        if names:
+            yield f"- [{subject}](#{subject.lower().replace(' ', '-')}): {', '.join(names)}"
+
+
+def _tool_section(tool: Tool, shared: Subjects) -> Iterator[str]:
     yield f"### {tool.title}: `{tool.name()}`"
     yield from (text.replace("*", "\\*") for text in tool.paragraphs())
-    rows = {parameter.name(): _row(parameter) for parameter in tool.parameterDefinitions()}
-    yield "\n".join([_HEADER, *(row for row in rows.values() if row not in shared)])
-    if also := [f"`{name}`" for name, row in rows.items() if row in shared]:
-        yield f"Also takes {', '.join(also)}."
-    if figures := tool.figures:
-        lines = (f"| `{name}` | {label} |" for name, label in figures.items())
-        yield "\n".join(["| Figure | Meaning |\n| --- | --- |", *lines])
+    parameters = tool.parameterDefinitions()
+    if mentions := list(_mentions(parameters, shared)):
+        yield "\n".join(mentions)
+    described = {row for rows in shared.values() for row in rows}
+    if own := [parameter for parameter in parameters if Row.of(parameter) not in described]:
+        yield _table(_COLUMNS, map(_own_row, own))
+    if tool.figures:
+        figures = [(f"`{name}`", label) for name, label in tool.figures.items()]
+        yield _table(("Figure", "Meaning"), figures)
+
+
+def _shared_section(shared: Subjects) -> Iterator[str]:
+    yield "## Shared parameters"
+    for subject, rows in shared.items():
+        yield f"### {subject}"
+        cells = [row._replace(name=f"`{row.name}`", default=row.default or "none") for row in rows]
+        yield _table(_COLUMNS, cells)
 
 
 def reference() -> str:
-    shared = [_row(parameter) for parameter in (*common.point_options(), *common.execution())]
-    parts = [_INTRODUCTION.strip(), "\n".join([_HEADER, *shared])]
+    tools = all_tools()
+    for tool in tools:
+        tool.initAlgorithm()
+    shared = _shared(tools)
+    parts = [_INTRODUCTION]
     for group in Group:
-        parts.append(f"## {group.value[1]}")
-        for tool in all_tools():
-            parts += _section(tool, shared) if tool.section is group else ()
+        parts.append(f"## {group.title}")
+        for tool in tools:
+            if tool.section is group:
+                parts += _tool_section(tool, shared)
+    parts += _shared_section(shared)
     return "\n\n".join(parts) + "\n"
 
 

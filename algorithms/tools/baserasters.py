@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, points, surfaces
+from ..parameters import factories as p
 
 
 class BaseRasters(Tool):
@@ -29,11 +30,11 @@ class BaseRasters(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.points(),
-            common.cell_size(),
-            *common.surface_options(),
-            *common.point_options(),
-            *common.execution(),
+            points.files(),
+            surfaces.cell_size(),
+            *surfaces.options(),
+            *points.options(),
+            *execution.options(),
             p.optional(
                 p.raster_output("DTM", "Terrain (DTM)", "Elevation of the ground, in metres.")
             ),
@@ -62,5 +63,5 @@ class BaseRasters(Tool):
 
         outputs = given.outputs("DTM", "DSM", "NDSM", "ECHO_RATIO", "BUILDINGS")
         return base_rasters(
-            given.points(), common.read_surfaces(given), execution=given.execution(), **outputs
+            points.read(given), surfaces.read(given), execution=execution.read(given), **outputs
         )

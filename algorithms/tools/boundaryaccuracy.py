@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Buffers
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, references
+from ..parameters import factories as p
 
 
 class BoundaryAccuracy(Tool):
@@ -46,7 +47,7 @@ class BoundaryAccuracy(Tool):
                 Buffers.far,
                 "The second distance, also used for the errors layer.",
             ),
-            common.assessed_area("Only borders in it are assessed."),
+            references.assessed_area("Only borders in it are assessed."),
             *p.advanced(
                 p.switch(
                     "INNER_ONLY",
@@ -55,7 +56,7 @@ class BoundaryAccuracy(Tool):
                     "Leaves out the forest's outer edge, which two stand maps often share.",
                 )
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
@@ -71,13 +72,15 @@ class BoundaryAccuracy(Tool):
         from ...core.workflows.boundary_accuracy import boundary_accuracy
 
         settings = Buffers(
-            given.number("BUFFER_NEAR"), given.number("BUFFER_FAR"), given.switch("INNER_ONLY")
+            near=given.number("BUFFER_NEAR"),
+            far=given.number("BUFFER_FAR"),
+            inner_only=given.switch("INNER_ONLY"),
         )
         return boundary_accuracy(
             given.any_layer("INPUT"),
             given.any_layer("REFERENCE"),
             settings,
             area=given.optional_layer("AREA"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("ERRORS", "REPORT"),
         )

@@ -7,12 +7,13 @@ from qgis.core import Qgis
 
 from ...core import __version__
 from ...core.errors import file_error
+from ...core.progress import Feedback
 from ...core.requirements import PACKAGES, Package
 from ...core.results import Result
 from .. import packages
-from .. import parameters as p
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import factories as p
 
 DASK = Package("distributed", "distributed", "2024.1", "running on a cluster (optional)")
 
@@ -32,7 +33,10 @@ class CheckSetup(Tool):
     def inputs(self) -> list[p.Parameter]:
         return [
             p.switch(
-                "INSTALL", "Install what is missing", False, "Downloads the packages with pip."
+                "INSTALL",
+                "Install what is missing",
+                default=False,
+                text="Downloads the packages with pip.",
             )
         ]
 
@@ -42,16 +46,10 @@ class CheckSetup(Tool):
             f"Forestline {__version__}, QGIS {Qgis.version()}, Python {sys.version.split()[0]}, "
             f"GDAL {gdal.__version__}, numpy {packages.version_of('numpy')}"
         )
+        # Only what does not import. A package of QGIS's own is never replaced, however old.
         lacking = [package for package in PACKAGES if not packages.version_of(package.module)]
         if lacking and given.switch("INSTALL"):
-            feedback.info(f"Installing into {packages.folder()}...")
-            try:
-                packages.install(lacking, feedback)
-            except OSError as error:
-                remedy = "Check the free space, restart QGIS and try again"
-                raise file_error(
-                    packages.folder(), f"installing failed ({error})", remedy
-                ) from error
+            _install(lacking, feedback)
         present, missing = [], []
         for package in (*PACKAGES, DASK):
             version = packages.version_of(package.module)
@@ -70,3 +68,12 @@ class CheckSetup(Tool):
                 feedback.warn(f"Missing: {package.name}, for {package.purpose}. {remedy}.")
         feedback.progress(100)
         return Result({"PRESENT": ", ".join(present), "MISSING": ", ".join(missing)})
+
+
+def _install(lacking: list[Package], feedback: Feedback) -> None:
+    feedback.info(f"Installing into {packages.folder()}...")
+    try:
+        packages.install(lacking, feedback)
+    except OSError as error:
+        remedy = "Check the free space, restart QGIS and try again"
+        raise file_error(packages.folder(), f"installing failed ({error})", remedy) from error

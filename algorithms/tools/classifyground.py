@@ -2,10 +2,10 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Ground
-from .. import common
-from .. import parameters as p
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, points
+from ..parameters import factories as p
 
 
 class ClassifyGround(Tool):
@@ -26,7 +26,7 @@ class ClassifyGround(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.points(),
+            points.files(),
             *p.advanced(
                 p.number(
                     "CELL_SIZE",
@@ -59,8 +59,8 @@ class ClassifyGround(Tool):
                     "Widens the threshold on steep terrain.",
                 ),
             ),
-            *common.point_options(with_extent=False),
-            *common.execution(),
+            *points.options(with_extent=False),
+            *execution.options(),
             p.folder_output("OUTPUT", "Classified files", "A folder other than that of the input."),
         ]
 
@@ -68,8 +68,15 @@ class ClassifyGround(Tool):
         from ...core.workflows.ground import classify_ground
 
         settings = Ground(
-            *map(given.number, ("CELL_SIZE", "SLOPE", "WINDOW", "THRESHOLD", "SCALER"))
+            cell_size=given.number("CELL_SIZE"),
+            slope=given.number("SLOPE"),
+            window=given.number("WINDOW"),
+            threshold=given.number("THRESHOLD"),
+            scaler=given.number("SCALER"),
         )
         return classify_ground(
-            given.points(), settings, output=given.output("OUTPUT"), execution=given.execution()
+            points.read(given),
+            settings,
+            output=given.output("OUTPUT"),
+            execution=execution.read(given),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.definitions import built_in, definition
 from ...core.results import Result
-from .. import common, one_step, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import definitions, execution, forest, method, source
+from ..parameters import factories as p
 
 
 class CompareDefinitions(Tool):
@@ -25,21 +26,21 @@ class CompareDefinitions(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            *one_step.source(),
+            *source.alternatives(),
             p.choice(
                 "DEFINITIONS",
                 "Forest definitions",
                 list(built_in()),
                 list(built_in())[:5],
-                one_step.DEFINITION_HELP,
+                definitions.DEFINITION_HELP,
             ),
-            common.exclude(),
-            common.include(),
-            *p.advanced(one_step.definition_file()),
-            *one_step.overrides(*one_step.OVERRIDES),
-            *one_step.triple_options(),
-            *one_step.source_options(),
-            *common.execution(),
+            forest.exclude(),
+            forest.include(),
+            *p.advanced(definitions.definition_file()),
+            *definitions.overrides(*definitions.OVERRIDES),
+            *method.options(),
+            *source.options(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
@@ -62,14 +63,14 @@ class CompareDefinitions(Tool):
 
         chosen = [
             *map(definition, given.names("DEFINITIONS")),
-            *one_step.read_own_definitions(given).values(),
+            *definitions.read_own_definitions(given).values(),
         ]
         return compare_definitions(
-            one_step.read_source(given),
-            [one_step.overridden(given, rules) for rules in chosen],
+            source.read(given),
+            [definitions.overridden(given, rules) for rules in chosen],
             exclude=given.optional_layer("EXCLUDE"),
             include=given.optional_layer("INCLUDE"),
-            method=one_step.read_method(given),
-            execution=given.execution(),
+            method=method.read(given),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "AGREEMENT", "REPORT"),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Cover
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class CrownCover(Tool):
@@ -35,10 +36,12 @@ class CrownCover(Tool):
                 "TREES", "Trees", [p.POINT], "Points with a field 'radius', from 'Crown radii'."
             ),
             p.optional(
-                common.mask("Crown cells", "From 'Minimum height'. The stocked land gets its grid.")
+                rasters.mask(
+                    "Crown cells", "From 'Minimum height'. The stocked land gets its grid."
+                )
             ),
-            common.criterion("MIN_COVER"),
-            common.cover_measure(),
+            forest.criterion("MIN_COVER"),
+            forest.cover_measure(),
             *p.advanced(
                 p.added(
                     p.number(
@@ -48,11 +51,11 @@ class CrownCover(Tool):
                         "Canopy cover is counted in a circle of this area, 10 to 35 m across.",
                     )
                 ),
-                common.criterion("MAX_EDGE_RATIO"),
-                common.max_circumradius(),
-                common.border(),
+                forest.criterion("MAX_EDGE_RATIO"),
+                forest.max_circumradius(),
+                forest.border(),
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "TRIANGLES",
@@ -86,6 +89,6 @@ class CrownCover(Tool):
             given.layer("TREES"),
             settings,
             mask=given.optional_raster("MASK"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("TRIANGLES", "OUTPUT"),
         )

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters, trees
+from ..parameters import factories as p
 
 
 class CrownRadii(Tool):
@@ -39,9 +40,9 @@ class CrownRadii(Tool):
                     "Shows the crowns to measure, and fills in missing heights.",
                 )
             ),
-            common.dtm(),
-            p.optional(common.mask("Crown cells", "Only its cells count as crown.")),
-            common.crown_model(),
+            rasters.dtm(),
+            p.optional(rasters.mask("Crown cells", "Only its cells count as crown.")),
+            trees.crown_model(),
             *p.advanced(
                 p.number(
                     "MIN_HEIGHT",
@@ -50,9 +51,9 @@ class CrownRadii(Tool):
                     "Empty means 2 m, or every cell of the mask if there is one.",
                 )
             ),
-            *common.crown_options(),
-            common.height_unit(),
-            *common.execution(),
+            *trees.crown_options(),
+            rasters.height_unit(),
+            *execution.options(),
             p.vector_output(
                 "OUTPUT", "Trees with radii", p.POINT, "The trees, with radius in metres added."
             ),
@@ -63,11 +64,12 @@ class CrownRadii(Tool):
 
         return crown_radii(
             given.layer("TREES"),
-            common.read_crown_model(given),
+            trees.read_crown_model(given),
             ndsm=given.optional_raster("NDSM"),
             dtm=given.optional_raster("DTM"),
             mask=given.optional_raster("MASK"),
             min_height=given.optional_number("MIN_HEIGHT"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import CROWN_METHODS, Crowns
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class TreeCrowns(Tool):
@@ -23,7 +24,7 @@ class TreeCrowns(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.ndsm(),
+            rasters.ndsm(),
             p.optional(
                 p.features(
                     "TREES",
@@ -33,7 +34,7 @@ class TreeCrowns(Tool):
                     "kept.",
                 )
             ),
-            p.optional(common.mask("Mask", "Crowns lie only in its cells.")),
+            p.optional(rasters.mask("Mask", "Crowns lie only in its cells.")),
             p.choice(
                 "METHOD",
                 "Method",
@@ -41,7 +42,7 @@ class TreeCrowns(Tool):
                 Crowns.method,
                 "Where the border between two crowns goes.",
             ),
-            common.criterion("MIN_HEIGHT"),
+            forest.criterion("MIN_HEIGHT"),
             *p.advanced(
                 p.number(
                     "MAX_RADIUS",
@@ -50,8 +51,8 @@ class TreeCrowns(Tool):
                     "No crown reaches further from its top.",
                 )
             ),
-            common.height_unit(),
-            *common.execution(),
+            rasters.height_unit(),
+            *execution.options(),
             p.vector_output(
                 "OUTPUT",
                 "Crowns",
@@ -64,7 +65,9 @@ class TreeCrowns(Tool):
         from ...core.workflows.crowns import tree_crowns
 
         settings = Crowns(
-            given.choice("METHOD"), given.number("MIN_HEIGHT"), given.number("MAX_RADIUS")
+            method=given.choice("METHOD"),
+            min_height=given.number("MIN_HEIGHT"),
+            max_radius=given.number("MAX_RADIUS"),
         )
         return tree_crowns(
             given.raster("NDSM"),
@@ -72,5 +75,6 @@ class TreeCrowns(Tool):
             trees=given.optional_layer("TREES"),
             mask=given.optional_raster("MASK"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, one_step, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import definitions, execution, forest, method, source
+from ..parameters import factories as p
 
 
 class DelineateForest(Tool):
@@ -38,15 +39,15 @@ class DelineateForest(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            *one_step.source(),
-            one_step.definition(),
-            common.exclude(),
-            common.include(),
-            *one_step.overrides(*one_step.OVERRIDES, *one_step.TRIPLE_OVERRIDES),
-            *one_step.own_definition(),
-            *one_step.triple_options(),
-            *one_step.source_options(),
-            *common.execution(),
+            *source.alternatives(),
+            definitions.definition(),
+            forest.exclude(),
+            forest.include(),
+            *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
+            *definitions.own_definition(),
+            *method.options(),
+            *source.options(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
@@ -91,11 +92,11 @@ class DelineateForest(Tool):
         from ...core.workflows.forest import delineate_forest
 
         return delineate_forest(
-            one_step.read_source(given),
-            one_step.read_definition(given),
+            source.read(given),
+            definitions.read(given),
             exclude=given.optional_layer("EXCLUDE"),
             include=given.optional_layer("INCLUDE"),
-            method=one_step.read_method(given),
-            execution=given.execution(),
+            method=method.read(given),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
         )

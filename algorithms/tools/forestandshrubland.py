@@ -1,11 +1,12 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from ...core.settings import Method, Shrubland, Vegetation
-from .. import common, one_step, styles
-from .. import parameters as p
+from ...core.settings import Method, Shrubland
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import definitions, execution, forest, source, surfaces
+from ..parameters import factories as p
 
 
 class ForestAndShrubLand(Tool):
@@ -29,21 +30,21 @@ class ForestAndShrubLand(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            *one_step.source(),
-            one_step.definition(Shrubland.definition),
+            *source.alternatives(),
+            definitions.definition(Shrubland.definition),
             p.number(
                 "MAX_SHRUB_HEIGHT",
                 "Largest shrub height (m)",
                 Shrubland.max_height,
                 "Dwarf pine, green alder and young growth stay under it.",
             ),
-            common.exclude(),
-            common.include(),
-            *one_step.overrides(*one_step.OVERRIDES),
-            *one_step.own_definition(),
-            *p.advanced(common.settlement_distance()),
-            *one_step.source_options(),
-            *common.execution(),
+            forest.exclude(),
+            forest.include(),
+            *definitions.overrides(*definitions.OVERRIDES),
+            *definitions.own_definition(),
+            *p.advanced(forest.settlement_distance()),
+            *source.options(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
@@ -63,12 +64,15 @@ class ForestAndShrubLand(Tool):
         from ...core.workflows.shrubland import forest_and_shrub_land
 
         return forest_and_shrub_land(
-            one_step.read_source(given),
-            one_step.read_definition(given),
-            Shrubland(given.number("MAX_SHRUB_HEIGHT"), given.number("SETTLEMENT_DISTANCE")),
+            source.read(given),
+            definitions.read(given),
+            Shrubland(
+                max_height=given.number("MAX_SHRUB_HEIGHT"),
+                settlement_distance=given.number("SETTLEMENT_DISTANCE"),
+            ),
             exclude=given.optional_layer("EXCLUDE"),
             include=given.optional_layer("INCLUDE"),
-            method=Method(common.read_surfaces(given), Vegetation(given.number("THRESHOLD"))),
-            execution=given.execution(),
+            method=Method(surfaces=surfaces.read(given), vegetation=forest.read_vegetation(given)),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "CLASSES"),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Shape
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class Generalise(Tool):
@@ -22,12 +23,14 @@ class Generalise(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.mask("Mask", "The stocked land."),
-            *map(common.criterion, ("MIN_AREA", "MIN_GAP", "MIN_WIDTH")),
-            common.exclude(),
-            common.include(),
-            *p.advanced(common.buildings(), common.criterion("JOIN_DISTANCE")),
-            *common.settlements(),
+            forest.stocked_land(),
+            forest.criterion("MIN_AREA"),
+            forest.criterion("MIN_GAP"),
+            forest.criterion("MIN_WIDTH"),
+            forest.exclude(),
+            forest.include(),
+            *p.advanced(rasters.buildings(), forest.criterion("JOIN_DISTANCE")),
+            *forest.settlement_options(),
             *p.advanced(
                 p.optional(
                     p.raster(
@@ -37,7 +40,7 @@ class Generalise(Tool):
                     )
                 )
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.raster_output("OUTPUT", "Forest mask", "1 forest, 0 not forest, 255 no data.")
             ),
@@ -49,15 +52,20 @@ class Generalise(Tool):
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.criteria import generalise
 
-        shape = Shape(*map(given.number, ("MIN_AREA", "MIN_GAP", "MIN_WIDTH", "JOIN_DISTANCE")))
+        shape = Shape(
+            min_area=given.number("MIN_AREA"),
+            min_gap=given.number("MIN_GAP"),
+            min_width=given.number("MIN_WIDTH"),
+            join_distance=given.number("JOIN_DISTANCE"),
+        )
         return generalise(
             given.raster("MASK"),
             shape,
             exclude=given.optional_layer("EXCLUDE"),
             include=given.optional_layer("INCLUDE"),
-            settlement_distance=common.read_settlement_distance(given),
+            settlement_distance=forest.read_settlement_distance(given),
             buildings=given.optional_raster("BUILDINGS"),
             crown_cells=given.optional_raster("CROWN_CELLS"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "POLYGONS"),
         )

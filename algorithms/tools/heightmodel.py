@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters
+from ..parameters import factories as p
 
 
 class HeightModel(Tool):
@@ -24,13 +25,18 @@ class HeightModel(Tool):
             p.raster(
                 "DTM", "Terrain (DTM)", "Elevation of the ground. It is resampled if need be."
             ),
-            common.height_unit(),
-            *common.execution(),
+            rasters.height_unit(),
+            *execution.options(),
             p.raster_output("OUTPUT", "Canopy heights (nDSM)", "Metres above the ground."),
         ]
 
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.surfaces import height_model
 
-        rasters = given.raster("DSM"), given.raster("DTM")
-        return height_model(*rasters, output=given.output("OUTPUT"), **common.run_options(given))
+        return height_model(
+            given.raster("DSM"),
+            given.raster("DTM"),
+            output=given.output("OUTPUT"),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
+        )

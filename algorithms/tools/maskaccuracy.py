@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.accuracy.matrix import ACCURACIES, BUILDINGS
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters, references
+from ..parameters import factories as p
 
 
 class MaskAccuracy(Tool):
@@ -42,7 +43,7 @@ class MaskAccuracy(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.mask("Forest mask", "The map to check."),
+            rasters.mask("Forest mask", "The map to check."),
             p.any_layer(
                 "REFERENCE", "Reference", "A raster, polygons or sample points, in any CRS."
             ),
@@ -54,7 +55,7 @@ class MaskAccuracy(Tool):
                 "Values that mean forest",
                 "With commas between them. Empty means all but 0, or yes and true.",
             ),
-            common.assessed_area("Only this land is compared."),
+            references.assessed_area("Only this land is compared."),
             *p.advanced(
                 p.optional(
                     p.any_layer(
@@ -71,9 +72,9 @@ class MaskAccuracy(Tool):
                         "To measure the mapped forest outside it.",
                     )
                 ),
-                common.table_crs(),
+                references.table_crs(),
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
@@ -97,6 +98,6 @@ class MaskAccuracy(Tool):
             area=given.optional_layer("AREA"),
             buildings=given.optional_any_layer("BUILDINGS"),
             cadastre=given.optional_layer("CADASTRE"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("ERRORS", "REPORT"),
         )

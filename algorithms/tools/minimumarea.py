@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest
+from ..parameters import factories as p
 
 
 class MinimumArea(Tool):
@@ -21,10 +22,10 @@ class MinimumArea(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.mask("Mask", "The stocked land."),
-            common.criterion("MIN_AREA"),
-            common.criterion("MIN_GAP"),
-            *common.execution(),
+            forest.stocked_land(),
+            forest.criterion("MIN_AREA"),
+            forest.criterion("MIN_GAP"),
+            *execution.options(),
             p.raster_output("OUTPUT", "Large enough", "1 forest, 0 not forest, 255 no data."),
         ]
 
@@ -36,5 +37,5 @@ class MinimumArea(Tool):
             given.number("MIN_AREA"),
             given.number("MIN_GAP"),
             output=given.output("OUTPUT"),
-            execution=given.execution(),
+            execution=execution.read(given),
         )

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class MinimumHeight(Tool):
@@ -19,11 +20,11 @@ class MinimumHeight(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.ndsm(),
-            p.optional(common.mask("Vegetation mask", "Only its cells can pass.")),
-            common.criterion("MIN_HEIGHT"),
-            common.height_unit(),
-            *common.execution(),
+            rasters.ndsm(),
+            p.optional(rasters.mask("Vegetation mask", "Only its cells can pass.")),
+            forest.criterion("MIN_HEIGHT"),
+            rasters.height_unit(),
+            *execution.options(),
             p.raster_output("OUTPUT", "Crown cells", "1 high enough, 0 not, 255 no data."),
         ]
 
@@ -35,5 +36,6 @@ class MinimumHeight(Tool):
             given.number("MIN_HEIGHT"),
             mask=given.optional_raster("MASK"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest
+from ..parameters import factories as p
 
 
 class MinimumWidth(Tool):
@@ -21,9 +22,9 @@ class MinimumWidth(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.mask("Mask", "The stocked land."),
-            common.criterion("MIN_WIDTH"),
-            *common.execution(),
+            forest.stocked_land(),
+            forest.criterion("MIN_WIDTH"),
+            *execution.options(),
             p.raster_output("OUTPUT", "Wide enough", "1 forest, 0 not forest, 255 no data."),
         ]
 
@@ -34,5 +35,5 @@ class MinimumWidth(Tool):
             given.raster("MASK"),
             given.number("MIN_WIDTH"),
             output=given.output("OUTPUT"),
-            execution=given.execution(),
+            execution=execution.read(given),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import STAND_METHODS, Segmentation
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters
+from ..parameters import factories as p
 
 
 class SegmentStands(Tool):
@@ -27,7 +28,7 @@ class SegmentStands(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.optional(common.ndsm()),
+            p.optional(rasters.ndsm()),
             p.optional(
                 p.raster(
                     "FEATURES",
@@ -36,7 +37,7 @@ class SegmentStands(Tool):
                 )
             ),
             p.optional(
-                common.mask(
+                rasters.mask(
                     "Forest mask", "The land to divide. Without it, all land with data is divided."
                 )
             ),
@@ -114,8 +115,8 @@ class SegmentStands(Tool):
                     high=1,
                 ),
             ),
-            common.height_unit(),
-            *common.execution(),
+            rasters.height_unit(),
+            *execution.options(),
             p.vector_output("OUTPUT", "Stands", p.POLYGON, "stand_id, area_m2 and area_ha."),
         ]
 
@@ -123,13 +124,15 @@ class SegmentStands(Tool):
         from ...core.workflows.segmentation import segment_stands
 
         settings = Segmentation(
-            given.choice("METHOD"),
-            given.number("MIN_AREA"),
-            given.optional_number("MEAN_AREA") or 0,
-            given.number("TOLERANCE"),
-            given.switch("SMOOTH"),
-            given.switch("SETTLE"),
-            *map(given.number, ("SNAP_DISTANCE", "SHAPE", "COMPACTNESS")),
+            method=given.choice("METHOD"),
+            min_area=given.number("MIN_AREA"),
+            mean_area=given.optional_number("MEAN_AREA") or 0,
+            tolerance=given.number("TOLERANCE"),
+            smooth=given.switch("SMOOTH"),
+            settle=given.switch("SETTLE"),
+            snap_distance=given.number("SNAP_DISTANCE"),
+            shape=given.number("SHAPE"),
+            compactness=given.number("COMPACTNESS"),
         )
         return segment_stands(
             settings,
@@ -139,5 +142,6 @@ class SegmentStands(Tool):
             image=given.optional_raster("IMAGE"),
             roads=given.optional_layer("ROADS"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

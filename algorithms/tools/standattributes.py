@@ -3,10 +3,11 @@ from __future__ import annotations
 from ...core.results import Result
 from ...core.settings import Attributes
 from ...core.stands.attributes import GROWTH_CLASSES
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters, references
+from ..parameters import factories as p
 
 LIMITS = ("THICKET_HEIGHT", "POLE_HEIGHT", "TIMBER_HEIGHT", "OLD_TIMBER_HEIGHT")
 
@@ -34,7 +35,7 @@ class StandAttributes(Tool):
                 [p.TABLE],
                 "Polygons from 'Segment stands', your own, or plot centres, also as a CSV table.",
             ),
-            common.ndsm(),
+            rasters.ndsm(),
             p.optional(
                 p.features(
                     "TREES",
@@ -50,8 +51,8 @@ class StandAttributes(Tool):
                     Attributes.plot_radius,
                     "Needed if the layer holds plot centres.",
                 ),
-                common.table_crs(),
-                common.criterion("MIN_HEIGHT"),
+                references.table_crs(),
+                forest.criterion("MIN_HEIGHT"),
                 *(
                     p.number(
                         name, f"Growth class '{growth}' begins at (m)", limit, "By upper height."
@@ -61,8 +62,8 @@ class StandAttributes(Tool):
                     )
                 ),
             ),
-            common.height_unit(),
-            *common.execution(),
+            rasters.height_unit(),
+            *execution.options(),
             p.vector_output(
                 "OUTPUT",
                 "Stands with attributes",
@@ -76,9 +77,9 @@ class StandAttributes(Tool):
         from ...core.workflows.stand_attributes import stand_attributes
 
         settings = Attributes(
-            given.number("MIN_HEIGHT"),
-            given.number("PLOT_RADIUS"),
-            tuple(map(given.number, LIMITS)),
+            min_height=given.number("MIN_HEIGHT"),
+            plot_radius=given.number("PLOT_RADIUS"),
+            growth_limits=tuple(given.number(name) for name in LIMITS),
         )
         return stand_attributes(
             given.layer("STANDS"),
@@ -87,5 +88,6 @@ class StandAttributes(Tool):
             trees=given.optional_layer("TREES"),
             crs=given.crs("CRS"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Features
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, points, surfaces
+from ..parameters import factories as p
 
 
 class StandFeatures(Tool):
@@ -22,13 +23,13 @@ class StandFeatures(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.points(),
+            points.files(),
             p.optional(
                 p.raster(
                     "CIR", "Colour-infrared image", "A leaf-on image with near-infrared and red."
                 )
             ),
-            common.cell_size(Features.cell_size),
+            surfaces.cell_size(Features.cell_size),
             *p.advanced(
                 p.number(
                     "PERCENTILE",
@@ -55,12 +56,12 @@ class StandFeatures(Tool):
                     "Near-infrared band",
                     Features.near_infrared_band,
                     "In the image.",
-                    1,
+                    low=1,
                 ),
-                p.integer("RED_BAND", "Red band", Features.red_band, "In the image.", 1),
+                p.integer("RED_BAND", "Red band", Features.red_band, "In the image.", low=1),
             ),
-            *common.point_options(),
-            *common.execution(),
+            *points.options(),
+            *execution.options(),
             p.raster_output(
                 "OUTPUT", "Stand features", "Height in metres; density and hardwood in percent."
             ),
@@ -70,17 +71,17 @@ class StandFeatures(Tool):
         from ...core.workflows.stand_features import stand_features
 
         settings = Features(
-            given.number("CELL_SIZE"),
-            given.number("PERCENTILE"),
-            given.number("VEGETATION_HEIGHT"),
-            given.number("HARDWOOD_THRESHOLD"),
-            given.integer("NIR_BAND"),
-            given.integer("RED_BAND"),
+            cell_size=given.number("CELL_SIZE"),
+            percentile=given.number("PERCENTILE"),
+            vegetation_height=given.number("VEGETATION_HEIGHT"),
+            hardwood_threshold=given.number("HARDWOOD_THRESHOLD"),
+            near_infrared_band=given.integer("NIR_BAND"),
+            red_band=given.integer("RED_BAND"),
         )
         return stand_features(
-            given.points(),
+            points.read(given),
             settings,
             cir=given.optional_raster("CIR"),
             output=given.output("OUTPUT"),
-            execution=given.execution(),
+            execution=execution.read(given),
         )

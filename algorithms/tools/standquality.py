@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters, references
+from ..parameters import factories as p
 
 
 class StandQuality(Tool):
@@ -55,10 +56,10 @@ class StandQuality(Tool):
                     "One for each variable, with commas between them. Empty means half its "
                     "standard deviation.",
                 ),
-                p.optional(common.mask("Mask", "Only plots or cells in it count.")),
-                common.table_crs(),
+                p.optional(rasters.mask("Mask", "Only plots or cells in it count.")),
+                references.table_crs(),
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
@@ -80,6 +81,6 @@ class StandQuality(Tool):
             thresholds=given.numbers("THRESHOLDS"),
             mask=given.optional_raster("MASK"),
             crs=given.crs("CRS"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("ERRORS", "REPORT"),
         )

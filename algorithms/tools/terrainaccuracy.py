@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import HEIGHT_UNITS
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, rasters, references
+from ..parameters import factories as p
 
 
 class TerrainAccuracy(Tool):
@@ -61,7 +62,7 @@ class TerrainAccuracy(Tool):
                 "ZONE_FIELD", "Zone field", "Of the zones or, without them, of the check points."
             ),
             *p.advanced(
-                common.table_crs(),
+                references.table_crs(),
                 p.choice(
                     "HEIGHT_UNIT",
                     "Unit of the reference's heights",
@@ -77,7 +78,7 @@ class TerrainAccuracy(Tool):
                     "'auto' is metres, or what the raster states.",
                 ),
             ),
-            *common.execution(),
+            *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
@@ -107,6 +108,7 @@ class TerrainAccuracy(Tool):
             zone_field=given.text("ZONE_FIELD"),
             dtm_unit=given.choice("DTM_UNIT"),
             crs=given.crs("CRS"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
             **given.outputs("ERRORS", "DIFFERENCE", "REPORT"),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import TERRAIN_METHODS
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, points, surfaces
+from ..parameters import factories as p
 
 
 class TerrainModel(Tool):
@@ -24,8 +25,8 @@ class TerrainModel(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.points(),
-            common.cell_size(),
+            points.files(),
+            surfaces.cell_size(),
             p.choice(
                 "METHOD",
                 "Method",
@@ -33,8 +34,8 @@ class TerrainModel(Tool):
                 TERRAIN_METHODS[0],
                 "How heights between the ground returns are found.",
             ),
-            *common.point_options(),
-            *common.execution(),
+            *points.options(),
+            *execution.options(),
             p.raster_output("OUTPUT", "Terrain (DTM)", "Elevation of the ground, in metres."),
         ]
 
@@ -42,9 +43,9 @@ class TerrainModel(Tool):
         from ...core.workflows.surfaces import terrain_model
 
         return terrain_model(
-            given.points(),
+            points.read(given),
             given.choice("METHOD"),
             given.number("CELL_SIZE"),
             output=given.output("OUTPUT"),
-            execution=given.execution(),
+            execution=execution.read(given),
         )

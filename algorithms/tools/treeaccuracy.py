@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Stems
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, references
+from ..parameters import factories as p
 
 
 class TreeAccuracy(Tool):
@@ -56,7 +57,7 @@ class TreeAccuracy(Tool):
             p.words(
                 "HEIGHT_FIELD", "Height field", "Not needed if it is called height, height_m or h."
             ),
-            common.assessed_area("The land on which every tree was surveyed."),
+            references.assessed_area("The land on which every tree was surveyed."),
             *p.advanced(
                 p.words(
                     "PLOT_FIELD",
@@ -79,7 +80,7 @@ class TreeAccuracy(Tool):
                 p.number(
                     "PLOT_RADIUS", "Plot radius (m)", Stems.plot_radius, "Needed for plot centres."
                 ),
-                common.table_crs(),
+                references.table_crs(),
             ),
             p.optional(
                 p.vector_output(
@@ -97,10 +98,10 @@ class TreeAccuracy(Tool):
         from ...core.workflows.tree_accuracy import tree_accuracy
 
         settings = Stems(
-            given.text("HEIGHT_FIELD"),
-            given.text("PLOT_FIELD"),
-            given.text("STEMS_FIELD"),
-            given.number("PLOT_RADIUS"),
+            height_field=given.text("HEIGHT_FIELD"),
+            plot_field=given.text("PLOT_FIELD"),
+            stems_field=given.text("STEMS_FIELD"),
+            plot_radius=given.number("PLOT_RADIUS"),
         )
         return tree_accuracy(
             given.layer("TREES"),
@@ -109,6 +110,6 @@ class TreeAccuracy(Tool):
             plots=given.optional_layer("PLOTS"),
             area=given.optional_layer("AREA"),
             crs=given.crs("CRS"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("ERRORS", "REPORT"),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import TOP_METHODS, Tops
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class TreeTops(Tool):
@@ -25,8 +26,8 @@ class TreeTops(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.ndsm(),
-            p.optional(common.mask("Mask", "Tops are sought only in its cells.")),
+            rasters.ndsm(),
+            p.optional(rasters.mask("Mask", "Tops are sought only in its cells.")),
             p.choice(
                 "METHOD",
                 "Method",
@@ -35,9 +36,9 @@ class TreeTops(Tool):
                 "'log' finds more trees in closed stands. 'local_maxima' is that of the forest "
                 "method.",
             ),
-            common.criterion("MIN_HEIGHT"),
+            forest.criterion("MIN_HEIGHT"),
             *p.advanced(
-                common.dtm(),
+                rasters.dtm(),
                 p.number("WINDOW", "Window diameter (m)", Tops.window, "For 'local_maxima'."),
                 p.number(
                     "WINDOW_GROWTH",
@@ -46,7 +47,7 @@ class TreeTops(Tool):
                     "For 'local_maxima': the diameter is the window plus this times the tree's "
                     "height.",
                 ),
-                common.criterion("JOIN_MAXIMA"),
+                forest.criterion("JOIN_MAXIMA"),
                 *(
                     p.number(
                         f"SCALE_{number}",
@@ -57,8 +58,8 @@ class TreeTops(Tool):
                     for number, scale in enumerate(Tops.scales, 1)
                 ),
             ),
-            common.height_unit(),
-            *common.execution(),
+            rasters.height_unit(),
+            *execution.options(),
             p.vector_output(
                 "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
             ),
@@ -68,12 +69,12 @@ class TreeTops(Tool):
         from ...core.workflows.trees import tree_tops
 
         settings = Tops(
-            given.choice("METHOD"),
-            given.number("MIN_HEIGHT"),
-            given.number("WINDOW"),
-            given.number("WINDOW_GROWTH"),
-            given.number("JOIN_MAXIMA"),
-            (given.number("SCALE_1"), given.number("SCALE_2"), given.number("SCALE_3")),
+            method=given.choice("METHOD"),
+            min_height=given.number("MIN_HEIGHT"),
+            window=given.number("WINDOW"),
+            window_growth=given.number("WINDOW_GROWTH"),
+            join_within=given.number("JOIN_MAXIMA"),
+            scales=(given.number("SCALE_1"), given.number("SCALE_2"), given.number("SCALE_3")),
         )
         return tree_tops(
             given.raster("NDSM"),
@@ -81,5 +82,6 @@ class TreeTops(Tool):
             mask=given.optional_raster("MASK"),
             dtm=given.optional_raster("DTM"),
             output=given.output("OUTPUT"),
-            **common.run_options(given),
+            height_unit=rasters.read_height_unit(given),
+            execution=execution.read(given),
         )

@@ -1,11 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
-from ...core.settings import Vegetation
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class VegetationMask(Tool):
@@ -21,7 +21,7 @@ class VegetationMask(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.echo_ratio(),
+            rasters.echo_ratio(),
             p.optional(
                 p.raster(
                     "NDSM",
@@ -29,9 +29,9 @@ class VegetationMask(Tool):
                     "With it, bare ground between crowns is left out.",
                 )
             ),
-            common.buildings(),
-            common.threshold(),
-            *common.execution(),
+            rasters.buildings(),
+            forest.threshold(),
+            *execution.options(),
             p.raster_output("OUTPUT", "Vegetation", "1 vegetation, 0 other, 255 no data."),
         ]
 
@@ -40,9 +40,9 @@ class VegetationMask(Tool):
 
         return vegetation_mask(
             given.raster("ECHO_RATIO"),
-            Vegetation(given.number("THRESHOLD")),
+            forest.read_vegetation(given),
             ndsm=given.optional_raster("NDSM"),
             buildings=given.optional_raster("BUILDINGS"),
             output=given.output("OUTPUT"),
-            execution=given.execution(),
+            execution=execution.read(given),
         )

@@ -3,10 +3,11 @@ from __future__ import annotations
 from ...core.results import Result
 from ...core.settings import LEVELS, Layers
 from ...core.trees.layers import LEGEND
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, points, rasters, surfaces
+from ..parameters import factories as p
 
 
 class VerticalLayers(Tool):
@@ -30,8 +31,8 @@ class VerticalLayers(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.points(),
-            p.optional(common.mask("Mask", "Only returns in its cells count.")),
+            points.files(),
+            p.optional(rasters.mask("Mask", "Only returns in its cells count.")),
             p.optional(
                 p.features(
                     "SEGMENTS",
@@ -48,7 +49,7 @@ class VerticalLayers(Tool):
                 "'relative' takes thirds of each unit's top height. 'fixed' takes the three "
                 "heights.",
             ),
-            common.cell_size(Layers.cell_size),
+            surfaces.cell_size(Layers.cell_size),
             *p.advanced(
                 *(
                     p.number(
@@ -64,11 +65,11 @@ class VerticalLayers(Tool):
                     "Least number of returns",
                     Layers.min_returns,
                     "A unit with fewer is not classed.",
-                    1,
+                    low=1,
                 ),
             ),
-            *common.point_options(),
-            *common.execution(),
+            *points.options(),
+            *execution.options(),
             p.optional(
                 p.raster_output(
                     "OUTPUT",
@@ -99,15 +100,17 @@ class VerticalLayers(Tool):
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.layers import vertical_layers
 
-        heights = given.number("LEVEL_1"), given.number("LEVEL_2"), given.number("LEVEL_3")
         settings = Layers(
-            given.choice("LEVELS"), heights, given.number("CELL_SIZE"), given.integer("MIN_RETURNS")
+            levels=given.choice("LEVELS"),
+            heights=(given.number("LEVEL_1"), given.number("LEVEL_2"), given.number("LEVEL_3")),
+            cell_size=given.number("CELL_SIZE"),
+            min_returns=given.integer("MIN_RETURNS"),
         )
         return vertical_layers(
-            given.points(),
+            points.read(given),
             settings,
             mask=given.optional_raster("MASK"),
             segments=given.optional_layer("SEGMENTS"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "SHARES", "LAYER_COUNT", "SEGMENT_LAYERS"),
         )

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import DEFAULT_PREDICTORS
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, references
+from ..parameters import factories as p
 
 
 class VolumeModel(Tool):
@@ -50,7 +51,7 @@ class VolumeModel(Tool):
             p.optional(
                 p.features("STANDS", "Stands", [p.POLYGON], "Polygons with the same predictors.")
             ),
-            *p.advanced(common.table_crs()),
+            *p.advanced(references.table_crs()),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
@@ -73,6 +74,6 @@ class VolumeModel(Tool):
             given.names("PREDICTORS"),
             stands=given.optional_layer("STANDS"),
             crs=given.crs("CRS"),
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("OUTPUT", "REPORT"),
         )

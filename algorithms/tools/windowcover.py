@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import WINDOW_SHAPES, Window
-from .. import common, styles
-from .. import parameters as p
+from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..parameters import execution, forest, rasters
+from ..parameters import factories as p
 
 
 class WindowCover(Tool):
@@ -21,7 +22,7 @@ class WindowCover(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            common.mask("Crown cells", "From 'Minimum height'."),
+            rasters.mask("Crown cells", "From 'Minimum height'."),
             p.number(
                 "WINDOW",
                 "Window (m)",
@@ -29,8 +30,8 @@ class WindowCover(Tool):
                 "The square's side or the circle's diameter. A cell counts by its centre.",
             ),
             p.choice("SHAPE", "Shape", WINDOW_SHAPES, Window.shape, "The window's shape."),
-            common.criterion("MIN_COVER"),
-            *common.execution(),
+            forest.criterion("MIN_COVER"),
+            *execution.options(),
             p.optional(p.raster_output("COVER", "Crown cover", "Percent.")),
             p.optional(p.raster_output("OUTPUT", "Stocked land", "1 stocked, 0 not, 255 no data.")),
         ]
@@ -38,10 +39,14 @@ class WindowCover(Tool):
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.criteria import window_cover
 
-        settings = Window(given.number("WINDOW"), given.choice("SHAPE"), given.number("MIN_COVER"))
+        settings = Window(
+            size=given.number("WINDOW"),
+            shape=given.choice("SHAPE"),
+            min_cover=given.number("MIN_COVER"),
+        )
         return window_cover(
             given.raster("MASK"),
             settings,
-            execution=given.execution(),
+            execution=execution.read(given),
             **given.outputs("COVER", "OUTPUT"),
         )

@@ -126,6 +126,20 @@ def test_the_python_interface_after_pip_install(repository, survey):
     assert Path(place).resolve().is_relative_to(Path("site").resolve())
 
 
+def test_the_provider_loads_without_any_package_that_qgis_may_lack():
+    script = (
+        "import sys\n"
+        "from forestline.core.requirements import PACKAGES\n"
+        "sys.modules.update({package.module: None for package in PACKAGES})\n"
+        "import forestline.plugin\n"
+        "from forestline.algorithms.provider import all_tools\n"
+        "print(sum(bool(tool.inputs()) for tool in all_tools()))"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    tools = list((ROOT / "algorithms" / "tools").glob("[a-z]*.py"))
+    assert int(run(sys.executable, "-c", script, env=environment)) == len(tools)
+
+
 def test_without_the_packages_and_then_with_them(survey):
     profile = Profile.with_zip(Path("profile"))
     # Takes scikit-image off the system's shelves, as on Windows; laspy and lazrs were never there.
@@ -140,7 +154,9 @@ def test_without_the_packages_and_then_with_them(survey):
     )
     profile.environment["PYTHONPATH"] = str(Path("hide").resolve())
     ndsm = write_raster("h.tif", woodland())
-    assert profile.run("checksetup")["MISSING"] == "laspy, lazrs, scikit-image"
+    found = profile.run("checksetup")
+    assert found["MISSING"] == "laspy, lazrs, scikit-image"
+    assert "shapely" in found["PRESENT"]
     assert profile.run("delineateforest", NDSM=ndsm)["FOREST_HA"] > 0.8
     needy = {
         "crowns": {"NDSM": ndsm, "OUTPUT": "c.gpkg"},
@@ -151,7 +167,7 @@ def test_without_the_packages_and_then_with_them(survey):
             profile.run(tool, **values)
     assert profile.run("checksetup", INSTALL="true")["MISSING"] == ""
     (folder,) = (profile.home / "forestline").iterdir()
-    assert not [*folder.glob("numpy*"), *folder.glob("scipy*")]
+    assert not [*folder.glob("numpy*"), *folder.glob("scipy*"), *folder.glob("[sS]hapely*")]
     for tool, values in needy.items():
         profile.run(tool, **values)
     assert Path("c.gpkg").exists()

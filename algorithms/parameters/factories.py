@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -79,28 +80,35 @@ def features(name: str, label: str, kinds: Sequence[Any], text: str) -> Paramete
 
 
 def number(
-    name: str, label: str, default: float | None, text: str, low: float = 0, high: float = 1e9
+    name: str, label: str, default: float | None, text: str, *, low: float = 0, high: float = 1e9
 ) -> Parameter:
     """Without a default, the number is optional."""
     kind = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low, high)
+    parameter = QgsProcessingParameterNumber(
+        name, label, kind, default, optional=default is None, minValue=low, maxValue=high
+    )
     parameter.setMetadata({"widget_wrapper": {"decimals": 5 if low < 0 else 2}})
     return helped(parameter, text)
 
 
-def integer(name: str, label: str, default: int, text: str, low: int = 0) -> Parameter:
+def integer(name: str, label: str, default: int, text: str, *, low: int = 0) -> Parameter:
     kind = QgsProcessingParameterNumber.Type.Integer
-    return helped(QgsProcessingParameterNumber(name, label, kind, default, False, low), text)
+    return helped(QgsProcessingParameterNumber(name, label, kind, default, minValue=low), text)
 
 
 def choice(
     name: str, label: str, options: Sequence[str], default: str | list[str], text: str
 ) -> Parameter:
     """With a list as its default, several options can be chosen."""
-    several = isinstance(default, list)
-    return helped(
-        QgsProcessingParameterEnum(name, label, list(options), several, default, False, True), text
+    parameter = QgsProcessingParameterEnum(
+        name,
+        label,
+        list(options),
+        allowMultiple=isinstance(default, list),
+        defaultValue=default,
+        usesStaticStrings=True,
     )
+    return helped(parameter, text)
 
 
 def switch(name: str, label: str, default: bool, text: str) -> Parameter:
@@ -111,10 +119,12 @@ def words(name: str, label: str, text: str, default: str | None = None) -> Param
     return helped(QgsProcessingParameterString(name, label, default, optional=True), text)
 
 
-def field(name: str, label: str, parent: str, text: str, several: bool = False) -> Parameter:
-    return helped(
-        QgsProcessingParameterField(name, label, None, parent, allowMultiple=several), text
-    )
+def field(name: str, label: str, parent: str, text: str) -> Parameter:
+    return helped(QgsProcessingParameterField(name, label, parentLayerParameterName=parent), text)
+
+
+def crs(name: str, label: str, text: str) -> Parameter:
+    return helped(QgsProcessingParameterCrs(name, label, optional=True), text)
 
 
 def table_file(name: str, label: str, text: str) -> Parameter:

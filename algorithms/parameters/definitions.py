@@ -1,0 +1,86 @@
+"""The choice of a forest definition, and the criteria that override it."""
+
+from __future__ import annotations
+
+from ...core import definitions
+from ...core import settings as s
+from ...core.definitions import Definition
+from ...core.errors import file_error
+from ..arguments import Arguments
+from . import factories as p
+from . import forest
+from .factories import Parameter
+
+OVERRIDES = ("MIN_HEIGHT", "MIN_COVER", "MIN_AREA", "MIN_GAP", "MIN_WIDTH", "JOIN_DISTANCE")
+TRIPLE_OVERRIDES = ("MAX_EDGE_RATIO", "JOIN_MAXIMA")
+FOLLOW_DEFINITION = "definition"
+# By name, so that qgis_process need not import any widget. A user's model may store this name.
+_DEFINITION_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.definition_widget.DefinitionWidget"
+DEFINITION_HELP = (
+    "Height / cover / area / width. austria: 2 m, 30 %, 500 m², 10 m. slovakia: 2 m, 20 %, "
+    "3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: 5 m, 10 %, 5,000 m², 20 m. eudr: as fao, "
+    "without a width. lulucf_ and a country's code: its values in Regulation (EU) 2018/841."
+)
+
+
+def definition(default: str = definitions.DEFAULT) -> Parameter:
+    """Its values are ids. Dialogs show each by its name and numbers."""
+    ids = list(definitions.built_in())
+    parameter = p.choice("DEFINITION", "Forest definition", ids, default, DEFINITION_HELP)
+    parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
+    return parameter
+
+
+def definition_file() -> Parameter:
+    text = "A CSV table of your own definitions: id, min_height, min_cover, min_area and more."
+    return p.table_file("DEFINITION_FILE", "Own definitions", text)
+
+
+def own_definition() -> list[Parameter]:
+    text = "Which row of the file replaces the chosen definition. Not needed if it has only one."
+    return p.advanced(definition_file(), p.words("DEFINITION_ID", "Id of the own definition", text))
+
+
+def read_own_definitions(given: Arguments) -> dict[str, Definition]:
+    from ...core.io.definition_file import read_definitions
+
+    path = given.path("DEFINITION_FILE")
+    return read_definitions(path, given.feedback.warn) if path else {}
+
+
+def read(given: Arguments) -> Definition:
+    own, wanted = read_own_definitions(given), given.text("DEFINITION_ID")
+    if not own:
+        chosen = definitions.definition(given.choice("DEFINITION"))
+    elif wanted in own or (len(own) == 1 and not wanted):
+        chosen = own.get(wanted) or next(iter(own.values()))
+    else:
+        raise file_error(
+            given.text("DEFINITION_FILE"),
+            f"it has no definition '{wanted}'" if wanted else "it holds several definitions",
+            f"Set DEFINITION_ID to one of: {', '.join(own)}",
+        )
+    return overridden(given, chosen)
+
+
+def _override(name: str) -> Parameter:
+    criterion = forest.CRITERIA[name]
+    text = f"{criterion.text} Leave it empty to follow the definition."
+    return p.number(name, criterion.label, default=None, text=text)
+
+
+def overrides(*names: str) -> list[Parameter]:
+    return p.advanced(*(_override(name) for name in names))
+
+
+def cover_measure() -> Parameter:
+    options = [FOLLOW_DEFINITION, *s.COVER_MEASURES]
+    text = f"{forest.COVER_MEASURE_HELP} '{FOLLOW_DEFINITION}' takes the definition's own."
+    return p.added(p.choice("COVER_MEASURE", "Cover measure", options, FOLLOW_DEFINITION, text))
+
+
+def overridden(given: Arguments, chosen: Definition) -> Definition:
+    names = filter(given.has, OVERRIDES + TRIPLE_OVERRIDES)
+    if (measure := given.text("COVER_MEASURE")) not in ("", FOLLOW_DEFINITION):
+        chosen = chosen.override(cover_measure=measure)
+    return chosen.override(**{name.lower(): given.number(name) for name in names})

@@ -1,0 +1,34 @@
+"""How a tool runs: tiles, threads and clusters."""
+
+from __future__ import annotations
+
+from ...core import settings as s
+from ..arguments import Arguments
+from . import factories as p
+from .factories import Parameter
+
+
+def options() -> list[Parameter]:
+    return p.advanced(
+        p.number("TILE_SIZE", "Tile size (m)", 0, "0 chooses it. It never changes a result."),
+        p.integer("WORKERS", "Threads", 0, "0 uses every core, up to 16. Fewer need less memory."),
+        p.words("SCHEDULER", "Dask scheduler", "An address, tcp://host:port, to run on a cluster."),
+        p.folder(
+            "WORK_FOLDER",
+            "Work folder",
+            "Keeps finished tiles, so that a stopped run resumes. A cluster must share it.",
+        ),
+    )
+
+
+def read(given: Arguments) -> s.Execution:
+    """A tool that works without tiles has none of the options, and only reports its progress."""
+    if not given.offers("TILE_SIZE"):
+        return s.Execution(feedback=given.feedback)
+    return s.Execution(
+        tile_size=given.number("TILE_SIZE"),
+        workers=given.integer("WORKERS"),
+        scheduler=given.text("SCHEDULER"),
+        work_folder=given.path("WORK_FOLDER"),
+        feedback=given.feedback,
+    )

@@ -1,0 +1,130 @@
+"""The criteria of forest, and the land use that overrules them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...core import settings as s
+from ..arguments import Arguments
+from . import factories as p
+from . import rasters
+from .factories import Parameter
+
+
+class Criterion(NamedTuple):
+    label: str
+    default: float
+    text: str
+
+
+CRITERIA = {
+    "MIN_HEIGHT": Criterion(
+        "Minimum height (m)", s.Tops.min_height, "Lower vegetation is not a tree."
+    ),
+    "MIN_COVER": Criterion(
+        "Minimum crown cover (%)", s.Cover.min_cover, "Land with less cover is open."
+    ),
+    "MIN_AREA": Criterion("Minimum area (m²)", s.Shape.min_area, "Smaller patches are erased."),
+    "MIN_GAP": Criterion(
+        "Minimum gap (m²)", s.Shape.min_gap, "Smaller gaps inside the forest are filled."
+    ),
+    "MIN_WIDTH": Criterion(
+        "Minimum width (m)",
+        s.Shape.min_width,
+        "Narrower forest is erased, and narrower openings are closed.",
+    ),
+    "JOIN_DISTANCE": Criterion(
+        "Joining distance (m)",
+        s.Shape.join_distance,
+        "Stocked areas that are closer than this are joined first.",
+    ),
+    "MAX_EDGE_RATIO": Criterion(
+        "Largest edge ratio",
+        s.Cover.max_edge_ratio,
+        "Skips a triple whose longest side exceeds this multiple of its shortest. 0 skips none.",
+    ),
+    "JOIN_MAXIMA": Criterion(
+        "Join maxima within a height of (m)",
+        s.Tops.join_within,
+        "Maxima in one window that differ by less than this are one tree.",
+    ),
+}
+
+
+COVER_MEASURE_HELP = (
+    "'canopy' is the share of the land under crowns. 'triples' is three crowns over their "
+    "convex hull (Eysn et al.), which in open stands is two to four times as much."
+)
+
+
+def criterion(name: str) -> Parameter:
+    label, default, text = CRITERIA[name]
+    return p.number(name, label, default, text)
+
+
+def stocked_land() -> Parameter:
+    return rasters.mask("Mask", "The stocked land.")
+
+
+def threshold() -> Parameter:
+    text = "A cell with a lower echo ratio lets the laser through, as vegetation does."
+    return p.number("THRESHOLD", "Echo ratio threshold (%)", s.Vegetation.threshold, text, high=100)
+
+
+def read_vegetation(given: Arguments) -> s.Vegetation:
+    return s.Vegetation(threshold=given.number("THRESHOLD"))
+
+
+def cover_measure() -> Parameter:
+    label, default = "Cover measure", s.Cover.measure
+    return p.added(p.choice("COVER_MEASURE", label, s.COVER_MEASURES, default, COVER_MEASURE_HELP))
+
+
+def max_circumradius() -> Parameter:
+    text = "Skips triples on a larger circle, which only span open land or the edge of the data."
+    label = "Largest circumradius of a triple (m)"
+    return p.number(
+        "MAX_CIRCUMRADIUS", label, s.Cover.max_circumradius, text, low=1, high=s.MAX_LENGTH
+    )
+
+
+def border() -> Parameter:
+    text = (
+        "How far the forest reaches past its outer stems. 'nearest' takes the largest crown of the "
+        "nearest triple. 'largest' takes the run's largest, and so depends on its extent."
+    )
+    label = "Reach of the border crowns"
+    return p.added(p.choice("BORDER", label, s.BORDERS, s.Cover.border, text))
+
+
+def exclude() -> Parameter:
+    text = "Land that is never forest, such as orchards and parks. A cell counts by its centre."
+    return p.optional(p.features("EXCLUDE", "Land to exclude", [p.POLYGON], text))
+
+
+def include() -> Parameter:
+    text = (
+        "Clear-cuts and young plantings that the law still counts. They are stocked before area "
+        "and width apply. Buildings and excluded land stay out."
+    )
+    return p.optional(p.features("INCLUDE", "Land to include", [p.POLYGON], text))
+
+
+def settlements() -> Parameter:
+    label = "Land between houses is not forest"
+    text = "Without it, only the buildings themselves are taken out, as in Eysn et al."
+    return p.advanced(p.added(p.switch("SETTLEMENTS", label, default=True, text=text)))[0]
+
+
+def settlement_distance() -> Parameter:
+    label = "Distance between a settlement's buildings (m)"
+    text = "The land between buildings this close is a settlement."
+    return p.number("SETTLEMENT_DISTANCE", label, s.SETTLEMENT_DISTANCE, text)
+
+
+def settlement_options() -> list[Parameter]:
+    return p.advanced(settlements(), p.added(settlement_distance()))
+
+
+def read_settlement_distance(given: Arguments) -> float:
+    return given.number("SETTLEMENT_DISTANCE") if given.switch("SETTLEMENTS") else 0

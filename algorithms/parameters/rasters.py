@@ -1,0 +1,43 @@
+"""Input rasters, and the unit of heights."""
+
+from __future__ import annotations
+
+from ...core import settings as s
+from ..arguments import Arguments
+from . import factories as p
+from .factories import Parameter
+
+
+def ndsm() -> Parameter:
+    return p.raster("NDSM", "Canopy heights (nDSM)", "Heights above the ground, not above the sea.")
+
+
+def dtm() -> Parameter:
+    return p.optional(p.raster("DTM", "Terrain (DTM)", "Gives each tree its elevation."))
+
+
+def echo_ratio() -> Parameter:
+    text = "From 'Base rasters'. It tells trees from roofs and wires."
+    return p.raster("ECHO_RATIO", "Echo ratio", text)
+
+
+def buildings() -> Parameter:
+    text = "A mask from 'Base rasters'. Its cells are never vegetation or forest."
+    return p.optional(p.raster("BUILDINGS", "Buildings", text))
+
+
+def mask(label: str, text: str) -> Parameter:
+    return p.raster("MASK", label, f"{text} 1 is yes, 0 is no, and 255 is no data.")
+
+
+def height_unit() -> Parameter:
+    text = (
+        "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."
+    )
+    return p.advanced(
+        p.choice("HEIGHT_UNIT", "Unit of the input's heights", s.HEIGHT_UNITS, "auto", text)
+    )[0]
+
+
+def read_height_unit(given: Arguments) -> str:
+    return given.choice("HEIGHT_UNIT")
