@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 
 TREE_FIELDS = ("h_mean", "h_upper", "h_second", "h_std")
+CELL_SUMS = ("known", "covered", "millimetres")
 GROWTH_CLASSES = ("regeneration", "thicket", "pole", "timber", "old timber")
 
 
@@ -22,25 +23,19 @@ def tree_heights(heights: Array) -> tuple[float, float, float, float]:
     if not len(rising):
         return math.nan, math.nan, math.nan, math.nan
     upper = _tallest_fifth(rising)
-    return (
-        float(rising.mean()),
-        upper,
-        _tallest_fifth(rising[3 * rising < 2 * upper]),
-        float(rising.std()),
-    )
+    below_two_thirds = rising[3 * rising < 2 * upper]
+    return float(rising.mean()), upper, _tallest_fifth(below_two_thirds), float(rising.std())
 
 
 def cell_sums(heights: Array, min_height: float) -> Array:
-    """Return the known cells, those that reach the height, and their heights in millimetres."""
+    """Return the CELL_SUMS: known cells, those that reach the height, and all their heights."""
     known = heights[np.isfinite(heights)]
     millimetres = np.rint(1000 * np.maximum(known, 0).astype(float)).astype(np.int64)
-    return np.array(
-        [len(known), np.count_nonzero(known >= np.float32(min_height)), millimetres.sum()]
-    )
+    covered = np.count_nonzero(known >= np.float32(min_height))
+    return np.array([len(known), covered, millimetres.sum()])
 
 
 def growth_classes(upper_heights: Array, limits: tuple[float, ...]) -> Array:
     names = np.array([*GROWTH_CLASSES, None], object)
-    return names[
-        np.where(np.isnan(upper_heights), -1, np.searchsorted(limits, upper_heights, "right"))
-    ]
+    classes = np.searchsorted(limits, upper_heights, "right")
+    return names[np.where(np.isnan(upper_heights), names.size - 1, classes)]

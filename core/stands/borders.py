@@ -9,15 +9,29 @@ from ..geometry.morphology import dilate, disc, spread
 from ..grid import Grid
 from ..progress import checkpoint
 from . import costs
-from .graph import SIDES, Barriers, Graph, merge
+from .graph import SIDES, Barriers, Graph
+from .merging import merge
 
 SWEEPS = 8
 NEIGHBOURHOOD = 14.0  # Metres within which other stands' cells count as border.
 _NEIGHBOURHOOD_CELLS = 3
-SETTLE_HALO = 4 * SWEEPS * _NEIGHBOURHOOD_CELLS
+_TURNS = 4  # In a sweep: one for each cell of a square of two by two.
+SETTLE_HALO = _TURNS * SWEEPS * _NEIGHBOURHOOD_CELLS
 TENSION = 8.0  # What a metre of border costs, in squared band units times square metres.
 FINE_AREA = 16.0  # Square metres: the size of the fine segments, or four cells if that is more.
 _CORNERS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+
+def _neighbourhood(cell: float) -> Array:
+    """Return the offsets, as rows of (down, right), of the cells around one."""
+    shape = disc(min(max(NEIGHBOURHOOD / cell, 1.5), _NEIGHBOURHOOD_CELLS + 0.25))
+    offsets = np.argwhere(shape) - len(shape) // 2
+    return offsets[offsets.any(axis=1)]
+
+
+def _by_cell(bands: Array, rim: int) -> Array:
+    """Pad the bands, and return one row a cell."""
+    return np.pad(bands, ((0, 0), (rim, rim), (rim, rim))).reshape(len(bands), -1).T.copy()
 
 
 def settle(grid: Grid, stands: Array, means: Array, values: Array, barriers: Barriers) -> Array:
@@ -29,29 +43,23 @@ def settle(grid: Grid, stands: Array, means: Array, values: Array, barriers: Bar
     rim = _NEIGHBOURHOOD_CELLS
     width = grid.width + 2 * rim
     names = np.pad(stands, rim).ravel()
-    means, values = (
-        np.pad(v, ((0, 0), (rim, rim), (rim, rim))).reshape(len(v), -1).T.copy()
-        for v in (means, values)
-    )
+    means, values = _by_cell(means, rim), _by_cell(values, rim)
     east, south = (np.pad(barred, rim).ravel() for barred in barriers)
-    shape = disc(min(max(NEIGHBOURHOOD / grid.cell, 1.5), rim + 0.25))
-    offsets = np.argwhere(shape) - len(shape) // 2
-    offsets = offsets[offsets.any(axis=1)]
+    offsets = _neighbourhood(grid.cell)
     around, sides = offsets @ (width, 1), np.array(SIDES) @ (width, 1)
     # Each step along a straight border parts this many pairs of neighbours.
     weight = TENSION / grid.cell / offsets[:, 0].clip(0).sum()
     rows, cols = np.nonzero(stands)
-    turns, places = (
-        (rows + grid.row) % 2 * 2 + (cols + grid.col) % 2,
-        (rows + rim) * width + cols + rim,
-    )
-    groups = [places[turns == turn] for turn in range(4)]
+    turns = (rows + grid.row) % 2 * 2 + (cols + grid.col) % 2
+    places = (rows + rim) * width + cols + rim
+    groups = [places[turns == turn] for turn in range(_TURNS)]
     for cells in groups * SWEEPS:
         checkpoint()
         cells = cells[np.any([names[cells + step] != names[cells] for step in sides], axis=0)]
-        sources = cells[:, None] + np.append(0, sides)
+        sources = cells[:, None] + np.append(0, sides)  # The cell itself, then its SIDES.
+        never = np.zeros(len(cells), bool)
         barred = np.column_stack(
-            [cells < 0, east[cells], south[cells], east[cells - 1], south[cells - width]]
+            [never, east[cells], south[cells], east[cells - 1], south[cells - width]]
         )
         alike = (names[sources][..., None] == names[cells[:, None] + around][:, None]).sum(axis=2)
         energy = ((means[sources] - values[cells, None]) ** 2).mean(axis=2) - weight * alike
@@ -98,10 +106,12 @@ def snapped(grid: Grid, stands: Array, values: Array, barriers: Barriers, distan
     zone = dilate(border, disc(reach + np.sqrt(largest) / grid.cell)) & (stands > 0)
     fine = merge(
         Graph.of_cells(grid, values, zone, barriers),
-        lambda graph: np.where(costs.merged_area(graph) <= largest, costs.likeness(graph), np.inf),
+        lambda graph: costs.within_area(graph, costs.likeness(graph), largest),
     )
     names, stand = np.unique(stands[zone], return_inverse=True)
     pairs, votes = np.unique(fine.owner * len(names) + stand, return_counts=True)
+    pair_segments, pair_stands = np.divmod(pairs, len(names))
+    winners = names[pair_stands[best_in_group(pair_segments, -votes)]]
     result = stands.copy()
-    result[zone] = names[pairs[best_in_group(pairs // len(names), -votes)] % len(names)][fine.owner]
+    result[zone] = winners[fine.owner]
     return np.where(dilate(border, disc(max(reach - 0.5, 0))), result, stands)

@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Columns
 from .graph import Graph
 
 MIN_MEAN_WIDTH = 20.0  # Metres. A narrower stand is only the transition between two others.
+_LEAST_DIFFERENCE = 1e-3  # Squared. Among equal regions, size and contact still decide.
+_AREA_ROUNDING = 1e-6
+_SIDE_TO_WIDTH = 2.5  # Where stands may be small, they may be this much narrower than a square.
 
 
 def distance(graph: Graph) -> Array:
@@ -23,21 +26,28 @@ def likeness(graph: Graph) -> Array:
     """Return Ward's growth in squared error, raised where the regions barely touch."""
     first, second = graph.pair(graph.regions["area"])
     exposure = np.minimum(*graph.pair(graph.regions["perimeter"])) / graph.borders["length"]
-    return first * second / (first + second) * (distance(graph) ** 2 + 1e-3) * np.sqrt(exposure)
+    difference = distance(graph) ** 2 + _LEAST_DIFFERENCE
+    return first * second / (first + second) * difference * np.sqrt(exposure)
 
 
 def merged_area(graph: Graph) -> Array:
     return np.add(*graph.pair(graph.regions["area"]))
 
 
-def _deviations(area: Array, sums: Array, squares: Array) -> Array:
-    mean = sums / area[:, None]
-    return np.sqrt(np.maximum(squares / area[:, None] - mean**2, 0))
+def within_area(graph: Graph, cost: Array, largest: float) -> Array:
+    """Forbid the merges that would give a region larger than this."""
+    return np.where(merged_area(graph) <= largest, cost, np.inf)
+
+
+def _deviations(regions: Columns) -> Array:
+    area = regions["area"][:, None]
+    mean = regions["sums"] / area
+    return np.sqrt(np.maximum(regions["squares"] / area - mean**2, 0))
 
 
 def all_close(graph: Graph, limit: Array) -> Array:
     """Tell where every band's mean and standard deviation differ by less than the limit."""
-    deviations = _deviations(*(graph.regions[name] for name in ("area", "sums", "squares")))
+    deviations = _deviations(graph.regions)
     first, second = graph.pair(np.hstack([graph.means, deviations]))
     close: Array = (np.abs(first - second) < limit).all(axis=1)
     return close
@@ -49,31 +59,31 @@ def heterogeneity(graph: Graph, shape: float, compactness: float) -> Array:
     Sizes are in metres and not in cells, so one scale suits any cell size.
     """
 
-    def of(area: Array, sums: Array, squares: Array, perimeter: Array, box: Array) -> Array:
-        value = area * _deviations(area, sums, squares).mean(axis=1)
-        compact, smooth = perimeter * np.sqrt(area), area * perimeter / (2 * box.sum(axis=1))
+    def of(regions: Columns) -> Array:
+        area, perimeter = regions["area"], regions["perimeter"]
+        value = area * _deviations(regions).mean(axis=1)
+        compact = perimeter * np.sqrt(area)
+        smooth = area * perimeter / (2 * regions["box"].sum(axis=1))
         return (1 - shape) * value + shape * (compactness * compact + (1 - compactness) * smooth)
 
-    parts = [graph.regions[name] for name in ("area", "sums", "squares", "perimeter", "box")]
-    area, sums, squares, perimeter = (np.add(*graph.pair(values)) for values in parts[:4])
-    together = of(
-        area,
-        sums,
-        squares,
-        perimeter - 2 * graph.borders["length"],
-        np.maximum(*graph.pair(parts[4])),
-    )
-    return together - np.add(*graph.pair(of(*parts)))
+    added = ("area", "sums", "squares", "perimeter")
+    merged = {name: np.add(*graph.pair(graph.regions[name])) for name in added}
+    merged["perimeter"] = merged["perimeter"] - 2 * graph.borders["length"]
+    merged["box"] = np.maximum(*graph.pair(graph.regions["box"]))
+    return of(merged) - np.add(*graph.pair(of(graph.regions)))
 
 
-def too_small(graph: Graph, min_area: float, slivers: bool) -> Array:
-    area = graph.regions["area"]
-    small: Array = area < min_area - 1e-6
-    if slivers:
-        ends = np.concatenate([graph.borders["first"], graph.borders["second"]])
-        shared = np.bincount(
-            ends, np.tile(graph.borders["length"] - graph.borders["barred"], 2), len(graph)
-        )
-        # Steps along cell sides are on average 4 / pi times as long as the line that they follow.
-        small |= 2 * area < min(MIN_MEAN_WIDTH, np.sqrt(min_area) / 2.5) * shared * np.pi / 4
+def too_small(graph: Graph, min_area: float) -> Array:
+    small: Array = graph.regions["area"] < min_area - _AREA_ROUNDING
     return small
+
+
+def too_small_or_narrow(graph: Graph, min_area: float) -> Array:
+    """Also mark slivers: regions that are narrow for the border that they share with others."""
+    borders = graph.borders
+    ends = np.concatenate([borders["first"], borders["second"]])
+    shared = np.bincount(ends, np.tile(borders["length"] - borders["barred"], 2), len(graph))
+    min_width = min(MIN_MEAN_WIDTH, np.sqrt(min_area) / _SIDE_TO_WIDTH)
+    # Steps along cell sides are on average 4 / pi times as long as the line that they follow.
+    narrow: Array = 2 * graph.regions["area"] < min_width * shared * np.pi / 4
+    return too_small(graph, min_area) | narrow

@@ -7,15 +7,17 @@ import numpy as np
 from ..arrays import Array, run_lengths, run_starts
 
 MIN_NDVI = 0.1
-_BINS = 2**15
+HISTOGRAM_BINS = 2**15  # One for each positive 16-bit float.
+_LARGEST_HALF = 65_000
+_HEIGHT_BITS = 20  # Of millimetres, packed below the cell so that one sort orders both.
 
 
 def height_and_density(
     cell: Array, height: Array, percent: float, vegetation: float
 ) -> tuple[Array, Array, Array]:
     """Return the occupied cells, their height percentile and their percent of vegetation."""
-    keys = np.sort(cell << 20 | np.rint(1000 * height).astype(np.int64))
-    cell, height = keys >> 20, (keys & (2**20 - 1)) / 1000
+    keys = np.sort(cell << _HEIGHT_BITS | np.rint(1000 * height).astype(np.int64))
+    cell, height = keys >> _HEIGHT_BITS, (keys & (2**_HEIGHT_BITS - 1)) / 1000
     starts = run_starts(cell)
     counts = run_lengths(starts, len(cell))
     place = (counts - 1) * (percent / 100)
@@ -32,8 +34,8 @@ def greenness(near_infrared: Array, red: Array) -> Array:
 
 def histogram(differences: Array) -> Array:
     """Count vegetation by the 16-bit float of its difference, which suits any bit depth."""
-    halves = np.minimum(differences[differences > 0], 65_000).astype(np.float16)
-    return np.bincount(halves.view(np.uint16), minlength=_BINS)
+    halves = np.minimum(differences[differences > 0], _LARGEST_HALF).astype(np.float16)
+    return np.bincount(halves.view(np.uint16), minlength=HISTOGRAM_BINS)
 
 
 def hardwood_threshold(counts: Array) -> float:
@@ -44,5 +46,6 @@ def hardwood_threshold(counts: Array) -> float:
     values, weights = used.astype(np.uint16).view(np.float16).astype(float), counts[used]
     below, total = np.cumsum(weights)[:-1], np.cumsum(weights * values)
     above = weights.sum() - below
-    apart = (total[:-1] / below - (total[-1] - total[:-1]) / above) ** 2 * below * above
-    return float(values[apart.argmax() :][:2].mean())
+    mean_below, mean_above = total[:-1] / below, (total[-1] - total[:-1]) / above
+    last_below = ((mean_below - mean_above) ** 2 * below * above).argmax()
+    return float((values[last_below] + values[last_below + 1]) / 2)

@@ -29,8 +29,9 @@ def wedge_deviation(values: Array, radius: int) -> Array:
         sums = layers.copy()
         for offset in zip(down[members].tolist(), right[members].tolist()):
             sums += shifted(padded, radius, *offset)
-        count = np.where(2 * sums[0] > members.sum() + 1, sums[0], np.nan)
-        least = np.fmin(least, sums[2] / count - (sums[1] / count) ** 2)
+        count, total, squares = sums
+        count = np.where(2 * count > members.sum() + 1, count, np.nan)  # Mostly known wedges only.
+        least = np.fmin(least, squares / count - (total / count) ** 2)
     return np.where(known, np.sqrt(np.maximum(np.nan_to_num(least), 0)), np.nan)
 
 
@@ -53,10 +54,10 @@ def symmetric_nearest_neighbour(values: Array, radius: int) -> Array:
 
 def block_means(values: Array, factor: int) -> Array:
     known = np.isfinite(values)
+    totals = block_sums(np.where(known, values, 0), factor)
+    counts = block_sums(known.astype(values.dtype), factor)
     with np.errstate(invalid="ignore"):
-        return block_sums(np.where(known, values, 0), factor) / block_sums(
-            known.astype(values.dtype), factor
-        )
+        return totals / counts
 
 
 def block_percentile(values: Array, factor: int, percent: float) -> Array:

@@ -15,10 +15,14 @@ from ..geometry.morphology import disc, maximum
 from ..grid import Grid
 from ..settings import Segmentation, Tops
 from . import costs, filters, lirga
-from .graph import Barriers, Graph, merge
+from .graph import Barriers, Graph
+from .merging import merge
 
-HEIGHT_UNIT, TEXTURE_UNIT, COVER_UNIT = 6.0, 3.0, 0.35
-LARGE_STAND = 30_000.0
+HEIGHT_UNIT = 6.0  # Metres.
+TEXTURE_UNIT = 3.0  # Metres of standard deviation.
+COVER_UNIT = 0.35  # A share of the ground.
+LARGE_STAND = 30_000.0  # Square metres, above which the limits tighten.
+_TIGHTENING = 0.4  # The power of the area by which they do.
 FIRST_REGION_AREA = 600.0  # Square metres. Larger regions form in the graph of the whole area.
 
 
@@ -46,26 +50,37 @@ class StandMethod:
         largest = min(FIRST_REGION_AREA, self.settings.mean_area or np.inf)
 
         def cost(graph: Graph) -> Array:
-            return np.where(costs.merged_area(graph) <= largest, self.cost(graph), np.inf)
+            return costs.within_area(graph, self.cost(graph), largest)
 
         return merge(Graph.of_cells(grid, values, inside, barriers), cost).names(inside)
 
     def strictness(self, graph: Graph) -> Array:
         """Return a factor for the limits. The means of large regions are surer, and must agree
         better, or one stand would creep around all the others."""
-        return (
-            self.settings.tolerance * np.minimum(LARGE_STAND / costs.merged_area(graph), 1) ** 0.4
-        )
+        smallness = np.minimum(LARGE_STAND / costs.merged_area(graph), 1)
+        return self.settings.tolerance * smallness**_TIGHTENING
+
+    @property
+    def snap_distance(self) -> float:
+        """Return how far borders move to those of a fine segmentation, if at all."""
+        return 0
 
     def cost(self, graph: Graph) -> Array:
         raise NotImplementedError
 
 
 class Eufodos(StandMethod):
-    """Hirschmugl et al., 3.3. The workflow then snaps the borders to a fine segmentation."""
+    """Hirschmugl et al., 3.3. Its borders are then snapped to a fine segmentation."""
 
     work_cell = 5.0
-    WEDGE_RADIUS, FILTER_RADIUS, FILTER_PASSES, LIMIT = 8.0, 2, 2, 0.4
+    WEDGE_RADIUS = 8.0  # Metres.
+    FILTER_RADIUS = 2  # Work cells.
+    FILTER_PASSES = 2
+    LIMIT = 0.4
+
+    @property
+    def snap_distance(self) -> float:
+        return self.settings.snap_distance
 
     def band_halo(self, cell: float) -> int:
         return round(self.WEDGE_RADIUS / cell) + 3 + self.FILTER_RADIUS * self.FILTER_PASSES
@@ -98,21 +113,25 @@ class Lirga(StandMethod):
     """Leppänen et al. 2008, 3.1.2."""
 
     halo = lirga.HALO
-    PERCENTILE, GROWTH_LIMIT, MERGE_LIMIT = 85, 0.35, 0.45
+    PERCENTILE = 85
+    GROWTH_LIMIT = 0.35
+    MERGE_LIMIT = 0.45
 
     def bands(self, values: Array, cell: float, factor: int) -> Array:
         stack = super().bands(values, cell, factor)
         if not self.from_heights:
             return stack
-        doubles = 1 + (cell <= self.work_cell)
-        covered = np.where(np.isnan(values[0]), np.nan, values[0] >= Tops.min_height).astype(
-            np.float32
-        )
+        # Where the heights allow, measure on cells twice as large and resample, as in the paper.
+        resampled = cell <= self.work_cell
+        block = 2 * factor if resampled else factor
+        heights = values[0]
+        covered = np.where(np.isnan(heights), np.nan, heights >= Tops.min_height)
         own = [
-            filters.block_percentile(values[0], doubles * factor, self.PERCENTILE) / HEIGHT_UNIT,
-            filters.block_means(covered, doubles * factor) / COVER_UNIT,
+            filters.block_percentile(heights, block, self.PERCENTILE) / HEIGHT_UNIT,
+            filters.block_means(covered.astype(np.float32), block) / COVER_UNIT,
         ]
-        own = [filters.doubled(band) if doubles == 2 else band for band in own]
+        if resampled:
+            own = [filters.doubled(band) for band in own]
         return np.where(np.isnan(stack[0]), np.nan, np.stack([*own, *stack[1:]]))
 
     def regions(self, grid: Grid, values: Array, barriers: Barriers) -> Array:
@@ -127,7 +146,8 @@ class Multiresolution(StandMethod):
     """Leppänen et al. 2008, 3.1.1, after Baatz and Schäpe 2000."""
 
     work_cell = 3.0
-    CROWN_RADIUS, SCALE = 2.0, 35.0
+    CROWN_RADIUS = 2.0  # Metres.
+    SCALE = 35.0
 
     def bands(self, values: Array, cell: float, factor: int) -> Array:
         if self.from_heights:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,19 @@ from ..errors import ForestlineError
 
 SPARE_PLOTS = 3  # Beyond the number of predictors.
 MAX_INFLATION = 1e4  # Of a coefficient's variance: a correlation of 0.99995.
+_LEAST_SINGULAR = 1e-12  # Keeps the inflation of collinear predictors finite.
+_MAX_LEVERAGE = 1 - 1e-9
+
+
+def factors(predictor: str) -> list[str]:
+    """Return the fields of a predictor such as `a` or `b*c`."""
+    return [name.strip() for name in predictor.split("*")]
+
+
+def terms_of(predictors: Sequence[str], column: Callable[[str], Array]) -> Array:
+    """Return one column a predictor: the product of its fields."""
+    products = [np.prod([column(name) for name in factors(term)], axis=0) for term in predictors]
+    return np.column_stack(products)
 
 
 def correlation(first: Array, second: Array) -> float:
@@ -21,9 +34,10 @@ def correlation(first: Array, second: Array) -> float:
 
 @dataclass(frozen=True)
 class Fit:
-    """`coefficients` begin with the constant. `left_out` predicts each plot from all the others."""
+    """`left_out` predicts each plot from all the others. `low` and `high` are the terms' range."""
 
-    coefficients: Array
+    constant: float
+    slopes: Array
     fitted: Array
     left_out: Array
     inflation: Array
@@ -31,7 +45,7 @@ class Fit:
     high: Array
 
     def predict(self, terms: Array) -> Array:
-        return self.coefficients[0] + (terms * self.coefficients[1:]).sum(axis=1)
+        return self.constant + (terms * self.slopes).sum(axis=1)
 
     def outside(self, terms: Array) -> Array:
         """Tell which rows have a predictor beyond the range of the plots."""
@@ -47,11 +61,11 @@ def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:
         )
     if not np.ptp(observed):
         raise ForestlineError("every plot has the same measured value. Choose another field.")
-    for name in np.array(names)[np.ptp(terms, axis=0) == 0]:
-        raise ForestlineError(f"'{name}' is the same on every plot. Leave it out.")
+    if unvaried := np.array(names)[np.ptp(terms, axis=0) == 0].tolist():
+        raise ForestlineError(f"'{unvaried[0]}' is the same on every plot. Leave it out.")
     centre, spread = terms.mean(axis=0), terms.std(axis=0)
     left, singular, right = np.linalg.svd((terms - centre) / spread, full_matrices=False)
-    inflation = len(observed) * ((right.T / np.maximum(singular, 1e-12)) ** 2).sum(axis=1)
+    inflation = len(observed) * ((right.T / np.maximum(singular, _LEAST_SINGULAR)) ** 2).sum(axis=1)
     if tied := np.array(names)[inflation > MAX_INFLATION].tolist():
         raise ForestlineError(
             f"the predictors {', '.join(tied)} are collinear: one follows from the others. "
@@ -60,8 +74,14 @@ def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:
     slopes = right.T @ (left.T @ (observed - observed.mean()) / singular) / spread
     fitted = observed.mean() + (terms - centre) @ slopes
     leverage = 1 / len(observed) + (left**2).sum(axis=1)
-    if leverage.max() > 1 - 1e-9:
+    if leverage.max() > _MAX_LEVERAGE:
         raise ForestlineError("one plot alone decides a predictor. Add plots, or leave it out.")
-    coefficients = np.append(observed.mean() - centre @ slopes, slopes)
-    left_out = observed - (observed - fitted) / (1 - leverage)
-    return Fit(coefficients, fitted, left_out, inflation, terms.min(axis=0), terms.max(axis=0))
+    return Fit(
+        constant=observed.mean() - centre @ slopes,
+        slopes=slopes,
+        fitted=fitted,
+        left_out=observed - (observed - fitted) / (1 - leverage),
+        inflation=inflation,
+        low=terms.min(axis=0),
+        high=terms.max(axis=0),
+    )

@@ -10,6 +10,8 @@ from ..grid import Grid
 
 ROOM = 0.45  # Of a cell.
 PASSES = 30
+_DECIMALS = 3  # Of a cell.
+_STRAIGHT = 1e-9
 
 
 def smoothed(grid: Grid, polygons: Polygons, junction: Array) -> Polygons:
@@ -22,20 +24,20 @@ def smoothed(grid: Grid, polygons: Polygons, junction: Array) -> Polygons:
     corners = np.rint((polygons.xy - (grid.x0, grid.y0)) / grid.cell)
     sides = corners[polygons.following()] - corners
     lengths = np.abs(sides).sum(axis=1).astype(np.int64)
-    step, side = (
-        ranges(np.zeros_like(lengths), lengths),
-        np.repeat(np.arange(len(lengths)), lengths),
-    )
+    side = np.repeat(np.arange(len(lengths)), lengths)
+    step = ranges(np.zeros_like(lengths), lengths)
     places = corners[side] + np.sign(sides)[side] * step[:, None]
     dense = Polygons(places, (np.cumsum(lengths) - lengths)[polygons.ring_starts], polygons.shells)
     ahead = dense.following()
     behind = np.argsort(ahead)
     bend = places[ahead] + places[behind] - 2 * places
-    room, moved = np.where(junction[side] & (step == 0), 0, ROOM)[:, None], np.zeros_like(places)
+    fixed = junction[side] & (step == 0)
+    room = np.where(fixed, 0, ROOM)[:, None]
+    moved = np.zeros_like(places)
     for _ in range(PASSES):
         moved = (0.5 * moved + 0.25 * (moved[ahead] + moved[behind] + bend)).clip(-room, room)
-    moved = moved.round(3)
+    moved = moved.round(_DECIMALS)
     forth, back = ((places[other] - places) + (moved[other] - moved) for other in (ahead, behind))
-    turns = np.abs(forth[:, 0] * back[:, 1] - forth[:, 1] * back[:, 0]) > 1e-9
+    turns = np.abs(forth[:, 0] * back[:, 1] - forth[:, 1] * back[:, 0]) > _STRAIGHT
     xy = (places + moved) * grid.cell + (grid.x0, grid.y0)
-    return Polygons(xy, dense.ring_starts, dense.shells).keeping(turns | (room[:, 0] == 0))
+    return Polygons(xy, dense.ring_starts, dense.shells).keeping(turns | fixed)

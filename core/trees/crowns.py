@@ -12,7 +12,9 @@ from ..settings import Crowns
 from .laplacian import without_pits
 
 _SMOOTHING = 0.5  # Metres.
-_TOP_RADIUS, _TOP_SLOPE = 3.0, 1.0  # Of the cone that is set on every top.
+_TOP_RADIUS = 3.0  # Metres, of the cone that is set on every top.
+_TOP_SLOPE = 1.0
+_AROUND_A_PIT = 7  # Crown cells among the nine around a cell that make it part of the crown.
 
 
 def halo(settings: Crowns, cell: float) -> int:
@@ -36,7 +38,7 @@ def segment(
 ) -> Array:
     """Return for each cell the number, from 1, of the top at these cells whose crown it is in."""
     crown = heights >= np.float32(settings.min_height)
-    crown |= blur(crown.view(np.uint8), np.ones(3)) >= 7  # Single pits are part of the crown.
+    crown |= blur(crown.view(np.uint8), np.ones(3)) >= _AROUND_A_PIT
     crown &= allowed & np.isfinite(heights)
     crown[rows, cols] = True
     markers = np.zeros(heights.shape, np.int32)

@@ -6,12 +6,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Array, Columns
+from ..arrays import Array, Columns, best_in_group
 from ..settings import Layers
 
 VEGETATION_HEIGHT = 0.1
 LOW_VEGETATION = 2.0
 DOMINANT_PERCENT = 80
+LEVELS = 4  # Below the layers, and the lower, middle and upper one.
+SHARES = ("share_l1", "share_l2", "share_l3")
 
 
 class Layering(IntEnum):
@@ -33,6 +35,18 @@ LEGEND: dict[int, tuple[str, str]] = {
     Layering.LOW: ("Only low vegetation", "#e9e3b8"),
     Layering.TOO_FEW: ("Too few returns", "#a5a5a5"),
 }
+COUNT_LEGEND = {
+    0: ("None", "#e9e3b8"),
+    1: ("One layer", "#b5dd8b"),
+    2: ("Two layers", "#5fae5a"),
+    3: ("Three layers", "#14532d"),
+}
+
+
+def raise_tops(tops: Array, unit: Array, height: Array) -> None:
+    """Raise, in place, each unit's top to its highest return."""
+    best = best_in_group(unit, -height)
+    tops[unit[best]] = np.maximum(tops[unit[best]], height[best])
 
 
 def count(unit: Array, height: Array, tops: Array, settings: Layers) -> Array:
@@ -40,7 +54,7 @@ def count(unit: Array, height: Array, tops: Array, settings: Layers) -> Array:
     relative = (0.0, tops[unit] / 3, tops[unit] * (2 / 3))
     floor, middle, upper = relative if settings.levels == "relative" else settings.heights
     layer = (height > max(floor, VEGETATION_HEIGHT)) * (1 + (height > middle) + (height > upper))
-    return np.bincount(4 * unit + layer, minlength=4 * len(tops)).reshape(-1, 4)
+    return np.bincount(LEVELS * unit + layer, minlength=LEVELS * len(tops)).reshape(-1, LEVELS)
 
 
 def classify(counts: Array, tops: Array, settings: Layers) -> Columns:
@@ -48,7 +62,8 @@ def classify(counts: Array, tops: Array, settings: Layers) -> Columns:
 
     The number of layers is the fewest that together hold over 80 % of the vegetation returns.
     """
-    lower, middle, upper = counts[:, 1:].T
+    in_layers = counts[:, 1:]
+    lower, middle, upper = in_layers.T
     total = lower + middle + upper
 
     def dominant(returns: Array) -> Array:
@@ -63,11 +78,11 @@ def classify(counts: Array, tops: Array, settings: Layers) -> Columns:
     }
     classes = np.select(list(tests.values()), list(tests), Layering.EVEN).astype(np.uint8)
     judged = np.where(classes <= Layering.EVEN, 1.0, np.nan)
-    ranked = np.sort(counts[:, 1:], axis=1)
-    number = 3.0 - dominant(ranked[:, 2]) - dominant(ranked[:, 2] + ranked[:, 1])
-    shares = 100 * counts[:, 1:].T / np.maximum(total, 1) * judged
+    _, second_fullest, fullest = np.sort(in_layers, axis=1).T
+    number = 3.0 - dominant(fullest) - dominant(fullest + second_fullest)
+    shares = 100 * in_layers.T / np.maximum(total, 1) * judged
     return {
         "lay_class": classes,
         "layers": np.where(classes == Layering.LOW, 0, number * judged),
-        **dict(zip(("share_l1", "share_l2", "share_l3"), shares)),
+        **dict(zip(SHARES, shares)),
     }

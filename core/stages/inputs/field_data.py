@@ -54,8 +54,8 @@ class FieldData:
         if crs.wkt and not self.crs.wkt:
             run.warn(f"{self.name} has no CRS and was taken to be in that of {other}.")
         x[placed], y[placed] = transform(x[placed], y[placed], self.crs, crs)
-        x, y = (np.where(np.isfinite(x + y), v * crs.unit, np.nan) for v in (x, y))
-        return x, y
+        placed = np.isfinite(x + y)  # A position may lie outside the other CRS's range.
+        return np.where(placed, x * crs.unit, np.nan), np.where(placed, y * crs.unit, np.nan)
 
 
 def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
@@ -64,9 +64,8 @@ def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
     table = read_text_table(run, source) if layer is None else layer.table()
     if not len(table):
         raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
-    return FieldData(
-        table, layer, Crs.chosen(crs) if crs else layer.crs if layer is not None else Crs()
-    )
+    own_crs = Crs() if layer is None else layer.crs
+    return FieldData(table, layer, Crs.chosen(crs) if crs else own_crs)
 
 
 def misplaced(data: FieldData, other: str) -> ForestlineError:

@@ -17,10 +17,8 @@ from ..run import Run
 
 # Fixed, since the order of the regions and of their sums would depend on it.
 REGION_TILE = 512
-_REGIONS, _BORDERS = (
-    ("area", "sums", "squares", "perimeter", "box", "key"),
-    ("first", "second", "length", "barred"),
-)
+_REGIONS = ("area", "sums", "squares", "perimeter", "box", "key")
+_BORDERS = ("first", "second", "length", "barred")
 
 
 @dataclass(frozen=True)
@@ -50,11 +48,13 @@ def layered(prefix: str, values: Array) -> Columns:
 
 
 def _describe(tile: Grid, names: Raster, bands: Raster, roads: Roads) -> Columns:
+    """Return the tile's own graph, and what its sides need to join the next tiles."""
     window = tile.window(tile.row, tile.col, tile.height + 1, tile.width + 1)
     named, (east, south) = names.read(window), roads.barriers(window)
     own, barred = named[:-1, :-1], (east[:-1, :-1], south[:-1, :-1])
     labels, count = graphs.pieces(own, barred)
     graph = Graph.of_labels(tile, bands.read(tile), labels, count, barred)
+    # Rows: the label, whether the cell beyond has the same name, and whether a road parts them.
     seams = {
         "east": np.stack([labels[:, -1], own[:, -1] == named[:-1, -1], east[:-1, -2]]),
         "south": np.stack([labels[-1], own[-1] == named[-1, :-1], south[-2, :-1]]),
@@ -88,7 +88,7 @@ class Regions:
         same = borders.pop("same")
         return cls(area, tiles, spans, Graph.of(concatenate(regions), borders).joined(same))
 
-    def by_tile(self, merged: Graph, values: Array) -> dict[TileKey, Array]:
+    def _by_tile(self, merged: Graph, values: Array) -> dict[TileKey, Array]:
         """Return a value of the merged regions for each tile's labels, with zeros in row 0."""
         nothing = np.zeros((1, *values.shape[1:]), values.dtype)
         return {
@@ -96,48 +96,49 @@ class Regions:
             for key, span in self.spans.items()
         }
 
-    def paint(self, run: Run, merged: Graph, numbers: Array, with_means: bool = False) -> Tiles:
+    def paint(self, run: Run, merged: Graph, numbers: Array, *, with_means: bool = False) -> Tiles:
         """Return rasters of the `numbers`, and maybe of each band's mean as `mean0` and so on."""
-        means = self.by_tile(merged, merged.means if with_means else merged.means[:, :0])
-        each = {key: (values, means[key]) for key, values in self.by_tile(merged, numbers).items()}
-        return run.tiles(
-            _paint, self.area, self.tiles.integers("labels"), size=REGION_TILE, each=each
-        )
+        band_count = merged.means.shape[1] if with_means else 0
+        means = self._by_tile(merged, merged.means[:, :band_count])
+        each = {
+            key: {"numbers": own, "means": means[key]}
+            for key, own in self._by_tile(merged, numbers).items()
+        }
+        labels = self.tiles.integers("labels")
+        return run.tiles(_paint, self.area, labels, size=REGION_TILE, each=each)
 
 
 def _borders(tiles: Tiles, spans: dict[TileKey, slice], key: TileKey) -> list[Columns]:
+    """List the borders in a tile and on its seams. `same` marks those inside one region."""
     start, cell = spans[key].start, tiles.grid.cell
     inner = tiles.load(key, *_BORDERS)
-    parts = [
-        inner
-        | {
-            "first": inner["first"] + start,
-            "second": inner["second"] + start,
-            "same": inner["first"] < 0,
-        }
-    ]
+    inner["first"] = inner["first"] + start
+    inner["second"] = inner["second"] + start
+    inner["same"] = np.zeros(len(inner["first"]), bool)
+    parts = [inner]
+    row, col = key
     for side, facing, other in (
-        ("east", "west", (key[0], key[1] + 1)),
-        ("south", "north", (key[0] + 1, key[1])),
+        ("east", "west", (row, col + 1)),
+        ("south", "north", (row + 1, col)),
     ):
-        if other in spans:
-            (ours, same, barred), theirs = (
-                tiles.load(key, side)[side],
-                tiles.load(other, facing)[facing],
-            )
-            both = (ours > 0) & (theirs > 0)
-            parts.append(
-                {
-                    "first": ours[both].astype(np.int64) - 1 + start,
-                    "second": theirs[both].astype(np.int64) - 1 + spans[other].start,
-                    "length": np.full(both.sum(), cell),
-                    "barred": barred[both] * cell,
-                    "same": (same > barred)[both],
-                }
-            )
+        if other not in spans:
+            continue
+        ours, same_name, barred = tiles.load(key, side)[side]
+        theirs = tiles.load(other, facing)[facing]
+        both = (ours > 0) & (theirs > 0)
+        parts.append(
+            {
+                "first": ours[both].astype(np.int64) - 1 + start,
+                "second": theirs[both].astype(np.int64) - 1 + spans[other].start,
+                "length": np.full(both.sum(), cell),
+                "barred": barred[both] * cell,
+                "same": ((same_name == 1) & (barred == 0))[both],
+            }
+        )
     return parts
 
 
-def _paint(tile: Grid, values: tuple[Array, Array], labels: Raster) -> Columns:
+def _paint(tile: Grid, by_label: Columns, labels: Raster) -> Columns:
     found = labels.read(tile)
-    return {"numbers": values[0].astype(np.int32)[found], **layered("mean", values[1].T[:, found])}
+    numbers = by_label["numbers"].astype(np.int32)[found]
+    return {"numbers": numbers, **layered("mean", by_label["means"].T[:, found])}

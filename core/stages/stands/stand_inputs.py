@@ -13,12 +13,13 @@ from ...io.shapes import LINE, POLYGON
 from ...settings import LayerLike, PathLike
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, open_input
+from ..inputs.rasters import IMPORT_TILE, READING_RASTERS, RasterInputs, open_input
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from .regions import Roads, Stack
 
 MAX_BANDS = 32
+_CONSTANT = 1e-6  # A band whose deviation is within this share of its mean.
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,22 @@ class StandInputs:
 
     def raw(self, window: Grid) -> Array:
         values = self.bands.read(window)
-        return np.where(
-            self.wanted(window) & np.isfinite(values[: self.essential]).all(axis=0), values, np.nan
-        )
+        known = np.isfinite(values[: self.essential]).all(axis=0)
+        return np.where(self.wanted(window) & known, values, np.nan)
 
     def read(self, window: Grid) -> Array:
         """Return the scaled bands, with NaN outside the land to be divided."""
         values = ((self.raw(window).T - self.centres) / self.scales).T.astype(np.float32)
         return np.where(np.isnan(values[0]), np.nan, np.nan_to_num(values))
+
+
+@dataclass(frozen=True)
+class Land:
+    """What is to be divided. `area` is in square metres."""
+
+    frame: Frame
+    inputs: StandInputs
+    area: float
 
 
 def _moments(tile: Grid, inputs: StandInputs) -> Columns:
@@ -63,48 +72,68 @@ def _all_bands(inputs: RasterInputs, path: PathLike) -> list[Raster]:
     return [inputs.values(path, band) for band in range(1, count + 1)]
 
 
-def read_stand_inputs(
+def _read_roads(run: Run, frame: Frame, source: LayerLike | None) -> tuple[Roads, Raster | None]:
+    """Return the roads' lines and, if they are polygons, the cells that they cover."""
+    if not source:
+        return Roads(np.empty((0, 4))), None
+    file = open_layer(run, source)
+    shapes = read_shapes(run, frame, file, LINE, POLYGON)
+    paved = burn(run, frame, shapes) if file.kind() == POLYGON else None
+    lines, _ = shapes.all_segments()  # Outlines too: a road may be narrower than a cell.
+    return Roads(lines), paved
+
+
+def _standardised(inputs: StandInputs, moments: Array) -> StandInputs:
+    """Scale each band by its mean and standard deviation. Heights stay in metres."""
+    count, total, squares = moments.T
+    centres = total / np.maximum(count, 1)
+    scales = np.sqrt(np.maximum(squares / np.maximum(count, 1) - centres**2, 0))
+    scales[scales <= _CONSTANT * np.abs(centres)] = 1
+    if inputs.from_heights:
+        centres[0], scales[0] = 0, 1
+    return replace(inputs, centres=centres, scales=scales)
+
+
+def read_land(
     run: Run,
-    height_unit: str,
+    *,
     ndsm: PathLike | None,
     features: PathLike | None,
     mask: PathLike | None,
     roads: LayerLike | None,
     image: PathLike | None,
-) -> tuple[Frame, StandInputs, float]:
-    """Also return the area to be divided."""
-    first = ndsm or features
-    if not first or (ndsm and features):
+    height_unit: str,
+) -> Land:
+    run.phase(READING_RASTERS)
+    source = ndsm or features
+    if not source or (ndsm and features):
         raise ForestlineError(
             "Give either canopy heights (NDSM) or stand features (FEATURES), not both."
         )
-    rasters = RasterInputs.on_grid_of(run, first, height_unit)
-    frame, own = rasters.frame, [rasters.heights(ndsm)] if ndsm else _all_bands(rasters, first)
-    bands = Stack((*own, *(_all_bands(rasters, image) if image else ())))
-    paved = None
-    lines: Array = np.empty((0, 4))
-    if roads:
-        file = open_layer(run, roads)
-        shapes = read_shapes(run, frame, file, LINE, POLYGON)
-        paved = burn(run, frame, shapes) if file.kind() == POLYGON else None
-        lines = shapes.all_segments()[0]  # Outlines too: a road may be narrower than a cell.
-    inside = rasters.mask(mask, need_cells=True) if mask else None
+    rasters = RasterInputs.on_grid_of(run, source, height_unit)
+    frame = rasters.frame
+    own_bands = [rasters.heights(ndsm)] if ndsm else _all_bands(rasters, source)
+    image_bands = _all_bands(rasters, image) if image else []
+    road_lines, paved = _read_roads(run, frame, roads)
     inputs = StandInputs(
-        bands, len(own), bool(ndsm), inside, paved, Roads(lines), np.zeros(1), np.ones(1)
+        bands=Stack((*own_bands, *image_bands)),
+        essential=len(own_bands),
+        from_heights=bool(ndsm),
+        mask=rasters.mask(mask, need_cells=True) if mask else None,
+        paved=paved,
+        roads=road_lines,
+        centres=np.zeros(1),
+        scales=np.ones(1),
     )
     tiles = run.tiles(_moments, frame.area, inputs, size=IMPORT_TILE)
-    count, total, squares = tiles.total("moments").T
-    if not count[0]:
+    moments = tiles.total("moments")
+    cells, _, _ = moments[0]
+    if not cells:
         raise file_error(
-            first, "no cell of the mask has data here", "Choose a mask of the same forest"
+            source, "no cell of the mask has data here", "Choose a mask of the same forest"
         )
-    if mask and (lacking := tiles.total("wanted")[0] - count[0]):
+    if mask and (lacking := tiles.total("wanted")[0] - cells):
         run.warn(
-            f"{frame.hectares(lacking):.3g} ha of the mask have no data in {first}, and no stand."
+            f"{frame.hectares(lacking):.3g} ha of the mask have no data in {source}, and no stand."
         )
-    centres = total / np.maximum(count, 1)
-    scales = np.sqrt(np.maximum(squares / np.maximum(count, 1) - centres**2, 0))
-    scales[scales <= 1e-6 * np.abs(centres)] = 1
-    if ndsm:
-        centres[0], scales[0] = 0, 1
-    return frame, replace(inputs, centres=centres, scales=scales), count[0] * frame.grid.cell_area
+    return Land(frame, _standardised(inputs, moments), area=cells * frame.grid.cell_area)

@@ -105,9 +105,10 @@ def test_neither_tiles_nor_blocks_leave_a_trace(method, monkeypatch):
     segment_stands(Segmentation(method), ndsm=ndsm, output="a.gpkg")
     segment_stands(Segmentation(method), ndsm=ndsm, output="b.gpkg", execution=Execution(77, 1))
     assert read_layer("a.gpkg") == read_layer("b.gpkg")
-    for name, size in (("WORK_BLOCK", 30), ("FINE_BLOCK", 100), ("steps.regions.REGION_TILE", 50)):
-        module = "forestline.core.workflows" + ("" if "." in name else ".segmentation")
-        monkeypatch.setattr(f"{module}.{name}", size)
+    stages = "forestline.core.stages.stands"
+    monkeypatch.setattr(f"{stages}.segmentation.WORK_BLOCK", 30)
+    monkeypatch.setattr(f"{stages}.segmentation.FINE_BLOCK", 100)
+    monkeypatch.setattr(f"{stages}.regions.REGION_TILE", 50)
     segment_stands(Segmentation(method), ndsm=ndsm, output="c.gpkg")
     assert np.mean(burned("a.gpkg", ndsm, "stand_id") == burned("c.gpkg", ndsm, "stand_id")) > 0.995
 

@@ -190,7 +190,7 @@ def test_a_slight_top_on_a_flank_gets_a_crown_and_not_a_streak():
 def test_real_crowns_are_valid_apart_and_seamless(data, method, monkeypatch):
     ndsm = data / "pasture" / "height.tif"
     tree_crowns(ndsm, Crowns(method), output="a.gpkg", execution=Execution(97))
-    monkeypatch.setattr("forestline.core.workflows.crowns.FLOOD_BLOCK", 100)
+    monkeypatch.setattr("forestline.core.stages.trees.crowns.FLOOD_BLOCK", 100)
     tree_crowns(ndsm, Crowns(method), output="b.gpkg")
     crowns = read_layer("a.gpkg")
     assert [crown["tree_id"] for crown in crowns] == list(range(1, len(crowns) + 1))

@@ -1,0 +1,54 @@
+"""The stands or plots to be described, and the trees that a user gives for them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...errors import file_error
+from ...io.crs import Crs
+from ...io.shapes import POINT, Shapes
+from ...io.vector_reader import VectorFile
+from ...settings import MAX_HEIGHT, LayerLike, PathLike
+from ...tiling.phases import Phase
+from ...tiling.store import Raster, StoredTable
+from ..frame import Frame
+from ..inputs.vectors import open_layer, read_shapes
+from ..run import Run
+from ..trees.tree_layers import read_trees, require_range, sampled
+
+READING = Phase("Reading", cost=3)
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """`count` is that of the features, of which some may have no shape."""
+
+    shapes: Shapes
+    count: int
+
+
+def read_outlines(
+    run: Run, frame: Frame, file: VectorFile, *, crs: str, plot_radius: float
+) -> Outlines:
+    """Read polygons, or points as round plots. `crs` replaces that of the file."""
+    if crs:
+        file.crs = Crs.chosen(crs)
+    has_points = file.kind() == POINT
+    if has_points and not plot_radius:
+        raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
+    shapes = read_shapes(run, frame, file, radius=plot_radius if has_points else 0)
+    return Outlines(shapes, len(file))
+
+
+def read_tree_heights(
+    run: Run, frame: Frame, source: LayerLike, ndsm: Raster, *, ndsm_name: PathLike
+) -> StoredTable:
+    """Read trees, and take the heights that they lack from the nDSM."""
+    file = open_layer(run, source)
+    fields = ["height"] if file.has("height") else []
+    if not fields:
+        run.warn(f"{file.name} has no field 'height', so heights were read from {ndsm_name}.")
+    trees, area = read_trees(run, frame, file, fields)
+    trees = sampled(run, area, trees, ndsm, dtm=None)
+    require_range(trees, file.name, "height", MAX_HEIGHT)
+    return trees

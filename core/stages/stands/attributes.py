@@ -1,0 +1,148 @@
+"""The attributes of stands, tile by tile. Stands may overlap."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import file_error
+from ...geometry.segments import enclosed_cells, encloses
+from ...grid import Grid
+from ...io.shapes import Shapes
+from ...settings import Attributes, PathLike
+from ...stands import attributes
+from ...stands.attributes import CELL_SUMS, TREE_FIELDS
+from ...tiling.phases import Phase
+from ...tiling.store import Raster, StoredTable, Tiles
+from ..frame import HECTARE, Frame
+from ..inputs.vectors import near_tiles
+from ..run import Run
+from .attribute_inputs import Outlines
+
+ATTRIBUTES = Phase("Attributes", cost=6)
+
+FIELDS = {
+    "area_ha": float,
+    "data_pct": float,
+    "trees": int,
+    "trees_ha": float,
+    **dict.fromkeys(TREE_FIELDS, float),
+    "cover": float,
+    "vol_int": float,
+    "vol_int_ha": float,
+    "growth": str,
+}
+WOODED = 30  # Percent of cover.
+NEARLY_FULL = 0.95  # Cells only approximate an outline, so this share of a stand counts as all.
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """One row a stand: its CELL_SUMS, its number of trees, and their TREE_FIELDS."""
+
+    cell_sums: Columns
+    trees: Array
+    tree_heights: Columns
+
+
+def _measure(
+    tile: Grid, shapes: Shapes, ndsm: Raster, trees: StoredTable, min_height: float
+) -> Columns:
+    """Return the tile's stands, their cell sums, and their trees' heights one after another."""
+    canopy, table = ndsm.read(tile), trees.read(tile)
+    x, y = table["x"], table["y"]
+    numbers = np.unique(shapes.features)
+    sums, heights = [], []
+    for number in numbers:
+        parts = np.flatnonzero(shapes.features == number)
+        rings = [shapes.segments(part) for part in parts]
+        west, south = shapes.bounds[parts, :2].min(axis=0)
+        east, north = shapes.bounds[parts, 2:].max(axis=0)
+        window = tile.around((west, south, east, north)).clip(tile)
+        cells = np.any([enclosed_cells(ring, window) for ring in rings], axis=0)
+        sums.append(attributes.cell_sums(canopy[tile.slices(window)][cells], min_height))
+        near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
+        inside = np.any([encloses(ring, x[near], y[near]) for ring in rings], axis=0)
+        heights.append(table["height"][near[inside]])
+    return {
+        "numbers": numbers,
+        "sums": np.array(sums, np.int64).reshape(-1, len(CELL_SUMS)),
+        "counts": np.array([len(part) for part in heights], np.int64),
+        "heights": np.concatenate([np.empty(0), *heights]),
+    }
+
+
+def _add_up(run: Run, tiles: Tiles, count: int) -> _Totals:
+    """Only the trees of unfinished stands are held in memory."""
+    sums = np.zeros((count, len(CELL_SUMS)), np.int64)
+    trees = np.zeros(count)
+    heights = np.full((count, len(TREE_FIELDS)), np.nan)
+    tiles_left = np.bincount(tiles.gather("numbers")["numbers"], minlength=count)
+    waiting: dict[int, list[Array]] = defaultdict(list)
+    for key in run.track(tiles, len(tiles.keys)):
+        tile = tiles.load(key)
+        numbers = tile["numbers"]
+        sums[numbers] += tile["sums"]
+        trees[numbers] += tile["counts"]
+        tiles_left[numbers] -= 1
+        by_stand = np.split(tile["heights"], np.cumsum(tile["counts"]))
+        for number, part in zip(numbers.tolist(), by_stand):
+            waiting[number].append(part)
+            if not tiles_left[number]:
+                heights[number] = attributes.tree_heights(np.concatenate(waiting.pop(number)))
+    return _Totals(dict(zip(CELL_SUMS, sums.T)), trees, dict(zip(TREE_FIELDS, heights.T)))
+
+
+def _columns(totals: _Totals, area: Array, cell_area: float, settings: Attributes) -> Columns:
+    has_data = totals.cell_sums["known"] > 0
+    sums = {name: np.where(has_data, values, np.nan) for name, values in totals.cell_sums.items()}
+    trees = np.where(has_data, totals.trees, np.nan)
+    mapped = sums["known"] * cell_area
+    seen = np.where(mapped >= NEARLY_FULL * area, area, mapped)
+    volume = sums["millimetres"] / 1000 * cell_area
+    return {
+        "area_ha": area / HECTARE,
+        "data_pct": np.nan_to_num(100 * seen / np.where(area > 0, area, np.nan)),
+        "trees": trees,
+        "trees_ha": HECTARE * trees / seen,
+        **totals.tree_heights,
+        "cover": 100 * sums["covered"] / sums["known"],
+        "vol_int": volume,
+        "vol_int_ha": HECTARE * volume / mapped,
+        "growth": attributes.growth_classes(totals.tree_heights["h_upper"], settings.growth_limits),
+    }
+
+
+def measure_stands(
+    run: Run, frame: Frame, stands: Outlines, ndsm: Raster, trees: StoredTable, settings: Attributes
+) -> Columns:
+    """Return the FIELDS, one row a stand."""
+    run.phase(ATTRIBUTES)
+    near = near_tiles(frame, stands.shapes, run.tile_cells(frame.grid))
+    tiles = run.tiles(_measure, frame.area, ndsm, trees, settings.min_height, each=near, cost=5)
+    totals = _add_up(run, tiles, stands.count)
+    return _columns(totals, stands.shapes.areas(stands.count), frame.grid.cell_area, settings)
+
+
+def check_coverage(run: Run, columns: Columns, stands_name: str, ndsm_name: PathLike) -> None:
+    """Refuse stands that all lie outside the data, and warn if some do."""
+    percent = columns["data_pct"]
+    outside, incomplete = (percent == 0).sum(), (percent < 100).sum()
+    if len(percent) and outside == len(percent):
+        raise file_error(
+            stands_name, f"no stand lies on data of {ndsm_name}", "Choose layers of the same area"
+        )
+    if incomplete:
+        run.warn(
+            f"{outside} stands lie outside the data of {ndsm_name} and have no values; "
+            f"{incomplete - outside} lie partly outside, and their values cover the rest "
+            "(data_pct)."
+        )
+
+
+def warn_of_missing_trees(run: Run, columns: Columns) -> None:
+    if bare := np.sum((columns["trees"] == 0) & (columns["cover"] >= WOODED)):
+        run.warn(f"{bare} stands have canopy but no tree. Check that TREES covers them.")

@@ -1,0 +1,140 @@
+"""A model fitted on field plots, and its predictions for plots and stands."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...errors import ForestlineError
+from ...io.shapes import POLYGON
+from ...io.table_layer import table_layer
+from ...io.tables import plain_name
+from ...io.vector_reader import VectorFile
+from ...settings import PathLike
+from ...stands import regression
+from ...tiling.phases import Phase
+from ..frame import HECTARE
+from ..inputs.field_data import FieldData, misplaced
+from ..run import Run
+from ..trees.tree_layers import loose_frame
+
+FITTING = Phase("Fitting", cost=9)
+
+PLOT_FIELDS = {"predicted": float, "residual": float, "left_out": float}
+STAND_FIELDS = {"predicted": float, "total": float, "outside": int}
+HIGH_INFLATION = 10
+
+
+@dataclass(frozen=True)
+class Model:
+    """`observed` and `terms` have a row for every plot. The fit has the `used` ones."""
+
+    field: str
+    predictors: Sequence[str]
+    observed: Array
+    terms: Array
+    used: Array
+    fit: regression.Fit
+
+    @property
+    def equation(self) -> str:
+        parts = [f"{slope:+.6g} * {term}" for slope, term in zip(self.fit.slopes, self.predictors)]
+        return " ".join([f"{self.field} = {self.fit.constant:.6g}", *parts])
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        fit, observed = self.fit, self.observed[self.used]
+        return {
+            "R": regression.correlation(fit.fitted, observed),
+            "R2": 1 - np.var(observed - fit.fitted) / np.var(observed),
+            "RMSE": np.sqrt(np.mean((observed - fit.fitted) ** 2)),
+            "LOO_R": regression.correlation(fit.left_out, observed),
+            "LOO_RMSE": np.sqrt(np.mean((observed - fit.left_out) ** 2)),
+            "PLOT_COUNT": len(observed),
+            "EQUATION": self.equation,
+        }
+
+
+def _fields_of(predictors: Sequence[str]) -> set[str]:
+    return {name for term in predictors for name in regression.factors(term)}
+
+
+def _plot_terms(
+    run: Run, plots: FieldData, stands: VectorFile | None, predictors: Sequence[str]
+) -> Array:
+    """Take the predictors from the plots or, if they have none, from the stands they lie in."""
+    if (
+        stands is None
+        or not plots.has_positions
+        or any(map(plots.table.find, _fields_of(predictors)))
+    ):
+        return regression.terms_of(predictors, plots.table.numbers)
+    terms = regression.terms_of(predictors, stands.table().numbers)
+    shapes = stands.shapes(stands.crs, POLYGON, checkpoint=run.checkpoint)
+    stand = shapes.features_at(*plots.positions(run, stands.crs, stands.name))
+    in_a_stand = stand >= 0
+    if not in_a_stand.any():
+        raise misplaced(plots, stands.name)
+    run.info("The plots have no predictors, so each takes those of the stand that it lies in.")
+    return np.where(in_a_stand[:, None], terms[stand], np.nan)
+
+
+def fit_model(
+    run: Run, plots: FieldData, stands: VectorFile | None, field: str, predictors: Sequence[str]
+) -> Model:
+    if not predictors or plain_name(field) in map(plain_name, _fields_of(predictors)):
+        raise ForestlineError("Name at least one predictor, and not the measured field itself.")
+    observed = plots.table.numbers(field)
+    terms = _plot_terms(run, plots, stands, predictors)
+    used = np.isfinite(observed) & np.isfinite(terms).all(axis=1)
+    if not used.all():
+        run.warn(f"{np.sum(~used)} of {len(used)} plots lack a value and were left out.")
+    try:
+        fit = regression.fit(terms[used], observed[used], predictors)
+    except ForestlineError as error:
+        raise ForestlineError(f"{plots.name}: {error}") from error
+    if fit.inflation.max() > HIGH_INFLATION:
+        run.warn("The predictors are nearly collinear, so their single coefficients mean little.")
+    model = Model(field, predictors, observed, terms, used, fit)
+    run.info(f"{model.equation}; leave-one-out R = {model.figures['LOO_R']:.3f}")
+    return model
+
+
+def write_plot_values(run: Run, target: PathLike | None, plots: FieldData, model: Model) -> None:
+    predicted = model.fit.predict(model.terms)
+    left_out = np.full(len(predicted), np.nan)
+    left_out[model.used] = model.fit.left_out
+    columns = {"predicted": predicted, "residual": model.observed - predicted, "left_out": left_out}
+    layer = table_layer(plots.table, plots.crs) if plots.layer is None else plots.layer
+    run.extend_layer(target, layer, PLOT_FIELDS, columns)
+
+
+def _warn_of_stands(run: Run, marked: Array, problem: str) -> None:
+    if marked.any():
+        run.warn(f"{marked.sum()} of {len(marked)} stands {problem}.")
+
+
+def write_stand_values(run: Run, target: PathLike | None, stands: VectorFile, model: Model) -> None:
+    loose_frame(run, stands)  # Checks that areas can be measured in its CRS.
+    table = stands.table()
+    terms = regression.terms_of(model.predictors, table.numbers)
+    predicted, outside = model.fit.predict(terms), model.fit.outside(terms)
+    shapes = stands.shapes(stands.crs, POLYGON, checkpoint=run.checkpoint)
+    hectares = shapes.areas(len(table)) / HECTARE
+    _warn_of_stands(
+        run,
+        outside,
+        "lie outside the plots' range, so their prediction is an extrapolation (field 'outside')",
+    )
+    _warn_of_stands(run, np.isnan(predicted), "lack a predictor and have no prediction")
+    _warn_of_stands(run, predicted < 0, "have a negative prediction")
+    columns = {
+        "predicted": predicted,
+        "total": predicted * hectares,
+        "outside": np.where(np.isnan(predicted), np.nan, outside),
+    }
+    run.extend_layer(target, stands, STAND_FIELDS, columns)
