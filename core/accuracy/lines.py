@@ -1,4 +1,4 @@
-"""Lines measured in short pieces. Segments and pieces are rows of x0, y0, x1, y1."""
+"""Borders as straight segments: rows of x0, y0, x1, y1, in metres."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from scipy import spatial
 
 from ..arrays import Array, ranges, run_starts
 
-PIECE = 0.1  # Metres.
-SAME_LINE = 0.02
+SAME_LINE = 0.02  # Metres between borders that count as one.
+_SEARCHED_PIECE = 1.0  # Metres. Short pieces have few neighbours to compare with.
+_NO_LENGTH = 1e-6
 
 
 def lengths(segments: Array) -> Array:
@@ -21,49 +22,74 @@ def middles(segments: Array) -> Array:
 
 def cut(segments: Array, longest: float) -> tuple[Array, Array]:
     """Return pieces no longer than this, and the segment that each comes from."""
-    counts = np.ceil(lengths(segments) / longest - 1e-6).astype(np.int64)
+    counts = np.ceil(lengths(segments) / longest - _NO_LENGTH).astype(np.int64)
     own, step = np.repeat(np.arange(len(counts)), counts), ranges(np.zeros_like(counts), counts)
     start, stride = segments[own, :2], (segments[own, 2:] - segments[own, :2]) / counts[own, None]
-    return np.hstack([start + step[:, None] * stride, start + (step[:, None] + 1) * stride]), own
+    pieces = np.hstack([start + step[:, None] * stride, start + (step[:, None] + 1) * stride])
+    last = step == counts[own] - 1
+    pieces[last, 2:] = segments[own[last], 2:]  # Exactly, so that lines stay joined.
+    return pieces, own
 
 
-def rejoined(pieces: Array, own: Array, chosen: Array) -> Array:
-    """Return the chosen pieces, with those that follow each other on a segment made one."""
+def rejoined(pieces: Array, own: Array, chosen: Array) -> tuple[Array, Array]:
+    """Join chosen pieces that follow each other on a segment. Also return the segment of each."""
     rows = np.flatnonzero(chosen)
     starts = run_starts(own[rows], rows - np.arange(len(rows)))
     ends = np.append(starts[1:], len(rows))[: len(starts)] - 1
-    return np.hstack([pieces[rows[starts], :2], pieces[rows[ends], 2:]])
+    return np.hstack([pieces[rows[starts], :2], pieces[rows[ends], 2:]]), own[rows[starts]]
 
 
 def _along_and_off(points: Array, pieces: Array) -> tuple[Array, Array]:
-    """Return how far along each piece a point lies, from 0 to 1, and its distance to the piece."""
-    run, offset = pieces[..., 2:] - pieces[..., :2], points - pieces[..., :2]
-    along = (offset * run).sum(axis=-1) / (run * run).sum(axis=-1)
-    return along, np.linalg.norm(offset - along.clip(0, 1)[..., None] * run, axis=-1)
+    """Return how far along its piece each point lies, from 0 to 1, and its distance to it."""
+    direction, offset = pieces[:, 2:] - pieces[:, :2], points - pieces[:, :2]
+    along = ((offset * direction).sum(axis=1) / (direction**2).sum(axis=1)).clip(0, 1)
+    return along, np.hypot(*(offset - along[:, None] * direction).T)
 
 
-def distances(points: Array, pieces: Array, limit: float) -> Array:
-    """Return each point's distance to the nearest piece; beyond the limit it may be infinite."""
-    if not len(pieces) or not len(points):
-        return np.full(len(points), np.inf)
-    nearest = spatial.cKDTree(middles(pieces)).query(points, 4, distance_upper_bound=limit + PIECE)[
-        1
-    ]
-    found = _along_and_off(points[:, None], pieces[nearest.clip(0, len(pieces) - 1)])[1]
-    return np.where(nearest < len(pieces), found, np.inf).min(axis=1)
+def _neighbours(pieces: Array, part: Array) -> tuple[Array, Array]:
+    """Return the pieces of different parts that may touch. Each pair comes both ways round."""
+    tree = spatial.cKDTree(middles(pieces))
+    pairs = tree.query_pairs(_SEARCHED_PIECE + SAME_LINE, output_type="ndarray")
+    first, second = pairs[part[pairs[:, 0]] != part[pairs[:, 1]]].T
+    return np.append(first, second), np.append(second, first)
 
 
-def twins(pieces: Array, part: Array) -> tuple[Array, Array]:
-    """Tell which pieces lie on one of another part, and which on one of an earlier part."""
-    shared, repeated = np.zeros((2, len(pieces)), bool)
-    if len(pieces):
-        centres = middles(pieces)
-        pairs = spatial.cKDTree(centres).query_pairs(PIECE / 2 + SAME_LINE, output_type="ndarray")
-        own, other = np.vstack([pairs, pairs[:, ::-1]]).T
-        along, off = _along_and_off(centres[own], pieces[other])
-        on = (part[own] != part[other]) & (off < SAME_LINE) & (np.abs(along - 0.5) < 0.5 + 1e-6)
-        shared[own[on]], repeated[own[on & (part[other] < part[own])]] = True, True
-    return shared, repeated
+def _split_at_neighbours(pieces: Array, part: Array) -> tuple[Array, Array]:
+    """Split pieces where one of another part ends on them. Also return what each comes from."""
+    piece, other = _neighbours(pieces, part)
+    every = np.arange(len(pieces))
+    sources, places = [every, every], [np.zeros(len(pieces)), np.ones(len(pieces))]
+    for ends in (pieces[other, :2], pieces[other, 2:]):
+        along, off = _along_and_off(ends, pieces[piece])
+        on_it = (off < SAME_LINE) & (along > 0) & (along < 1)
+        sources.append(piece[on_it])
+        places.append(along[on_it])
+    source, place = np.concatenate(sources), np.concatenate(places)
+    order = np.lexsort((place, source))
+    source, place = source[order], place[order, None]
+    points = pieces[source, :2] * (1 - place) + pieces[source, 2:] * place
+    split = np.hstack([points[:-1], points[1:]])
+    real = (source[:-1] == source[1:]) & (lengths(split) > _NO_LENGTH)
+    return split[real], source[:-1][real]
+
+
+def counted_once(segments: Array, part: Array, *, shared_only: bool) -> tuple[Array, Array]:
+    """Return every stretch of border once, and its segment. A shared one goes to the first part."""
+    # Array code settles this tie: shapely joins only lines that coincide exactly.
+    if len(np.unique(part)) < 2:
+        kept = np.arange(0 if shared_only else len(segments))
+        return segments[kept], kept
+    pieces, own = cut(segments, _SEARCHED_PIECE)
+    pieces, source = _split_at_neighbours(pieces, part[own])
+    own = own[source]
+    piece, other = _neighbours(pieces, part[own])
+    for ends in (pieces[:, :2], pieces[:, 2:]):
+        on_it = _along_and_off(ends[piece], pieces[other])[1] < SAME_LINE
+        piece, other = piece[on_it], other[on_it]
+    keep = np.full(len(pieces), not shared_only)
+    keep[piece] = True
+    keep[piece[part[own[other]] < part[own[piece]]]] = False
+    return rejoined(pieces, own, keep)
 
 
 def cell_sides(grid_values: Array, west: float, north: float, cell: float) -> Array:

@@ -8,6 +8,7 @@ from scipy import spatial
 from ..arrays import Array
 
 BASE_DISTANCE, HEIGHT_SHARE = 2.1, 0.14
+XY, HEIGHT = slice(0, 2), 2  # The columns of tops and trees.
 
 
 def pair(tops: Array, trees: Array) -> tuple[Array, Array]:
@@ -18,14 +19,16 @@ def pair(tops: Array, trees: Array) -> tuple[Array, Array]:
     """
     if not len(tops) or not len(trees):
         return np.empty(0, np.intp), np.empty(0, np.intp)
-    reach = BASE_DISTANCE + HEIGHT_SHARE * np.nanmax(np.append(tops[:, 2], trees[:, 2]))
-    near = spatial.cKDTree(tops[:, :2]).sparse_distance_matrix(
-        spatial.cKDTree(trees[:, :2]), reach, output_type="ndarray"
+    reach = BASE_DISTANCE + HEIGHT_SHARE * np.nanmax(np.append(tops[:, HEIGHT], trees[:, HEIGHT]))
+    near = spatial.cKDTree(tops[:, XY]).sparse_distance_matrix(
+        spatial.cKDTree(trees[:, XY]), reach, output_type="ndarray"
     )
-    top, tree = near["i"], near["j"]
-    height = np.where(np.isnan(trees[tree, 2]), tops[top, 2], trees[tree, 2])
-    closeness = np.hypot(near["v"], tops[top, 2] - height) / (BASE_DISTANCE + HEIGHT_SHARE * height)
-    order = np.lexsort((*trees[tree, :2].T, *tops[top, :2].T, closeness))
+    top, tree, distance = near["i"], near["j"], near["v"]
+    height = np.where(np.isnan(trees[tree, HEIGHT]), tops[top, HEIGHT], trees[tree, HEIGHT])
+    closeness = np.hypot(distance, tops[top, HEIGHT] - height) / (
+        BASE_DISTANCE + HEIGHT_SHARE * height
+    )
+    order = np.lexsort((*trees[tree, XY].T, *tops[top, XY].T, closeness))
     order = order[closeness[order] < 1]
     top, tree, pairs = top[order], tree[order], [np.empty((2, 0), np.intp)]
     while len(top):  # Taking all that are first for both sides equals taking them one by one.
@@ -47,7 +50,8 @@ def in_hull(points: Array, corners: Array) -> Array:
         sides = spatial.ConvexHull(corners - corners[0]).equations
     except RuntimeError:  # QhullError
         return inside
-    inside[near] = ((points[near] - corners[0]) @ sides[:, :2].T + sides[:, 2] <= 1e-9).all(axis=1)
+    normals, offsets = sides[:, :2], sides[:, 2]
+    inside[near] = ((points[near] - corners[0]) @ normals.T + offsets <= 1e-9).all(axis=1)
     return inside
 
 

@@ -1,6 +1,6 @@
 """Figures from a two-class error matrix.
 
-Rows are the map and columns the reference; index 0 is not forest and 1 is forest.
+Rows are the map and columns the reference.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 
+OTHER, FOREST = 0, 1
 Z_95 = 1.959964
 Interval = tuple[float, float]
 
@@ -40,10 +41,10 @@ def shares(matrix: Array) -> dict[str, tuple[float, float]]:
     """Return each accuracy as the part that is right, and the whole."""
     return {
         "OVERALL": (matrix.trace(), matrix.sum()),
-        "USERS_FOREST": (matrix[1, 1], matrix[1].sum()),
-        "PRODUCERS_FOREST": (matrix[1, 1], matrix[:, 1].sum()),
-        "USERS_OTHER": (matrix[0, 0], matrix[0].sum()),
-        "PRODUCERS_OTHER": (matrix[0, 0], matrix[:, 0].sum()),
+        "USERS_FOREST": (matrix[FOREST, FOREST], matrix[FOREST].sum()),
+        "PRODUCERS_FOREST": (matrix[FOREST, FOREST], matrix[:, FOREST].sum()),
+        "USERS_OTHER": (matrix[OTHER, OTHER], matrix[OTHER].sum()),
+        "PRODUCERS_OTHER": (matrix[OTHER, OTHER], matrix[:, OTHER].sum()),
     }
 
 
@@ -70,9 +71,18 @@ def wilson(part: float, whole: float) -> Interval:
     return max(100 * (middle - spread) / total, 0), min(100 * (middle + spread) / total, 100)
 
 
+def sample_intervals(matrix: Array) -> dict[str, Interval]:
+    """Return the 95 % interval of each accuracy, for a matrix that counts samples."""
+    intervals = {name: wilson(*share) for name, share in shares(matrix).items()}
+    _, intervals["KAPPA"] = kappa(matrix)
+    return intervals
+
+
 def building_counts(known: Array, forest: Array) -> dict[str, int]:
     """Take each building's known cells and forest cells (Eysn et al. 2012, Table 7)."""
-    touched, slight, whole = forest > 0, 10 * forest < known, forest == known
+    touched = forest > 0
+    slight = 10 * forest < known
+    whole = forest == known
     groups = {
         "BUILDING_COUNT": known > 0,
         "BUILDINGS_TOUCHED": touched,

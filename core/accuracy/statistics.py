@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import stats
@@ -13,6 +13,9 @@ from ..arrays import Array
 
 MOST_TESTED = 5000  # The limit of the Shapiro-Wilk test.
 ALPHA = 0.05
+COUNT, TOTAL, SQUARES = range(3)  # The columns of `group_sums`.
+_FEWEST_TESTED = 3
+_NO_SPREAD = 1e-4  # Metres.
 
 
 @dataclass(frozen=True)
@@ -33,38 +36,43 @@ def differences(sums: Array, sample: Array) -> Differences:
     """Take the count, sum and sum of squares of all the differences, and those to be tested."""
     count, total, squares = map(float, sums)
     if not count:
-        return Differences(0, *(math.nan,) * 4)
+        return Differences(0, mean=math.nan, deviation=math.nan, rmse=math.nan, margin=math.nan)
     mean, rmse = total / count, math.sqrt(squares / count)
     deviation = math.sqrt(max(rmse**2 - mean**2, 0))
-    margin = (
-        stats.t.ppf(0.975, count - 1) * deviation / math.sqrt(count - 1) if count > 1 else math.nan
-    )
-    if len(sample) < 3 or np.ptp(sample) < 1e-4:
-        return Differences(int(count), mean, deviation, rmse, margin)
-    sample = np.sort(sample)
+    margin = math.nan
+    if count > 1:
+        margin = stats.t.ppf(1 - ALPHA / 2, count - 1) * deviation / math.sqrt(count - 1)
+    found = Differences(int(count), mean, deviation, rmse, margin)
+    if len(sample) < _FEWEST_TESTED or np.ptp(sample) < _NO_SPREAD:
+        return found
+    return _tested(found, np.sort(sample))
+
+
+def _tested(found: Differences, sample: Array) -> Differences:
+    step = math.ceil(len(sample) / MOST_TESTED)
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore"
-        )  # About ties and small samples, which the p-values allow for.
-        normal_p = float(stats.shapiro(sample[:: -(-len(sample) // MOST_TESTED)])[1])
-        name, result = (
-            ("paired t", stats.ttest_1samp(sample, 0))
-            if normal_p > ALPHA
-            else ("Wilcoxon", stats.wilcoxon(sample))
-        )
-    return Differences(int(count), mean, deviation, rmse, margin, normal_p, name, float(result[1]))
+        # They are about ties and small samples, which the p-values allow for.
+        warnings.simplefilter("ignore")
+        _, normal_p = stats.shapiro(sample[::step])
+        if normal_p > ALPHA:
+            test, result = "paired t", stats.ttest_1samp(sample, 0)
+        else:
+            test, result = "Wilcoxon", stats.wilcoxon(sample)
+    return replace(found, normal_p=float(normal_p), test=test, p=float(result.pvalue))
 
 
 def group_sums(group: Array, values: Array, count: int) -> Array:
     """Return the count, sum and sum of squares of the known values of each group."""
     known = np.isfinite(values)
     group, values = group[known], values[known].astype(float)
-    return (
-        np.stack(
-            [np.bincount(group, weights, count) for weights in (None, values, values**2)], axis=1
-        )
-        * 1.0
-    )
+    columns = [np.bincount(group, weights, count) for weights in (None, values, values**2)]
+    return np.stack(columns, axis=1).astype(float)
+
+
+def means(sums: Array) -> Array:
+    """Return each group's mean from its `group_sums`; NaN for an empty one."""
+    counts = sums[..., COUNT]
+    return sums[..., TOTAL] / np.where(counts > 0, counts, np.nan)
 
 
 def variance(sums: Array) -> float:
@@ -74,7 +82,7 @@ def variance(sums: Array) -> float:
 
 def adjusted_r2(sums: Array) -> float:
     """Return the share of the variance that the groups explain, from their `group_sums`."""
-    count, total, squares = sums[sums[:, 0] > 0].T
+    count, total, squares = sums[sums[:, COUNT] > 0].T
     freedom, overall = count.sum() - len(count), variance(sums)
     if freedom < 1 or not overall > 1e-12 * squares.sum() / count.sum():
         return math.nan

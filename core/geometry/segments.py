@@ -1,4 +1,8 @@
-"""Straight line segments, as rows of x0, y0, x1, y1: what they enclose and what they cross."""
+"""Straight line segments, as rows of x0, y0, x1, y1: what they enclose and what they cross.
+
+This is array code because shapely before version 2 tests one point at a time, and leaves a point
+on a shared border to both sides or to neither.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,15 @@ import numpy as np
 from ..arrays import Array, ranges
 from ..grid import Grid
 
+# Lines often run exactly through cell centres, so the centres are nudged off them.
+_NUDGE_EAST, _NUDGE_NORTH = 1.3e-5, 0.7e-5
+_REVERSED, _X_AND_Y_SWAPPED = [2, 3, 0, 1], [1, 0, 3, 2]
+
 
 def _crossings(segments: Array, levels: Array) -> tuple[Array, Array]:
     """Return the index among the rising `levels` of y, and the x, of every crossing."""
     upward = segments[:, 1] < segments[:, 3]
-    x0, y0, x1, y1 = np.where(upward[:, None], segments, segments[:, [2, 3, 0, 1]]).T
+    x0, y0, x1, y1 = np.where(upward[:, None], segments, segments[:, _REVERSED]).T
     first = np.searchsorted(levels, y0)
     counts = np.searchsorted(levels, y1) - first
     level, own = ranges(first, counts), np.repeat(np.arange(len(first)), counts)
@@ -40,14 +48,13 @@ def enclosed_cells(rings: Array, grid: Grid) -> Array:
 def barriers(lines: Array, grid: Grid) -> tuple[Array, Array]:
     """Mark the cells that a line parts from the next one to the east, and to the south."""
     xs, ys = grid.centres(np.arange(grid.height), np.arange(grid.width))
-    # Lines often run exactly through cell centres, so the centres are nudged off them.
-    xs, ys = xs + 1.3e-5, ys[::-1] + 0.7e-5
+    xs, ys = xs + _NUDGE_EAST, ys[::-1] + _NUDGE_NORTH
     east, south = np.zeros((2, *grid.shape), bool)
     row, x = _crossings(lines, ys)
     col = np.searchsorted(xs, x) - 1
     within = (col >= 0) & (col < grid.width - 1)
     east[grid.height - 1 - row[within], col[within]] = True
-    col, y = _crossings(lines[:, [1, 0, 3, 2]], xs)
+    col, y = _crossings(lines[:, _X_AND_Y_SWAPPED], xs)
     row = grid.height - 1 - np.searchsorted(ys, y)
     within = (row >= 0) & (row < grid.height - 1)
     south[row[within], col[within]] = True

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -10,11 +9,13 @@ import numpy as np
 from osgeo import gdal, ogr
 
 from ..arrays import Array
+from ..geometry import planar
 from ..geometry.segments import encloses
 from ..grid import Grid
 from .gdal_errors import quietly
 
 POINT, LINE, POLYGON = 0, 1, 2
+_ROUNDING = 1e-6  # Metres.
 
 
 def memory_dataset() -> ogr.DataSource:
@@ -39,15 +40,11 @@ class Shapes:
 
     def segments(self, part: int) -> Array:
         """Return the straight pieces of a line or of a polygon's rings, in metres."""
-        data = self.parts[part]
-        kind, first_count = struct.unpack_from("<II", data, 1)
-        offset, pieces = 9 if kind == ogr.wkbPolygon else 5, []
-        for _ in range(first_count if kind == ogr.wkbPolygon else 1):
-            (count,) = struct.unpack_from("<I", data, offset)
-            xy = np.frombuffer(data, "<f8", 2 * count, offset + 4).reshape(-1, 2) * self.unit
-            pieces.append(np.hstack([xy[:-1], xy[1:]]))
-            offset += 4 + 16 * count
-        return np.vstack(pieces)
+        return planar.to_segments(planar.from_wkb(self.parts[part])) * self.unit
+
+    def union(self) -> planar.Geometry:
+        """Return all parts as one geometry, in metres."""
+        return planar.scaled(planar.union(map(planar.from_wkb, self.parts)), self.unit)
 
     def all_segments(self) -> tuple[Array, Array]:
         """Return every part's segments, and the part of each."""
@@ -57,16 +54,17 @@ class Shapes:
 
     def areas(self, count: int) -> Array:
         """Return the area of each of `count` features, in square metres."""
-        sizes = [ogr.CreateGeometryFromWkb(part).GetArea() for part in self.parts]
+        sizes = [planar.from_wkb(part).area for part in self.parts]
         return np.bincount(self.features, sizes, count) * self.unit**2
 
     def _enclosed(self, x: Array, y: Array) -> Iterator[tuple[int, Array]]:
         """Yield each polygon's feature, and the points in it."""
         order = np.argsort(x)
-        spans = np.searchsorted(x[order], self.bounds[:, ::2] + (-1e-6, 1e-6))
-        for part in np.flatnonzero(spans[:, 0] < spans[:, 1]):
-            near = order[slice(*spans[part])]
-            near = near[(y[near] >= self.bounds[part, 1]) & (y[near] <= self.bounds[part, 3])]
+        west, south, east, north = self.bounds.T
+        first, end = np.searchsorted(x[order], [west - _ROUNDING, east + _ROUNDING])
+        for part in np.flatnonzero(first < end):
+            near = order[first[part] : end[part]]
+            near = near[(y[near] >= south[part]) & (y[near] <= north[part])]
             if len(near):
                 yield self.features[part], near[encloses(self.segments(part), x[near], y[near])]
 

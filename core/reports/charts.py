@@ -10,9 +10,13 @@ import numpy as np
 from ..arrays import Array
 from .markup import Markup, swatch, tag
 
-GREEN = "#1b6e3c"
-_LEFT, _TOP, _BOTTOM, _RIGHT = 78, 12, 46, 30
-_MOST_MARKS = 5000
+DARK_GREEN, LIGHT_GREEN, RED, BLUE = "#1b6e3c", "#5fae5a", "#d9542b", "#3b86c4"
+_LEFT, _TOP, _BOTTOM, _RIGHT = 78, 12, 46, 30  # Margins. All sizes are pixels.
+_SCATTER_SIDE = 380
+_HISTOGRAM_WIDTH, _HISTOGRAM_HEIGHT = 520, 260
+_MAP_WIDTH, _MAP_HEIGHT = 700, 560
+_FEW_MARKS, _MOST_MARKS = 500, 5000
+_MOST_STEPS = 6  # Between the ticks of an axis.
 
 
 class _Axes:
@@ -60,7 +64,7 @@ class _Axes:
             "path",
             d=path,
             stroke=colour,
-            stroke_width=7 if len(x) < 500 else 3,
+            stroke_width=7 if len(x) < _FEW_MARKS else 3,
             stroke_linecap="round",
             opacity=0.75,
         )
@@ -69,43 +73,43 @@ class _Axes:
 def _ticks(values: Array) -> Array:
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     low, high = (low, high) if high - low > 1e-9 else (low - 0.5, high + 0.5)
-    power = 10 ** math.floor(math.log10((high - low) / 6))
-    step = next(power * n for n in (1, 2, 5, 10) if power * n * 6 >= high - low)
+    power = 10 ** math.floor(math.log10((high - low) / _MOST_STEPS))
+    step = next(power * n for n in (1, 2, 5, 10) if power * n * _MOST_STEPS >= high - low)
     return np.arange(math.floor(low / step), math.ceil(high / step) + 1) * float(step)
 
 
 def scatter(x: Array, y: Array, x_label: str, y_label: str) -> Markup:
     """Plot two measures of the same thing, with the line on which they would agree."""
     both = np.append(x, y)
-    axes = _Axes(both, both, 380, 380)
-    line = tag(
-        "path", d=f"M{_LEFT} {_TOP + 380}l380 -380", stroke="#8a948c", stroke_dasharray="5 4"
-    )
-    return axes.figure([line, axes.dots(x, y, GREEN)], x_label, y_label)
+    axes = _Axes(both, both, _SCATTER_SIDE, _SCATTER_SIDE)
+    diagonal = f"M{_LEFT} {_TOP + _SCATTER_SIDE}l{_SCATTER_SIDE} -{_SCATTER_SIDE}"
+    line = tag("path", d=diagonal, stroke="#8a948c", stroke_dasharray="5 4")
+    return axes.figure([line, axes.dots(x, y, DARK_GREEN)], x_label, y_label)
 
 
 def histogram(edges: Array, counts: Array, x_label: str, y_label: str) -> Markup:
-    axes = _Axes(edges, np.append(counts, 0), 520, 260)
+    axes = _Axes(edges, np.append(counts, 0), _HISTOGRAM_WIDTH, _HISTOGRAM_HEIGHT)
     sides, tops, floor = axes.x(edges), axes.y(counts), axes.y(0)
     bars = "".join(f"M{a} {floor}V{top}H{b}V{floor}z" for a, b, top in zip(sides, sides[1:], tops))
-    return axes.figure([tag("path", d=bars, fill="#5fae5a", stroke="#fff")], x_label, y_label)
+    return axes.figure([tag("path", d=bars, fill=LIGHT_GREEN, stroke="#fff")], x_label, y_label)
 
 
 def sketch_map(groups: Mapping[tuple[str, str], Array]) -> Markup:
     """Draw groups, by label and colour, of points (x, y) or of segments (x0, y0, x1, y1)."""
     places = np.vstack([np.empty((0, 2)), *(rows.reshape(-1, 2) for rows in groups.values())])
-    corner = places.min(axis=0) if len(places) else np.zeros(2)
-    axes = _Axes(places[:, 0] - corner[0], places[:, 1] - corner[1], 1, 1)
+    west, south = places.min(axis=0) if len(places) else np.zeros(2)
+    axes = _Axes(places[:, 0] - west, places[:, 1] - south, width=1, height=1)
     across, up = axes.x_ticks[-1] - axes.x_ticks[0], axes.y_ticks[-1] - axes.y_ticks[0]
-    scale = min(700 / across, 560 / up)
-    axes.width, axes.height, marks = round(scale * across), round(scale * up), []
+    scale = min(_MAP_WIDTH / across, _MAP_HEIGHT / up)
+    axes.width, axes.height = round(scale * across), round(scale * up)
+    marks = []
     for (_, colour), rows in groups.items():
-        x, y = rows[:, 0::2] - corner[0], rows[:, 1::2] - corner[1]
+        x, y = rows[:, 0::2] - west, rows[:, 1::2] - south
         if rows.shape[1] == 2:
             marks.append(axes.dots(x[:, 0], y[:, 0], colour))
         else:
             pixels = np.unique(np.hstack([axes.x(x), axes.y(y)]).round().astype(int), axis=0)
-            path = "".join(f"M{a} {c}L{b} {d}" for a, b, c, d in pixels.tolist())
+            path = "".join(f"M{x0} {y0}L{x1} {y1}" for x0, x1, y0, y1 in pixels.tolist())
             marks.append(
                 tag("path", d=path, stroke=colour, stroke_width=1.6, stroke_linecap="round")
             )

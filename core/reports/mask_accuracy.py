@@ -2,55 +2,52 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
 from ..accuracy.matrix import ACCURACIES, BUILDINGS
-from ..arrays import Array
+from ..stages.accuracy.mask_errors import (
+    BOTH_FOREST,
+    BOTH_OTHER,
+    COMMITTED,
+    LEFT_OUT,
+    OMITTED,
+    MaskErrors,
+    SampleOutcomes,
+)
 from ..stages.run import Run
+from .charts import BLUE, LIGHT_GREEN, RED, sketch_map
+from .maps import draw_map
 from .markup import Markup, headline, interval, number, page, paragraph, section, table
 
+_CELL_LOOKS = {
+    BOTH_OTHER: ("Both: not forest", "#f5f0e1"),
+    OMITTED: ("Omitted forest", BLUE),
+    COMMITTED: ("Committed forest", RED),
+    BOTH_FOREST: ("Both: forest", LIGHT_GREEN),
+    LEFT_OUT: ("Left out", "#c9c9c9"),
+}
+_SAMPLE_LOOKS = _CELL_LOOKS | {BOTH_OTHER: ("Both: not forest", "#cfc8ad")}
 
-def mask_report(run: Run, matrix: Array, sampled: bool, picture: Markup) -> str:
-    found, decimals, unit = run.figures, 0 if sampled else 2, run.figures["UNIT"]
-    cells = [
-        (label, *(number(value, decimals) for value in (*row, row.sum())))
-        for label, row in zip(
-            ("Map: not forest", "Map: forest", "Total"), (*matrix, matrix.sum(axis=0))
-        )
-    ]
-    accuracies = [
-        (
-            label,
-            number(found[name], places),
-            *[interval(found.get(f"{name}_LOW"), found.get(f"{name}_HIGH"), places)] * sampled,
-        )
-        for name, label in ACCURACIES.items()
-        for places in [3 if name == "KAPPA" else 2]
-    ]
-    note = (
-        "User's accuracy is the share of the mapped class that is right. Producer's accuracy is "
-        "the share of the true class that was found."
-    )
-    note += " The intervals assume that the samples were placed at random." * sampled
+
+def mask_report(run: Run, errors: MaskErrors) -> str:
+    found, unit = run.figures, run.figures["UNIT"]
+    decimals = 0 if errors.sampled else 2
     left_out = number(found["LEFT_OUT"], decimals, unit)
+    figures = {
+        "overall accuracy": number(found["OVERALL"], 2, "%"),
+        "kappa": number(found["KAPPA"], 3),
+        "compared": number(errors.matrix.sum(), decimals, unit),
+        "left out": left_out,
+    }
+    note = f"Left out, since the map or the reference has no data there: {left_out}."
     sections = [
-        headline(
-            {
-                "overall accuracy": number(found["OVERALL"], 2, "%"),
-                "kappa": number(found["KAPPA"], 3),
-                "compared": number(matrix.sum(), decimals, unit),
-                "left out": left_out,
-            }
-        ),
-        section(
-            f"Error matrix ({unit})",
-            table(("", "Reference: not forest", "Reference: forest", "Total"), cells),
-            paragraph(f"Left out, since the map or the reference has no data there: {left_out}."),
-        ),
-        section(
-            "Accuracy",
-            table(("", "Value", *["95 % interval"] * sampled), accuracies),
-            paragraph(note),
-        ),
-        section("Where the errors are", picture),
+        headline(figures),
+        section(f"Error matrix ({unit})", _matrix(errors, decimals), paragraph(note)),
+        _accuracies(found, sampled=errors.sampled),
+        section("Where the errors are", _error_map(run, errors)),
     ]
     if total := found.get("BUILDING_COUNT"):
         rows = [
@@ -64,3 +61,42 @@ def mask_report(run: Run, matrix: Array, sampled: bool, picture: Markup) -> str:
             section("Cadastre", paragraph(f"Mapped forest outside the cadastre's: {outside}."))
         )
     return page("Accuracy of the forest mask", sections, run.warnings, run.metadata)
+
+
+def _matrix(errors: MaskErrors, decimals: int) -> Markup:
+    other, forest = errors.matrix
+    amounts = {"Map: not forest": other, "Map: forest": forest, "Total": other + forest}
+    rows = [
+        (label, *(number(value, decimals) for value in (*row, row.sum())))
+        for label, row in amounts.items()
+    ]
+    return table(("", "Reference: not forest", "Reference: forest", "Total"), rows)
+
+
+def _accuracies(found: Mapping[str, Any], *, sampled: bool) -> Markup:
+    header, rows = ["", "Value"], []
+    for name, label in ACCURACIES.items():
+        decimals = 3 if name == "KAPPA" else 2
+        row = [label, number(found[name], decimals)]
+        if sampled:
+            row.append(interval(found[f"{name}_LOW"], found[f"{name}_HIGH"], decimals))
+        rows.append(row)
+    note = (
+        "User's accuracy is the share of the mapped class that is right. Producer's accuracy is "
+        "the share of the true class that was found."
+    )
+    if sampled:
+        header.append("95 % interval")
+        note += " The intervals assume that the samples were placed at random."
+    return section("Accuracy", table(header, rows), paragraph(note))
+
+
+def _error_map(run: Run, errors: MaskErrors) -> Markup:
+    outcomes = errors.outcomes
+    if not isinstance(outcomes, SampleOutcomes):
+        return draw_map(run, errors.frame, outcomes, _CELL_LOOKS)
+    places = np.column_stack([outcomes.x, outcomes.y])
+    errors_on_top = (BOTH_OTHER, BOTH_FOREST, OMITTED, COMMITTED)
+    return sketch_map(
+        {_SAMPLE_LOOKS[code]: places[outcomes.outcome == code] for code in errors_on_top}
+    )

@@ -16,6 +16,8 @@ from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from .references import is_raster
 
+_BETWEEN = 0  # The number of the land between the features.
+
 
 def _built(tile: Grid, buildings: Raster, mask: Raster) -> tuple[Array, Columns]:
     cells = mask.read(tile)
@@ -37,7 +39,7 @@ def _feature_sums(tile: Grid, numbers: Raster, mask: Raster) -> Columns:
 
 
 def _by_feature(run: Run, frame: Frame, mask: Raster, source: LayerLike) -> tuple[Array, Array]:
-    """Return the known and the forest cells of each polygon; index 0 is the land between."""
+    """Return the known and the forest cells of each polygon, by its number."""
     file = open_layer(run, source)
     numbers = burn(run, frame, read_shapes(run, frame, file))
     found = run.tiles(_feature_sums, frame.area, numbers, mask).gather()
@@ -63,4 +65,5 @@ def buildings_in_forest(
 
 
 def forest_outside(run: Run, frame: Frame, mask: Raster, cadastre: LayerLike) -> float:
-    return frame.hectares(_by_feature(run, frame, mask, cadastre)[1][0])
+    _, forest = _by_feature(run, frame, mask, cadastre)
+    return frame.hectares(forest[_BETWEEN])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import file_error
+from ...io.crs import Crs, transform
 from ...io.numbers import MISSING, parse_number
 from ...io.raster_reader import is_raster_file
 from ...io.shapes import POLYGON, Shapes
@@ -43,7 +44,7 @@ def is_raster(source: LayerLike) -> bool:
 
 
 def values_at(
-    run: Run, frame: Frame, raster: Raster, x: Array, y: Array, smooth: bool = False
+    run: Run, frame: Frame, raster: Raster, x: Array, y: Array, *, smooth: bool = False
 ) -> Array:
     """Return the cell under each point, or a bilinear value; NaN outside the grid."""
     found, placed = np.full(len(x), np.nan), np.flatnonzero(np.isfinite(x + y))
@@ -56,6 +57,12 @@ def values_at(
             between = bilinear(window, _extended(values), x[rows], y[rows])[0]
             found[rows] = np.where(np.isnan(between + found[rows]), found[rows], between)
     return found
+
+
+def reprojected(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
+    """Take and return metres."""
+    x, y = transform(x / source.unit, y / source.unit, source, target)
+    return x * target.unit, y * target.unit
 
 
 def _extended(values: Array) -> Array:

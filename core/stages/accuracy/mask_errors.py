@@ -1,0 +1,155 @@
+"""Where a forest mask and its reference agree, and the error matrix that follows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...accuracy.matrix import kappa, percent, sample_intervals, shares
+from ...arrays import NO_DATA, Array, Columns
+from ...grid import Grid
+from ...io.vector_writer import POINTS, POLYGONS, Batch, point_wkb
+from ...settings import LayerLike, PathLike
+from ...tiling.phases import Phase
+from ...tiling.store import Raster
+from ..forest.patch_polygons import patch_batches
+from ..frame import Frame
+from ..inputs.field_data import misplaced
+from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping
+from ..inputs.vectors import burn_layer
+from ..run import Run
+from .mask_references import Reference, Samples
+from .references import area_shapes, values_at, within_area
+
+COMPARING = Phase("Comparing", cost=8)
+
+# Where both are known, the outcome is twice the map's class plus the reference's.
+OUTCOMES = BOTH_OTHER, OMITTED, COMMITTED, BOTH_FOREST, LEFT_OUT = range(5)
+_ERRORS = {OMITTED: "omitted", COMMITTED: "committed"}
+
+
+@dataclass(frozen=True)
+class SampleOutcomes:
+    x: Array
+    y: Array
+    outcome: Array
+
+
+@dataclass(frozen=True)
+class MaskErrors:
+    """`amounts` holds the hectares or samples of each outcome."""
+
+    frame: Frame
+    amounts: Array
+    outcomes: Raster | SampleOutcomes
+
+    @property
+    def sampled(self) -> bool:
+        return isinstance(self.outcomes, SampleOutcomes)
+
+    @property
+    def matrix(self) -> Array:
+        return self.amounts[np.array([[BOTH_OTHER, OMITTED], [COMMITTED, BOTH_FOREST]])]
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        accuracies = {name: percent(*share) for name, share in shares(self.matrix).items()}
+        agreement, _ = kappa(self.matrix)
+        figures: dict[str, Any] = {
+            **accuracies,
+            "BOTH_OTHER": self.amounts[BOTH_OTHER],
+            "OMITTED": self.amounts[OMITTED],
+            "COMMITTED": self.amounts[COMMITTED],
+            "BOTH_FOREST": self.amounts[BOTH_FOREST],
+            "KAPPA": agreement,
+            "UNIT": "samples" if self.sampled else "ha",
+        }
+        if self.sampled:
+            for name, (low, high) in sample_intervals(self.matrix).items():
+                figures |= {f"{name}_LOW": low, f"{name}_HIGH": high}
+        return figures | {"LEFT_OUT": self.amounts[LEFT_OUT]}
+
+
+def read_mask(run: Run, path: PathLike) -> tuple[Frame, Raster]:
+    run.phase(COMPARING)
+    inputs = RasterInputs.on_grid_of(run, path)
+    return inputs.frame, inputs.mask(path)
+
+
+def compare_mask(
+    run: Run, frame: Frame, mask: Raster, reference: Reference, area: LayerLike | None
+) -> MaskErrors:
+    if isinstance(reference.truth, Samples):
+        errors = _by_samples(run, frame, mask, reference.truth, area)
+    else:
+        errors = _by_cells(run, frame, mask, reference.truth, area)
+    matrix = errors.matrix
+    if not matrix.sum():
+        raise not_overlapping(reference.name, frame)
+    for side, totals in (("mask", matrix.sum(axis=1)), ("reference", matrix.sum(axis=0))):
+        if not totals.all():
+            run.warn(
+                f"Where the two were compared, the {side} has only one class, so the figures "
+                "mean little. Check that 0 is not its no-data value, and check FOREST_VALUES."
+            )
+    return errors
+
+
+def write_mask_errors(run: Run, target: PathLike | None, errors: MaskErrors) -> None:
+    frame, outcomes = errors.frame, errors.outcomes
+    if isinstance(outcomes, SampleOutcomes):
+        points = _error_points(frame, outcomes)
+        run.write_layer(target, frame.crs, POINTS, {"error": str, "sample": int}, [points])
+    else:
+        polygons = _error_polygons(run, frame, outcomes)
+        run.write_layer(target, frame.crs, POLYGONS, {"error": str, "area_m2": float}, polygons)
+
+
+def _compare(tile: Grid, mask: Raster, reference: Raster, area: Raster | None) -> Columns:
+    mapped, true = mask.read(tile), reference.read(tile)
+    if area is not None:
+        true = np.where(area.read(tile) > 0, true, NO_DATA)
+    either_unknown = (mapped == NO_DATA) | (true == NO_DATA)
+    unknown = np.where(mapped == true, NO_DATA, LEFT_OUT)
+    outcome = np.where(either_unknown, unknown, 2 * mapped + true).astype(np.uint8)
+    return {"outcome": outcome, "counts": np.bincount(outcome.ravel(), minlength=NO_DATA + 1)}
+
+
+def _by_cells(
+    run: Run, frame: Frame, mask: Raster, reference: Raster, area: LayerLike | None
+) -> MaskErrors:
+    inside = burn_layer(run, frame, area)
+    # The tiles are fixed, since the cells that they add around far-apart data count as left out.
+    tiles = run.tiles(_compare, frame.area, mask, reference, inside, size=IMPORT_TILE)
+    hectares = tiles.total("counts")[: len(OUTCOMES)] * frame.hectares(1)
+    return MaskErrors(frame, hectares, tiles.mask("outcome"))
+
+
+def _by_samples(
+    run: Run, frame: Frame, mask: Raster, samples: Samples, area: LayerLike | None
+) -> MaskErrors:
+    x, y = samples.data.positions(run, frame.crs, frame.source)
+    mapped = values_at(run, frame, mask, x, y)
+    on_map = mapped < NO_DATA
+    if not on_map.any():
+        raise misplaced(samples.data, frame.source)
+    usable = on_map & np.isfinite(samples.flags) & within_area(area_shapes(run, frame, area), x, y)
+    outcome = np.where(usable, 2 * mapped + samples.flags, LEFT_OUT).astype(np.intp)
+    counts = np.bincount(outcome, minlength=len(OUTCOMES))
+    return MaskErrors(frame, counts, SampleOutcomes(x, y, outcome))
+
+
+def _error_points(frame: Frame, samples: SampleOutcomes) -> Batch:
+    wrong = np.flatnonzero(np.isin(samples.outcome, list(_ERRORS)))
+    names = np.where(samples.outcome[wrong] == OMITTED, _ERRORS[OMITTED], _ERRORS[COMMITTED])
+    points = point_wkb(samples.x[wrong], samples.y[wrong], frame.crs)
+    return points, {"error": names, "sample": wrong + 1}
+
+
+def _error_polygons(run: Run, frame: Frame, outcome: Raster) -> Iterator[Batch]:
+    for code, name in _ERRORS.items():
+        for shapes, columns in patch_batches(run, frame, outcome, code):
+            yield shapes, columns | {"error": np.full(len(shapes), name)}
