@@ -36,7 +36,6 @@ def tree_crowns(
     given: dict[str, Any] = {"ndsm": ndsm, "trees": trees, "mask": mask, "height_unit": height_unit}
     with running("crowns", execution, vectors=[output], crowns=settings, **given) as run:
         run.plan(READING_RASTERS, TREE_TOPS, CROWNS, WRITING)
-        run.phase(READING_RASTERS)
         rasters = RasterInputs.on_grid_of(run, ndsm, height_unit)
         frame, heights = rasters.frame, rasters.heights(ndsm)
         inside = rasters.mask(mask) if mask else None

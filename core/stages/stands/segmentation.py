@@ -21,7 +21,7 @@ from ...stands.graph import Graph, key_rows
 from ...stands.merging import absorb, merge
 from ...stands.methods import HEIGHT_UNIT, METHODS, StandMethod
 from ...tiling.phases import Phase
-from ...tiling.runner import TILE_CELLS
+from ...tiling.runner import MIN_TILE_CELLS
 from ...tiling.store import Raster, Tiles
 from ..frame import HECTARE
 from ..run import Run
@@ -136,7 +136,7 @@ def _merged(run: Run, graph: Graph, method: StandMethod, count: int) -> Graph:
 
 def _bands_on_work_grid(run: Run, land: Land, method: StandMethod, factor: int) -> Stack:
     area = land.frame.area.coarsen(factor)
-    size = max(run.tile_cells(land.frame.grid) // factor, min(TILE_CELLS))
+    size = max(run.tile_cells(land.frame.grid) // factor, MIN_TILE_CELLS)
     tiles = run.tiles(_work_bands, area, land.inputs, method, factor, size=size, cost=4)
     return Stack.of(tiles, "band", int(tiles.gather("count")["count"][0]))
 

@@ -13,7 +13,7 @@ from ...io.shapes import LINE, POLYGON
 from ...settings import LayerLike, PathLike
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import IMPORT_TILE, READING_RASTERS, RasterInputs, open_input
+from ..inputs.rasters import IMPORT_TILE, RasterInputs, open_input
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from .regions import Roads, Stack
@@ -104,7 +104,6 @@ def read_land(
     image: PathLike | None,
     height_unit: str,
 ) -> Land:
-    run.phase(READING_RASTERS)
     source = ndsm or features
     if not source or (ndsm and features):
         raise ForestlineError(
