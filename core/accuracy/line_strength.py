@@ -28,7 +28,8 @@ def strengths(means: Array, other_means: Array, thresholds: Array) -> Array:
 
 def joined(pieces: Array, own: Array, strength: Array, chosen: Array) -> tuple[Array, Array]:
     """Join the chosen pieces by strength. Return segments and their strengths, NaN if unknown."""
-    segments, values = [np.empty((0, 4))], [np.empty(0)]
+    segments: list[Array] = [np.empty((0, 4))]
+    values: list[Array] = [np.empty(0)]
     for value in np.unique(strength[chosen]):
         rows, _ = lines.rejoined(pieces, own, chosen & (strength == value))
         segments.append(rows)

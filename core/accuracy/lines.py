@@ -58,7 +58,8 @@ def _split_at_neighbours(pieces: Array, part: Array) -> tuple[Array, Array]:
     """Split pieces where one of another part ends on them. Also return what each comes from."""
     piece, other = _neighbours(pieces, part)
     every = np.arange(len(pieces))
-    sources, places = [every, every], [np.zeros(len(pieces)), np.ones(len(pieces))]
+    sources: list[Array] = [every, every]
+    places: list[Array] = [np.zeros(len(pieces)), np.ones(len(pieces))]
     for ends in (pieces[other, :2], pieces[other, 2:]):
         along, off = _along_and_off(ends, pieces[piece])
         on_it = (off < SAME_LINE) & (along > 0) & (along < 1)

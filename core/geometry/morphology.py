@@ -56,7 +56,7 @@ def _sweep_bits(mask: Array, shape: Array, before: int) -> Array:
         return _sweep(mask, shape, before, np.logical_or, False)
     after = _BITS * rows - height + size - 1 - before
     padded = np.pad(mask.astype(bool, copy=False), ((before, after), (0, 0))).view(np.uint8)
-    packed = np.zeros((rows + size - 1, mask.shape[1]), np.uint8)
+    packed: Array = np.zeros((rows + size - 1, mask.shape[1]), np.uint8)
     for bit in range(_BITS):
         packed |= padded[bit * rows :][: len(packed)] * np.uint8(1 << bit)
     packed = _sweep(packed, shape, before, np.bitwise_or, 0)[before : before + rows]

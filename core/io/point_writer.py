@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 import shutil
 import struct
 from collections.abc import Callable, Iterator
@@ -72,7 +73,7 @@ def _rewrite_compressed(file: PointFile, target: Path, edit: Edit) -> None:
             copy.seek(start)
             sizes = [size for count, size in lazrs.read_chunk_table(copy, compression) if count]
             first = start + las_format.TABLE_POINTER.size
-            offsets = (first + np.cumsum([0, *sizes], dtype=np.int64)).tolist()
+            offsets = itertools.accumulate(sizes, initial=first)
             moves = {chunk.offset: new for chunk, new in zip(file.chunks, zip(offsets, sizes))}
             _move_index(header, copy, shift, moves)
 

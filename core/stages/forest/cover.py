@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Columns
+from ...arrays import Array, Columns
 from ...errors import ForestlineError
 from ...forest import canopy, triples
 from ...forest.reasons import Reason
@@ -128,7 +128,7 @@ def discard_triples(run: Run, found: Triples) -> None:
 def _stocked(tile: Grid, found: Triples, crown_cells: Raster, tall: Raster | None) -> Columns:
     window = tile.grow(tile.cells(found.largest_radius))
     near = found.table.read(window.grow(tile.cells(triples.halo(found.settings))))
-    by_canopy = np.zeros(window.shape, bool)
+    by_canopy: Array = np.zeros(window.shape, bool)
     if found.land is not None:
         by_canopy = found.land.flags("stocked").read(window)
     crowns = crown_cells.read(window)
