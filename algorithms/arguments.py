@@ -85,6 +85,10 @@ class Arguments:
         value = layers.plain_value(self._values.get(name), self._context)
         return not (value is None or (isinstance(value, (str, list)) and not value))
 
+    def is_blank(self, name: str) -> bool:
+        """Tell an emptied text from one that was not given."""
+        return bool(layers.plain_value(self._values.get(name), self._context) == "")
+
     def _typed(self, name: str) -> str:
         """Return the value if it came as text, as from a command or an expression."""
         value = layers.plain_value(self._values.get(name), self._context)

@@ -106,10 +106,11 @@ def forest_model() -> Builder:
     b.input(forest.cover_measure(), at=(0, 4.5))
     b.input(forest.settlements(), at=(0, 8.1))
     b.input(points.crs(), at=(0, 0.5))
+    b.input(points.terrain("DTM"), at=(0, -0.5))
     b.input(p.advanced(trees.crown_model())[0], at=(0, 4))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
-    b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS")
+    b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
     b.step(
         "vegetationmask",
         at=(2.4, 1.2),
@@ -179,6 +180,7 @@ def stand_model() -> Builder:
     b.input(forest.include(), at=(0, 2.3))
     b.input(forest.settlements(), at=(0, 2.8))
     b.input(points.crs(), at=(0, 0.5))
+    b.input(points.terrain("DTM"), at=(0, -0.5))
     for name, row in (("METHOD", 3.6), ("MIN_AREA", 4.1), ("MEAN_AREA", 4.6)):
         tool = QgsApplication.processingRegistry().algorithmById("forestline:segmentstands")
         parameter = tool.parameterDefinition(name).clone()
@@ -186,7 +188,7 @@ def stand_model() -> Builder:
         b.input(parameter, at=(0, row))
     rasters = {name: f"baserasters.{name}" for name in ("NDSM", "DTM", "ECHO_RATIO", "BUILDINGS")}
     inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
-    b.step("baserasters", at=(1.3, 0.2), POINTS="@POINTS", CRS="@CRS")
+    b.step("baserasters", at=(1.3, 0.2), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
     b.step(
         "delineateforest",
         at=(1.5, 1.5),

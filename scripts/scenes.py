@@ -92,3 +92,15 @@ def suburb(rng: Generator, pitch: float = 32, angle: float = 0) -> tuple[Array, 
     houses[:, :2] += rng.uniform(-1.5, 1.5, (16, 2))
     stems = lattice(rng, 200, 7)
     return houses, stems[spatial.cKDTree(houses[:, :2]).query(stems)[0] > 9]
+
+
+def matched_surface(rng: Generator, side: int, wood: float, height: float = 27) -> Array:
+    """Return x, y, z and the ground's z of points from image matching, of a square wood."""
+    x, y = rng.uniform(0, side, (2, 12 * side**2))
+    stems = lattice(rng, side, 8)
+    stems = stems[(abs(stems - side / 2) < wood / 2).all(axis=1)]
+    distance, nearest = spatial.cKDTree(stems).query(np.column_stack([x, y]), 3)
+    tops = height - rng.uniform(0, 2, len(stems))
+    crowns = np.where(distance < 7, tops[nearest] - 0.15 * distance**2, 0).max(axis=1)
+    ground = 300 + 0.05 * x
+    return np.array([x, y, ground + crowns + rng.normal(0, 0.05, len(x)), ground])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterExtent,
@@ -9,6 +11,7 @@ from qgis.core import (
 )
 
 from ...core import settings as s
+from ...core.errors import ForestlineError
 from ..arguments import Arguments
 from . import factories as p
 from . import rasters
@@ -16,7 +19,7 @@ from .factories import Parameter
 
 
 def files() -> Parameter:
-    label = "Point clouds (LAS, LAZ, COPC, folder or .vpc)"
+    label = "Point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)"
     text = "Tiles or flight strips in any layout. They are treated as one survey."
     kind = QgsProcessing.SourceType.TypeFile
     return p.helped(QgsProcessingParameterMultipleLayers("POINTS", label, kind), text)
@@ -33,13 +36,47 @@ def extent() -> Parameter:
     return p.advanced(p.helped(box, text))[0]
 
 
+def ignore_classes() -> Parameter:
+    text = (
+        "Class codes whose returns are left out, such as 17, 64-66; or 'none'. The default has "
+        "the Netherlands' civil structures, and France's structures, artefacts and virtual points."
+    )
+    default = ", ".join(map(str, s.Points.ignore_classes))
+    return p.advanced(p.words("IGNORE_CLASSES", "Classes to ignore", text, default))[0]
+
+
+def _read_ignored_classes(given: Arguments) -> tuple[int, ...]:
+    if not given.has("IGNORE_CLASSES") and not given.is_blank("IGNORE_CLASSES"):
+        return tuple(s.Points.ignore_classes)
+    listed = given.names("IGNORE_CLASSES") if given.has("IGNORE_CLASSES") else []
+    codes: list[int] = []
+    for word in re.sub(r"\s*-\s*", "-", " ".join(listed)).lower().split():
+        if span := re.fullmatch(r"(\d{1,3})(?:-(\d{1,3}))?", word):
+            first, last = sorted((int(span[1]), int(span[2] or span[1])))
+            codes += range(first, last + 1)
+        elif word != "none":
+            raise ForestlineError(
+                f"IGNORE_CLASSES holds '{word}'. Write class codes, such as 17, 64-66; or none."
+            )
+    return tuple(codes)
+
+
+def terrain(name: str) -> Parameter:
+    text = (
+        "Heights are measured from it instead of from the ground returns. Points from image "
+        "matching, as drones give, need one. It must share their height datum."
+    )
+    return p.advanced(p.added(p.raster(name, "Terrain model under the points", text)))[0]
+
+
 def options(*, with_extent: bool = True) -> list[Parameter]:
     if with_extent:
-        return [crs(), extent(), rasters.height_unit()]
-    return [crs(), rasters.height_unit()]
+        return [crs(), extent(), rasters.height_unit(), ignore_classes()]
+    return [crs(), rasters.height_unit(), ignore_classes()]
 
 
-def read(given: Arguments) -> s.Points:
+def read(given: Arguments, terrain_name: str = "") -> s.Points:
+    """`terrain_name` is that of the tool's terrain model, if it takes one."""
     limited = given.has("EXTENT")
     return s.Points(
         paths=given.files("POINTS"),
@@ -47,4 +84,6 @@ def read(given: Arguments) -> s.Points:
         height_unit=rasters.read_height_unit(given),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",
+        ignore_classes=_read_ignored_classes(given),
+        dtm=given.optional_raster(terrain_name) if terrain_name else None,
     )

@@ -17,7 +17,11 @@ def alternatives() -> list[Parameter]:
 def options() -> list[Parameter]:
     """`method` reads those of the surfaces and the vegetation."""
     return p.advanced(
-        rasters.dtm(),
+        p.helped(
+            rasters.dtm(),
+            "With points, heights are measured from it; those from image matching need one. With "
+            "canopy heights, it gives each tree its elevation.",
+        ),
         p.optional(rasters.echo_ratio()),
         rasters.buildings(),
         surfaces.cell_size(),
@@ -34,8 +38,8 @@ def read(given: Arguments) -> s.Points | s.Heights:
         )
     if given.has("POINTS"):
         partner = "canopy heights (NDSM); the points give their own"
-        _refuse(given, ("DTM", "ECHO_RATIO", "BUILDINGS"), partner)
-        return points.read(given)
+        _refuse(given, ("ECHO_RATIO", "BUILDINGS"), partner)
+        return points.read(given, "DTM")
     _refuse(given, ("EXTENT", "CRS"), "point clouds")
     return s.Heights(
         ndsm=given.raster("NDSM"),

@@ -33,6 +33,7 @@ class BaseRasters(Tool):
             points.files(),
             surfaces.cell_size(),
             *surfaces.options(),
+            points.terrain("TERRAIN"),
             *points.options(),
             *execution.options(),
             p.optional(
@@ -63,5 +64,8 @@ class BaseRasters(Tool):
 
         outputs = given.outputs("DTM", "DSM", "NDSM", "ECHO_RATIO", "BUILDINGS")
         return base_rasters(
-            points.read(given), surfaces.read(given), execution=execution.read(given), **outputs
+            points.read(given, "TERRAIN"),
+            surfaces.read(given),
+            execution=execution.read(given),
+            **outputs,
         )

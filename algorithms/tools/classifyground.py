@@ -13,8 +13,8 @@ class ClassifyGround(Tool):
     2013).
 
     The copies keep their file names, the order of their points, their CRS and every other
-    attribute. Returns that were class 2 but are not ground become class 1. Noise, buildings, water
-    and bridges keep their classes.
+    attribute. Returns that were class 2 but are not ground become class 1. Classes 6 to 12, those
+    from 17 up, and ignored ones stay as they are.
 
     The other point tools do this by themselves where a survey has no ground.
     """

@@ -60,6 +60,7 @@ class StandFeatures(Tool):
                 ),
                 p.integer("RED_BAND", "Red band", Features.red_band, "In the image.", low=1),
             ),
+            points.terrain("DTM"),
             *points.options(),
             *execution.options(),
             p.raster_output(
@@ -79,7 +80,7 @@ class StandFeatures(Tool):
             red_band=given.integer("RED_BAND"),
         )
         return stand_features(
-            points.read(given),
+            points.read(given, "DTM"),
             settings,
             cir=given.optional_raster("CIR"),
             output=given.output("OUTPUT"),

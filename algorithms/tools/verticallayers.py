@@ -68,6 +68,7 @@ class VerticalLayers(Tool):
                     low=1,
                 ),
             ),
+            points.terrain("DTM"),
             *points.options(),
             *execution.options(),
             p.optional(
@@ -107,7 +108,7 @@ class VerticalLayers(Tool):
             min_returns=given.integer("MIN_RETURNS"),
         )
         return vertical_layers(
-            points.read(given),
+            points.read(given, "DTM"),
             settings,
             mask=given.optional_raster("MASK"),
             segments=given.optional_layer("SEGMENTS"),

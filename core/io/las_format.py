@@ -14,6 +14,7 @@ EXTENDED_RECORDS_AT = 235
 _MINOR_VERSION_AT = 25
 _POINTS_START_AT = 96
 _RECORD_COUNT_AT = 100
+_LEGACY_COUNT_AT = 107
 
 # The owner and number of a record.
 LASZIP_RECORD = ("laszip encoded", 22204)
@@ -35,6 +36,11 @@ def points_start(header: bytes) -> int:
 
 def record_count(header: bytes) -> int:
     return int(struct.unpack_from("<I", header, _RECORD_COUNT_AT)[0])
+
+
+def legacy_count(header: bytes) -> int:
+    """Return the 32-bit number of points, which is all that some writers of LAS 1.4 fill in."""
+    return int(struct.unpack_from("<I", header, _LEGACY_COUNT_AT)[0])
 
 
 def extended_records(header: bytes) -> tuple[int, int]:

@@ -1,28 +1,67 @@
-"""Finding the point cloud files behind what a user names: files, folders or a .vpc."""
+"""Finding the point cloud files behind what a user names: files, folders or an index."""
 
 from __future__ import annotations
 
 import contextlib
-import json
+import os
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import unquote
 
 from ..errors import ForestlineError, file_error
 from .las_format import SIGNATURE
+from .point_index import INDEX_ENDINGS, listed_files
 
 ENDINGS = (".las", ".laz")
+ARCHIVE_ENDINGS = (".zip", ".7z", ".rar", ".tar", ".gz", ".tgz", ".bz2", ".xz")
+OTHER_POINT_ENDINGS = (".zlas", ".e57", ".ply", ".pts", ".xyz", ".bpf")
+_UNFINISHED_ENDINGS = (".part", ".partial", ".crdownload")
 
 
-def find_point_files(names: Iterable[Path | str]) -> list[Path]:
+@dataclass(frozen=True)
+class Found:
+    """The files to read, and what may hold points but is not read, each with the reason."""
+
+    files: list[Path]
+    left_out: dict[Path, str]
+
+
+def find_point_files(names: Iterable[Path | str]) -> Found:
     """Return each file once, sorted. A folder without point files is searched in depth."""
-    found = {file.resolve() for name in names for file in _expand(Path(name))}
-    # QGIS's "Add Directory" lists every file of a delivery, also its indexes and notes.
-    if by_ending := set(_point_files(found)):
-        found = by_ending | {file for file in found - by_ending if _starts_as_las(file)}
-    if not found:
+    files: set[Path] = set()
+    others: set[Path] = set()  # Named by the user, but no point files.
+    nearby: set[Path] = set()  # In the folders.
+    for path in map(Path, names):
+        if path.is_dir():
+            chosen, rest = _search_folder(path)
+            files.update(chosen)
+            nearby.update(rest)
+        elif not path.exists():
+            raise file_error(path, "there is no such file or folder", "Check the path")
+        elif _ends_with(path, INDEX_ENDINGS):
+            files.update(listed_files(path))
+        elif _is_point_file(path) or _starts_as_las(path):
+            files.add(path)
+        else:
+            others.add(path)
+    if not files:
+        # QGIS's "Add Directory" lists every file of a delivery, so others count only when alone.
+        _refuse_archives(others)
+        files, others = others, set()
+    if not files:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
-    return sorted(found)
+    files = {file.resolve() for file in files}
+    reasons = {path: _why_left_out(path, files) for path in sorted(others | nearby)}
+    return Found(sorted(files), {path: reason for path, reason in reasons.items() if reason})
+
+
+def _ends_with(path: Path, endings: tuple[str, ...]) -> bool:
+    # macOS leaves "._name.laz" files, which hold no points, on shared disks.
+    return path.suffix.lower() in endings and not path.name.startswith("._")
+
+
+def _is_point_file(path: Path) -> bool:
+    return _ends_with(path, ENDINGS)
 
 
 def _starts_as_las(path: Path) -> bool:
@@ -31,43 +70,64 @@ def _starts_as_las(path: Path) -> bool:
     return False
 
 
-def _expand(path: Path) -> list[Path]:
+def _search_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Return the files to read, and the rest.
+
+    Beside tiles, a subfolder often holds other versions of them, such as classified copies.
+    """
+    everything = _walk(folder)
+    clouds = [path for path in everything if _is_point_file(path)]
+    chosen = [path for path in clouds if path.parent == folder] or clouds
+    if not chosen:
+        indexes = [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
+        chosen = [file for index in indexes for file in listed_files(index)]
+    if not chosen:
+        _refuse_archives(everything)
+        raise file_error(folder, "the folder holds no .las or .laz file", "Choose another folder")
+    return chosen, sorted(set(everything) - set(chosen))
+
+
+def _walk(folder: Path) -> list[Path]:
+    """List the files at any depth, also behind links, and the folders that cannot be opened."""
+    found: list[Path] = []
+    seen = set()
+
+    def note_closed(error: OSError) -> None:
+        found.append(Path(error.filename))
+
+    for parent, subfolders, files in os.walk(folder, onerror=note_closed, followlinks=True):
+        if (real := os.path.realpath(parent)) in seen:
+            subfolders.clear()
+            continue
+        seen.add(real)
+        found += [Path(parent, name) for name in files]
+    return found
+
+
+def _refuse_archives(paths: Iterable[Path]) -> None:
+    for path in sorted(paths):
+        if _ends_with(path, ARCHIVE_ENDINGS):
+            raise file_error(path, "it is an archive", "Unpack it, and choose its LAS or LAZ files")
+
+
+def _why_left_out(path: Path, read: set[Path]) -> str:
+    """Return nothing for a file that was read after all, or that holds no points."""
+    if _is_point_file(path) and path.resolve() not in read:
+        return "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
+    if _ends_with(path, ARCHIVE_ENDINGS):
+        return "an archive. If it holds points, unpack it"
+    if _ends_with(path, OTHER_POINT_ENDINGS):
+        return "not LAS or LAZ. If it holds points, convert it"
+    if _ends_with(path, _UNFINISHED_ENDINGS):
+        return "an unfinished download. Download it again"
+    if _ends_with(path, INDEX_ENDINGS) and not _lists_only(path, read):
+        return "an index that lists other files. To read those, choose the index"
     if path.is_dir():
-        files = _point_files(path.glob("*")) or _point_files(path.rglob("*"))
-        if not files:
-            raise file_error(path, "the folder holds no .las or .laz file", "Choose another folder")
-        return files
-    if not path.exists():
-        raise file_error(path, "there is no such file or folder", "Check the path")
-    return _virtual(path) if path.suffix.lower() == ".vpc" else [path]
+        return "a folder that cannot be opened. Check your access to it"
+    return ""
 
 
-def _point_files(paths: Iterable[Path]) -> list[Path]:
-    # macOS leaves "._name.laz" files, which hold no points, on shared disks.
-    return [
-        path
-        for path in paths
-        if path.suffix.lower() in ENDINGS and not path.name.startswith("._") and not path.is_dir()
-    ]
-
-
-def _virtual(path: Path) -> list[Path]:
-    try:
-        assets = [item["assets"] for item in json.loads(path.read_bytes())["features"]]
-        links = [str((asset.get("data") or next(iter(asset.values())))["href"]) for asset in assets]
-    except (ValueError, KeyError, TypeError, AttributeError, StopIteration) as error:
-        raise file_error(
-            path, "it is not a virtual point cloud", "Build it again, or choose the tiles' folder"
-        ) from error
-    files = []
-    for link in links:
-        local = link.removeprefix("file://").replace("\\", "/")
-        spellings = [path.parent / name for name in (local, unquote(local))]
-        if "://" in local or not any(file.is_file() for file in spellings):
-            raise file_error(
-                path,
-                f"it lists {link}, which is not a file on this computer",
-                "Put the file there, or choose the tiles' folder",
-            )
-        files.append(next(file for file in spellings if file.is_file()))
-    return files
+def _lists_only(index: Path, read: set[Path]) -> bool:
+    with contextlib.suppress(ForestlineError):
+        return {file.resolve() for file in listed_files(index)} <= read
+    return False

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -33,6 +34,7 @@ class Layout:
     offsets: tuple[float, ...]
     compression: bytes
     stated_bounds: tuple[float, ...]
+    stated_heights: tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -91,15 +93,36 @@ def open_point_file(path: Path) -> PointFile:
         header = laspy.LasHeader.read_from(file, read_evlrs=True)
         records = {(v.user_id, v.record_id): v for v in [*(header.evlrs or []), *header.vlrs]}
         layout = _layout(path, header, records)
-        copc = bool(layout.compression) and las_format.COPC_RECORD in records
-        if not header.are_points_compressed:
-            chunks = las_chunks.plain_chunks(path, header, size)
-        elif copc:
-            chunks = las_chunks.copc_chunks(file, header, records[las_format.COPC_RECORD])
+        file.seek(0)
+        header.point_count = header.point_count or las_format.legacy_count(
+            file.read(las_format.HEADER_SIZE)
+        )
+        if header.are_points_compressed:
+            index = records.get(las_format.COPC_RECORD)
+            chunks = _compressed_chunks(file, header, layout, index, size)
         else:
-            chunks = las_chunks.laz_chunks(path, file, header, layout.compression, size)
+            chunks = las_chunks.plain_chunks(path, header, size)
+        copc = any(chunk.bounds for chunk in chunks)
         las_chunks.check_chunks(path, chunks, header.point_count, size)
         return PointFile(layout, _crs(header, records), header.point_count, chunks, copc)
+
+
+def _compressed_chunks(
+    file: BinaryIO, header: Any, layout: Layout, copc_index: Any, size: int
+) -> list[Chunk]:
+    """Believe a COPC index only if it lists the file's chunks: tools leave stale ones in copies."""
+    nodes: list[Chunk] = []
+    if copc_index is not None:
+        with suppress(ValueError, ArithmeticError, AttributeError, OSError, struct.error):
+            nodes = las_chunks.copc_chunks(file, header, copc_index)
+    try:
+        chunks = las_chunks.laz_chunks(layout.path, file, header, layout.compression, size)
+    except Exception:
+        if nodes and sum(node.count for node in nodes) == header.point_count:
+            return nodes
+        raise
+    same = {(n.offset, n.count) for n in nodes} == {(c.offset, c.count) for c in chunks}
+    return nodes if same else chunks
 
 
 Records = dict[tuple[str, int], Any]  # laspy's records, by owner and number.
@@ -122,6 +145,7 @@ def _layout(path: Path, header: Any, records: Records) -> Layout:
         offsets=tuple(header.offsets.tolist()),
         compression=_content(records, *las_format.LASZIP_RECORD) if compressed else b"",
         stated_bounds=(*header.mins[:2].tolist(), *header.maxs[:2].tolist()),
+        stated_heights=(float(header.mins[2]), float(header.maxs[2])),
     )
 
 

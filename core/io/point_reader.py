@@ -22,11 +22,7 @@ _LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
 _LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
 
 
-def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None = None) -> Array:
-    """Return LAS point records, one row of bytes a point.
-
-    Formats 6 to 10 compress each field apart, so only `fields` (lazrs's names) need decoding.
-    """
+def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytearray:
     with decoding(layout.path), layout.path.open("rb") as file:
         data = bytearray()
         for chunk in chunks:
@@ -34,6 +30,16 @@ def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None
             data += file.read(chunk.size)
         if len(data) != sum(chunk.size for chunk in chunks):
             raise ValueError("points are missing")
+        return data
+
+
+def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None = None) -> Array:
+    """Return LAS point records, one row of bytes a point.
+
+    Formats 6 to 10 compress each field apart, so only `fields` (lazrs's names) need decoding.
+    """
+    data = read_bytes(layout, chunks)
+    with decoding(layout.path):
         if not layout.compression:
             return np.frombuffer(data, np.uint8).reshape(-1, layout.record_size)
         lazrs = require("lazrs")
@@ -56,11 +62,21 @@ def _field(records: Array, offset: int, dtype: str) -> Array:
     return values
 
 
+def raw_coordinates(records: Array, axis: int) -> Array:
+    return _field(records, 4 * axis, "<i4")
+
+
+def blank(records: Array) -> Array:
+    """Return the rows that are zero from x to the return number: padding, or a hole in the file."""
+    rows = np.flatnonzero(raw_coordinates(records, 2) == 0)
+    return rows[~records[rows, :_FLAGS_AT].any(axis=1)]
+
+
 def millimetres(layout: Layout, records: Array, unit: float, vertical_unit: float) -> Columns:
     """Return `x`, `y` and `z` in whole millimetres, whatever the file's scale and offset."""
     points = {}
     for axis, (name, metres) in enumerate(zip("xyz", (unit, unit, vertical_unit))):
-        values = _field(records, 4 * axis, "<i4") * (layout.scales[axis] * metres * 1000)
+        values = raw_coordinates(records, axis) * (layout.scales[axis] * metres * 1000)
         # A little over a half, so that a value midway rounds the same from any offset.
         values += layout.offsets[axis] * metres * 1000 + 0.50037
         if len(values) and max(-values.min(), values.max()) > MAX_COORDINATE * 1000:

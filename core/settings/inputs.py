@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Union
 
+from ..classes import IGNORED
 from ..progress import Feedback
 from .limits import one_of, within
 
@@ -35,7 +36,8 @@ class Points:
     """LAS, LAZ or COPC files, folders of them, or a .vpc.
 
     `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
-    in the files' CRS.
+    in the files' CRS. Returns of `ignore_classes` are left out. With a `dtm`, heights are measured
+    from that raster and not from the ground returns.
     """
 
     paths: Sequence[PathLike] | PathLike
@@ -43,8 +45,12 @@ class Points:
     height_unit: str = "auto"
     extent: tuple[float, float, float, float] | None = None
     extent_crs: str = ""
+    ignore_classes: Sequence[int] = IGNORED
+    dtm: PathLike | None = None
 
     def __post_init__(self) -> None:
+        for code in self.ignore_classes:
+            within("class to ignore", code, 0, 255)
         one_of("height unit", self.height_unit, HEIGHT_UNITS)
 
     @property

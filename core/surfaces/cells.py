@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, Columns
 from ..geometry.morphology import blur
-from ..returns import BUILDING, Returns
+from ..returns import BUILDING, GROUND, Returns
 
 
 def highest(returns: Returns) -> Columns:
@@ -18,6 +18,7 @@ def highest(returns: Returns) -> Columns:
         "top_z": returns.raster(returns.z_mm[tops] / 1000, np.nan),
         "top_dx": returns.raster(returns.dx[tops], 0),
         "top_dy": returns.raster(returns.dy[tops], 0),
+        "top_is_ground": returns.raster(returns.kind[tops] == GROUND, False, bool),
         "building": building.reshape(returns.grid.shape),
     }
 

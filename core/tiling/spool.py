@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import classes as las
 from ..arrays import Array, Columns, concatenate, ranges, run_lengths, run_starts
 from ..grid import Bounds, Grid
 from .area import Area
@@ -20,7 +21,10 @@ BUCKET_BITS = 15
 BUCKET_METRES = 2**BUCKET_BITS / 1000
 _WITHIN = 2**BUCKET_BITS - 1
 _HALF = 2**31
-SUMMARY = ("keys", "returns", "ground", "unclassified")  # One value for each bucket of a part.
+AROUND = np.array(
+    [(row << 32) + col for row in (-1, 0, 1) for col in (-1, 0, 1)]
+)  # Added to a key.
+SUMMARY = ("keys", "returns", "ground", "unclassified", "overlap")  # For each bucket of a part.
 # A record is one integer: from the top, z, then y and x within the bucket, then the class.
 X_SHIFT = 8
 _Y_SHIFT = X_SHIFT + BUCKET_BITS
@@ -86,13 +90,40 @@ def pack(encoded: Columns) -> Columns:
     packed = {
         "keys": bucket_key(across + west, up + south),
         "returns": run_lengths(starts, len(order)),
-        "ground": np.logical_or.reduceat(classes == 2, starts).astype(np.int64),
-        "unclassified": np.add.reduceat(classes < 2, starts, dtype=np.int64),
+        **_class_counts(classes, starts),
         "starts": np.append(starts, len(order)),
         "records": records,
         "extent": extent,
     }
     return packed | ({"extra": encoded["extra"].take(order)} if "extra" in encoded else {})
+
+
+def _class_counts(codes: Array, starts: Array) -> Columns:
+    """Count by bucket. "Unclassified" is all that may hide ground, unknown codes too."""
+    counts = {}
+    for name, chosen in (
+        ("ground", (las.GROUND, *las.GROUND_LIKE)),
+        ("above", (*las.VEGETATION, las.BUILDING)),
+        ("overlap", (las.OVERLAP,)),
+    ):
+        member = np.logical_or.reduce([codes == code for code in chosen])
+        counts[name] = np.diff(
+            np.searchsorted(np.flatnonzero(member), np.append(starts, len(codes)))
+        )
+    counts["unclassified"] = (
+        run_lengths(starts, len(codes)) - counts["ground"] - counts.pop("above")
+    )
+    return counts
+
+
+def unpacked(records: Array) -> Columns:
+    """Return `x` and `y` in millimetres from the bucket's corner, `z` and `class`."""
+    return {
+        "x": (records >> X_SHIFT) & _WITHIN,
+        "y": (records >> _Y_SHIFT) & _WITHIN,
+        "z": records >> _Z_SHIFT,
+        "class": records & _CLASS,
+    }
 
 
 @dataclass(frozen=True)
@@ -108,6 +139,19 @@ class Spool:
         west, south = self.extents[:, :2].min(axis=0) / 1000
         east, north = self.extents[:, 2:].max(axis=0) / 1000
         return float(west), float(south), float(east), float(north)
+
+    def bounds_of(self, keys: Array) -> Bounds:
+        """Return the bounds of the returns in these buckets alone."""
+        edges = []
+        for extreme in (np.min, np.max):
+            for axis, places in zip("xy", bucket_place(keys)):
+                outermost = extreme(places)
+                within = [
+                    extreme(unpacked(self.bucket(k))[axis]) for k in keys[places == outermost]
+                ]
+                edges.append(float((outermost << BUCKET_BITS) + extreme(within)) / 1000)
+        west, south, east, north = edges
+        return west, south, east, north
 
     def read(self, bounds: Bounds) -> Columns:
         """Return at least the returns within these bounds, as they went into `encode`."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..results import Result
 from ..settings import (
     TERRAIN_METHODS,
@@ -63,7 +65,7 @@ def terrain_model(
     with running("terrainmodel", execution, rasters=[output]) as run:
         run.record(method=method)
         run.plan(READING_POINTS, *terrain_phases(method), WRITING)
-        survey = with_ground(run, read_survey(run, points))
+        survey = with_ground(run, read_survey(run, replace(points, dtm=None)))
         frame = survey.frame(run, cell_size)
         elevations = terrain(run, frame, survey, method)
         run.phase(WRITING)

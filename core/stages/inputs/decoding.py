@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,28 +12,36 @@ from ...arrays import Array, Columns, concatenate, count_codes, run_starts, sele
 from ...errors import file_error
 from ...grid import Bounds
 from ...io import point_reader
+from ...io.las_damage import refuse_damage
 from ...io.point_headers import Chunk, Layout
 from ...returns import Z_RANGE
+from ...surfaces.plausibility import raised_returns
 from ...tiling import arrayfile, spool
 from ...tiling.phases import Phase
 from ..run import Run
+from .classes import ClassCounts
 from .point_files import Delivery, some_of
+from .strays import stray_buckets
 
 READING_POINTS = Phase("Reading points", cost=80)
 
 _CACHED_POINTS = 40_000  # As many as stay in the processor's cache.
 _BYTES_A_RETURN = 8
 _TABLES_AT_ONCE = 64
-_FEW_STRAYS = 100
+_FEW_IMPOSSIBLE = 100
+_JUDGED_BUCKETS = 8  # Of each batch.
+_CLASS_COUNTS = ("kept", "ignored", "judged", "raised")
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`buckets` has the occupied `keys` with their `returns`, `ground` and `unclassified`."""
+    """`buckets` has the spool's SUMMARY of each occupied bucket."""
 
     spool: spool.Spool
     buckets: Columns
-    classes: Array  # The number of returns of each class.
+    bounds: Bounds
+    classes: ClassCounts
+    classes_by_file: dict[Path, ClassCounts]
     has_colours: bool
 
 
@@ -43,6 +52,7 @@ class _Reading:
     unit: float
     extent: Bounds | None
     colours: bool
+    ignored_classes: tuple[int, ...]
     content: str
 
 
@@ -59,8 +69,10 @@ def _spool_batch(
 ) -> Columns:
     fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if reading.colours else ())
     records = point_reader.decode(layout, chunks, fields)
+    refuse_damage(layout, chunks, records)
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
-    pieces, classes, beyond = [], np.zeros(256, np.int64), np.zeros(1, np.int64)
+    pieces, kept, ignored = [], np.zeros(256, np.int64), np.zeros(256, np.int64)
+    blank = impossible = 0
     for first in range(0, len(records), _CACHED_POINTS):
         part = records[first : first + _CACHED_POINTS]
         points = point_reader.millimetres(layout, part, reading.unit, vertical_unit)
@@ -68,13 +80,35 @@ def _spool_batch(
         if reading.colours:
             points["extra"] = point_reader.colours(part)
         usable &= _inside(points, reading)
+        blanks = point_reader.blank(part)
+        usable[blanks] = False
+        blank += len(blanks)
         plausible = (points["z"] >= lowest) & (points["z"] < highest)
-        beyond += np.count_nonzero(usable & ~plausible)
+        impossible += np.count_nonzero(usable & ~plausible)
         usable &= plausible
-        points = points if usable.all() else select(points, usable)
-        classes += count_codes(points["class"])
-        pieces.append(spool.encode(points))
-    return {**spool.pack(concatenate(pieces)), "classes": classes, "beyond": beyond}
+        counts = count_codes(points["class"][usable])
+        for code in reading.ignored_classes:
+            if counts[code]:
+                usable &= points["class"] != code
+                ignored[code] += counts[code]
+                counts[code] = 0
+        kept += counts
+        pieces.append(spool.encode(points if usable.all() else select(points, usable)))
+    packed = spool.pack(concatenate(pieces))
+    judged, raised = _judge_classes(packed)
+    classes = {"kept": kept, "ignored": ignored, "judged": judged, "raised": raised}
+    return packed | classes | {"left_out": np.array([blank, impossible])}
+
+
+def _judge_classes(packed: Columns) -> Array:
+    """Count, in a few of the fuller buckets, the returns that were judged and that are raised."""
+    counts = np.zeros((2, 256), np.int64)
+    if packed:
+        fuller = np.flatnonzero(packed["returns"] >= np.median(packed["returns"]))
+        for number in fuller[:: -(-len(fuller) // _JUDGED_BUCKETS)]:
+            first, end = packed["starts"][number : number + 2]
+            counts += raised_returns(spool.unpacked(packed["records"][first:end]))
+    return counts
 
 
 def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
@@ -92,7 +126,9 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
     run.info(f"Decoding {count:,} returns from {len(files)} file(s).")
     run.require_space(0 if delivery.extent else _BYTES_A_RETURN * count, delivery.name)
     content = run.content_stamp([file.path for file in files])
-    reading = _Reading(delivery.crs.unit, delivery.extent, colours, content)
+    reading = _Reading(
+        delivery.crs.unit, delivery.extent, colours, delivery.ignored_classes, content
+    )
     calls = {str(number): batch for number, batch in enumerate(batches)}
     folder = run.jobs(_spool_batch, calls, reading, cost=READING_POINTS.cost)
     return _summarise(run, delivery, folder, [layout for layout, _, _ in batches], colours)
@@ -102,20 +138,14 @@ def _summarise(
     run: Run, delivery: Delivery, folder: Path, layouts: list[Layout], colours: bool
 ) -> Decoded:
     parts, extents, tables = [], [], []
-    classes, beyond = np.zeros(256, np.int64), 0
+    classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
     for number, layout in enumerate(layouts):
         run.checkpoint()
         with arrayfile.ArrayFile(folder / str(number)) as part:
-            counts, strays = part.read("classes"), int(part.read("beyond")[0])
-            if strays > max(counts.sum(), _FEW_STRAYS):
-                raise file_error(
-                    layout.path,
-                    f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
-                    "Set HEIGHT_UNIT, or repair the scale in the header",
-                )
-            classes += counts
-            beyond += strays
-            if counts.any():
+            classes[layout.path] += [part.read(name) for name in _CLASS_COUNTS]
+            kept = int(part.read("kept").sum())
+            _check_left_out(run, layout, kept, *part.read("left_out"))
+            if kept:
                 parts.append(number)
                 extents.append(part.read("extent"))
                 _refuse_degrees(delivery, layout, extents[-1])
@@ -123,15 +153,59 @@ def _summarise(
         if len(tables) > _TABLES_AT_ONCE:
             tables = [_merged(tables)]
     if not parts:
-        where = "inside the chosen extent" if delivery.extent else "that is not withheld or noise"
+        where = (
+            "inside the chosen extent"
+            if delivery.extent
+            else "that is not withheld, noise or ignored"
+        )
         raise file_error(
             delivery.name, f"it has no return {where}", "Check the files and the extent"
         )
-    if beyond:
-        run.warn(f"{beyond:,} returns with impossible heights were left out.")
     boxes = np.array(extents)
     _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
-    return Decoded(spool.Spool(folder, np.array(parts), boxes), _merged(tables), classes, colours)
+    stored = spool.Spool(folder, np.array(parts), boxes)
+    buckets, bounds = _without_strays(run, delivery, stored, _merged(tables))
+    return Decoded(
+        spool=stored,
+        buckets=buckets,
+        bounds=bounds,
+        classes=ClassCounts(*np.sum(list(classes.values()), axis=0)),
+        classes_by_file={path: ClassCounts(*counts) for path, counts in classes.items()},
+        has_colours=colours,
+    )
+
+
+def _check_left_out(run: Run, layout: Layout, kept: int, blank: int, impossible: int) -> None:
+    if impossible > max(kept, _FEW_IMPOSSIBLE):
+        raise file_error(
+            layout.path,
+            f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
+            "Set HEIGHT_UNIT, or repair the scale in the header",
+        )
+    if impossible:
+        run.warn(
+            f"{layout.path.name}: {impossible:,} returns with impossible heights were left out."
+        )
+    if blank:
+        run.warn(
+            f"{layout.path.name}: {blank:,} records of zeros, at the origin, were left out. If "
+            "they are many, the file is damaged."
+        )
+
+
+def _without_strays(
+    run: Run, delivery: Delivery, stored: spool.Spool, buckets: Columns
+) -> tuple[Columns, Bounds]:
+    strays = stray_buckets(stored, buckets)
+    if not strays.any():
+        return buckets, stored.bounds
+    x, y, _, _ = np.array(stored.bounds_of(buckets["keys"][strays][:1])) / delivery.crs.unit
+    run.warn(
+        f"{delivery.name}: {buckets['returns'][strays].sum():,} stray records lie kilometres from "
+        f"the survey, such as at {x:.0f}, {y:.0f}. They were left out."
+    )
+    buckets = select(buckets, ~strays)
+    return buckets, stored.bounds_of(buckets["keys"])
 
 
 def _warn_of_wrong_bounds(
@@ -140,10 +214,7 @@ def _warn_of_wrong_bounds(
     stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
     within = (boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)
     if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok.all()}):
-        run.warn(
-            f"{some_of(names)}: returns lie outside the bounds in the header, and were used. If "
-            "they are scattered far and wide, the file is damaged."
-        )
+        run.warn(f"{some_of(names)}: returns lie outside the bounds in the header.")
 
 
 def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -24,10 +26,13 @@ class Delivery:
     crs: Crs
     name: str
     extent: Bounds | None
+    ignored_classes: tuple[int, ...]
 
 
 def open_delivery(run: Run, points: Points) -> Delivery:
-    paths = find_point_files(points.names)
+    found = find_point_files(points.names)
+    _name_what_is_left_out(run, found.left_out)
+    paths = found.files
     run.reads(paths)
     files = []
     for path in paths:
@@ -51,7 +56,15 @@ def open_delivery(run: Run, points: Points) -> Delivery:
             f"Positions are in {unit_name(crs.unit)} and heights in {unit_name(units[0])}. "
             "Settings and results are in metres."
         )
-    return Delivery(files, units, crs, name, _extent(points, crs))
+    return Delivery(files, units, crs, name, _extent(points, crs), tuple(points.ignore_classes))
+
+
+def _name_what_is_left_out(run: Run, left_out: dict[Path, str]) -> None:
+    names = defaultdict(list)
+    for path, reason in left_out.items():
+        names[path.parent, reason].append(path.name)
+    for (folder, reason), files in names.items():
+        run.warn(f"{folder}: {some_of(files)} left out: {reason}.")
 
 
 def some_of(names: list[str]) -> str:

@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ... import classes as las
 from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Bounds, Grid
-from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE
+from ...returns import GROUND, UNCLASSIFIED
 from ...settings import Points
 from ...surfaces import canopy
 from ...tiling import spool
 from ...tiling.area import Area
 from ..frame import Frame, check_size
 from ..run import Run
+from . import image_matching as matching
+from .classes import kinds_of_classes, refuse_false_ground
 from .cloud import Cloud
 from .decoding import READING_POINTS, decode_files
 from .point_files import Delivery, open_delivery
-from .rasters import warn_of_distortion
+from .rasters import open_input, warn_of_distortion
 
 __all__ = ["READING_POINTS", "Survey", "read_survey"]
 
-WIRE_CLASSES = (13, 14, 15, 16)
-MAX_WIRE_SHARE = 0.05
 MAX_DENSITY = 20_000
 SPARSE = 1.0  # Returns a square metre.
 _FEW_RETURNS_A_CELL = 0.4
@@ -37,8 +38,9 @@ _SPACINGS = ((3.0, 0.5), (1.5, 0.75), (0.6, 1.0), (0.15, 2.0), (0.04, 4.0), (0.0
 
 @dataclass(frozen=True)
 class Survey:
-    """`buckets` has the occupied `keys` with their `returns`, `ground` and `unclassified`."""
+    """`buckets` has the spool's SUMMARY of each occupied bucket, and `classes` counts returns."""
 
+    points: Points
     delivery: Delivery
     cloud: Cloud
     bounds: Bounds
@@ -46,6 +48,21 @@ class Survey:
     classes: Array
     density: float
     has_colours: bool = False
+    image_matched: bool = False
+
+    @property
+    def has_ground(self) -> bool:
+        """Water or roads alone do not show that the ground was classified."""
+        return bool(self.classes[las.GROUND] or self.classes[las.KEY_POINTS])
+
+    def sample_windows(self, count: int, metres: float, cell: float) -> list[Grid]:
+        """Return squares around evenly spread buckets, among the fuller ones."""
+        returns = self.buckets["returns"]
+        keys = self.buckets["keys"][returns >= np.median(returns)]
+        places = np.column_stack(spool.bucket_place(keys[:: -(-len(keys) // count)]))
+        centres = (places + 0.5) * spool.BUCKET_METRES
+        half = metres / 2
+        return [Grid.covering((x - half, y - half, x + half, y + half), cell) for x, y in centres]
 
     @property
     def cell_size(self) -> float:
@@ -75,31 +92,49 @@ class Survey:
         return frame
 
 
-def read_survey(run: Run, points: Points, *, colours: bool = False) -> Survey:
-    """Decode every file once. With `colours`, keep near-infrared and red if all files have them."""
+def read_survey(
+    run: Run, points: Points, *, colours: bool = False, needs_ground: bool = True
+) -> Survey:
+    """Decode every file once. With `colours`, keep near-infrared and red if all files have them.
+
+    If the run `needs_ground` and has no terrain model, a class 2 that is not the ground is refused.
+    """
     run.phase(READING_POINTS)
     run.record(points=points)
+    if points.dtm:
+        open_input(run, points.dtm)  # Fail now, not after the points have been read.
     delivery = open_delivery(run, points)
     decoded = decode_files(run, delivery, colours=colours)
+    if needs_ground and not points.dtm:
+        refuse_false_ground(decoded.classes_by_file)
+    false_ground = any(counts.has_false_ground for counts in decoded.classes_by_file.values())
+    kinds = kinds_of_classes(run, decoded.classes, trust_ground=not false_ground)
     peak = _peak_density(delivery, decoded.buckets)
     density = _density(decoded.spool, decoded.buckets["keys"])
     spacing = next(metres for least, metres in _SPACINGS if density >= least)
-    cloud = Cloud(decoded.spool, _kinds(run, decoded.classes), spacing, peak)
+    cloud = Cloud(decoded.spool, kinds, spacing, peak)
     run.info(f"Density: {density:.3g} returns/m².")
     if density < SPARSE:
         run.warn(
             f"The survey has only {density:.2g} returns/m². Small trees are missed, and "
             "roofs are hard to tell from crowns."
         )
-    return Survey(
+    survey = Survey(
+        points=points,
         delivery=delivery,
         cloud=cloud,
-        bounds=decoded.spool.bounds,
+        bounds=decoded.bounds,
         buckets=decoded.buckets,
-        classes=decoded.classes,
+        classes=decoded.classes.kept,
         density=density,
         has_colours=decoded.has_colours,
     )
+    windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)
+    if not matching.is_image_matched(run, cloud, windows, density):
+        return survey
+    if points.dtm:  # The ground class of such points climbs into the crowns.
+        cloud = replace(cloud, kinds=np.where(kinds == GROUND, UNCLASSIFIED, kinds))
+    return replace(survey, cloud=cloud, image_matched=True)
 
 
 def _peak_density(delivery: Delivery, buckets: Columns) -> float:
@@ -122,20 +157,3 @@ def _density(stored: spool.Spool, keys: Array) -> float:
         count += len(np.unique(records >> spool.X_SHIFT))
         squares += len(np.unique(records & spool.EIGHTHS))
     return count / (squares * (spool.BUCKET_METRES / 8) ** 2)
-
-
-def _kinds(run: Run, classes: Array) -> Array:
-    kinds = np.full(256, OTHER, np.int64)
-    kinds[[0, 1]] = UNCLASSIFIED
-    kinds[2] = GROUND
-    kinds[6] = BUILDING
-    for code in WIRE_CLASSES:
-        # Before LAS 1.4 these codes were free, and some producers used them for vegetation.
-        if classes[code] > MAX_WIRE_SHARE * classes.sum():
-            run.warn(
-                f"Class {code} normally marks wires or towers, but holds "
-                f"{classes[code] / classes.sum():.0%} of the returns, so they were kept."
-            )
-        elif classes[code]:
-            kinds[code] = WIRE
-    return kinds

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Columns, as_mask
+from ...arrays import Array, Columns, as_mask
 from ...errors import file_error
 from ...forest.buildings import flatness
+from ...forest.vegetation import BARE_HEIGHT
 from ...grid import Grid
 from ...io.raster_writer import Bands
 from ...returns import GROUND, Returns
-from ...settings import MAX_HEIGHT, Surfaces
+from ...settings import MAX_HEIGHT, PathLike, Surfaces
 from ...surfaces import canopy, cells, echo_ratio, multilevel
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
@@ -21,6 +22,7 @@ from ..frame import Frame
 from ..inputs.cloud import Cloud
 from ..inputs.survey import Survey
 from ..run import Run
+from .given_terrain import given_terrain
 from .ground import with_ground
 from .interpolation import Centroids, interpolate
 
@@ -28,6 +30,7 @@ GRIDDING = Phase("Gridding returns", cost=55)
 SURFACES = Phase("Terrain and surface", cost=12)
 
 MAX_RADIUS_CELLS = 40
+STEP = 0.25  # Metres.
 TERRAIN_BANDS = Bands(["Terrain"], "metre")
 SURFACE_BANDS = Bands(["Surface"], "metre")
 HEIGHT_BANDS = Bands(["Height above ground"], "metre")
@@ -42,6 +45,19 @@ class BaseRasters:
     dsm: Raster | None = None
     echo_ratio: Raster | None = None
     buildings: Raster | None = None
+
+
+@dataclass(frozen=True)
+class _RatioFromHeights:
+    """Stands in for an echo ratio: 100 on bare ground and buildings, and 0 on all else."""
+
+    ndsm: Raster
+    buildings: Raster
+
+    def read(self, window: Grid) -> Array:
+        heights = self.ndsm.read(window)
+        solid = (heights < BARE_HEIGHT) | (self.buildings.read(window) == 1)
+        return np.where(np.isnan(heights), np.nan, 100 * solid).astype(np.float32)
 
 
 def _per_cell(returns: Returns, radius: float) -> Columns:
@@ -67,6 +83,8 @@ def _surfaces(
     dx, dy = np.where(occupied, dx, 0), np.where(occupied, dy, 0)
     # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
     height = top - multilevel.at_offsets(dtm, dx, dy, tile.cell)
+    # At a dam or a cliff, the terrain raster cuts the corner under the ground's own returns.
+    height[gridded.flags("top_is_ground").read(window) & (height > STEP)] = 0
     clouds = height > MAX_HEIGHT
     height = np.where(clouds, np.nan, height)
     height, planes = canopy.surface(height, dx, dy, tile.cell, roughness)
@@ -95,6 +113,8 @@ def base_rasters(
     survey = with_ground(run, survey)
     cloud, cell = survey.cloud, frame.grid.cell
     radius = _search_radius(run, survey, settings, cell) if with_ratio else 0
+    dtm = survey.points.dtm
+    given = given_terrain(run, survey, frame, dtm) if dtm else None
     run.phase(GRIDDING)
     gridded = run.tiles(
         _grid_returns,
@@ -106,27 +126,34 @@ def base_rasters(
     )
     run.discard(cloud.spool.folder)
     run.phase(SURFACES)
-    terrain = interpolate(run, frame.area, Centroids(gridded))
+    terrain = given or interpolate(run, frame.area, Centroids(gridded))
     reach = canopy.void_cells(cell, cloud.spacing)
     tiles = run.tiles(
         _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio
     )
     run.discard(gridded.folder)
-    _warn_of_left_out_cells(run, frame, tiles)
+    _warn_of_left_out_cells(run, frame, tiles, dtm)
     buildings: Raster = tiles.mask("buildings")
     if with_ratio and settings.find_buildings:
         buildings = find_buildings(run, frame, tiles)
+    ratio: Raster | None = tiles.floats("echo_ratio") if with_ratio else None
+    if with_ratio and survey.image_matched:
+        run.warn(
+            "Points from image matching have no echo ratio. All that stands above the ground and "
+            "is no building was taken as vegetation."
+        )
+        ratio = _RatioFromHeights(tiles.floats("ndsm"), buildings)
     return BaseRasters(
         frame,
         tiles.floats("ndsm"),
         tiles.floats("dtm"),
         tiles.floats("dsm"),
-        tiles.floats("echo_ratio") if with_ratio else None,
+        ratio,
         buildings,
     )
 
 
-def _warn_of_left_out_cells(run: Run, frame: Frame, tiles: Tiles) -> None:
+def _warn_of_left_out_cells(run: Run, frame: Frame, tiles: Tiles, dtm: PathLike | None) -> None:
     clouds, groundless = tiles.total("counts")
     if clouds:
         run.warn(
@@ -134,9 +161,8 @@ def _warn_of_left_out_cells(run: Run, frame: Frame, tiles: Tiles) -> None:
             "and was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
         )
     if groundless:
-        run.warn(
-            f"{frame.hectares(groundless):.2f} ha are far from any ground return and have no data."
-        )
+        where = f"outside {dtm}" if dtm else "far from any ground return"
+        run.warn(f"{frame.hectares(groundless):.2f} ha are {where} and have no data.")
 
 
 def _search_radius(run: Run, survey: Survey, settings: Surfaces, cell: float) -> float:

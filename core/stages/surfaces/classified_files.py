@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ... import classes
 from ...arrays import Array, Columns, run_starts
 from ...errors import file_error
 from ...io import point_reader
@@ -25,8 +26,6 @@ from ..run import Run
 
 WRITING_POINTS = Phase("Writing", cost=130)
 
-UNCLASSIFIED_CLASS, GROUND_CLASS = 1, 2
-KEPT_CLASSES = (6, 9, 17)  # Buildings, water and bridges.
 _GROUP_BITS = 19  # Squares of 524 m.
 
 
@@ -41,16 +40,21 @@ def _accepted(points: Columns, model: GroundModel) -> Array:
 
 
 def _classify_file(
-    file: PointFile, vertical_unit: float, draft: Path, unit: float, model: GroundModel
+    file: PointFile,
+    vertical_unit: float,
+    draft: Path,
+    unit: float,
+    model: GroundModel,
+    kept: tuple[int, ...],
 ) -> Columns:
     counts = np.zeros(2, np.int64)
 
     def edit(records: Array) -> None:
         codes, usable = point_reader.classes(file.layout, records)
         points = point_reader.millimetres(file.layout, records, unit, vertical_unit)
-        ground = _accepted(points, model) & usable & ~np.isin(codes, KEPT_CLASSES)
-        codes[usable & (codes == GROUND_CLASS)] = UNCLASSIFIED_CLASS
-        codes[ground] = GROUND_CLASS
+        ground = _accepted(points, model) & usable & ~np.isin(codes, kept)
+        codes[usable & (codes == classes.GROUND)] = classes.UNCLASSIFIED
+        codes[ground] = classes.GROUND
         point_reader.set_classes(file.layout, records, codes)
         counts[:] += np.count_nonzero(ground), len(ground)
 
@@ -62,7 +66,7 @@ def _classify_file(
 
 
 def copy_targets(points: Points, folder: PathLike) -> list[Path]:
-    paths = find_point_files(points.names)
+    paths = find_point_files(points.names).files
     for name, count in Counter(path.name.lower() for path in paths).items():
         if count > 1:
             raise file_error(
@@ -78,8 +82,11 @@ def write_classified(run: Run, targets: list[Path], survey: Survey, model: Groun
     delivery = survey.delivery
     drafts = [run.outputs.draft(target, FILE) for target in targets]
     files = zip(delivery.files, delivery.vertical_units, drafts)
+    kept = (*classes.KEPT, *delivery.ignored_classes)
     calls = {str(number): call for number, call in enumerate(files)}
-    folder = run.jobs(_classify_file, calls, delivery.crs.unit, model, cost=WRITING_POINTS.cost)
+    folder = run.jobs(
+        _classify_file, calls, delivery.crs.unit, model, kept, cost=WRITING_POINTS.cost
+    )
     ground, total = np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
     run.info(f"{ground:,} of {total:,} returns are ground.")
     return 100 * ground / total

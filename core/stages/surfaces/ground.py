@@ -25,6 +25,7 @@ CLASSIFYING_GROUND = Phase("Classifying ground", cost=90)
 _LOWEST_COST, _FILTER_COST = 35, 40
 
 _LEAST_RETURNS = 50  # In a bucket, before its lack of ground means anything.
+_UNCLASSIFIED_SHARE = 0.2
 
 
 def _lowest(tile: Grid, cloud: Cloud) -> Columns:
@@ -82,22 +83,31 @@ def ground_model(
 
 
 def groundless_buckets(buckets: Columns) -> Array:
-    """Return the buckets in and beside unclassified land with no ground over about 100 m."""
-    around = np.array([(row << 32) + col for row in (-1, 0, 1) for col in (-1, 0, 1)])
-    keys, grounded = buckets["keys"], buckets["keys"][buckets["ground"] > 0]
-    raw = (buckets["unclassified"] >= _LEAST_RETURNS) & (
-        2 * buckets["unclassified"] > buckets["returns"]
-    )
-    cores = keys[raw & (buckets["ground"] == 0)]
-    cores = cores[~np.isin(cores[:, None] + around, grounded).any(axis=1)]
+    """Return the buckets in and beside unclassified land with no ground over about 100 m.
+
+    Where most returns are overlap, whose class hides their own, one bucket without is enough.
+    """
+    keys, returns, bare = buckets["keys"], buckets["returns"], buckets["ground"] == 0
+    unclassified = buckets["unclassified"]
+    raw = bare & (unclassified >= _LEAST_RETURNS) & (unclassified > _UNCLASSIFIED_SHARE * returns)
+    far_from_ground = ~np.isin(keys[:, None] + spool.AROUND, keys[~bare]).any(axis=1)
+    cores = keys[raw & (far_from_ground | (2 * buckets["overlap"] > returns))]
     for _ in range(2):
-        cores = np.unique(cores[:, None] + around)
+        cores = np.unique(cores[:, None] + spool.AROUND)
     return cores
 
 
 def with_ground(run: Run, survey: Survey) -> Survey:
     """Return the survey with ground wherever the producer's classes leave it out."""
-    buckets = groundless_buckets(survey.buckets) if survey.classes[2] else None
+    if survey.points.dtm:
+        return survey
+    if survey.image_matched:
+        run.warn(
+            f"{survey.delivery.name} seems to come from image matching: it has no returns beneath "
+            "its canopy. Under closed forest the ground is then taken too high, and the trees "
+            "too low. Give a terrain model (DTM) from LiDAR."
+        )
+    buckets = groundless_buckets(survey.buckets) if survey.has_ground else None
     if buckets is None:
         run.warn(
             f"{survey.delivery.name} has no ground class (2), so the ground was classified here, "

@@ -17,6 +17,7 @@ from ..frame import Frame
 from ..inputs.cloud import Cloud
 from ..inputs.survey import Survey
 from ..run import Run
+from .given_terrain import given_terrain
 from .ground import with_ground
 from .interpolation import stored
 from .terrain import GRIDDING_GROUND, ground_surface
@@ -41,7 +42,8 @@ class NormalisedCloud:
             inside[returns.grid.slices(block)] = True
             returns = returns.where(inside.ravel()[returns.cell])
             height = returns.z - bilinear(window, terrain, *returns.positions())[0]
-            height[(returns.kind == GROUND) | (returns.kind == BUILDING)] = 0
+            level = (returns.kind == GROUND) | (returns.kind == BUILDING)
+            height[level & np.isfinite(height)] = 0
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
             rows, cols = np.divmod(returns.cell, returns.grid.width)
@@ -54,6 +56,9 @@ def normalise(run: Run, survey: Survey) -> tuple[NormalisedCloud, Frame]:
     """Also return the frame of the terrain, whose cell size suits the density."""
     survey = with_ground(run, survey)
     frame = Frame(survey.area(survey.cell_size), survey.delivery.crs, survey.delivery.name)
-    _, surface = ground_surface(run, frame, survey.cloud)
-    terrain = stored(run, frame.area.grow(2), surface)
+    if survey.points.dtm:
+        terrain = given_terrain(run, survey, frame, survey.points.dtm)
+    else:
+        _, surface = ground_surface(run, frame, survey.cloud)
+        terrain = stored(run, frame.area.grow(2), surface)
     return NormalisedCloud(survey.cloud, frame.grid, terrain), frame

@@ -13,78 +13,15 @@ import pytest
 from copc import write_copc
 from demo_survey import EPSG, SOUTH, WEST, terrain, write_points
 from osgeo import gdal
+from point_cases import assert_clean, geo_keys, mapped, patch, wkt, write
 from scipy import spatial
-from support import Log, read_cloud, read_layer, read_raster, reference
+from support import Log, read_layer, read_raster, reference
 
 from forestline.core.errors import ForestlineError
 from forestline.core.io.crs import FOOT, US_FOOT
 from forestline.core.settings import CrownModel, Execution, Method, Points
 from forestline.core.workflows.criteria import generalise
 from forestline.core.workflows.forest import delineate_forest
-from forestline.core.workflows.surfaces import base_rasters
-
-
-@pytest.fixture(scope="module")
-def cloud(survey):
-    """A hectare across the forest's southern edge, with the power line."""
-    x, y, z, classes = read_cloud(survey)
-    keep = (x < WEST + 100) & (y >= SOUTH + 70) & (y < SOUTH + 170)
-    return x[keep], y[keep], z[keep], classes[keep]
-
-
-def mapped(paths, **options):
-    points = Points(paths, **options)
-    base_rasters(points, ndsm="h.tif")
-    result = delineate_forest(points, mask="m.tif", output="f.gpkg")
-    return read_raster("m.tif"), read_raster("h.tif"), " ".join(result.warnings)
-
-
-@pytest.fixture(scope="module")
-def clean(cloud, tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(tmp_path_factory.mktemp("clean"))
-        write_points(Path("p.laz"), *cloud)
-        return mapped("p.laz")
-
-
-def assert_clean(found, clean):
-    assert np.array_equal(found[0], clean[0])
-    np.testing.assert_allclose(found[1], clean[1], atol=1e-3)
-
-
-def geo_keys(keys, doubles=()):
-    rows = [(key, 0, 1, value) for key, value in keys.items()]
-    rows += [(key, 34736, 1, place) for place, key in enumerate(doubles)]
-    directory = b"".join(struct.pack("<4H", *row) for row in [(1, 1, 0, len(rows)), *sorted(rows)])
-    records = [laspy.VLR("LASF_Projection", 34735, "", directory)]
-    if doubles:
-        records.append(
-            laspy.VLR("LASF_Projection", 34736, "", np.array([*doubles.values()], "<f8").tobytes())
-        )
-    return records
-
-
-def wkt(epsg):
-    return [laspy.VLR("LASF_Projection", 2112, "", reference(epsg).ExportToWkt().encode() + b"\0")]
-
-
-def write(path, cloud, records=(), version="1.2", form=1, units=(1, 1), scale=0.01):
-    header = laspy.LasHeader(version=version, point_format=form)
-    x, y, z = (values / unit for values, unit in zip(cloud, (units[0], *units)))
-    header.scales, header.offsets = np.full(3, scale), np.floor([x.min(), y.min(), 0])
-    header.vlrs.extend(records)
-    las = laspy.LasData(header)
-    las.x, las.y, las.z, las.classification = x, y, z, cloud[3]  # The return numbers stay zero.
-    las.write(path)
-    return path
-
-
-def patch(path, offset, form, *values):
-    with open(path, "r+b") as file:
-        file.seek(offset)
-        file.write(struct.pack(form, *values))
-    return path
-
 
 UTM_BY_HAND = geo_keys(
     {1024: 1, 2048: 4326, 3072: 32767, 3074: 32767, 3075: 1, 3076: 9001},

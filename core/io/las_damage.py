@@ -1,0 +1,65 @@
+"""Damage inside a LAZ file that still decodes, into points that were never there.
+
+LAZ has no checksum. But a sound chunk compresses back to its own size, and a damaged one does not,
+since its decoder stopped at the wrong byte. That test is slow, so only suspect chunks take it.
+"""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import file_error
+from ..requirements import require
+from .las_chunks import AGAIN, Chunk
+from .las_format import TABLE_POINTER
+from .point_headers import Layout, decoding
+from .point_reader import decode, raw_coordinates, read_bytes
+
+_BLANK = bytes(256)  # What a broken download leaves, and what compressed points hardly ever hold.
+_MOST_TESTED = 2  # Chunks of a batch: under a wrong header, every one is suspect.
+_SIZE_TOLERANCE = 4  # Bytes, by which encoders may end a chunk differently.
+_BOUNDS_TOLERANCE = 1.0  # Map units.
+
+
+def refuse_damage(layout: Layout, chunks: Sequence[Chunk], records: Array) -> None:
+    """Take the records that were decoded from these chunks."""
+    if not layout.compression:
+        return
+    suspicion = _beyond_the_header(layout, chunks, records)
+    suspicion[[_BLANK in read_bytes(layout, [chunk]) for chunk in chunks]] = np.inf
+    for number in np.argsort(-suspicion, kind="stable")[:_MOST_TESTED]:
+        chunk = chunks[number]
+        if suspicion[number] > _BOUNDS_TOLERANCE and not _compresses_back(layout, chunk):
+            raise file_error(
+                layout.path,
+                f"the file is damaged after byte {chunk.offset:,}, where its points are garbled",
+                AGAIN,
+            )
+
+
+def _beyond_the_header(layout: Layout, chunks: Sequence[Chunk], records: Array) -> Array:
+    """Return how far each chunk's points reach past the stated bounds."""
+    starts = np.cumsum([0, *(chunk.count for chunk in chunks[:-1])])
+    west, south, east, north = layout.stated_bounds
+    beyond: Array = np.zeros(len(chunks))
+    for axis, (low, high) in enumerate(((west, east), (south, north), layout.stated_heights)):
+        raw = raw_coordinates(records, axis)
+        for extreme in (np.minimum, np.maximum):
+            values = extreme.reduceat(raw, starts) * layout.scales[axis] + layout.offsets[axis]
+            beyond = np.fmax(beyond, np.fmax(low - values, values - high))
+    return beyond
+
+
+def _compresses_back(layout: Layout, chunk: Chunk) -> bool:
+    lazrs, records = require("lazrs"), decode(layout, [chunk])
+    with decoding(layout.path):
+        copy = io.BytesIO()
+        compressor = lazrs.LasZipCompressor(copy, lazrs.LazVlr(layout.compression))
+        compressor.compress_many(records.reshape(-1))
+        compressor.done()
+    (end,) = TABLE_POINTER.unpack_from(copy.getvalue())
+    return abs(end - TABLE_POINTER.size - chunk.size) <= _SIZE_TOLERANCE
