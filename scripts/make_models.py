@@ -108,6 +108,8 @@ def forest_model() -> Builder:
     b.input(points.crs(), at=(0, 0.5))
     b.input(points.terrain("DTM"), at=(0, -0.5))
     b.input(p.advanced(trees.crown_model())[0], at=(0, 4))
+    for limit, row in (("height", 2.5), ("cover", 3.5), ("area", 8.6), ("gap", 9.1)):
+        b.input(forest.more_than(limit), at=(0, row))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
     b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
@@ -124,6 +126,7 @@ def forest_model() -> Builder:
         NDSM=ndsm,
         MASK="vegetationmask.OUTPUT",
         MIN_HEIGHT="@MIN_HEIGHT",
+        MORE_THAN_HEIGHT="@MORE_THAN_HEIGHT",
     )
     b.step(
         "treetops",
@@ -148,6 +151,7 @@ def forest_model() -> Builder:
         TREES="crownradii.OUTPUT",
         MASK=crown_cells,
         MIN_COVER="@MIN_COVER",
+        MORE_THAN_COVER="@MORE_THAN_COVER",
         COVER_MEASURE="@COVER_MEASURE",
         MIN_AREA="@MIN_AREA",
     )
@@ -162,6 +166,8 @@ def forest_model() -> Builder:
         MASK="crowncover.OUTPUT",
         BUILDINGS=buildings,
         CROWN_CELLS=crown_cells,
+        MORE_THAN_AREA="@MORE_THAN_AREA",
+        MORE_THAN_GAP="@MORE_THAN_GAP",
         **shape,
     )
     return b

@@ -18,8 +18,10 @@ FOLLOW_DEFINITION = "definition"
 _DEFINITION_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.definition_widget.DefinitionWidget"
 DEFINITION_HELP = (
     "Height / cover / area / width. austria: 2 m, 30 %, 500 m², 10 m. slovakia: 2 m, 20 %, "
-    "3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: 5 m, 10 %, 5,000 m², 20 m. eudr: as fao, "
-    "without a width. lulucf_ and a country's code: its values in Regulation (EU) 2018/841."
+    "3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: more than 5 m, 10 % and 5,000 m²; 20 m. "
+    "eudr: as fao, without a width. lulucf_ and a country's code: its values in Regulation (EU) "
+    "2018/841. The others are national inventories and acts; the report gives their numbers, and "
+    "says where they are approximated."
 )
 
 

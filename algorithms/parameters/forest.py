@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ...core import settings as s
+from ...core.definitions import just_over
 from ..arguments import Arguments
 from . import factories as p
 from . import rasters
@@ -60,6 +61,21 @@ COVER_MEASURE_HELP = (
 def criterion(name: str) -> Parameter:
     label, default, text = CRITERIA[name]
     return p.number(name, label, default, text)
+
+
+def more_than(limit: str) -> Parameter:
+    """Make the switch MORE_THAN_HEIGHT, _COVER, _AREA or _GAP."""
+    label = f"The {limit} must be more than its minimum"
+    outcome = "is filled too" if limit == "gap" else "is not enough"
+    text = f"Exactly the minimum {limit} {outcome}, as under the definitions fao and eudr."
+    switch = p.switch(f"MORE_THAN_{limit.upper()}", label, default=False, text=text)
+    return p.advanced(p.added(switch))[0]
+
+
+def read_least(given: Arguments, limit: str) -> float:
+    """Read the minimum height, cover, area or gap together with its switch."""
+    stated = given.number(f"MIN_{limit.upper()}")
+    return just_over(limit, stated) if given.switch(f"MORE_THAN_{limit.upper()}") else stated
 
 
 def stocked_land() -> Parameter:

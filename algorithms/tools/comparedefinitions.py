@@ -47,7 +47,8 @@ class CompareDefinitions(Tool):
                     "Forest by definition",
                     p.TABLE,
                     "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
-                    "which no other calls forest, and the cover measure.",
+                    "which no other calls forest, the cover measure, and more_than, the criteria "
+                    "that must be exceeded.",
                 )
             ),
             p.optional(

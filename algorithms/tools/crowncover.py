@@ -55,6 +55,7 @@ class CrownCover(Tool):
                 forest.max_circumradius(),
                 forest.border(),
             ),
+            forest.more_than("cover"),
             *execution.options(),
             p.optional(
                 p.vector_output(
@@ -78,7 +79,7 @@ class CrownCover(Tool):
         from ...core.workflows.criteria import crown_cover
 
         settings = Cover(
-            min_cover=given.number("MIN_COVER"),
+            min_cover=forest.read_least(given, "cover"),
             max_edge_ratio=given.number("MAX_EDGE_RATIO"),
             max_circumradius=given.number("MAX_CIRCUMRADIUS"),
             measure=given.choice("COVER_MEASURE"),

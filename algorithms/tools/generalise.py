@@ -40,6 +40,8 @@ class Generalise(Tool):
                     )
                 )
             ),
+            forest.more_than("area"),
+            forest.more_than("gap"),
             *execution.options(),
             p.optional(
                 p.raster_output("OUTPUT", "Forest mask", "1 forest, 0 not forest, 255 no data.")
@@ -53,8 +55,8 @@ class Generalise(Tool):
         from ...core.workflows.criteria import generalise
 
         shape = Shape(
-            min_area=given.number("MIN_AREA"),
-            min_gap=given.number("MIN_GAP"),
+            min_area=forest.read_least(given, "area"),
+            min_gap=forest.read_least(given, "gap"),
             min_width=given.number("MIN_WIDTH"),
             join_distance=given.number("JOIN_DISTANCE"),
         )

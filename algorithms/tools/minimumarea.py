@@ -25,6 +25,8 @@ class MinimumArea(Tool):
             forest.stocked_land(),
             forest.criterion("MIN_AREA"),
             forest.criterion("MIN_GAP"),
+            forest.more_than("area"),
+            forest.more_than("gap"),
             *execution.options(),
             p.raster_output("OUTPUT", "Large enough", "1 forest, 0 not forest, 255 no data."),
         ]
@@ -34,8 +36,8 @@ class MinimumArea(Tool):
 
         return minimum_area(
             given.raster("MASK"),
-            given.number("MIN_AREA"),
-            given.number("MIN_GAP"),
+            forest.read_least(given, "area"),
+            forest.read_least(given, "gap"),
             output=given.output("OUTPUT"),
             execution=execution.read(given),
         )

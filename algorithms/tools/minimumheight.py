@@ -24,6 +24,7 @@ class MinimumHeight(Tool):
             p.optional(rasters.mask("Vegetation mask", "Only its cells can pass.")),
             forest.criterion("MIN_HEIGHT"),
             rasters.height_unit(),
+            forest.more_than("height"),
             *execution.options(),
             p.raster_output("OUTPUT", "Crown cells", "1 high enough, 0 not, 255 no data."),
         ]
@@ -33,7 +34,7 @@ class MinimumHeight(Tool):
 
         return minimum_height(
             given.raster("NDSM"),
-            given.number("MIN_HEIGHT"),
+            forest.read_least(given, "height"),
             mask=given.optional_raster("MASK"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),

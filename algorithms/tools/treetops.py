@@ -59,6 +59,7 @@ class TreeTops(Tool):
                 ),
             ),
             rasters.height_unit(),
+            forest.more_than("height"),
             *execution.options(),
             p.vector_output(
                 "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
@@ -70,7 +71,7 @@ class TreeTops(Tool):
 
         settings = Tops(
             method=given.choice("METHOD"),
-            min_height=given.number("MIN_HEIGHT"),
+            min_height=forest.read_least(given, "height"),
             window=given.number("WINDOW"),
             window_growth=given.number("WINDOW_GROWTH"),
             join_within=given.number("JOIN_MAXIMA"),

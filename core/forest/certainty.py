@@ -42,16 +42,17 @@ LEGEND: dict[int, tuple[str, str]] = {
 
 def moved_definition(definition: Definition, reading: Reading) -> Definition:
     """Return the definition with its limits moved. A criterion that is off stays off."""
-    factor, shape = FACTOR**reading, definition.shape()
-    width = shape.min_width + reading * WIDTH_MARGIN if shape.min_width else 0
+    factor = FACTOR**reading
+    width = definition.min_width + reading * WIDTH_MARGIN if definition.min_width else 0
     return replace(
         definition,
         min_height=_limited(definition.min_height + reading * HEIGHT_MARGIN, MAX_HEIGHT),
         min_cover=_limited(definition.min_cover * factor, 100),
-        min_area=_limited(shape.min_area * factor, MAX_AREA),
-        min_gap=_limited(shape.min_gap / factor, MAX_AREA),
+        min_area=_limited(definition.min_area * factor, MAX_AREA),
+        min_gap=_limited(definition.gap_size / factor, MAX_AREA),
         min_width=_limited(width, MAX_LENGTH),
-        join_distance=_limited(shape.join_distance / factor, MAX_LENGTH),
+        join_distance=_limited(definition.join_distance / factor, MAX_LENGTH),
+        more_than=definition.to_exceed,
     )
 
 

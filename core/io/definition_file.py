@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition
+from ..definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition, from_row
 from ..errors import ForestlineError, file_error
 from .tables import plain_name, read_table
 
@@ -19,8 +19,8 @@ def _is_misspelt(column: str) -> bool:
     """A misspelt criterion must not pass for one that was left out."""
     like_a_number = difflib.get_close_matches(column, OPTIONAL_COLUMNS, cutoff=0.55)
     # Closer here, so that older files keep opening with columns such as "cover_source".
-    like_the_measure = difflib.get_close_matches(column, ["cover_measure"], cutoff=0.85)
-    return bool(like_a_number or like_the_measure)
+    like_a_rule = difflib.get_close_matches(column, ["cover_measure", "more_than"], cutoff=0.85)
+    return bool(like_a_number or like_a_rule)
 
 
 def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Definition]:
@@ -48,14 +48,12 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
         values |= {
             name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])
         }
-        if "cover_measure" in values:
-            values["cover_measure"] = values["cover_measure"].lower()
         if empty := [name for name in ("id", *REQUIRED_COLUMNS) if name not in values]:
             raise file_error(path, f"line {line} has no {empty[0]}", "Fill it in")
         if values["id"] in definitions:
             raise file_error(path, f"line {line} repeats the id '{values['id']}'", "Rename one")
         try:
-            definitions[values["id"]] = Definition(**values)
+            definitions[values["id"]] = from_row(values)
         except ForestlineError as error:
             raise ForestlineError(f"{path}, line {line}: {error}") from error
     if not definitions:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from ..definitions import Definition
 from ..stages.forest.comparison import Agreement
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
-from .forest import LAND_USE
+from .forest import LAND_USE, wording
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
 
@@ -21,7 +22,9 @@ _COLUMNS = {
 }
 
 
-def comparison_report(run: Run, base: BaseRasters, agreement: Agreement) -> str:
+def comparison_report(
+    run: Run, base: BaseRasters, agreement: Agreement, definitions: list[Definition]
+) -> str:
     votes, legend, rows = agreement.votes, agreement.legend, agreement.table
     figures = {
         "forest under all": number(agreement.agreed_hectares, 2, "ha"),
@@ -29,17 +32,21 @@ def comparison_report(run: Run, base: BaseRasters, agreement: Agreement) -> str:
     }
     lines = [
         (
-            name,
+            definition.title,
             rows["measure"][row],
-            *(number(rows[column][row], decimals) for column, (_, decimals) in _COLUMNS.items()),
+            *(
+                wording(definition, column) + number(rows[column][row], decimals)
+                for column, (_, decimals) in _COLUMNS.items()
+            ),
         )
-        for row, name in enumerate(rows["name"])
+        for row, definition in enumerate(definitions)
     ]
     header = ("Definition", "Cover measure", *(label for label, _ in _COLUMNS.values()))
     note = f"Where a definition names no gap size, its area is used. {LAND_USE}"
+    caveats = [paragraph(f"{d.title}: {d.note}") for d in definitions if d.note]
     sections = [
         headline(figures),
-        section("Forest by definition", table(header, lines), paragraph(note)),
+        section("Forest by definition", table(header, lines), paragraph(note), *caveats),
         section("Where they disagree", draw_map(run, base.frame, votes, legend, base.ndsm)),
     ]
     return page("Forest definitions compared", sections, run.warnings, run.metadata)

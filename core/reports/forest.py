@@ -173,6 +173,13 @@ def _data(frame: Frame, forest: Forest) -> Markup:
     return table((), rows, numeric=False)
 
 
+def wording(definition: Definition, name: str) -> str:
+    """Return the words before the number of a criterion that must be exceeded, or none."""
+    if name.removeprefix("min_") not in definition.to_exceed:
+        return ""
+    return "up to and including " if name == "min_gap" else "more than "
+
+
 def definition_table(definition: Definition) -> Markup:
     rows = []
     for name, label, unit in _CRITERIA:
@@ -181,13 +188,17 @@ def definition_table(definition: Definition) -> Markup:
             note = "set by the user"
         elif value is None:
             value, note = definition.min_area, "the definition names none, so its area is used"
+        words = wording(definition, name)
+        if words:
+            label = label.removesuffix(" under")
         if value or note or name.startswith("min_"):
-            rows.append((label, f"{value:,g} {unit}" if value else "none", note))
+            rows.append((label, f"{words}{value:,g} {unit}" if value or words else "none", note))
     note = "; set by the user" if "cover_measure" in definition.overridden else ""
     rows.append(
         ("Cover measure", definition.cover_measure, MEASURES[definition.cover_measure] + note)
     )
     rows += [("Source", definition.source, "")] if definition.source else []
+    rows += [("Note", definition.note, "")] if definition.note else []
     return table((), rows, numeric=False)
 
 

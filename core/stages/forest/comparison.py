@@ -26,6 +26,7 @@ FIELDS = {
     "name": str,
     **dict.fromkeys((*_CRITERIA, "forest_ha", "forest_pct", "alone_ha"), float),
     "measure": str,
+    "more_than": str,
 }
 
 
@@ -83,8 +84,9 @@ def count_votes(
     table |= {
         "definition": np.array([d.id for d in definitions]),
         "name": np.array([d.title for d in definitions]),
-        "min_gap": np.array([d.shape().min_gap for d in definitions], float),
+        "min_gap": np.array([d.gap_size for d in definitions], float),
         "measure": np.array([d.cover_measure for d in definitions]),
+        "more_than": np.array([" ".join(d.to_exceed) for d in definitions]),
         "forest_ha": forest,
         "forest_pct": 100 * forest / mapped,
         "alone_ha": tiles.total("alone") * frame.hectares(1),

@@ -71,7 +71,8 @@ def decide(
 ) -> Forest:
     """Apply the criteria in their order: height, cover, then land use, area and width."""
     frame, ndsm = land.frame, land.base.ndsm
-    crown_cells = height_mask(run, frame.area, ndsm, land.plants, definition.min_height)
+    height = definition.least("height")
+    crown_cells = height_mask(run, frame.area, ndsm, land.plants, height)
     tops = find_tops(run, frame, ndsm, crown_cells, land.base.dtm, definition.tops(method.tops))
     crowns = crown_radii(run, frame.area, tops, crown_cells, method.crowns)
 
@@ -80,7 +81,7 @@ def decide(
     )
     trees = Trees(crowns.trees, frame.area, crowns.largest)
     triples = find_triples(run, frame, trees, crown_cells, cover, canopy_scale)
-    stocked = stocked_land(run, frame, triples, crown_cells, TallCells(ndsm, definition.min_height))
+    stocked = stocked_land(run, frame, triples, crown_cells, TallCells(ndsm, height))
     discard_triples(run, triples)
 
     verdict = apply_shape(run, frame, stocked, definition.shape(), land.use)

@@ -93,9 +93,9 @@ def classify_land(run: Run, land: Land, rules: Definition, settings: Shrubland) 
 
     # Where the definition's trees are taller than any shrub, low land is never forest.
     low_counts = rules.min_height < settings.max_height
-    wooded = stocked_from(rules.min_height if low_counts else settings.min_height)
-    tall = stocked_from(settings.max_height if low_counts else rules.min_height)
-    low = with_patches(run, area, (_low_land, wooded, tall), (_shrubs, rules.min_area))
+    wooded = stocked_from(rules.least("height") if low_counts else settings.min_height)
+    tall = stocked_from(settings.max_height if low_counts else rules.least("height"))
+    low = with_patches(run, area, (_low_land, wooded, tall), (_shrubs, rules.least("area")))
     shrubs = low.mask("mask")
     tiles = with_patches(
         run, area, (_rest, shrubs, wooded, tall, low_counts), (_classes, shrubs, wooded)

@@ -34,8 +34,8 @@ def _segments(tile: Grid, crown_cells: Raster, gap: int) -> tuple[Array, Columns
 
 def _closed_stands(tile: Grid, patches: Patches, definition: Definition) -> Columns:
     cells, crowns = patches.cells, patches.sums["crowns"]
-    large = cells * tile.cell_area >= definition.min_area
-    dense = 100 * crowns >= definition.min_cover * cells
+    large = cells * tile.cell_area >= definition.least("area")
+    dense = 100 * crowns >= definition.least("cover") * cells
     return {"closed": patches.cells_of(large & dense).view(np.uint8)}
 
 
@@ -48,7 +48,7 @@ def _with_open_stands(
     mask, dense = crown_cells.read(window), closed.read(window) == 1
     known, crowns = mask != NO_DATA, mask == 1
     circle = windows.window_shape(across, "circle", tile.cell)
-    stocked = windows.cover(crowns, known & ~dense, circle) >= definition.min_cover
+    stocked = windows.cover(crowns, known & ~dense, circle) >= definition.least("cover")
     stocked &= width.joined(crowns, known, known, tile.cells(across))
     return {"stocked": as_mask(stocked | dense, known)[window.slices(tile)]}
 

@@ -84,6 +84,9 @@ def test_the_report_escapes_text_and_outputs_record_their_settings():
         ("styria", (1.3, 10, 1000, 1000, 0)),
         ("fao", (5, 10, 5000, 5000, 20)),
         ("eudr", (5, 10, 5000, 5000, 0)),
+        ("austria_act", (3, 30, 1000, 1000, 10)),
+        ("italy_act", (2, 20, 2000, 2000, 20)),
+        ("canada", (5, 25, 10_000, 10_000, 20)),
         ("lulucf_gr", (2, 25, 3000, 3000, 0)),
         ("lulucf_mt", (5, 30, 10_000, 10_000, 0)),
     ],
@@ -93,15 +96,15 @@ def test_definitions_have_their_legal_values_and_run(name, values):
     assert (
         chosen.min_height,
         chosen.min_cover,
-        shape.min_area,
-        shape.min_gap,
+        chosen.min_area,
+        chosen.gap_size,
         shape.min_width,
     ) == values
     hectares = delineate_forest(Heights(write_raster("h.tif", woodland())), name).figures[
         "FOREST_HA"
     ]
     assert hectares == pytest.approx(0.86 if shape.min_area < 8000 else 0, abs=0.06)
-    assert len(built_in()) == 5 + 24
+    assert len(built_in()) == 5 + 24 + 10
 
 
 def test_roofs_are_told_from_trees_without_classes(data):
