@@ -41,7 +41,7 @@ class StandAttributes(Tool):
                     "TREES",
                     "Tree tops",
                     [p.POINT],
-                    "Without them, the tops are found as 'Tree tops' finds them.",
+                    "With a field 'height'. Without them, they are found as in 'Tree tops'.",
                 )
             ),
             *p.advanced(

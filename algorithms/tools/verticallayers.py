@@ -38,7 +38,7 @@ class VerticalLayers(Tool):
                     "SEGMENTS",
                     "Crowns or stands",
                     [p.POLYGON],
-                    "With these, each polygon is one unit, and not each cell.",
+                    "With these, each polygon is one unit, and not each cell. They may overlap.",
                 )
             ),
             p.choice(

@@ -18,12 +18,17 @@ _REVERSED, _X_AND_Y_SWAPPED = [2, 3, 0, 1], [1, 0, 3, 2]
 
 def _crossings(segments: Array, levels: Array) -> tuple[Array, Array]:
     """Return the index among the rising `levels` of y, and the x, of every crossing."""
+    return _owned_crossings(segments, levels)[:2]
+
+
+def _owned_crossings(segments: Array, levels: Array) -> tuple[Array, Array, Array]:
+    """Also return the segment of each."""
     upward = segments[:, 1] < segments[:, 3]
     x0, y0, x1, y1 = np.where(upward[:, None], segments, segments[:, _REVERSED]).T
     first = np.searchsorted(levels, y0)
     counts = np.searchsorted(levels, y1) - first
     level, own = ranges(first, counts), np.repeat(np.arange(len(first)), counts)
-    return level, x0[own] + (levels[level] - y0[own]) * (x1 - x0)[own] / (y1 - y0)[own]
+    return level, x0[own] + (levels[level] - y0[own]) * (x1 - x0)[own] / (y1 - y0)[own], own
 
 
 def encloses(rings: Array, x: Array, y: Array) -> Array:
@@ -43,6 +48,21 @@ def enclosed_cells(rings: Array, grid: Grid) -> Array:
         level * width + np.searchsorted(xs, crossing), minlength=grid.height * width
     )
     return np.cumsum(counts.reshape(-1, width), axis=1)[::-1, :-1] % 2 == 1
+
+
+def enclosed_runs(rings: Array, polygon: Array, grid: Grid) -> tuple[Array, Array, Array]:
+    """Return the first flat cell, the length and the polygon of each run of enclosed cells.
+
+    `polygon` numbers the polygon of each segment. Polygons may overlap.
+    """
+    xs, ys = grid.centres(np.arange(grid.height), np.arange(grid.width))
+    level, crossing, own = _owned_crossings(rings, ys[::-1])
+    cell = (grid.height - 1 - level) * grid.width + np.searchsorted(xs, crossing)
+    order = np.lexsort((cell, polygon[own]))
+    enters, leaves = order[::2], order[1::2]
+    lengths = cell[leaves] - cell[enters]
+    enters = enters[lengths > 0]
+    return cell[enters], lengths[lengths > 0], polygon[own[enters]]
 
 
 def barriers(lines: Array, grid: Grid) -> tuple[Array, Array]:

@@ -201,6 +201,12 @@ def open_raster(path: Path | str) -> RasterFile:
     )
 
 
+def declared_no_data(file: RasterFile) -> float | None:
+    dataset = gdal.Open(file.path)
+    value: float | None = dataset.GetRasterBand(1).GetNoDataValue()
+    return value
+
+
 def _files(dataset: gdal.Dataset, found: set[Path]) -> set[Path]:
     """List the files behind a raster, through mosaics of mosaics."""
     for name in dataset.GetFileList() or []:

@@ -9,7 +9,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,6 +89,26 @@ class Table:
                     self.source, f"{place} is not a number", "Correct it, or empty the cell"
                 ) from error
         return values
+
+    def numbers_among_words(self, name: str) -> Array:
+        """Return a column as floats, with NaN for whatever is not clearly a number."""
+        if name in self.typed:
+            return self.typed[name]
+        cells, values = self.columns[name], {}
+        mark = self._decimal_mark(cells) if any(cell[-1:].isdigit() for cell in cells) else ""
+        for cell in set(cells):
+            with contextlib.suppress(ValueError):
+                values[cell] = parse_number(cell, mark)
+        return np.array([values.get(cell, np.nan) for cell in cells])
+
+    def without(self, marked: Array) -> Table:
+        rows = np.flatnonzero(~marked).tolist()
+        return replace(
+            self,
+            columns={name: [cells[row] for row in rows] for name, cells in self.columns.items()},
+            lines=[self.lines[row] for row in rows],
+            typed={name: values[rows] for name, values in self.typed.items()},
+        )
 
     def _decimal_mark(self, cells: list[str]) -> str:
         """Go by these cells, or else by the whole table. Conflicting marks give none."""

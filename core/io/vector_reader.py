@@ -16,8 +16,9 @@ from ..arrays import Array, Columns
 from ..errors import file_error
 from ..settings import Layer
 from .crs import Crs, transform, transformation
-from .gdal_errors import checked, quietly
-from .shapes import POINT, POLYGON, Shapes
+from .gdal_errors import checked
+from .parts import separate_parts, single_parts, valid_parts
+from .shapes import POINT, POLYGON, Shapes, memory_dataset
 from .tables import Table
 
 _KIND_NAMES = ("points", "lines", "polygons")
@@ -122,6 +123,22 @@ class VectorFile:
         }
         return Table(self.name, texts, range(1, len(rows) + 1), row_word="feature", typed=typed)
 
+    def with_geometry(self) -> Array:
+        """Mark the features that have a geometry."""
+        geometries = (feature.GetGeometryRef() for feature in self)
+        return np.array([bool(shape) and not shape.IsEmpty() for shape in geometries], bool)
+
+    def without(self, marked: Array) -> VectorFile:
+        """Return a copy in memory that lacks the marked features."""
+        dataset = memory_dataset()
+        self.layer.ResetReading()
+        with undamaged(self.name):
+            layer = dataset.CopyLayer(self.layer, "kept")
+        layer.ResetReading()
+        for key in itertools.compress([feature.GetFID() for feature in layer], marked):
+            layer.DeleteFeature(key)
+        return VectorFile(self.name, dataset, files=self.files)
+
     def heights(self) -> Array | None:
         """Return the z of 3D points; None if the layer has none."""
         found = np.full(len(self), np.nan)
@@ -137,7 +154,7 @@ class VectorFile:
         for row, feature in enumerate(self):
             if (geometry := feature.GetGeometryRef()) and geometry.GetDimension() == POINT:
                 places[:, row] = self._point_row(feature, [])
-            elif geometry and (part := next(_valid_parts(geometry.Clone()), None)):
+            elif geometry and (part := next(valid_parts(geometry.Clone()), None)):
                 places[:, row] = part.PointOnSurface().GetPoint_2D()
         return places[0], places[1]
 
@@ -206,33 +223,11 @@ class VectorFile:
                     geometry.Transform(convert)
                 if radius:
                     geometry = geometry.Buffer(radius / crs.unit, _SEGMENTS_A_QUARTER)
-                for part in _valid_parts(geometry):
-                    if (
-                        part.GetDimension() in kinds
-                        and part.GetDimension() == geometry.GetDimension()
-                    ):
+                for part in separate_parts(geometry):
+                    if part.GetDimension() in kinds:
                         parts.append(bytes(part.ExportToWkb(ogr.wkbNDR)))
                         numbers.append(number)
                         west, east, south, north = part.GetEnvelope()
                         bounds.append((west, south, east, north))
         boxes = np.array(bounds, float).reshape(-1, 4) * crs.unit
         return Shapes(tuple(parts), np.array(numbers, np.int64), boxes, crs.unit)
-
-
-def single_parts(geometry: ogr.Geometry) -> Iterator[ogr.Geometry]:
-    if ogr.GT_IsSubClassOf(geometry.GetGeometryType(), ogr.wkbGeometryCollection):
-        for index in range(geometry.GetGeometryCount()):
-            yield from single_parts(geometry.GetGeometryRef(index).Clone())
-    elif not geometry.IsEmpty():
-        yield geometry
-
-
-def _valid_parts(geometry: ogr.Geometry) -> Iterator[ogr.Geometry]:
-    """Repair part by part: repairing a whole multipolygon would cut out where parts overlap."""
-    for part in single_parts(geometry):
-        repaired = None
-        with quietly():
-            part.CloseRings()
-            repaired = part if part.IsValid() else part.MakeValid()
-        if repaired:
-            yield from single_parts(repaired)

@@ -18,6 +18,9 @@ MIN_RADIUS, MAX_RADIUS = 0.5, 10.0
 MIN_SAMPLES = 30
 MIN_HEIGHT_SPREAD = 1.0  # Standard deviations, in metres, below which a term cannot be fitted.
 MIN_ELEVATION_SPREAD = 20.0
+UNUSUAL = 0.05  # The share of the trees, at either end of a range, that a fit need not suit.
+_TALL_SAMPLES = 90  # Percentile.
+_GIANT = 1.5  # Times the height of the tall trees.
 
 
 @dataclass(frozen=True)
@@ -58,10 +61,24 @@ def sample_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:
     return radii
 
 
+def usual_range(values: Array, counts: Array) -> Array:
+    """Return the least and the most of values that occur `counts` times, without the unusual."""
+    order = np.argsort(values)
+    reached = np.cumsum(counts[order])
+    return values[order][np.searchsorted(reached, reached[-1] * np.array([UNUSUAL, 1 - UNUSUAL]))]
+
+
+def _without_giants(samples: Columns, usual_height: float) -> Columns:
+    """A mast or a lone giant would tilt the fit, since its crown is measured only near its top."""
+    tall = max(usual_height, float(np.percentile(samples["height"], _TALL_SAMPLES)))
+    kept = samples["height"] <= _GIANT * tall
+    return {name: samples[name][kept] for name in ("radius", "height", "elevation")}
+
+
 def calibrate(samples: Columns, height_range: Array, elevation_range: Array) -> Calibration:
     """Fit the model by least squares, or fall back to measuring each crown.
 
-    The ranges are those of all the trees that the model must serve.
+    The ranges are those of the usual trees. The radii of others are clamped to the limits.
     """
     radius = samples["radius"]
 
@@ -70,7 +87,8 @@ def calibrate(samples: Columns, height_range: Array, elevation_range: Array) -> 
 
     if len(radius) < MIN_SAMPLES:
         return fallback(f"only {len(radius)} trees stand alone, and {MIN_SAMPLES} are needed")
-    order = np.lexsort((samples["elevation"], samples["height"], radius))
+    samples = _without_giants(samples, height_range.max())
+    order = np.lexsort((samples["elevation"], samples["height"], samples["radius"]))
     radius, height, elevation = (samples[n][order] for n in ("radius", "height", "elevation"))
     if height.std() < MIN_HEIGHT_SPREAD:
         return fallback("the trees that stand alone are all about the same height")

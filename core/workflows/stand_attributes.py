@@ -15,7 +15,6 @@ from ..stages.stands.attributes import (
     FIELDS,
     check_coverage,
     measure_stands,
-    warn_of_missing_trees,
 )
 from ..stages.trees.tops import TREE_TOPS, find_tops
 
@@ -43,15 +42,17 @@ def stand_attributes(
         file = open_layer(run, stands)
         frame, heights = rasters.frame, rasters.heights(ndsm)
         outlines = read_outlines(run, frame, file, crs=crs, plot_radius=settings.plot_radius)
+        trees_name = ""
         if trees:
-            tops = read_tree_heights(run, frame, trees, heights, ndsm_name=ndsm)
+            tree_file = open_layer(run, trees)
+            tops, trees_name = read_tree_heights(run, frame, tree_file, heights), tree_file.name
         else:
             search = Tops(min_height=settings.min_height)
             tops = find_tops(run, frame, heights, mask=None, dtm=None, settings=search)
-        columns = measure_stands(run, frame, outlines, heights, tops, settings)
+        columns = measure_stands(
+            run, frame, outlines, heights, tops, settings, trees_name=trees_name
+        )
         check_coverage(run, columns, file.name, ndsm)
-        if trees:
-            warn_of_missing_trees(run, columns)
         run.phase(WRITING)
         run.extend_layer(output, file, FIELDS, columns)
     return run.result

@@ -7,11 +7,11 @@ import numpy as np
 from ...accuracy.matrix import building_counts
 from ...arrays import NO_DATA, Array, Columns
 from ...grid import Grid
-from ...settings import LayerLike
+from ...settings import Layer, LayerLike
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from .references import is_raster
@@ -59,6 +59,8 @@ def buildings_in_forest(
         known, forest = found["known"][once], found["forest"][once]
     else:
         known, forest = (cells[1:] for cells in _by_feature(run, frame, mask, buildings))
+    if len(known) and not known.any():
+        raise not_overlapping(Layer.of(buildings).label or Layer.of(buildings).path, frame)
     if lacking := np.count_nonzero(known == 0):
         run.warn(f"{lacking} buildings cover the centre of no cell with data, and were left out.")
     return building_counts(known, forest)

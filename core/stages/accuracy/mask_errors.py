@@ -10,7 +10,9 @@ import numpy as np
 
 from ...accuracy.matrix import kappa, percent, sample_intervals, shares
 from ...arrays import NO_DATA, Array, Columns
+from ...errors import file_error
 from ...grid import Grid
+from ...io.raster_reader import declared_no_data
 from ...io.vector_writer import POINTS, POLYGONS, Batch, point_wkb
 from ...settings import LayerLike, PathLike
 from ...tiling.phases import Phase
@@ -18,7 +20,7 @@ from ...tiling.store import Raster
 from ..forest.patch_polygons import patch_batches
 from ..frame import Frame
 from ..inputs.field_data import misplaced
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping
+from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping, open_input
 from ..inputs.vectors import burn_layer
 from ..run import Run
 from .mask_references import Reference, Samples
@@ -29,6 +31,7 @@ COMPARING = Phase("Comparing", cost=8)
 # Where both are known, the outcome is twice the map's class plus the reference's.
 OUTCOMES = BOTH_OTHER, OMITTED, COMMITTED, BOTH_FOREST, LEFT_OUT = range(5)
 _ERRORS = {OMITTED: "omitted", COMMITTED: "committed"}
+_SLIVERS = 0.01  # The share of land that polygons which cover everything may leave between them.
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,12 @@ class MaskErrors:
 def read_mask(run: Run, path: PathLike) -> tuple[Frame, Raster]:
     run.phase(COMPARING)
     inputs = RasterInputs.on_grid_of(run, path)
+    if declared_no_data(open_input(run, path)) == 0:
+        raise file_error(
+            path,
+            "its no-data value is 0, which in a mask means 'not forest'",
+            "Clear that no-data value, or set it to 255",
+        )
     return inputs.frame, inputs.mask(path)
 
 
@@ -89,11 +98,18 @@ def compare_mask(
     matrix = errors.matrix
     if not matrix.sum():
         raise not_overlapping(reference.name, frame)
+    other_land, forest = matrix.sum(axis=0)
+    if reference.unread_classes and other_land < _SLIVERS * forest:
+        raise file_error(
+            reference.name,
+            "its polygons cover all the land that is compared, and no class field is named",
+            "Name the FIELD that tells forest from other land, and its FOREST_VALUES",
+        )
     for side, totals in (("mask", matrix.sum(axis=1)), ("reference", matrix.sum(axis=0))):
         if not totals.all():
             run.warn(
-                f"Where the two were compared, the {side} has only one class, so the figures "
-                "mean little. Check that 0 is not its no-data value, and check FOREST_VALUES."
+                f"Where the two were compared, the {side} has only one class, so kappa and "
+                "the figures of the other class mean nothing."
             )
     return errors
 

@@ -13,16 +13,24 @@ from ...grid import Grid
 from ...io.numbers import parse_number
 from ...io.shapes import POLYGON
 from ...settings import Layer, LayerLike, PathLike
-from ...tiling.store import Raster
+from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..inputs.field_data import FieldData, read_field_data
 from ..inputs.rasters import import_raster, open_input
 from ..inputs.vectors import burn, read_shapes
 from ..run import Run
-from .references import forest_flags, is_raster
+from .forest_classes import (
+    CLASS_FIELDS,
+    LIST_THEM,
+    MOST_LISTED,
+    forest_flags,
+    land_use_field,
+    listed,
+    unmatched,
+)
+from .references import is_raster
 
-_CLASS_FIELDS = ("forest", "is_forest", "reference", "ref", "class", "truth", "label", "value")
-_MOST_LISTED = 12
+_CLEAR = "If its no-data value means 'not forest', clear that value, or fill those cells with 0"
 _BETWEEN = 0  # The number of the land between the features.
 
 
@@ -44,8 +52,11 @@ class Samples:
 
 @dataclass(frozen=True)
 class Reference:
+    """`unread_classes` says that all polygons count as forest, though their attributes differ."""
+
     name: str
     truth: Raster | Samples
+    unread_classes: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,7 +84,7 @@ def read_reference(
         return Reference(name, _from_raster(run, frame, str(source), forest.values))
     data = read_field_data(run, source, crs)
     if data.layer is None or data.layer.kind() != POLYGON:
-        field = forest.field or data.table.require(*_CLASS_FIELDS)
+        field = forest.field or data.table.require(*CLASS_FIELDS)
         return Reference(name, Samples(data, forest_flags(run, data.table, field, forest.values)))
     shapes = read_shapes(run, frame, data.layer)
     flags = _polygon_flags(run, data, forest)
@@ -85,7 +96,9 @@ def read_reference(
                 "forest. If they have classes, name that FIELD. If they cover only part of the "
                 "mask, give that part as AREA."
             )
-    return Reference(name, _Flagged(burn(run, frame, shapes), flags))
+    differ = any(len(set(cells)) > 1 for cells in data.table.columns.values())
+    unread = differ and not (forest.field or data.table.find("forest"))
+    return Reference(name, _Flagged(burn(run, frame, shapes), flags), unread)
 
 
 def _polygon_flags(run: Run, data: FieldData, forest: ForestClass) -> Array:
@@ -96,6 +109,13 @@ def _polygon_flags(run: Run, data: FieldData, forest: ForestClass) -> Array:
         raise file_error(
             data.name, "forest values are given but no field", "Name the FIELD that has them"
         )
+    elif field := land_use_field(data.table):
+        classes = listed(sorted(set(data.table.texts(field))))
+        raise file_error(
+            data.name,
+            f"its polygons have classes in '{field}' ({classes})",
+            "Name that FIELD, and list the values that are forest (FOREST_VALUES)",
+        )
     else:
         flags = np.ones(len(data.table))
     return np.append(NO_DATA, np.nan_to_num(flags, nan=NO_DATA)).astype(np.uint8)
@@ -104,7 +124,12 @@ def _polygon_flags(run: Run, data: FieldData, forest: ForestClass) -> Array:
 def _classified(values: Array, forest: tuple[float, ...]) -> Columns:
     known = np.isfinite(values) & ((values != NO_DATA) | (NO_DATA in forest))
     mask = as_mask(np.isin(values, forest) if forest else values != 0, known)
-    return {"values": mask, "seen": np.unique(values[mask == 1])[:_MOST_LISTED]}
+    return {
+        "values": mask,
+        "forest": np.unique(values[mask == 1])[:MOST_LISTED],
+        "other": np.unique(values[mask == 0])[:MOST_LISTED],
+        "unknown": np.array([np.count_nonzero(~known), np.count_nonzero(values == NO_DATA)]),
+    }
 
 
 def _from_raster(run: Run, frame: Frame, path: PathLike, forest_values: Sequence[str]) -> Raster:
@@ -115,10 +140,26 @@ def _from_raster(run: Run, frame: Frame, path: PathLike, forest_values: Sequence
             path, f"'{error}' cannot be a value of a raster", "List numbers"
         ) from error
     tiles = import_raster(run, frame, open_input(run, path), _classified, forest, smooth=False)
-    if len(seen := np.unique(tiles.gather("seen")["seen"])) > 1 and not forest:
-        listed = ", ".join(f"{value:g}" for value in seen[:_MOST_LISTED])
-        run.warn(
-            f"{path}: every value but 0 was taken as forest ({listed}). Set FOREST_VALUES to "
-            "change that."
-        )
+    _check_classes(run, path, tiles, forest_values)
     return tiles.mask("values")
+
+
+def _check_classes(run: Run, path: PathLike, tiles: Tiles, wanted: Sequence[str]) -> None:
+    """Refuse a raster whose values were not understood."""
+    seen = tiles.gather("forest", "other")
+    forest, other = ([f"{v:g}" for v in np.unique(seen[side])] for side in ("forest", "other"))
+    unknown, undeclared = tiles.total("unknown")
+    if wanted and not forest:
+        raise unmatched(path, wanted, other)
+    if not forest and undeclared:
+        cause = f"it has no forest unless that is {NO_DATA}, which counts as no data"
+        raise file_error(path, cause, LIST_THEM)
+    if not wanted and (seen["forest"] % 1).any():
+        raise file_error(path, "it holds fractions, and not classes", "Choose a raster of classes")
+    if len(forest) > 1 and not wanted:
+        taken = f"every value but 0 was taken as forest ({listed(forest)})"
+        if not other:
+            raise file_error(path, f"{taken}, which leaves no other land", f"{LIST_THEM}. {_CLEAR}")
+        run.warn(f"{path}: {taken}. Set FOREST_VALUES to change that.")
+    if not other and unknown:
+        raise file_error(path, "it holds only forest and no data, so no other land", _CLEAR)

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
-
 import numpy as np
 
 from ...arrays import Array
-from ...errors import file_error
 from ...io.crs import Crs, transform
-from ...io.numbers import MISSING, parse_number
 from ...io.raster_reader import is_raster_file
 from ...io.shapes import POLYGON, Shapes
-from ...io.tables import Table
 from ...settings import Layer, LayerLike
 from ...surfaces.sampling import bilinear
 from ...tiling.runner import DEFAULT_TILE_CELLS
@@ -22,21 +16,6 @@ from ..frame import Frame
 from ..inputs.vectors import is_text_table, open_layer, read_shapes
 from ..run import Run
 from ..trees.tree_layers import by_tile
-
-_YES = ("yes", "y", "true", "t", "forest", "wald", "ja", "oui")
-_NO = (
-    "no",
-    "n",
-    "false",
-    "f",
-    "non-forest",
-    "nonforest",
-    "non forest",
-    "not forest",
-    "other",
-    "nein",
-    "non",
-)
 
 
 def is_raster(source: LayerLike) -> bool:
@@ -79,37 +58,3 @@ def area_shapes(run: Run, frame: Frame, area: LayerLike | None) -> Shapes | None
 
 def within_area(shapes: Shapes | None, x: Array, y: Array) -> Array:
     return np.isfinite(x + y) if shapes is None else shapes.features_at(x, y) >= 0
-
-
-def _spellings(text: str) -> Iterator[str | float]:
-    yield text.strip().casefold()
-    with contextlib.suppress(ValueError):
-        yield parse_number(text, ".")
-
-
-def forest_flags(run: Run, table: Table, field: str, forest_values: Sequence[str]) -> Array:
-    """Return 1 for forest, 0 for other land and NaN for an empty cell."""
-    cells = table.texts(field)
-    wanted = {spelling for text in forest_values for spelling in _spellings(text)}
-    flags: dict[str, float] = {}
-    for text in sorted(set(cells)):
-        word, *number = _spellings(text)
-        if word in MISSING:
-            flags[text] = np.nan
-        elif wanted:
-            flags[text] = bool(wanted & {word, *number})
-        elif number or word in _YES + _NO:
-            flags[text] = bool(number[0]) if number else word in _YES
-        else:
-            raise file_error(
-                table.source,
-                f"it is unclear whether '{text}' in '{field}' is forest",
-                "List the values that are (FOREST_VALUES)",
-            )
-    forest = [text for text, flag in flags.items() if flag == 1]
-    if not forest or (len(forest) > 1 and not wanted):
-        run.warn(
-            f"{table.source}: the values of '{field}' taken as forest are: "
-            f"{', '.join(forest[:10]) or 'none'}."
-        )
-    return np.array([flags[text] for text in cells], float)

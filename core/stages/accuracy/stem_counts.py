@@ -33,6 +33,8 @@ def count_on_plots(run: Run, tops: Tops, data: FieldData, settings: Stems) -> St
         raise file_error(data.name, "it holds plot centres", "Give the plot radius")
     around = frame.grid.grow(int(FAR))
     usable = np.isfinite(surveyed + x) & (areas > 0) & around.holds(*around.locate(*centres.T))
+    # A stocked plot without a top, beyond all the tops, was not searched.
+    usable &= (counts > 0) | (surveyed == 0) | frame.grid.contains(*centres.T)
     if not counts[usable].any():
         raise misplaced(data, frame.source)
     if not usable.all():

@@ -175,6 +175,10 @@ def _surveyed(run: Run, frame: Frame, data: FieldData, field: str) -> Array:
             data.name, f"'{field}' has heights over {MAX_HEIGHT:g} m", "Give heights in metres"
         )
     height[height <= 0] = np.nan
+    if np.isnan(height).all():
+        raise file_error(
+            data.name, f"no tree has a height in '{field}'", "Fill it in, or name another field"
+        )
     if lacking := np.isnan(height).sum():
         run.warn(f"{lacking} surveyed trees have no height, and are matched by position alone.")
     west, south, east, north = frame.grid.bounds

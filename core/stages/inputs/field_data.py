@@ -14,7 +14,7 @@ from ...io.tables import Table
 from ...io.vector_reader import VectorFile
 from ...settings import LayerLike
 from ..run import Run
-from .vectors import is_text_table, open_file, read_text_table
+from .vectors import is_text_table, open_file, read_text_table, without_summaries
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,10 @@ class FieldData:
 
 def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
     """`crs` replaces that of the source."""
-    layer = None if is_text_table(source) else open_file(run, source)
-    table = read_text_table(run, source) if layer is None else layer.table()
+    if is_text_table(source):
+        layer, table = None, read_text_table(run, source)
+    else:
+        layer, table = without_summaries(run, open_file(run, source))
     if not len(table):
         raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
     own_crs = Crs() if layer is None else layer.crs

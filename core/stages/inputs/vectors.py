@@ -11,8 +11,9 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Grid, TileKey
 from ...io.crs import Crs
-from ...io.shapes import POLYGON, Shapes
-from ...io.table_layer import has_coordinates, table_layer
+from ...io.shapes import POINT, POLYGON, Shapes
+from ...io.summary_rows import summary_rows
+from ...io.table_layer import has_coordinate_fields, has_coordinates, table_layer
 from ...io.tables import Table, read_table
 from ...io.vector_reader import VectorFile, open_vector
 from ...io.vector_writer import TABLE
@@ -22,15 +23,42 @@ from ..frame import Frame
 from ..run import Run
 from .rasters import IMPORT_TILE, not_overlapping
 
+_MOST_TYPED = 5000  # Points in a layer that someone may have entered by hand.
+
 
 def is_text_table(source: LayerLike) -> bool:
     return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
 
 
+def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Array:
+    marked = summary_rows(table, has_geometry)
+    if marked.any():
+        lines = ", ".join(str(table.lines[row]) for row in np.flatnonzero(marked))
+        run.warn(
+            f"{table.source}: rows that hold totals, means or the like were left out "
+            f"({table.row_word} {lines})."
+        )
+    return marked
+
+
 def read_text_table(run: Run, source: LayerLike) -> Table:
+    """Read a table without its rows of sums and means."""
     path = Path(Layer.of(source).path)
     run.reads([path])
-    return read_table(path, run.warn)
+    table = read_table(path, run.warn)
+    return table.without(_summaries(run, table))
+
+
+def without_summaries(run: Run, file: VectorFile) -> tuple[VectorFile, Table]:
+    """Return a layer and its attributes, without the rows of sums and means."""
+    table, placed = file.table(), file.with_geometry()
+    marked = _summaries(run, table, placed if placed.any() else None)
+    return (file.without(marked), table.without(marked)) if marked.any() else (file, table)
+
+
+def _may_be_from_a_table(file: VectorFile) -> bool:
+    """Millions of detected tops need no search for a sum row."""
+    return file.kind() == POINT and (len(file) <= _MOST_TYPED or has_coordinate_fields(file))
 
 
 def open_file(run: Run, source: LayerLike) -> VectorFile:
@@ -44,9 +72,9 @@ def open_layer(run: Run, source: LayerLike) -> VectorFile:
     if is_text_table(source):
         table = read_text_table(run, source)
     elif (file := open_file(run, source)).layer.GetGeomType() == TABLE:
-        table = file.table()
+        _, table = without_summaries(run, file)
     else:
-        return file
+        return without_summaries(run, file)[0] if _may_be_from_a_table(file) else file
     if not has_coordinates(table):
         raise file_error(
             table.source,

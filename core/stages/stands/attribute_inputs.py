@@ -8,11 +8,11 @@ from ...errors import file_error
 from ...io.crs import Crs
 from ...io.shapes import POINT, Shapes
 from ...io.vector_reader import VectorFile
-from ...settings import MAX_HEIGHT, LayerLike, PathLike
+from ...settings import MAX_HEIGHT
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
-from ..inputs.vectors import open_layer, read_shapes
+from ..inputs.vectors import read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
 
@@ -40,15 +40,14 @@ def read_outlines(
     return Outlines(shapes, len(file))
 
 
-def read_tree_heights(
-    run: Run, frame: Frame, source: LayerLike, ndsm: Raster, *, ndsm_name: PathLike
-) -> StoredTable:
-    """Read trees, and take the heights that they lack from the nDSM."""
-    file = open_layer(run, source)
-    fields = ["height"] if file.has("height") else []
-    if not fields:
-        run.warn(f"{file.name} has no field 'height', so heights were read from {ndsm_name}.")
-    trees, area = read_trees(run, frame, file, fields)
+def read_tree_heights(run: Run, frame: Frame, file: VectorFile, ndsm: Raster) -> StoredTable:
+    """Read trees with their `height`. Single ones that lack it take it from the nDSM."""
+    trees, area = read_trees(run, frame, file, ["height"])
+    given = (trees.tiles.load(key, "height")["height"] for key in trees.tiles)
+    if trees.tiles.keys and not any((heights > 0).any() for heights in given):
+        raise file_error(
+            file.name, "no tree has a value in 'height'", "Fill it in, or leave TREES empty"
+        )
     trees = sampled(run, area, trees, ndsm, dtm=None)
     require_range(trees, file.name, "height", MAX_HEIGHT)
     return trees

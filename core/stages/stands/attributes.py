@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,26 +36,52 @@ FIELDS = {
     "growth": str,
 }
 WOODED = 30  # Percent of cover.
+TREE_REACH = 25.0  # Metres around the extent of the trees, within which they stand for the canopy.
+MOST_BEYOND = 0.25  # The share of a stand's canopy that may lie beyond that.
 NEARLY_FULL = 0.95  # Cells only approximate an outline, so this share of a stand counts as all.
 
 
 @dataclass(frozen=True)
 class _Totals:
-    """One row a stand: its CELL_SUMS, its number of trees, and their TREE_FIELDS."""
+    """One row a stand: its CELL_SUMS, canopy cells beyond the trees, trees, and TREE_FIELDS."""
 
     cell_sums: Columns
+    beyond: Array
     trees: Array
     tree_heights: Columns
 
 
+def _reach(trees: StoredTable) -> tuple[float, float, float, float]:
+    """Return the west, south, east and north of the land that the trees can stand for."""
+    low, high = np.full(2, np.inf), np.full(2, -np.inf)
+    for key in trees.tiles:
+        table = trees.tiles.load(key, "x", "y")
+        low = np.minimum(low, [table[axis].min(initial=np.inf) for axis in "xy"])
+        high = np.maximum(high, [table[axis].max(initial=-np.inf) for axis in "xy"])
+    (west, south), (east, north) = low - TREE_REACH, high + TREE_REACH
+    return west, south, east, north
+
+
+def _outside(tile: Grid, bounds: tuple[float, ...]) -> Array:
+    west, south, east, north = bounds
+    x, y = tile.centres(np.arange(tile.height)[:, None], np.arange(tile.width))
+    return (x < west) | (x > east) | (y < south) | (y > north)
+
+
 def _measure(
-    tile: Grid, shapes: Shapes, ndsm: Raster, trees: StoredTable, min_height: float
+    tile: Grid,
+    shapes: Shapes,
+    ndsm: Raster,
+    trees: StoredTable,
+    min_height: float,
+    reach: tuple[float, ...],
 ) -> Columns:
     """Return the tile's stands, their cell sums, and their trees' heights one after another."""
     canopy, table = ndsm.read(tile), trees.read(tile)
     x, y = table["x"], table["y"]
     numbers = np.unique(shapes.features)
-    sums, heights = [], []
+    unreached = _outside(tile, reach) & (canopy >= min_height)
+    sums, beyond, heights = [], [], []
     for number in numbers:
         parts = np.flatnonzero(shapes.features == number)
         rings = [shapes.segments(part) for part in parts]
@@ -64,12 +90,14 @@ def _measure(
         window = tile.around((west, south, east, north)).clip(tile)
         cells = np.any([enclosed_cells(ring, window) for ring in rings], axis=0)
         sums.append(attributes.cell_sums(canopy[tile.slices(window)][cells], min_height))
+        beyond.append(np.count_nonzero(unreached[tile.slices(window)][cells]))
         near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
         inside = np.any([encloses(ring, x[near], y[near]) for ring in rings], axis=0)
         heights.append(table["height"][near[inside]])
     return {
         "numbers": numbers,
         "sums": np.array(sums, np.int64).reshape(-1, len(CELL_SUMS)),
+        "beyond": np.array(beyond, np.int64),
         "counts": np.array([len(part) for part in heights], np.int64),
         "heights": np.concatenate([np.empty(0), *heights]),
     }
@@ -78,7 +106,7 @@ def _measure(
 def _add_up(run: Run, tiles: Tiles, count: int) -> _Totals:
     """Only the trees of unfinished stands are held in memory."""
     sums = np.zeros((count, len(CELL_SUMS)), np.int64)
-    trees = np.zeros(count)
+    trees, beyond = np.zeros((2, count))
     heights = np.full((count, len(TREE_FIELDS)), np.nan)
     tiles_left = np.bincount(tiles.gather("numbers")["numbers"], minlength=count)
     waiting: dict[int, list[Array]] = defaultdict(list)
@@ -87,13 +115,14 @@ def _add_up(run: Run, tiles: Tiles, count: int) -> _Totals:
         numbers = tile["numbers"]
         sums[numbers] += tile["sums"]
         trees[numbers] += tile["counts"]
+        beyond[numbers] += tile["beyond"]
         tiles_left[numbers] -= 1
         by_stand = np.split(tile["heights"], np.cumsum(tile["counts"]))
         for number, part in zip(numbers.tolist(), by_stand):
             waiting[number].append(part)
             if not tiles_left[number]:
                 heights[number] = attributes.tree_heights(np.concatenate(waiting.pop(number)))
-    return _Totals(dict(zip(CELL_SUMS, sums.T)), trees, dict(zip(TREE_FIELDS, heights.T)))
+    return _Totals(dict(zip(CELL_SUMS, sums.T)), beyond, trees, dict(zip(TREE_FIELDS, heights.T)))
 
 
 def _columns(totals: _Totals, area: Array, cell_area: float, settings: Attributes) -> Columns:
@@ -116,14 +145,46 @@ def _columns(totals: _Totals, area: Array, cell_area: float, settings: Attribute
     }
 
 
+def _without_unsurveyed(run: Run, totals: _Totals, source: str) -> _Totals:
+    """Empty the tree values of the stands that a user's trees do not cover."""
+    known, covered = totals.cell_sums["known"], totals.cell_sums["covered"]
+    wooded = (covered > 0) & (100 * covered >= WOODED * known)
+    missed = (wooded & (totals.trees == 0)) | (totals.beyond > MOST_BEYOND * covered)
+    if not missed.any():
+        return totals
+    if missed[known > 0].all():
+        raise file_error(
+            source,
+            "its trees cover none of the stands",
+            "Choose the trees of all this land, or leave TREES empty to have them found",
+        )
+    run.warn(
+        f"{missed.sum()} stands have canopy that the trees of {source} do not cover. Their tree "
+        "counts and heights were left empty."
+    )
+    heights = {name: np.where(missed, np.nan, h) for name, h in totals.tree_heights.items()}
+    return replace(totals, trees=np.where(missed, np.nan, totals.trees), tree_heights=heights)
+
+
 def measure_stands(
-    run: Run, frame: Frame, stands: Outlines, ndsm: Raster, trees: StoredTable, settings: Attributes
+    run: Run,
+    frame: Frame,
+    stands: Outlines,
+    ndsm: Raster,
+    trees: StoredTable,
+    settings: Attributes,
+    *,
+    trees_name: str,
 ) -> Columns:
-    """Return the FIELDS, one row a stand."""
+    """Return the FIELDS, one row a stand. `trees_name` is empty if the run found the trees."""
     run.phase(ATTRIBUTES)
     near = near_tiles(frame, stands.shapes, run.tile_cells(frame.grid))
-    tiles = run.tiles(_measure, frame.area, ndsm, trees, settings.min_height, each=near, cost=5)
-    totals = _add_up(run, tiles, stands.count)
+    arguments = ndsm, trees, settings.min_height, _reach(trees)
+    totals = _add_up(
+        run, run.tiles(_measure, frame.area, *arguments, each=near, cost=5), stands.count
+    )
+    if trees_name:
+        totals = _without_unsurveyed(run, totals, trees_name)
     return _columns(totals, stands.shapes.areas(stands.count), frame.grid.cell_area, settings)
 
 
@@ -141,8 +202,3 @@ def check_coverage(run: Run, columns: Columns, stands_name: str, ndsm_name: Path
             f"{incomplete - outside} lie partly outside, and their values cover the rest "
             "(data_pct)."
         )
-
-
-def warn_of_missing_trees(run: Run, columns: Columns) -> None:
-    if bare := np.sum((columns["trees"] == 0) & (columns["cover"] >= WOODED)):
-        run.warn(f"{bare} stands have canopy but no tree. Check that TREES covers them.")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...errors import ForestlineError
+from ...errors import ForestlineError, file_error
 from ...io.shapes import POLYGON
 from ...io.table_layer import table_layer
 from ...io.tables import plain_name
@@ -123,6 +123,8 @@ def write_stand_values(run: Run, target: PathLike | None, stands: VectorFile, mo
     table = stands.table()
     terms = regression.terms_of(model.predictors, table.numbers)
     predicted, outside = model.fit.predict(terms), model.fit.outside(terms)
+    if len(predicted) and np.isnan(predicted).all():
+        raise file_error(stands.name, "no stand has all the predictors", "Fill in their fields")
     shapes = stands.shapes(stands.crs, POLYGON, checkpoint=run.checkpoint)
     hectares = shapes.areas(len(table)) / HECTARE
     _warn_of_stands(

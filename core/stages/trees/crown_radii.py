@@ -61,6 +61,11 @@ def _range(values: Array) -> Array:
     return np.array([known.min(), known.max()]) if len(known) else known
 
 
+def _tally(values: Array) -> Array:
+    """Return rows of a value in whole metres, and how often it occurs."""
+    return np.column_stack(np.unique(values[np.isfinite(values)].round(), return_counts=True))
+
+
 def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Columns:
     window = tile.grow(tile.cells(radii.ISOLATION) + 1)
     near = trees.read(window)
@@ -69,7 +74,8 @@ def _samples(tile: Grid, trees: StoredTable, crown_cells: Raster | None) -> Colu
     if crown_cells is not None:
         radius = radii.sample_radii(window, crown_cells.read(window), near)
     return select(near | {"radius": radius}, own & np.isfinite(radius)) | {
-        "height_range": _range(near["height"][own]),
+        "heights": _tally(near["height"][own]),
+        "elevations": _tally(near["elevation"][own]),
         "elevation_range": _range(near["elevation"][own]),
         "lacking": np.array([np.isnan(near["elevation"][own]).sum()]),
     }
@@ -132,20 +138,18 @@ def _calibrate(
     fits = settings.model == "local" and crown_cells is not None
     tiles = run.tiles(_samples, area, trees, crown_cells if fits else None)
     found = tiles.gather(
-        "height", "elevation", "radius", "height_range", "elevation_range", "lacking"
+        "height", "elevation", "radius", "heights", "elevations", "elevation_range", "lacking"
     )
-    if not len(found.get("height_range", ())):
+    if not len(found.get("heights", ())):
         return Calibration("measured") if fits else _given_model(settings), constant
     elevations = _usable_elevations(found, settings.elevation)
     if not fits:
         return _given_model(settings), elevations
     found["elevation"] = elevations.of(found["elevation"])
-    unknown = [np.nan] if found["lacking"].any() else []
-    heights, levels = (
-        found["height_range"],
-        elevations.of(np.append(found["elevation_range"], unknown)),
-    )
-    return radii.calibrate(found, _range(heights), _range(levels)), elevations
+    levels, counts = np.vstack([found["elevations"], [np.nan, found["lacking"].sum()]]).T
+    usual_heights = radii.usual_range(*found["heights"].T)
+    usual_levels = radii.usual_range(elevations.of(levels), counts)
+    return radii.calibrate(found, usual_heights, usual_levels), elevations
 
 
 def _given_model(settings: CrownModel) -> Calibration:
@@ -189,6 +193,8 @@ def announce(run: Run, crowns: Crowns) -> None:
         run.info(
             f"Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model.model})."
         )
+        if crowns.largest >= radii.MAX_RADIUS:
+            run.info(f"The largest crown radii were clamped to {radii.MAX_RADIUS:g} m.")
         run.record(crown_coefficients=model.coefficients)
     if crowns.reference_area:
         share = crowns.modelled_area / crowns.reference_area

@@ -63,3 +63,16 @@ def test_classified_roofs_are_no_layer():
         Points(write_cloud("p.laz", x, y, 9.0 * roof, np.where(roof, 6, 2))), output="c.tif"
     )
     assert (read_raster("c.tif") == 5).all()
+
+
+def test_a_return_counts_for_every_segment_over_it(stands):
+    shapes = [
+        box(WEST + w, SOUTH + 3, WEST + e, SOUTH + 33) for w, e in ((5, 50), (30, 70), (35, 38))
+    ]
+    together = write_layer("s.gpkg", shapes)
+    vertical_layers(stands, segments=together, segment_layers="a.gpkg", execution=Execution(17))
+    for number, (shape, found) in enumerate(zip(shapes, read_layer("a.gpkg"))):
+        alone = write_layer(f"{number}.gpkg", [shape])
+        vertical_layers(stands, segments=alone, segment_layers="b.gpkg")
+        assert read_layer("b.gpkg") == [found]
+        assert found["returns"] == pytest.approx(6 * shape.area, rel=0.1)

@@ -79,6 +79,21 @@ def test_the_local_model_recovers_the_true_function():
     assert figures["CROWN_AREA_PERCENT"] == pytest.approx(100, abs=1)
 
 
+@pytest.mark.parametrize("place", [0, 2])
+def test_two_giants_are_clamped_and_leave_the_fit_as_it_is(place):
+    """They stand alone, as samples, or beside another tree."""
+    height = np.linspace(4, 14, 80)
+    x, y = (v.ravel() + 0.25 for v in np.mgrid[6:120:12, 6:96:12])
+    ndsm = write_raster("h.tif", cones((240, 240), zip(x, y, height, 1 + height / 5), 0.5), 0.5)
+    x, y = np.append(x, x[:2] + place), np.append(y, y[:2])
+    rows = slice(0 if place else 2, None)
+    points = [Point(WEST + east, SOUTH + north) for east, north in zip(x[rows], y[rows])]
+    trees = write_layer("t.gpkg", points, height=np.append(height, [60, 60])[rows])
+    figures = crown_radii(trees, CrownModel("local"), ndsm=ndsm, output="r.gpkg").figures
+    assert (figures["MODEL_USED"], figures["B"]) == ("local", pytest.approx(0.2, abs=0.02))
+    assert [tree["radius"] for tree in read_layer("r.gpkg")[-2:]] == [10, 10]
+
+
 def test_too_few_samples_fall_back_and_say_so():
     result = crown_radii("t.gpkg", CrownModel("local"), ndsm=lone_trees(12), output="r.gpkg")
     assert result.figures["MODEL_USED"] == "measured"

@@ -58,8 +58,7 @@ def test_a_reference_with_one_class_gets_a_warning():
     cells = np.eye(9, dtype="u1")
     mask, text = write_raster("m.tif", cells), "the reference has only one class"
     assert not warned(mask_accuracy(mask, mask), text)
-    assert warned(mask_accuracy(mask, write_raster("r.tif", cells, nodata=0)), text)
-    assert warned(mask_accuracy(mask, mask, forest_values=["311"]), text)
+    assert warned(mask_accuracy(mask, write_raster("r.tif", 0 * cells)), text)
 
 
 def test_overlapping_plots_each_count_their_trees():
@@ -69,11 +68,11 @@ def test_overlapping_plots_each_count_their_trees():
     assert tree_accuracy(trees, plots=layer).figures["STEM_R"] == pytest.approx(1)
 
 
-def test_overlapping_segments_get_a_warning(survey):
-    for east, overlaps in ((10, True), (30, False)):
-        layer = write_layer(f"{east}.gpkg", [square(10, 160, 30, 180), square(east, 160, 60, 190)])
+def test_segments_beyond_the_data_get_a_warning(survey):
+    for west, is_cut in ((-500, True), (10, False)):
+        layer = write_layer(f"s{west}.gpkg", [square(10, 160, 30, 180), square(west, 160, 60, 190)])
         result = vertical_layers(Points(survey / "tile_3.laz"), segments=layer)
-        assert warned(result, "under later segments") == overlaps
+        assert warned(result, "partly outside the data") == is_cut
 
 
 def test_reference_borders_beyond_the_map_get_a_warning():
@@ -83,12 +82,12 @@ def test_reference_borders_beyond_the_map_get_a_warning():
     assert not boundary_accuracy(mapped, mapped).warnings
 
 
-def test_trees_that_lack_heights_fall_short_or_are_in_centimetres():
+def test_trees_that_fall_short_or_are_in_centimetres():
     ndsm, places = write_raster("h.tif", woodland()), spots([(9, 9)])
     stands = write_layer("s.gpkg", [square(0, 0, 30, 30), square(0, 50, 30, 80)])
-    result = stand_attributes(stands, ndsm, trees=write_layer("t.gpkg", places), output="a.gpkg")
-    assert warned(result, "no field 'height'")
-    assert warned(result, "1 stands have canopy but no tree")
+    trees = write_layer("t.gpkg", places, height=[18])
+    result = stand_attributes(stands, ndsm, trees=trees, output="a.gpkg")
+    assert warned(result, "1 stands have canopy that the trees")
     with pytest.raises(ForestlineError, match="'height' is 1800"):
         tree_crowns(ndsm, trees=write_layer("c.gpkg", places, height=[1800]), output="o.gpkg")
 
