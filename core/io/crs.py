@@ -43,8 +43,7 @@ class Crs:
         vertical = reference.GetTargetLinearUnits("VERT_CS") if reference.IsCompound() else None
         if vertical not in (None, 1.0):
             # Heights are written in metres, so this vertical system would mislabel them.
-            reference = reference.Clone()
-            reference.StripVertical()
+            reference = _horizontal(reference)
         geographic = bool(reference.IsGeographic() or reference.IsGeocentric())
         unit = 1.0 if geographic else _exact(reference.GetLinearUnits())
         wkt = reference.ExportToWkt(["FORMAT=WKT2"])
@@ -82,9 +81,7 @@ class Crs:
         return reference
 
     def flat(self) -> osr.SpatialReference:
-        reference = osr.SpatialReference(self.wkt)
-        if reference.IsCompound():
-            reference.StripVertical()
+        reference = _horizontal(osr.SpatialReference(self.wkt))
         reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
         return reference
 
@@ -123,6 +120,14 @@ class Crs:
                     true = abs(a * d - b * c) * math.cos(angles[0, 1]) * _EARTH_RADIUS**2
                     return float(_TEST_SIDE**2 / true - 1) if true else 0.0
         return 0.0
+
+
+def _horizontal(reference: osr.SpatialReference) -> osr.SpatialReference:
+    """Return a copy without its vertical system. StripVertical would need GDAL 3.6."""
+    reference = reference.Clone()
+    if reference.IsCompound():
+        reference.DemoteTo2D(None)
+    return reference
 
 
 def _exact(unit: float) -> float:
