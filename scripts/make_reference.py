@@ -66,6 +66,7 @@ def _by_subject() -> dict[str, list[Parameter]]:
             rasters.echo_ratio(),
             rasters.buildings(),
             rasters.height_unit(),
+            rasters.no_data_is_open(),
         ],
         "Surfaces": [surfaces.cell_size(), *surfaces.options()],
         "Tops and crowns": [trees.top_method(), trees.crown_model(), *trees.crown_options()],

@@ -39,5 +39,18 @@ def height_unit() -> Parameter:
     )[0]
 
 
+def no_data_is_open() -> Parameter:
+    text = (
+        "For canopy heights from which the open land was cut out: no data counts as a height of 0. "
+        "Otherwise small voids are filled, and larger ones are unknown land."
+    )
+    switch = p.switch("NO_DATA_IS_OPEN", "No data in the canopy heights is open land", False, text)
+    return p.advanced(p.added(switch))[0]
+
+
+def read_no_data_is_open(given: Arguments) -> bool:
+    return given.switch("NO_DATA_IS_OPEN")
+
+
 def read_height_unit(given: Arguments) -> str:
     return given.choice("HEIGHT_UNIT")

@@ -28,6 +28,7 @@ def options() -> list[Parameter]:
         forest.threshold(),
         *surfaces.options(),
         *points.options(),
+        rasters.no_data_is_open(),
     )
 
 
@@ -47,6 +48,7 @@ def read(given: Arguments) -> s.Points | s.Heights:
         echo_ratio=given.optional_raster("ECHO_RATIO"),
         buildings=given.optional_raster("BUILDINGS"),
         height_unit=rasters.read_height_unit(given),
+        no_data_is_open=rasters.read_no_data_is_open(given),
     )
 
 

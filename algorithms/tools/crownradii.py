@@ -53,6 +53,7 @@ class CrownRadii(Tool):
             ),
             *trees.crown_options(),
             rasters.height_unit(),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT", "Trees with radii", p.POINT, "The trees, with radius in metres added."
@@ -71,5 +72,6 @@ class CrownRadii(Tool):
             min_height=given.optional_number("MIN_HEIGHT"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

@@ -52,6 +52,7 @@ class TreeCrowns(Tool):
                 )
             ),
             rasters.height_unit(),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
@@ -76,5 +77,6 @@ class TreeCrowns(Tool):
             mask=given.optional_raster("MASK"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

@@ -25,6 +25,7 @@ class MinimumHeight(Tool):
             forest.criterion("MIN_HEIGHT"),
             rasters.height_unit(),
             forest.more_than("height"),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.raster_output("OUTPUT", "Crown cells", "1 high enough, 0 not, 255 no data."),
         ]
@@ -38,5 +39,6 @@ class MinimumHeight(Tool):
             mask=given.optional_raster("MASK"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

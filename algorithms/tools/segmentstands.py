@@ -116,6 +116,7 @@ class SegmentStands(Tool):
                 ),
             ),
             rasters.height_unit(),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output("OUTPUT", "Stands", p.POLYGON, "stand_id, area_m2 and area_ha."),
         ]
@@ -143,5 +144,6 @@ class SegmentStands(Tool):
             roads=given.optional_layer("ROADS"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

@@ -63,6 +63,7 @@ class StandAttributes(Tool):
                 ),
             ),
             rasters.height_unit(),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
@@ -89,5 +90,6 @@ class StandAttributes(Tool):
             crs=given.crs("CRS"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

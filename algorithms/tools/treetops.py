@@ -60,6 +60,7 @@ class TreeTops(Tool):
             ),
             rasters.height_unit(),
             forest.more_than("height"),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
@@ -84,5 +85,6 @@ class TreeTops(Tool):
             dtm=given.optional_raster("DTM"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
         )

@@ -31,6 +31,8 @@ class VegetationMask(Tool):
             ),
             rasters.buildings(),
             forest.threshold(),
+            p.added(rasters.height_unit()),
+            rasters.no_data_is_open(),
             *execution.options(),
             p.raster_output("OUTPUT", "Vegetation", "1 vegetation, 0 other, 255 no data."),
         ]
@@ -45,4 +47,6 @@ class VegetationMask(Tool):
             buildings=given.optional_raster("BUILDINGS"),
             output=given.output("OUTPUT"),
             execution=execution.read(given),
+            height_unit=rasters.read_height_unit(given),
+            no_data_is_open=rasters.read_no_data_is_open(given),
         )

@@ -1,12 +1,14 @@
 """Coordinate systems and their units.
 
 Inside Forestline every coordinate is in metres: the map coordinate times the size of its unit.
+Where a projection distorts areas, that size includes its local scale.
 """
 
 from __future__ import annotations
 
+import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,24 +16,42 @@ from osgeo import osr
 
 from ..arrays import Array
 from ..errors import ForestlineError, file_error
+from ..grid import Bounds
 from .gdal_errors import quietly
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
-UNITS = {"metre": 1.0, "foot": FOOT, "us_foot": US_FOOT, "centimetre": 0.01}
+UNITS = {
+    "metre": 1.0,
+    "foot": FOOT,
+    "us_foot": US_FOOT,
+    "centimetre": 0.01,
+    "decimetre": 0.1,
+    "millimetre": 0.001,
+}
 MAX_AREA_DISTORTION = 0.02
-_EARTH_RADIUS = 6_378_000
+_SCALE_DIGITS = 3  # So that neighbouring runs mostly share a scale, and with it a lattice.
+_SAME_SCALE = 0.005
+_USE_MARGIN = 3.0  # Degrees by which data may lie outside the area that its CRS is meant for.
 _TEST_SIDE = 100  # Of the square whose true area is compared with that on the map.
 
 
 @dataclass(frozen=True)
 class Crs:
-    """An empty `wkt` means unknown. `vertical_unit` is None unless the source states it."""
+    """An empty `wkt` means unknown. `vertical_unit` is None unless the source states it.
+
+    `unit` is the true metres in a map unit: the declared `map_unit` times `scale`.
+    """
 
     wkt: str = ""
     name: str = "unknown"
     unit: float = 1.0
     vertical_unit: float | None = None
     geographic: bool = False
+    scale: float = 1.0
+
+    @property
+    def map_unit(self) -> float:
+        return exact_unit(self.unit / self.scale)
 
     @classmethod
     def of(cls, reference: osr.SpatialReference | None) -> Crs:
@@ -40,18 +60,18 @@ class Crs:
         name = reference.GetName() or "unnamed"
         if reference.IsLocal() and name.lower().startswith("undefined"):
             return cls()
-        vertical = reference.GetTargetLinearUnits("VERT_CS") if reference.IsCompound() else None
+        vertical = _vertical_unit(reference)
         if vertical not in (None, 1.0):
             # Heights are written in metres, so this vertical system would mislabel them.
             reference = _horizontal(reference)
         geographic = bool(reference.IsGeographic() or reference.IsGeocentric())
-        unit = 1.0 if geographic else _exact(reference.GetLinearUnits())
+        unit = 1.0 if geographic else exact_unit(reference.GetLinearUnits())
         wkt = reference.ExportToWkt(["FORMAT=WKT2"])
         return cls(
             wkt=wkt,
             name=name,
             unit=unit,
-            vertical_unit=vertical and _exact(vertical),
+            vertical_unit=vertical and exact_unit(vertical),
             geographic=geographic,
         )
 
@@ -105,38 +125,98 @@ class Crs:
                 "Reproject it to a CRS in metres or feet, such as your national grid",
             )
 
-    def area_distortion(self, x: float, y: float) -> float:
-        """Return by what share map areas differ from true ones at this point, in metres."""
+    def true_to_scale(self, bounds: Bounds, preferred: float | None = None) -> Crs:
+        """Correct the unit if areas are distorted amid these bounds, which are in map units.
+
+        `preferred` is the scale of the run that made the data. It is kept if it still fits.
+        """
+        west, south, east, north = bounds
+        x, y = (west + east) / 2 * self.unit, (south + north) / 2 * self.unit
+        distortion = self.area_distortion(x, y)
+        if abs(distortion) <= MAX_AREA_DISTORTION or not self.is_meant_for(x, y):
+            return self
+        scale = float(f"{self.scale / math.sqrt(1 + distortion):.{_SCALE_DIGITS}g}")
+        if preferred and abs(preferred / scale - 1) < _SAME_SCALE:
+            scale = preferred
+        return replace(self, unit=self.map_unit * scale, scale=scale)
+
+    def is_meant_for(self, x: float, y: float) -> bool:
+        """Far outside its area of use, a CRS is a wrong label and its scale means nothing."""
         with quietly():
-            if self.wkt and (flat := self.flat()).IsProjected():
-                globe = flat.CloneGeogCS()
-                globe.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-                metres = np.array([(x, y), (x + _TEST_SIDE, y), (x, y + _TEST_SIDE)])
-                corners = (metres / self.unit).tolist()
-                found = osr.CoordinateTransformation(flat, globe).TransformPoints(corners)
-                angles = np.array(found)[:, :2] * globe.GetAngularUnits()
+            flat = self.flat()
+            if not flat.GetAreaOfUse() and (code := flat.GetAuthorityCode(None)):
+                flat.SetFromUserInput(f"{flat.GetAuthorityName(None)}:{code}")
+            if use := flat.GetAreaOfUse():
+                longitude, latitude = np.degrees(self._angles(np.array([(x, y)]))[0])
+                west, east = use.west_lon_degree - _USE_MARGIN, use.east_lon_degree + _USE_MARGIN
+                span = east - west + (360 if use.east_lon_degree < use.west_lon_degree else 0)
+                south, north = use.south_lat_degree, use.north_lat_degree
+                in_latitude = south - _USE_MARGIN <= latitude <= north + _USE_MARGIN
+                return bool(in_latitude and (longitude - west) % 360 <= span)
+        return True
+
+    def area_distortion(self, x: float, y: float) -> float:
+        """Return by what share areas differ from those on the ellipsoid at this point in metres."""
+        with quietly():
+            if self.wkt and math.isfinite(x + y) and (flat := self.flat()).IsProjected():
+                angles = self._angles(np.array([(x, y), (x + _TEST_SIDE, y), (x, y + _TEST_SIDE)]))
                 if np.isfinite(angles).all():
-                    (a, b), (c, d) = angles[1:] - angles[0]
-                    true = abs(a * d - b * c) * math.cos(angles[0, 1]) * _EARTH_RADIUS**2
+                    # The remainder keeps a step across the date line small.
+                    (a, b), (c, d) = (angles[1:] - angles[0] + math.pi) % math.tau - math.pi
+                    true = abs(a * d - b * c) * _square_radian(flat, angles[0, 1])
                     return float(_TEST_SIDE**2 / true - 1) if true else 0.0
         return 0.0
+
+    def _angles(self, metres: Array) -> Array:
+        """Return rows of longitude and latitude in radians."""
+        flat = self.flat()
+        globe = flat.CloneGeogCS()
+        globe.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        convert = osr.CoordinateTransformation(flat, globe)
+        found = np.array(convert.TransformPoints((metres / self.unit).tolist()))
+        angles: Array = found[:, :2] * globe.GetAngularUnits()
+        return angles
+
+
+def _square_radian(reference: osr.SpatialReference, latitude: float) -> float:
+    """Return the square metres in a radian of longitude by one of latitude."""
+    major, minor = reference.GetSemiMajor(), reference.GetSemiMinor()
+    flattened = (1 - (minor / major) ** 2) * math.sin(latitude) ** 2
+    return float(minor**2 * math.cos(latitude) / (1 - flattened) ** 2)
+
+
+def _vertical_unit(reference: osr.SpatialReference) -> float | None:
+    if reference.IsCompound():
+        return float(reference.GetTargetLinearUnits("VERT_CS"))
+    if not (reference.IsProjected() and reference.GetAxesCount() == 3):
+        return None
+    described = json.loads(reference.ExportToPROJJSON())
+    unit = described.get("source_crs", described)["coordinate_system"]["axis"][2]["unit"]
+    return float(unit["conversion_factor"]) if isinstance(unit, dict) else 1.0
 
 
 def _horizontal(reference: osr.SpatialReference) -> osr.SpatialReference:
     """Return a copy without its vertical system. StripVertical would need GDAL 3.6."""
     reference = reference.Clone()
-    if reference.IsCompound():
+    if reference.IsCompound() or (reference.IsProjected() and reference.GetAxesCount() == 3):
         reference.DemoteTo2D(None)
     return reference
 
 
-def _exact(unit: float) -> float:
+def exact_unit(unit: float) -> float:
     """Files round the size of the US survey foot differently."""
     return next((known for known in UNITS.values() if abs(unit / known - 1) < 5e-7), unit)
 
 
 def unit_name(unit: float) -> str:
-    names = {1.0: "metres", FOOT: "feet", US_FOOT: "US survey feet", 0.01: "centimetres"}
+    names = {
+        1.0: "metres",
+        FOOT: "feet",
+        US_FOOT: "US survey feet",
+        0.1: "decimetres",
+        0.01: "centimetres",
+        0.001: "millimetres",
+    }
     return names.get(unit, f"units of {unit:g} m")
 
 

@@ -11,10 +11,12 @@ from osgeo import gdal
 
 from .crs import FOOT, US_FOOT, Crs
 from .gdal_errors import quietly
+from .height_units import split_vertical, unit_in_words
 
 WKT, KEYS, DOUBLES, TEXT = 2112, 34735, 34736, 34737
 _MODEL, _PROJECTED, _LINEAR_UNIT, _VERTICAL, _VERTICAL_UNIT = 1024, 3072, 3076, 4096, 4099
-_UNIT_CODES = {9001: 1.0, 9002: FOOT, 9003: US_FOOT}
+_UNIT_CODES = {9001: 1.0, 9002: FOOT, 9003: US_FOOT, 1025: 0.001, 1033: 0.01}
+_VERTICAL_CITATION = 4097
 _USER_DEFINED = 32767
 _PROJECTED_MODEL, _GEOGRAPHIC_MODEL = 1, 2
 _ASCII, _SHORT, _DOUBLE = 2, 3, 12  # TIFF's types.
@@ -37,7 +39,7 @@ def las_crs(wkt: bytes, directory: bytes, doubles: bytes, text: bytes, wkt_first
     rows = struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8])
     keys = {row[0]: row for row in rows if row[0]}
     codes = {key: value for key, place, _, value in keys.values() if place == 0}
-    from_wkt = Crs.parse(wkt.decode("utf-8", "replace")) if wkt.strip(b"\0 '\"") else None
+    from_wkt = _from_wkt(wkt.decode("utf-8", "replace")) if wkt.strip(b"\0 '\"") else None
     from_keys = _through_gdal(_one_pixel_tiff(keys, doubles, text)) if keys else None
     coded = 0 < codes.get(_PROJECTED, 0) < _USER_DEFINED
     order = (from_keys, from_wkt) if coded and not wkt_first else (from_wkt, from_keys)
@@ -48,10 +50,21 @@ def las_crs(wkt: bytes, directory: bytes, doubles: bytes, text: bytes, wkt_first
     in_keys = _UNIT_CODES.get(codes.get(_VERTICAL_UNIT, 0))
     in_wkt = from_wkt.vertical_unit if from_wkt else None
     stated = [in_wkt, in_keys] if wkt_first else [in_keys, in_wkt]
-    if coded and 0 < codes.get(_VERTICAL, 0) < _USER_DEFINED:
-        compound = Crs.parse(f"EPSG:{codes[_PROJECTED]}+{codes[_VERTICAL]}")
+    if 0 < codes.get(_VERTICAL, 0) < _USER_DEFINED:
+        compound = Crs.parse(f"EPSG:4326+{codes[_VERTICAL]}")  # Any horizontal system would do.
         stated.append(compound.vertical_unit if compound else None)
+    if _VERTICAL_CITATION in keys:
+        _, _, length, start = keys[_VERTICAL_CITATION]
+        stated.append(unit_in_words(text[start : start + length].decode("latin-1")))
     return replace(crs, vertical_unit=next(filter(None, stated), None))
+
+
+def _from_wkt(wkt: str) -> Crs | None:
+    horizontal, unit = split_vertical(wkt)
+    crs = Crs.parse(wkt) or Crs.parse(horizontal)
+    if unit is None or (crs and crs.vertical_unit == unit):
+        return crs
+    return replace(Crs.parse(horizontal) or crs or Crs(), vertical_unit=unit)
 
 
 def _one_pixel_tiff(keys: dict[int, tuple[int, ...]], doubles: bytes, text: bytes) -> bytes:

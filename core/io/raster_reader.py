@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,18 +12,13 @@ from osgeo import gdal
 from ..arrays import Array
 from ..errors import file_error
 from ..grid import Grid
-from .crs import FOOT, US_FOOT, Crs, transform
+from .crs import Crs, transform
 from .gdal_errors import checked, quietly
+from .height_units import unit_in_words
+from .mosaics import on_tiles, tile_boxes
 from .resampling import bilinear, nearest
 
-_UNIT_WORDS = {
-    1.0: ("m", "metre", "metres", "meter", "meters"),
-    FOOT: ("ft", "foot", "feet", "international foot"),
-    US_FOOT: ("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"),
-    0.1: ("dm", "decimetre", "decimetres", "decimeter", "decimeters"),
-    0.01: ("cm", "centimetre", "centimetres", "centimeter", "centimeters"),
-    0.001: ("mm", "millimetre", "millimetres", "millimeter", "millimeters"),
-}
+_UNIT_KEYS = ("unit", "units", "unittype", "z_unit", "z_units", "zunits", "vertical_units")
 _UNDECLARED_NO_DATA = (-9999, -99999, -32767, -32768)
 _MESH = 32  # Cells between the points that are reprojected exactly.
 _SMALL_WINDOW = 2**18  # Cells. A smaller window reads as many pixels as one of this size.
@@ -41,6 +36,14 @@ class RasterFile:
     height_unit: float | None
     files: tuple[Path, ...]
     band_count: int  # With alpha, as which GDAL tags the near-infrared of many images.
+    no_data: float | None = None
+    made_by: str = ""  # The Forestline tool that wrote it.
+    tile_boxes: Array | None = field(default=None, compare=False)
+    no_data_reads_as: float = math.nan
+
+    def measured_as(self, crs: Crs) -> RasterFile:
+        """Take on the unit and scale of a run's CRS, if it is the same system."""
+        return replace(self, crs=crs) if self.crs.agrees_with(crs) else self
 
     @property
     def cell_sides(self) -> tuple[float, float]:
@@ -73,7 +76,7 @@ class RasterFile:
     def lies_on(self, grid: Grid, crs: Crs) -> bool:
         if not (self.is_regular and not self.crs.geographic and self.crs.agrees_with(crs)):
             return False
-        own = self.grid()
+        own = self.measured_as(crs).grid()
         offsets = np.array([own.x0 - grid.x0, own.y0 - grid.y0]) / grid.cell
         aligned = np.allclose(offsets, offsets.round(), rtol=0, atol=1e-3)
         return abs(own.cell / grid.cell - 1) < 1e-9 and aligned
@@ -127,10 +130,14 @@ class RasterFile:
                 known &= band.GetMaskBand().ReadAsArray(*place) > 0
             for marker in _UNDECLARED_NO_DATA + ((65535,) if raw.dtype == np.uint16 else ()):
                 known &= raw != marker
+            if self.tile_boxes is not None:
+                known &= on_tiles(self.tile_boxes, place)
             values = np.where(known, raw, np.nan)
             scale, offset = band.GetScale() or 1, band.GetOffset() or 0
         if (scale, offset) != (1, 0):
             values = values.astype(float) * scale + offset
+        if not math.isnan(self.no_data_reads_as):
+            values[~known] = self.no_data_reads_as
         return values.astype(np.float32, copy=False)
 
     def stored_windows(self, size: int) -> list[Grid]:
@@ -139,7 +146,7 @@ class RasterFile:
         band = dataset.GetRasterBand(1)
         _, x_per_column, _, _, _, y_per_row = self.geotransform
         upright = self.is_regular and x_per_column > 0 > y_per_row
-        if not upright or band.GetNoDataValue() is None:
+        if not upright or (self.no_data is None and self.tile_boxes is None):
             return [grid]
         found, waiting = [], [grid]
         while waiting:
@@ -187,17 +194,18 @@ def open_raster(path: Path | str) -> RasterFile:
     if a * d == b * c or not np.isfinite(geotransform).all():
         raise file_error(name, "it has no map position", "Georeference it first")
     crs = Crs.of(dataset.GetSpatialRef())
-    word = bands[0].GetUnitType().strip().lower()
-    unit = next((size for size, words in _UNIT_WORDS.items() if word in words), crs.vertical_unit)
     return RasterFile(
         path=name,
-        crs=crs,
+        crs=_true_to_scale(crs, dataset),
         geotransform=tuple(geotransform),
         shape=(dataset.RasterYSize, dataset.RasterXSize),
         band_names=tuple(band.GetDescription() for band in bands),
-        height_unit=unit,
+        height_unit=_stated_unit(bands[0]) or crs.vertical_unit,
         files=tuple(sorted(_files(dataset, set()))),
         band_count=dataset.RasterCount,
+        no_data=bands[0].GetNoDataValue(),
+        made_by=dataset.GetMetadataItem("FORESTLINE_TOOL") or "",
+        tile_boxes=tile_boxes(bands[0]),
     )
 
 
@@ -205,6 +213,22 @@ def declared_no_data(file: RasterFile) -> float | None:
     dataset = gdal.Open(file.path)
     value: float | None = dataset.GetRasterBand(1).GetNoDataValue()
     return value
+
+
+def _true_to_scale(crs: Crs, dataset: gdal.Dataset) -> Crs:
+    middle = dataset.RasterXSize / 2, dataset.RasterYSize / 2
+    x, y = gdal.ApplyGeoTransform(dataset.GetGeoTransform(), *middle)
+    try:
+        earlier = float(dataset.GetMetadataItem("FORESTLINE_SCALE"))
+    except (TypeError, ValueError):
+        earlier = None
+    return crs.true_to_scale((x, y, x, y), earlier)
+
+
+def _stated_unit(band: gdal.Band) -> float | None:
+    notes = band.GetMetadata().items()
+    texts = [band.GetUnitType(), *(text for key, text in notes if key.lower() in _UNIT_KEYS)]
+    return next(filter(None, map(unit_in_words, texts)), None)
 
 
 def _files(dataset: gdal.Dataset, found: set[Path]) -> set[Path]:

@@ -83,6 +83,8 @@ def write_raster(
             if crs.wkt:
                 dataset.SetSpatialRef(crs.reference())
             dataset.SetMetadata(dict(metadata))
+            if crs.scale != 1:
+                dataset.SetMetadataItem("FORESTLINE_SCALE", str(crs.scale))
             for number, name in enumerate(bands.names, 1):
                 _describe(dataset.GetRasterBand(number), name, bands)
             statistics = [_Statistics() for _ in bands.names]

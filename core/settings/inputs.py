@@ -12,7 +12,7 @@ from ..progress import Feedback
 from .limits import one_of, within
 
 PathLike = Union[Path, str]
-HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre")
+HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre", "decimetre", "millimetre")
 TEXT_ENDINGS = (".csv", ".txt", ".tsv")
 
 
@@ -67,6 +67,7 @@ class Heights:
     echo_ratio: PathLike | None = None
     buildings: PathLike | None = None
     height_unit: str = "auto"
+    no_data_is_open: bool = False
 
     def __post_init__(self) -> None:
         one_of("height unit", self.height_unit, HEIGHT_UNITS)

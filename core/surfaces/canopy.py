@@ -9,12 +9,13 @@ from ..geometry.morphology import blur, dilate, erode, maximum, minimum, square
 from ..grid import Grid
 from .planes import Moments, Planes, fit, pool
 
+VOID_REACH = 4.0  # Metres. Voids up to twice as wide are closed.
 _THREE = np.ones(3)
 
 
 def void_cells(cell: float, spacing: float) -> int:
     """Return how far into a void, in cells, the data is taken to continue."""
-    return max(round(max(4.0, 3 * spacing) / cell), 1)
+    return max(round(max(VOID_REACH, 3 * spacing) / cell), 1)
 
 
 def footprint(window: Grid, whole: Grid, occupied: Array, reach: int) -> Array:

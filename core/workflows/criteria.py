@@ -37,13 +37,15 @@ def vegetation_mask(
     ndsm: PathLike | None = None,
     buildings: PathLike | None = None,
     execution: Execution | None = None,
+    height_unit: str = "auto",
+    no_data_is_open: bool = False,
 ) -> Result:
     """Mark what the laser penetrates, without roof edges and wires."""
     with running("vegetationmask", execution, rasters=[output]) as run:
         run.record(echo_ratio=echo_ratio, ndsm=ndsm, buildings=buildings, vegetation=settings)
         run.plan(READING_RASTERS, plants.VEGETATION, WRITING)
-        inputs = RasterInputs.on_grid_of(run, echo_ratio)
-        ratio = inputs.values(echo_ratio)
+        inputs = RasterInputs.on_grid_of(run, echo_ratio, height_unit, no_data_is_open)
+        ratio = inputs.echo_ratio(echo_ratio)
         heights = inputs.heights(ndsm) if ndsm else None
         built = inputs.mask(buildings) if buildings else None
         mask = plants.vegetation_mask(run, inputs.frame.area, ratio, heights, built, settings)
@@ -60,13 +62,14 @@ def minimum_height(
     mask: PathLike | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Mark the cells that reach a height, inside a mask if there is one."""
     Tops(min_height=min_height)  # Checks the range.
     with running("minimumheight", execution, rasters=[output]) as run:
         run.record(ndsm=ndsm, mask=mask, min_height=min_height, height_unit=height_unit)
         run.plan(READING_RASTERS, WRITING)
-        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         heights = inputs.heights(ndsm)
         inside = inputs.mask(mask) if mask else None
         tall = plants.height_mask(run, inputs.frame.area, heights, inside, min_height)

@@ -30,13 +30,14 @@ def tree_crowns(
     mask: PathLike | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Draw the crowns of these trees, or of those that `tree_tops` finds. Figures: CROWN_COUNT."""
     require("skimage")
     given: dict[str, Any] = {"ndsm": ndsm, "trees": trees, "mask": mask, "height_unit": height_unit}
     with running("crowns", execution, vectors=[output], crowns=settings, **given) as run:
         run.plan(READING_RASTERS, TREE_TOPS, CROWNS, WRITING)
-        rasters = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         frame, heights = rasters.frame, rasters.heights(ndsm)
         inside = rasters.mask(mask) if mask else None
         if trees:

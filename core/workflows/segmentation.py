@@ -24,6 +24,7 @@ def segment_stands(
     image: PathLike | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Partition the mask, from either an nDSM or any bands. Figures: STAND_COUNT."""
     given: dict[str, Any] = {
@@ -37,7 +38,7 @@ def segment_stands(
         "segmentstands", execution, vectors=[output], segmentation=settings, **given
     ) as run:
         run.plan(READING_RASTERS, REGIONS, BORDERS, WRITING)
-        land = read_land(run, height_unit=height_unit, **given)
+        land = read_land(run, height_unit=height_unit, no_data_is_open=no_data_is_open, **given)
         coarse = coarse_stands(run, land, settings)
         stands = refine_borders(run, land, coarse, settings)
         run.figures["STAND_COUNT"] = stands.count

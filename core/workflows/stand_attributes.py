@@ -29,6 +29,7 @@ def stand_attributes(
     crs: str = "",
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used.
 
@@ -38,7 +39,7 @@ def stand_attributes(
     with running("standattributes", execution, vectors=[output], crs=crs, **given) as run:
         run.plan(READING, TREE_TOPS, ATTRIBUTES, WRITING)
         run.phase(READING)
-        rasters = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         file = open_layer(run, stands)
         frame, heights = rasters.frame, rasters.heights(ndsm)
         outlines = read_outlines(run, frame, file, crs=crs, plot_radius=settings.plot_radius)

@@ -29,15 +29,16 @@ def tree_tops(
     dtm: PathLike | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Find one point a tree. Figures: TREE_COUNT."""
     with running("treetops", execution, vectors=[output]) as run:
         run.record(ndsm=ndsm, mask=mask, dtm=dtm, tops=settings, height_unit=height_unit)
         run.plan(READING_RASTERS, TREE_TOPS, WRITING)
-        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit)
+        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         heights = inputs.heights(ndsm)
         inside = inputs.mask(mask) if mask else None
-        terrain = inputs.elevations(dtm) if dtm else None
+        terrain = inputs.surface(dtm) if dtm else None
         tops = find_tops(run, inputs.frame, heights, inside, terrain, settings)
         run.figures["TREE_COUNT"] = count_trees(tops)
         run.phase(WRITING)
@@ -56,6 +57,7 @@ def crown_radii(
     min_height: float | None = None,
     height_unit: str = "auto",
     execution: Execution | None = None,
+    no_data_is_open: bool = False,
 ) -> Result:
     """Add a `radius` to each tree. Figures: A, B, C, SAMPLES, MODEL_USED, CROWN_AREA_PERCENT.
 
@@ -68,9 +70,10 @@ def crown_radii(
         run.plan(READING_RASTERS, READING_TREES, radii.CROWN_RADII, WRITING)
         run.phase(READING_RASTERS)
         file = open_layer(run, trees)
-        inputs = RasterInputs(run, trees_frame(run, file, ndsm or mask or dtm), height_unit)
+        frame = trees_frame(run, file, ndsm or mask or dtm, whole=no_data_is_open)
+        inputs = RasterInputs(run, frame, height_unit, no_data_is_open=no_data_is_open)
         heights = inputs.heights(ndsm) if ndsm else None
-        terrain = inputs.elevations(dtm) if dtm else None
+        terrain = inputs.surface(dtm) if dtm else None
         crown_cells = read_crown_cells(inputs, heights, mask, min_height)
         table, area = read_tall_trees(run, inputs.frame, file, heights, terrain)
 

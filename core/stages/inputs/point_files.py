@@ -15,6 +15,7 @@ from ...io.point_files import find_point_files
 from ...io.point_headers import PointFile, open_point_file
 from ...settings import Points
 from ..run import Run
+from .scale import scaled_for_points
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,14 @@ def open_delivery(run: Run, points: Points) -> Delivery:
             f"Positions are in {unit_name(crs.unit)} and heights in {unit_name(units[0])}. "
             "Settings and results are in metres."
         )
-    return Delivery(files, units, crs, name, _extent(points, crs), tuple(points.ignore_classes))
+    return Delivery(
+        files,
+        units,
+        scaled_for_points(crs, filled),
+        name,
+        _extent(points, crs),
+        tuple(points.ignore_classes),
+    )
 
 
 def _name_what_is_left_out(run: Run, left_out: dict[Path, str]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...errors import ForestlineError, file_error
 from ...grid import Grid
-from ...io.crs import MAX_AREA_DISTORTION, UNITS, Crs, unit_name
+from ...io.crs import UNITS, Crs, unit_name
 from ...io.raster_reader import RasterFile, open_raster
 from ...io.raster_writer import Bands
 from ...settings import MAX_HEIGHT, PathLike
@@ -21,28 +21,19 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame, check_size
 from ..run import Run
+from . import height_checks as checks
+from .scale import warn_of_distortion as warn_of_distortion
+from .voids import Voids, find_voids, warn_of_open_land, without_small_voids
 
 READING_RASTERS = Phase("Reading rasters", cost=3)
 
 # Fixed, so that resampling cannot depend on the run's tile size.
 IMPORT_TILE = 512
 RASTER_CELLS = (0.02, 1000.0)
-LOWEST_HEIGHT = -50.0
-_HEIGHT_STEPS = (LOWEST_HEIGHT, 2, 10, 50, MAX_HEIGHT)
 
 
 def mask_bands(yes: str, no: str = "Other") -> Bands:
     return Bands([yes], legend={0: (no, "#f5f0e1"), 1: (yes, "#1b6e3c")})
-
-
-def warn_of_distortion(run: Run, frame: Frame) -> None:
-    west, south, east, north = frame.grid.bounds
-    distortion = frame.crs.area_distortion((west + east) / 2, (south + north) / 2)
-    if abs(distortion) > MAX_AREA_DISTORTION:
-        run.warn(
-            f"{frame.crs.name} distorts areas here by {distortion:+.0%}, and so every area and "
-            "width of this run. Reproject the data to a local CRS."
-        )
 
 
 def open_input(run: Run, path: PathLike) -> RasterFile:
@@ -51,8 +42,8 @@ def open_input(run: Run, path: PathLike) -> RasterFile:
     return file
 
 
-def raster_frame(run: Run, path: PathLike) -> Frame:
-    """Return the frame of a run that keeps this raster's grid."""
+def raster_frame(run: Run, path: PathLike, *, whole: bool = False) -> Frame:
+    """Return the frame of a run that keeps this raster's grid; if `whole`, its empty parts too."""
     file = open_input(run, path)
     file.crs.require_projected(path)
     cell = min(file.cell_sides)
@@ -67,7 +58,8 @@ def raster_frame(run: Run, path: PathLike) -> Frame:
     check_size(grid, str(path))
     if not file.crs.wkt:
         run.warn(f"{path} has no CRS. Its coordinates were taken as metres.")
-    frame = Frame(Area.of(grid, file.stored_windows(IMPORT_TILE)), file.crs, file.path)
+    windows = [grid] if whole else file.stored_windows(IMPORT_TILE)
+    frame = Frame(Area.of(grid, windows), file.crs, file.path)
     run.require_space(4 * frame.area.cells, file.path)
     warn_of_distortion(run, frame)
     return frame
@@ -129,28 +121,33 @@ def _as_mask(values: Array) -> Columns:
     return {"values": as_mask(values != 0, known), "counts": counts}
 
 
-def _as_heights(values: Array, unit: float) -> Columns:
+def _as_heights(values: Array, unit: float, no_data_is_open: bool) -> Columns:
     values = values * np.float32(unit)
-    below = np.array([np.count_nonzero(values <= step) for step in (*_HEIGHT_STEPS, np.inf)])
-    too_high = values > MAX_HEIGHT
-    extremes = np.unique(values[too_high])[:2]
-    values[too_high | (values <= LOWEST_HEIGHT)] = np.nan
-    return {"values": values, "below": below, "extremes": extremes}
+    # Zeros that stand for no data would hide a surface model or a wrong unit.
+    found = checks.tally(np.where(values == 0, np.nan, values) if no_data_is_open else values)
+    impossible = (values > MAX_HEIGHT) | (values <= checks.LOWEST_HEIGHT)
+    values[impossible] = 0 if no_data_is_open else np.nan
+    return {"values": values, **found}
 
 
-@dataclass(frozen=True)
+@dataclass
 class RasterInputs:
-    """Reads rasters onto a frame."""
+    """Reads rasters onto a frame. Read the canopy heights first: they may settle `implied_unit`."""
 
     run: Run
     frame: Frame
     height_unit: str = "auto"
     unit_parameter: str = "HEIGHT_UNIT"
+    no_data_is_open: bool = False
+    implied_unit: float | None = None  # Of rasters that are mapped in feet and state none.
 
     @classmethod
-    def on_grid_of(cls, run: Run, path: PathLike, height_unit: str = "auto") -> RasterInputs:
+    def on_grid_of(
+        cls, run: Run, path: PathLike, height_unit: str = "auto", no_data_is_open: bool = False
+    ) -> RasterInputs:
         run.phase(READING_RASTERS)
-        return cls(run, raster_frame(run, path), height_unit)
+        frame = raster_frame(run, path, whole=no_data_is_open)
+        return cls(run, frame, height_unit, no_data_is_open=no_data_is_open)
 
     def values(self, path: PathLike, band: int = 1) -> Raster:
         file = open_input(self.run, path)
@@ -169,6 +166,14 @@ class RasterInputs:
         return import_raster(self.run, self.frame, file, _as_values, self._unit(file)).floats(
             "values"
         )
+
+    def surface(self, path: PathLike) -> Raster:
+        """Read elevations, and fill their small voids."""
+        file = open_input(self.run, path)
+        return self._filled(file, self._unit(file))
+
+    def echo_ratio(self, path: PathLike) -> Raster:
+        return self._filled(open_input(self.run, path), 1.0)
 
     def mask(self, path: PathLike, *, need_cells: bool = False) -> Raster:
         tiles = import_raster(
@@ -196,42 +201,54 @@ class RasterInputs:
             self.run.warn(
                 f"{path} has {len(file.band_names)} bands. The first was taken as heights."
             )
-        tiles = import_raster(self.run, self.frame, file, _as_heights, self._unit(file))
-        sunk, low, shrubs, trees, plausible, known = tiles.total("below")
-        # One repeated, impossible value is a no-data marker that the file fails to declare.
-        marked = len(np.unique(tiles.gather("extremes")["extremes"])) == 1 and plausible > sunk
-        too_high = 0 if marked else known - plausible
-        counted = plausible - sunk + too_high
-        if trees - sunk <= 0.01 * counted:
-            raise file_error(
-                path,
-                "nearly all its values are over 50 m, so it looks like a surface model (DSM), or "
-                "like centimetres, and not like metres above ground",
-                "Subtract the terrain with 'Height model', or set HEIGHT_UNIT",
-            )
-        if too_high > min(0.02 * counted, max(0.2 * (known - low), 100)):
-            raise file_error(
-                path,
-                f"{too_high / counted:.1%} of its values are over {MAX_HEIGHT:g} m, so they are in "
-                "centimetres or feet, or it is a surface model (DSM)",
-                "Set HEIGHT_UNIT, or subtract the terrain with 'Height model'",
-            )
-        if impossible := sunk + known - plausible:
-            self.run.warn(f"{path}: {impossible:,} impossible heights were taken as no data.")
-        if shrubs == sunk:
-            self.run.warn(
-                f"{path} has no cell under 10 m. Check that it holds heights above ground and "
-                "is not a surface model (DSM)."
-            )
-        return tiles.floats("values")
+        if self.no_data_is_open:
+            self.run.record(no_data_is_open=True)
+            file = replace(file, no_data_reads_as=0.0)
+        if self.lacks_unit(file):
+            numbers = checks.Tally.of(self._import_heights(file, 1.0))
+            self.implied_unit = checks.implied_unit(self.run, file, numbers)
+        tiles = self._import_heights(file, self._unit(file))
+        found = checks.Tally.of(tiles)
+        stated = self._stated_unit(file) is not None
+        checks.require_heights(self.run, file.path, found, unit_stated=stated)
+        voids = None if self.no_data_is_open else self._voids(file, tiles, found.impossible)
+        shows_open_land = not self.no_data_is_open
+        if voids and voids.are_open_land(file):
+            warn_of_open_land(self.run, file, voids)
+            shows_open_land = not voids.ragged  # A smooth edge may be that of a surface model.
+            voids = None  # Filling would turn its gaps into canopy.
+        checks.warn_of_surface_model(self.run, file.path, found, shows_open_land=shows_open_land)
+        return without_small_voids(self.run, file, tiles, voids)
+
+    def lacks_unit(self, file: RasterFile) -> bool:
+        """Tell whether its heights could as well be in the feet of its positions as in metres."""
+        return self._stated_unit(file) is None and file.crs.map_unit != 1
+
+    def _import_heights(self, file: RasterFile, unit: float) -> Tiles:
+        return import_raster(self.run, self.frame, file, _as_heights, unit, self.no_data_is_open)
+
+    def _filled(self, file: RasterFile, unit: float) -> Raster:
+        tiles = import_raster(self.run, self.frame, file, _as_values, unit)
+        return without_small_voids(self.run, file, tiles, self._voids(file, tiles))
+
+    def _voids(self, file: RasterFile, tiles: Tiles, impossible: int = 0) -> Voids | None:
+        complete = tiles.total("known")[0] == sum(tiles.window(key).size for key in tiles)
+        # Those made from points were closed then, and a chain must give the one-step tool's cells.
+        if file.made_by == "baserasters" or (complete and not impossible):
+            return None
+        return find_voids(self.run, self.frame, tiles)
+
+    def _stated_unit(self, file: RasterFile) -> float | None:
+        return UNITS.get(self.height_unit) or file.height_unit
 
     def _unit(self, file: RasterFile) -> float:
-        unit = UNITS.get(self.height_unit) or file.height_unit
-        if unit is None and file.crs.unit != 1:
+        unit = self.implied_unit if self.lacks_unit(file) else self._stated_unit(file) or 1.0
+        if unit is None:
             self.run.warn(
-                f"{file.path} is mapped in {unit_name(file.crs.unit)} but does not state the unit "
-                f"of its heights. Metres were assumed; set {self.unit_parameter} if that is wrong."
+                f"{file.path} is mapped in {unit_name(file.crs.map_unit)} but does not state the "
+                f"unit of its heights. Metres were assumed; set {self.unit_parameter} if that is "
+                "wrong."
             )
-        elif unit not in (None, 1):
-            self.run.info(f"{file.path}: heights were converted from {unit_name(unit or 1)}.")
+        elif unit != 1:
+            self.run.info(f"{file.path}: heights were converted from {unit_name(unit)}.")
         return unit or 1.0

@@ -103,13 +103,14 @@ def read_land(
     roads: LayerLike | None,
     image: PathLike | None,
     height_unit: str,
+    no_data_is_open: bool,
 ) -> Land:
     source = ndsm or features
     if not source or (ndsm and features):
         raise ForestlineError(
             "Give either canopy heights (NDSM) or stand features (FEATURES), not both."
         )
-    rasters = RasterInputs.on_grid_of(run, source, height_unit)
+    rasters = RasterInputs.on_grid_of(run, source, height_unit, no_data_is_open and bool(ndsm))
     frame = rasters.frame
     own_bands = [rasters.heights(ndsm)] if ndsm else _all_bands(rasters, source)
     image_bands = _all_bands(rasters, image) if image else []

@@ -119,13 +119,13 @@ def _warn_of_stands(run: Run, marked: Array, problem: str) -> None:
 
 
 def write_stand_values(run: Run, target: PathLike | None, stands: VectorFile, model: Model) -> None:
-    loose_frame(run, stands)  # Checks that areas can be measured in its CRS.
+    crs = loose_frame(run, stands).crs
     table = stands.table()
     terms = regression.terms_of(model.predictors, table.numbers)
     predicted, outside = model.fit.predict(terms), model.fit.outside(terms)
     if len(predicted) and np.isnan(predicted).all():
         raise file_error(stands.name, "no stand has all the predictors", "Fill in their fields")
-    shapes = stands.shapes(stands.crs, POLYGON, checkpoint=run.checkpoint)
+    shapes = stands.shapes(crs, POLYGON, checkpoint=run.checkpoint)
     hectares = shapes.areas(len(table)) / HECTARE
     _warn_of_stands(
         run,

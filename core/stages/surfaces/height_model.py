@@ -10,7 +10,8 @@ from ...grid import Grid
 from ...settings import PathLike
 from ...surfaces.canopy import above_ground
 from ...tiling.store import Raster
-from ..inputs.rasters import RasterInputs, not_overlapping
+from ..inputs import height_checks
+from ..inputs.rasters import RasterInputs, not_overlapping, open_input
 
 CLEAR_RISE = 2.0  # Metres.
 MAX_SUNKEN_SHARE = 0.05
@@ -25,8 +26,23 @@ def _subtract(tile: Grid, dsm: Raster, dtm: Raster) -> Columns:
     return {"height": above_ground(surface, terrain), "counts": np.array(counts)}
 
 
+def _tally(tile: Grid, dsm: Raster, dtm: Raster) -> Columns:
+    return height_checks.tally(dsm.read(tile) - dtm.read(tile))
+
+
+def _settle_unit(inputs: RasterInputs, dsm: PathLike, dtm: PathLike) -> None:
+    """Elevations do not show whether they are feet, but the trees between two of them do."""
+    run = inputs.run
+    surface, terrain = open_input(run, dsm), open_input(run, dtm)
+    if inputs.lacks_unit(surface) and inputs.lacks_unit(terrain):
+        tiles = run.tiles(_tally, inputs.frame.area, inputs.values(dsm), inputs.values(dtm))
+        found = height_checks.Tally.of(tiles)
+        inputs.implied_unit = height_checks.implied_unit(run, surface, found)
+
+
 def subtract_terrain(inputs: RasterInputs, dsm: PathLike, dtm: PathLike) -> Raster:
-    surface, terrain = inputs.elevations(dsm), inputs.elevations(dtm)
+    _settle_unit(inputs, dsm, dtm)
+    surface, terrain = inputs.surface(dsm), inputs.surface(dtm)
     tiles = inputs.run.tiles(_subtract, inputs.frame.area, surface, terrain)
     known, sunken, raised = tiles.total("counts")
     if not known:

@@ -20,11 +20,11 @@ def read_source(run: Run, source: Points | Heights, settings: Surfaces) -> BaseR
     if isinstance(source, Points):
         return base_rasters(run, read_survey(run, source), settings)
     run.record(heights=source)
-    inputs = RasterInputs.on_grid_of(run, source.ndsm, source.height_unit)
+    inputs = RasterInputs.on_grid_of(run, source.ndsm, source.height_unit, source.no_data_is_open)
     return BaseRasters(
         inputs.frame,
         inputs.heights(source.ndsm),
-        dtm=inputs.elevations(source.dtm) if source.dtm else None,
-        echo_ratio=inputs.values(source.echo_ratio) if source.echo_ratio else None,
+        dtm=inputs.surface(source.dtm) if source.dtm else None,
+        echo_ratio=inputs.echo_ratio(source.echo_ratio) if source.echo_ratio else None,
         buildings=inputs.mask(source.buildings) if source.buildings else None,
     )

@@ -19,7 +19,8 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..frame import Frame
-from ..inputs.rasters import raster_frame, warn_of_distortion
+from ..inputs.rasters import raster_frame
+from ..inputs.scale import warn_of_distortion
 from ..inputs.vectors import require_overlap, settle_crs
 from ..run import Run
 
@@ -50,17 +51,21 @@ def loose_frame(run: Run, file: VectorFile) -> Frame:
     """Return a frame for a run that has trees but no raster."""
     file.crs.require_projected(file.name)
     extent = file.layer.GetExtent() if len(file) else (0, 0, 0, 0)
-    west, east, south, north = np.array(extent) * file.crs.unit
+    west, east, south, north = extent
+    crs = file.crs.true_to_scale((west, south, east, north)) if len(file) else file.crs
+    west, east, south, north = np.array(extent) * crs.unit
     grid = Grid.covering((west, south, east, north), _LOOSE_CELL).grow(1)
-    frame = Frame(Area.of(grid, []), file.crs, file.name)
+    frame = Frame(Area.of(grid, []), crs, file.name)
     if len(file):
         warn_of_distortion(run, frame)
     return frame
 
 
-def trees_frame(run: Run, file: VectorFile, raster: PathLike | None) -> Frame:
+def trees_frame(
+    run: Run, file: VectorFile, raster: PathLike | None, *, whole: bool = False
+) -> Frame:
     """Return the raster's frame if there is one, and otherwise one around the trees."""
-    return raster_frame(run, raster) if raster else loose_frame(run, file)
+    return raster_frame(run, raster, whole=whole) if raster else loose_frame(run, file)
 
 
 def _collect(

@@ -162,10 +162,6 @@ def test_a_mosaics_source_is_an_input_too():
         reasons("all.vrt")
 
 
-def test_web_mercator_is_flagged():
-    assert "distorts areas" in reasons(write_raster("h.tif", HEIGHTS, epsg=3857))[1]
-
-
 def test_invalid_and_multipart_polygons_in_another_crs():
     bow_tie = Polygon(
         [(WEST + x, SOUTH + y) for x, y in ((10, 10), (50, 30.2), (50, 10), (10, 30.2))]
