@@ -9,7 +9,8 @@ RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
 
 SUITES ?= bookworm trixie
 
-.PHONY: demo test test-debian lint zip bench accuracy reference models run-tools test-tools
+.PHONY: demo test test-oldest test-debian lint zip bench accuracy reference models
+.PHONY: run-tools test-tools oldest-tools
 
 demo: run-tools
 	$(PYTHON) $(QUIET) scripts/demo.py "$(INPUT)"
@@ -17,6 +18,11 @@ demo: run-tools
 test: lint
 	$(RUN) -m pytest tests -n 2 --dist loadfile $(ARGS)
 
+# The core alone, on the oldest libraries. It needs Python 3.9: use test-debian SUITES=bullseye.
+test-oldest: oldest-tools
+	$(RUN) -m pytest tests/core -m "not qgis" -n 2 --dist loadfile $(ARGS)
+
+# ARGS reaches the script through the environment, which keeps its quotes.
 test-debian:
 	for suite in $(SUITES); do sh scripts/test_in_debian.sh $$suite || exit 1; done
 
@@ -42,7 +48,7 @@ reference: run-tools
 models: run-tools
 	$(RUN) scripts/make_models.py
 
-run-tools test-tools: %-tools:
+run-tools test-tools oldest-tools: %-tools:
 	@sh scripts/install.sh $(VENV) $*
 	@mkdir -p $(PACKAGE) && ln -sfn ../../scripts build/path/scripts
 	@for entry in __init__.py plugin.py metadata.txt algorithms core icons; do \

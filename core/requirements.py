@@ -26,7 +26,7 @@ PACKAGES = (
     Package("lazrs", "lazrs", "0.6", "reading LAZ files"),
     Package("skimage", "scikit-image", "0.19", "drawing crowns"),
     Package("shapely", "shapely", "1.7", "reading vector layers"),
-    Package("scipy", "scipy", "1.6", "every tool"),
+    Package("scipy", "scipy", "1.5", "every tool"),
 )
 
 

@@ -10,15 +10,19 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import laspy
 import numpy as np
-from numpy.typing import NDArray
 from osgeo import osr
 from scipy import spatial
 
-Array = NDArray[Any]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array = NDArray[Any]
+else:
+    Array = np.ndarray  # numpy 1.20 has no NDArray.
 
 WEST, SOUTH, WIDTH, HEIGHT = 700_000.0, 5_230_000.0, 400, 300
 EPSG = 32632

@@ -1,18 +1,26 @@
 #!/bin/sh
 # Installs what is missing on Debian: QGIS from apt, and the rest into a virtual environment that
-# sees the system's packages. Usage: install.sh VENV run|test
+# sees the system's packages. Usage: install.sh VENV run|test|oldest
 set -eu
 venv=$1
 cd "$(dirname "$0")/.."
 
-packages="qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-skimage python3-venv"
-packages="$packages python3-shapely ca-certificates"
-if [ "$2" = test ]; then
-    packages="$packages python3-pip git xvfb xauth fonts-dejavu-core"
-    set -- -r requirements-dev.txt
-else
+kind=$2
+packages="python3-gdal python3-numpy python3-shapely python3-venv ca-certificates"
+with_qgis="qgis python3-qgis python3-scipy python3-skimage"
+case $kind in
+run)
+    packages="$packages $with_qgis"
     set -- $(grep -E '^(laspy|lazrs)' requirements-dev.txt)
-fi
+    ;;
+test)
+    packages="$packages $with_qgis python3-pip git xvfb xauth fonts-dejavu-core"
+    set -- -r requirements-dev.txt
+    ;;
+oldest)
+    set -- -r requirements-oldest.txt
+    ;;
+esac
 
 missing=""
 for package in $packages; do
@@ -29,10 +37,12 @@ fi
 
 # QGIS runs on the system's Python, which need not be the first on PATH.
 [ -x "$venv/bin/pip" ] || /usr/bin/python3 -m venv --system-site-packages "$venv"
-stamp="$venv/installed-$({ echo "$@"; cat requirements-dev.txt; } | cksum | cut -d' ' -f1)"
+stamp="$venv/installed-$({ echo "$@"; cat requirements-*.txt; } | cksum | cut -d' ' -f1)"
 if [ ! -e "$stamp" ]; then
-    # A second numpy would crash QGIS.
-    /usr/bin/python3 -c 'import numpy; print("numpy==" + numpy.__version__)' >"$venv/constraints"
+    # A second numpy would crash QGIS. The oldest libraries run without it, and bring their own.
+    pin=$(/usr/bin/python3 -c 'import numpy; print("numpy==" + numpy.__version__)')
+    [ "$kind" != oldest ] || pin=""
+    echo "$pin" >"$venv/constraints"
     "$venv/bin/pip" install --quiet --constraint "$venv/constraints" "$@"
     touch "$stamp"
 fi
