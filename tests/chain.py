@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 from demo_survey import SOUTH, WEST, terrain
-from qgis.core import QgsProcessingFeedback
 from support import read_cloud, read_layer, read_raster
 
 ENDINGS = {
@@ -66,6 +65,8 @@ CHAIN = {
 
 class Chain:
     def __init__(self, qgis, survey, folder, **options):
+        from qgis.core import QgsProcessingFeedback  # The core's tests import this without QGIS.
+
         self.qgis, self.folder, self.results, self.percents = qgis, folder, {}, {}
         x, y = np.random.default_rng(0).uniform((0, 150), (200, 300), (40, 2)).T
         rows = [

@@ -32,7 +32,8 @@ def pair(tops: Array, trees: Array) -> tuple[Array, Array]:
     order = order[closeness[order] < 1]
     top, tree, pairs = top[order], tree[order], [np.empty((2, 0), np.intp)]
     while len(top):  # Taking all that are first for both sides equals taking them one by one.
-        first = np.intersect1d(*(np.unique(side, return_index=True)[1] for side in (top, tree)))
+        of_tops, of_trees = (np.unique(side, return_index=True)[1] for side in (top, tree))
+        first = np.intersect1d(of_tops, of_trees)
         pairs.append(np.stack([top[first], tree[first]]))
         free = ~np.isin(top, top[first]) & ~np.isin(tree, tree[first])
         top, tree = top[free], tree[free]

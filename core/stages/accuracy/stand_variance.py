@@ -104,7 +104,7 @@ def explained_variance(
     variables = [_variable(name, values[1:], given.get(name)) for name, values in sums.items()]
     if any(np.isnan(variable.adjusted_r2) for variable in variables):
         run.warn("Adjusted R² needs values that vary, and more plots than stands with plots.")
-    stand_count = np.count_nonzero(by_stand.any(axis=1))
+    stand_count = int(np.count_nonzero(by_stand.any(axis=1)))
     return Variance(variables, unit, stand_count, left_out=int(outside.max()))
 
 

@@ -125,7 +125,7 @@ def against_points(run: Run, terrain: Terrain, data: FieldData, field: str, unit
         zone = np.nan_to_num(values_at(run, frame, terrain.zones, x, y)).astype(np.intp)
     points = {"x": x, "y": y, "difference": difference, "zone": zone}
     sums = statistics.group_sums(zone, difference, len(names))
-    left_out = np.count_nonzero(np.isnan(difference))
+    left_out = int(np.count_nonzero(np.isnan(difference)))
     return Compared(names, sums, select(points, np.isfinite(difference)), left_out)
 
 

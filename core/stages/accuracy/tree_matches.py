@@ -129,7 +129,7 @@ def match_trees(
         top_heights=tops.rows[top, HEIGHT],
         omitted=np.delete(trees, tree, axis=0),
         committed=tops.rows[committed],
-        left_out=np.count_nonzero(~usable),
+        left_out=int(np.count_nonzero(~usable)),
         by_plot=by_plot if len(detected) >= _FEWEST_PLOTS else None,
     )
 

@@ -84,7 +84,7 @@ def _measure(
     sums, beyond, heights = [], [], []
     for number in numbers:
         parts = np.flatnonzero(shapes.features == number)
-        rings = [shapes.segments(part) for part in parts]
+        rings = [shapes.segments(int(part)) for part in parts]
         west, south = shapes.bounds[parts, :2].min(axis=0)
         east, north = shapes.bounds[parts, 2:].max(axis=0)
         window = tile.around((west, south, east, north)).clip(tile)

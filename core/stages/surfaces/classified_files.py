@@ -56,7 +56,7 @@ def _classify_file(
         codes[usable & (codes == classes.GROUND)] = classes.UNCLASSIFIED
         codes[ground] = classes.GROUND
         point_reader.set_classes(file.layout, records, codes)
-        counts[:] += np.count_nonzero(ground), len(ground)
+        counts[:] += int(np.count_nonzero(ground)), len(ground)
 
     # Written elsewhere first, so that a worker killed in mid-file leaves nothing beside the draft.
     partial = draft.parent.with_name(uuid.uuid4().hex)
