@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -18,6 +19,7 @@ class ForestlinePlugin:
         self._iface = iface
         self._provider: ForestlineProvider | None = None
         self._actions: list[Any] = []
+        self._remove_context_entry: Callable[[], None] | None = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -29,17 +31,20 @@ class ForestlinePlugin:
     def initGui(self) -> None:
         from qgis.PyQt.QtWidgets import QAction
 
+        from .algorithms import context_menu
+
         self.initProcessing()
-        for model in bundled_models.load():
+        for model in bundled_models.registered().values():
             action = QAction(model.icon(), f"Open in the modeler: {model.displayName()}", None)
             action.triggered.connect(partial(bundled_models.open_in_modeler, model.name()))
             self._iface.addPluginToMenu(MENU, action)
             self._actions.append(action)
-        bundled_models.add_context_action()
+        self._remove_context_entry = context_menu.add_entry()
 
     def unload(self) -> None:
-        if self._actions:
-            bundled_models.remove_context_action()
+        if self._remove_context_entry is not None:
+            self._remove_context_entry()
+            self._remove_context_entry = None
         while self._actions:
             self._iface.removePluginMenu(MENU, self._actions.pop())
         if self._provider is not None:

@@ -1,4 +1,4 @@
-"""The models that come with the plugin, and ways to open them in the modeler."""
+"""The models that come with the plugin, and opening them in the modeler."""
 
 from __future__ import annotations
 
@@ -7,54 +7,41 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
+from ..core.errors import file_error
+
 FOLDER = Path(__file__).parent / "models"
+_windows: list[Any] = []  # Without a live Python reference, a window would close at once.
 
 
-def load() -> list[QgsProcessingModelAlgorithm]:
-    models = []
-    for path in sorted(FOLDER.glob("*.model3")):
-        model = QgsProcessingModelAlgorithm()
-        if model.fromFile(str(path)):
-            models.append(model)
-    return models
+def files() -> list[Path]:
+    return sorted(FOLDER.glob("*.model3"))
+
+
+def load(path: Path) -> QgsProcessingModelAlgorithm:
+    model = QgsProcessingModelAlgorithm()
+    if not model.fromFile(str(path)):
+        raise file_error(path, "it is not a readable model", "Install the plugin again")
+    return model
+
+
+def registered() -> dict[str, QgsProcessingModelAlgorithm]:
+    """Return the models that the provider could load, by name."""
+    algorithms = QgsApplication.processingRegistry().providerById("forestline").algorithms()
+    return {a.name(): a for a in algorithms if isinstance(a, QgsProcessingModelAlgorithm)}
 
 
 def open_in_modeler(name: str, *_: object) -> Any:
     """Open a copy, so that saving cannot change the plugin's own file."""
-    from processing.modeler.ModelerDialog import ModelerDialog
-
     model = QgsApplication.processingRegistry().createAlgorithmById(f"forestline:{name}")
-    dialog = ModelerDialog.create(model)
+    try:
+        from processing.modeler.ModelerDialog import ModelerDialog
+    except ImportError:  # QGIS 4.4 moves the modeler to C++.
+        from qgis.gui import QgsModelDesignerDialog
+
+        dialog = QgsModelDesignerDialog()
+        dialog.setModel(model)
+        _windows.append(dialog)
+    else:
+        dialog = ModelerDialog.create(model)
     dialog.show()
     return dialog
-
-
-def add_context_action() -> None:
-    from processing.gui.ContextAction import ContextAction
-    from processing.gui.ProviderActions import ProviderContextMenuActions
-
-    class OpenInModeler(ContextAction):
-        forestline = True
-
-        def __init__(self) -> None:
-            super().__init__()
-            self.name = "Open in Modeler\u2026"
-
-        def isEnabled(self) -> bool:
-            item = self.itemData
-            return (
-                isinstance(item, QgsProcessingModelAlgorithm)
-                and item.provider().id() == "forestline"
-            )
-
-        def execute(self) -> None:
-            open_in_modeler(self.itemData.name())
-
-    ProviderContextMenuActions.registerProviderContextMenuActions([OpenInModeler()])
-
-
-def remove_context_action() -> None:
-    from processing.gui.ProviderActions import ProviderContextMenuActions
-
-    ours = [a for a in ProviderContextMenuActions.actions if hasattr(a, "forestline")]
-    ProviderContextMenuActions.deregisterProviderContextMenuActions(ours)

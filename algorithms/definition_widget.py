@@ -1,4 +1,7 @@
-"""The list of forest definitions in a dialog: it shows names and numbers, and gives ids."""
+"""The list of forest definitions in a dialog: it shows names and numbers, and gives ids.
+
+QGIS 4.4 has no `WidgetWrapper` and never imports this module. It shows its own list of the ids.
+"""
 
 from __future__ import annotations
 

@@ -6,8 +6,7 @@ from osgeo import gdal
 from qgis.core import Qgis
 
 from ...core import __version__
-from ...core.errors import file_error
-from ...core.progress import Feedback
+from ...core.errors import ForestlineError
 from ...core.requirements import PACKAGES, Package
 from ...core.results import Result
 from .. import packages
@@ -46,10 +45,12 @@ class CheckSetup(Tool):
             f"Forestline {__version__}, QGIS {Qgis.version()}, Python {sys.version.split()[0]}, "
             f"GDAL {gdal.__version__}, numpy {packages.version_of('numpy')}"
         )
+        if self.provider() and self.provider().warningMessage():
+            feedback.warn(self.provider().warningMessage())
         # Only what does not import. A package of QGIS's own is never replaced, however old.
         lacking = [package for package in PACKAGES if not packages.version_of(package.module)]
-        if lacking and given.switch("INSTALL"):
-            _install(lacking, feedback)
+        installing = bool(lacking) and given.switch("INSTALL")
+        failures = packages.install(lacking, feedback) if installing else []
         present, missing = [], []
         for package in (*PACKAGES, DASK):
             version = packages.version_of(package.module)
@@ -60,20 +61,14 @@ class CheckSetup(Tool):
                 feedback.info(f"Absent: {package.name}, for {package.purpose}.")
             else:
                 missing.append(package.name)
-                remedy = (
-                    f"Version {version} is too old; update it to {package.oldest} or later"
-                    if version
-                    else "Run this tool with 'Install' ticked"
-                )
+                if version:
+                    remedy = f"Version {version} is too old; update it to {package.oldest} or later"
+                elif installing:
+                    remedy = "The cause is given below"
+                else:
+                    remedy = "Run this tool with 'Install' ticked"
                 feedback.warn(f"Missing: {package.name}, for {package.purpose}. {remedy}.")
+        if failures:
+            raise ForestlineError("\n".join(failures))
         feedback.progress(100)
         return Result({"PRESENT": ", ".join(present), "MISSING": ", ".join(missing)})
-
-
-def _install(lacking: list[Package], feedback: Feedback) -> None:
-    feedback.info(f"Installing into {packages.folder()}...")
-    try:
-        packages.install(lacking, feedback)
-    except OSError as error:
-        remedy = "Check the free space, restart QGIS and try again"
-        raise file_error(packages.folder(), f"installing failed ({error})", remedy) from error

@@ -12,6 +12,7 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.gui.ProviderActions import ProviderContextMenuActions
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
@@ -189,6 +190,19 @@ def open_models():
         window.close()
 
 
+def context_entries():
+    """Return, for each of our entries in the toolbox's menu, the tools that it is offered for."""
+    offered = []
+    for action in ProviderContextMenuActions.actions:
+        if type(action).__module__.startswith("forestline"):
+            offered.append([])
+            for algorithm in registry.algorithms():
+                action.setData(algorithm, None)
+                if action.isEnabled():
+                    offered[-1].append(algorithm.name())
+    return offered
+
+
 def run_batch():
     algorithm = registry.createAlgorithmById("forestline:minimumheight")
     dialog = BatchAlgorithmDialog(algorithm, iface.mainWindow())
@@ -212,7 +226,9 @@ def run_batch():
 
 
 def disable_and_enable():
+    found["context_entries"] = context_entries()
     utils.unloadPlugin("forestline")
+    found["context_entries_left"] = context_entries()
     menus = [action.text() for action in iface.pluginMenu().actions()]
     found["unloaded"] = registry.providerById("forestline") is None and not any(
         "Forestline" in m for m in menus

@@ -55,6 +55,8 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert not Path("cancelled.tif").exists()
     assert found["models"] == [["forest_by_tree_triples", True], ["points_to_stands", True]]
     assert read_raster("batch_2.tif").sum() > read_raster("batch_20.tif").sum() > 0
+    assert found["context_entries"] == [["forest_by_tree_triples", "points_to_stands"]]
+    assert found["context_entries_left"] == []
     assert found["unloaded"]
     assert found["reloaded"]
     assert found["rerun"] > 5
