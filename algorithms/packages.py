@@ -5,14 +5,11 @@ from __future__ import annotations
 import importlib
 import importlib.util
 import os
-import platform
 import re
 import shutil
-import subprocess  # nosec B404
 import sys
 import tempfile
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.core import QgsApplication
@@ -20,14 +17,15 @@ from qgis.core import QgsApplication
 from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.requirements import Package
+from . import installer
+from .installer import PYTHON_VERSION
 
-_VERSION = "{}.{}".format(*sys.version_info)
 _PINNED = ("numpy", "scipy")
 
 
 def folder() -> Path:
     """One for each Python version, since compiled packages fit only their own."""
-    return Path(QgsApplication.qgisSettingsDirPath()) / "forestline" / f"python{_VERSION}"
+    return Path(QgsApplication.qgisSettingsDirPath()) / "forestline" / f"python{PYTHON_VERSION}"
 
 
 def activate() -> None:
@@ -63,91 +61,62 @@ def is_too_old(version: str, package: Package) -> bool:
     return bool(found) and found < oldest
 
 
-def _candidates() -> Iterator[Path]:
-    """`sys.executable` is QGIS itself on Windows and macOS, and any Python on PATH on Linux."""
-    library = Path(os.__file__).parent
-    for home in (
-        library.parent,
-        library.parent.parent,
-        Path(sys.prefix),
-        Path(sys.executable or ".").parent,
-    ):
-        for name in (
-            "python.exe",
-            f"bin/python{_VERSION}",
-            "bin/python3",
-            f"python{_VERSION}",
-            "python3",
-            "python",
-        ):
-            if (home / name).is_file():
-                yield home / name
-
-
-def _run(command: Sequence[str], feedback: Feedback) -> tuple[int, str]:
-    with tempfile.TemporaryFile() as log:
-        # QGIS has no console on Windows: a child must neither open one nor inherit its streams.
-        process = subprocess.Popen(  # nosec B603
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+def install(packages: Sequence[Package], feedback: Feedback) -> list[str]:
+    """Install each package on its own, and return why some could not be."""
+    python = installer.interpreter(feedback)
+    if python is None:
+        raise ForestlineError(
+            f"QGIS's Python {PYTHON_VERSION} was not found as a program. Install the packages by "
+            f'hand, with that Python: python -m pip install --no-deps --target "{folder()}" '
+            "laspy lazrs"
         )
-        while process.poll() is None:
-            if feedback.cancelled():
-                process.kill()
-                process.wait()
-                raise Cancelled("Cancelled.")
-            time.sleep(0.1)
-        log.seek(0)
-        return process.returncode, log.read().decode(errors="replace").strip()
+    failures = []
+    for package in packages:
+        if version_of(package.module):
+            continue  # It came with an earlier one.
+        feedback.info(f"Installing {package.name} into {folder()}...")
+        try:
+            _install_one(python, package, feedback)
+        except Cancelled:
+            raise
+        except ForestlineError as error:
+            failures.append(str(error))
+        except OSError as error:
+            failures.append(
+                f"{package.name} was not installed: {error}. Check the free space and the "
+                f"permissions of {folder()}, restart QGIS and try again."
+            )
+    return failures
 
 
-def interpreter(feedback: Feedback) -> Path:
-    probe = "import platform, sys; print('{}.{}'.format(*sys.version_info), platform.machine())"
-    for path in _candidates():
-        status, answer = _run([str(path), "-c", probe], feedback)
-        if not status and answer.endswith(f"{_VERSION} {platform.machine()}"):
-            return path
-    raise ForestlineError(
-        f"QGIS's Python {_VERSION} was not found as a program. Install the packages by hand, with "
-        f'that Python: python -m pip install --no-deps --target "{folder()}" laspy lazrs'
-    )
-
-
-def install(packages: Sequence[Package], feedback: Feedback) -> None:
-    """Install wheels that fit QGIS's numpy and scipy, and keep only what QGIS does not have."""
+def _install_one(python: Path, package: Package, feedback: Feedback) -> None:
     folder().mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder().parent) as temporary:
-        pins, staging = Path(temporary) / "pins.txt", Path(temporary) / "packages"
-        pins.write_text(
-            "".join(f"{name}=={version}\n" for name in _PINNED if (version := version_of(name)))
-        )
-        command = [str(interpreter(feedback)), "-m", "pip", "install", "--no-input"]
-        command += ["--only-binary", ":all:", "--constraint", str(pins), "--target", str(staging)]
-        command += [f"{package.name}>={package.oldest}" for package in packages]
-        status, log = _run(command, feedback)
-        if status:
-            remedy = (
-                "Install pip for QGIS's Python (on Debian and Ubuntu: apt install python3-pip)"
-                if "No module named pip" in log
-                else "Check the network and proxy settings"
-            )
-            raise ForestlineError(
-                f"pip could not install the packages. {remedy}. It said: {log[-600:]}"
-            )
-        _keep_what_is_new(staging, wanted={package.module for package in packages})
+    with tempfile.TemporaryDirectory(dir=folder().parent) as staging:
+        installer.fetch(python, package, _pinned_versions(), Path(staging), feedback)
+        _keep_what_is_new(Path(staging), package.module)
     activate()
+    try:
+        importlib.import_module(package.module)
+    except Exception as error:  # A broken package can raise anything.
+        raise ForestlineError(
+            f"{package.name} was installed, but does not load ({error}). Restart QGIS and run "
+            "this tool again."
+        ) from error
 
 
-def _keep_what_is_new(staging: Path, wanted: set[str]) -> None:
+def _pinned_versions() -> dict[str, str]:
+    """Leave out a build's suffix, as in 1.5.1.dev0+abc, which would match no requirement."""
+    releases = {name: re.match(r"\d+(\.\d+)*", version_of(name) or "") for name in _PINNED}
+    return {name: release[0] for name, release in releases.items() if release}
+
+
+def _keep_what_is_new(staging: Path, wanted: str) -> None:
     """pip brings every dependency. Of those, leave out what QGIS ships."""
     for entry in sorted(staging.iterdir()):
         module = re.split(r"[-.]", entry.name)[0].lower()
         if module in ("bin", "__pycache__"):
             continue
-        if module in wanted or not _is_shipped(module):
+        if module == wanted or not _is_shipped(module):
             shutil.rmtree(folder() / entry.name, ignore_errors=True)
             os.replace(entry, folder() / entry.name)
 

@@ -1,0 +1,79 @@
+"""Real pip, on a folder of made-up wheels in place of the package index."""
+
+import os
+import socket
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from support import Log
+
+from forestline.algorithms import installer
+from forestline.core.errors import ForestlineError
+from forestline.core.requirements import Package
+
+MACOS = {"numpy": "1.20.1", "scipy": "1.5.1"}
+
+
+@pytest.fixture(autouse=True)
+def _own_index(monkeypatch, tmp_path):
+    for name in [name for name in os.environ if name.startswith("PIP_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+    monkeypatch.setenv("PIP_NO_INDEX", "1")
+    monkeypatch.setenv("PIP_FIND_LINKS", str(tmp_path))
+
+
+def publish(name, version, needs="numpy", code=""):
+    record = f"{name}-{version}.dist-info"
+    about = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\nRequires-Dist: {needs}\n"
+    with zipfile.ZipFile(f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(f"{name}/__init__.py", f"__version__ = '{version}'\n{code}")
+        wheel.writestr(f"{record}/METADATA", about)
+        wheel.writestr(f"{record}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        wheel.writestr(f"{record}/RECORD", "")
+
+
+def package(name):
+    return Package(name, name, "1.0", "a test")
+
+
+def fetch(name):
+    installer.fetch(Path(sys.executable), package(name), MACOS, Path("target"), Log())
+    return sorted(os.listdir("target"))
+
+
+def test_a_release_is_found_for_a_scipy_that_has_no_wheel():
+    publish("birch", "1.0", needs="scipy>=1.4")
+    publish("birch", "2.0", needs="scipy>=1.9")
+    assert fetch("birch") == ["birch", "birch-1.0.dist-info"]
+
+
+def test_a_package_that_needs_a_newer_scipy_says_so():
+    publish("birch", "2.0", needs="scipy>=1.9")
+    with pytest.raises(ForestlineError, match=r"works with .* numpy 1\.20\.1 and scipy 1\.5\.1"):
+        fetch("birch")
+
+
+def test_the_network_is_blamed_when_the_index_does_not_answer(monkeypatch):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        monkeypatch.delenv("PIP_NO_INDEX")
+        monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{silent.getsockname()[1]}")
+        monkeypatch.setenv("PIP_RETRIES", "1")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        with pytest.raises(ForestlineError, match="Check the network"):
+            fetch("birch")
+
+
+def test_one_failure_does_not_stop_the_other_packages(qgis):
+    from forestline.algorithms import packages
+
+    publish("rowan", "1.0", code="raise OSError('a library is missing')")
+    publish("larch", "1.0")
+    no_wheel, broken = packages.install([package(n) for n in ("alder", "rowan", "larch")], Log())
+    assert no_wheel.startswith("alder was not installed: the index has no wheel")
+    assert "network" not in no_wheel
+    assert broken.startswith("rowan was installed, but does not load (a library is missing)")
+    assert packages.version_of("larch") == "1.0"
