@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -9,11 +10,12 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from chain import CHAIN, Chain
 from distributed import Client
 from sameness import assert_same, products
-from support import Log, read_raster
+from support import ROOT, Log, read_raster
 
 from forestline.core.errors import ForestlineError
 from forestline.core.settings import Execution, Points
@@ -140,3 +142,39 @@ def test_an_unreachable_scheduler_is_a_clear_error(survey):
         with pytest.raises(ForestlineError, match=f"No Dask scheduler answers at {address}"):
             delineate_forest(Points(survey), mask="m.tif", execution=Execution(scheduler=address))
     assert not list(Path().iterdir())
+
+
+def documented_commands(port):
+    """The guide's commands, on free ports and with two workers."""
+    guide = (ROOT / "docs" / "large-areas.md").read_text(encoding="utf-8").replace("\\\n", "")
+    guide = guide.replace(":8786", f":{port}").replace(":8787", ":0").replace(" auto ", " 2 ")
+    scheduler, worker = (line.split() for line in re.findall(r"^ +(dask .*)", guide, re.M))
+    return [*scheduler, "--port", str(port)], worker
+
+
+def test_the_documented_commands_listen_on_loopback_only():
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    started = [
+        psutil.Popen([sys.executable, "-m", *words], stderr=subprocess.DEVNULL)
+        for words in documented_commands(port)
+    ]
+    try:
+        with Client(f"tcp://127.0.0.1:{port}", timeout=90) as client:
+            client.wait_for_workers(2, timeout=90)
+        listening = [
+            connection.laddr.ip
+            for process in with_children(started)
+            for connection in process.net_connections()
+            if connection.status == psutil.CONN_LISTEN
+        ]
+    finally:
+        for process in with_children(started):
+            process.kill()
+        psutil.wait_procs(started)
+    assert listening == ["127.0.0.1"] * 8  # Two for the scheduler, and three for each worker.
+
+
+def with_children(processes):
+    return [*processes, *(child for p in processes for child in p.children(recursive=True))]
