@@ -59,7 +59,13 @@ Subjects = dict[str, list[Row]]
 def _by_subject() -> dict[str, list[Parameter]]:
     """A parameter that several tools have, and that is not listed here, goes under "Other"."""
     return {
-        "Points": [points.files(), points.crs(), points.extent()],
+        "Points": [
+            points.files(),
+            points.crs(),
+            points.extent(),
+            points.ignore_classes(),
+            points.terrain("DTM"),
+        ],
         "Heights and rasters": [
             rasters.ndsm(),
             rasters.dtm(),

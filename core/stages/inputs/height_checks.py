@@ -103,8 +103,8 @@ def implied_unit(run: Run, file: RasterFile, found: Tally) -> float:
     return 1.0
 
 
-def require_heights(run: Run, path: str, found: Tally, *, unit_stated: bool) -> None:
-    """Refuse what cannot be metres above the ground."""
+def require_heights(run: Run, path: str, found: Tally, *, unit_chosen: bool) -> None:
+    """Refuse what cannot be metres above the ground. A file may state a wrong unit."""
     only_impossible = found.impossible and not found.cells
     if only_impossible or found.over[VERY_TALL] > (1 - _FEW) * found.cells:
         raise file_error(
@@ -113,7 +113,7 @@ def require_heights(run: Run, path: str, found: Tally, *, unit_stated: bool) -> 
             "(DSM), or like centimetres, and not like metres above ground",
             f"{_SET_UNIT}, {_OR_SUBTRACT}",
         )
-    limit = MAX_HEIGHT if unit_stated else RECORD
+    limit = MAX_HEIGHT if unit_chosen else RECORD
     tolerated = max(_MAX_IMPOSSIBLE_CANOPY * found.over[CANOPY], _STRAY_CELLS)
     if found.over[limit] > min(_SOME * found.cells, tolerated):
         raise file_error(
@@ -124,7 +124,7 @@ def require_heights(run: Run, path: str, found: Tally, *, unit_stated: bool) -> 
         )
     if found.impossible:
         run.warn(f"{path}: {found.impossible:,} impossible heights were taken as no data.")
-    if not unit_stated and (share := found.canopy_share_over(GIANT)) > _SOME:
+    if not unit_chosen and (share := found.canopy_share_over(GIANT)) > _SOME:
         run.warn(
             f"{path}: {share:.0%} of the canopy is over {GIANT:g} m, which few forests reach. If "
             "the heights are feet or decimetres, set HEIGHT_UNIT."

@@ -209,8 +209,7 @@ class RasterInputs:
             self.implied_unit = checks.implied_unit(self.run, file, numbers)
         tiles = self._import_heights(file, self._unit(file))
         found = checks.Tally.of(tiles)
-        stated = self._stated_unit(file) is not None
-        checks.require_heights(self.run, file.path, found, unit_stated=stated)
+        checks.require_heights(self.run, file.path, found, unit_chosen=self.height_unit in UNITS)
         voids = None if self.no_data_is_open else self._voids(file, tiles, found.impossible)
         shows_open_land = not self.no_data_is_open
         if voids and voids.are_open_land(file):

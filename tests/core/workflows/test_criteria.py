@@ -126,8 +126,8 @@ def test_a_tree_without_a_radius_is_refused():
 
 
 def test_minimum_height_keeps_no_data_unknown():
-    heights = write_raster("h.tif", [[1.9, 2, 9, np.nan, 9]])
-    inside = write_raster("m.tif", np.array([[1, 1, 0, 1, 255]], np.uint8))
+    heights = write_raster("h.tif", [[1.9, 2, 9, np.nan, 9]], cell=10)
+    inside = write_raster("m.tif", np.array([[1, 1, 0, 1, 255]], np.uint8), cell=10)
     criteria.minimum_height(heights, 2, mask=inside, output="out.tif")
     assert read_raster("out.tif").tolist() == [[0, 1, 0, 255, 255]]
 
