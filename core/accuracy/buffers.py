@@ -29,7 +29,7 @@ def split_by_area(border: Geometry, area: Geometry) -> tuple[Geometry, Geometry]
     if area.is_empty or border.is_empty:
         return planar.union([]), border
     area = planar.moved(area, *_NUDGE)
-    return planar.only_lines(border.intersection(area)), border.difference(area)
+    return planar.lines_inside(border, area), planar.lines_outside(border, area)
 
 
 def agreement(border: Geometry, other: Array, buffers: Buffers) -> Agreement:
@@ -39,11 +39,11 @@ def agreement(border: Geometry, other: Array, buffers: Buffers) -> Agreement:
         return Agreement(length, length, length, right=nothing, wrong=planar.to_segments(border))
     widths = buffers.near + _ROUNDING, buffers.far + _ROUNDING
     near, far = planar.corridors(planar.from_segments(other), *widths)
-    wrong = border.difference(far)
+    wrong = planar.lines_outside(border, far)
     return Agreement(
         length=border.length,
-        beyond_near=border.difference(near).length,
+        beyond_near=planar.lines_outside(border, near).length,
         beyond_far=wrong.length,
-        right=planar.to_segments(border.intersection(far)),
+        right=planar.to_segments(planar.lines_inside(border, far)),
         wrong=planar.to_segments(wrong),
     )

@@ -13,6 +13,7 @@ from ..requirements import require
 Geometry = Any
 
 _LINE_VERTICES = 24
+_STUB_GAP = 1.0  # Metres.
 
 
 def from_wkb(data: bytes) -> Geometry:
@@ -64,6 +65,32 @@ def to_segments(geometry: Geometry) -> Array:
 def only_lines(geometry: Geometry) -> Geometry:
     """Drop the points that an overlay leaves where shapes merely touch."""
     return require("shapely.geometry").MultiLineString([xy.tolist() for xy in _vertices(geometry)])
+
+
+def lines_inside(lines: Geometry, area: Geometry) -> Geometry:
+    return only_lines((_with_stub(lines, area) if _is_flat(lines) else lines).intersection(area))
+
+
+def lines_outside(lines: Geometry, area: Geometry) -> Geometry:
+    if not _is_flat(lines):
+        return lines.difference(area)
+    east = lines.bounds[2]
+    parts = _vertices(_with_stub(lines, area).difference(area))
+    without_stub = [xy.tolist() for xy in parts if xy[0, 0] < east + _STUB_GAP / 2]
+    return require("shapely.geometry").MultiLineString(without_stub)
+
+
+def _is_flat(lines: Geometry) -> bool:
+    """GEOS 3.9.0 takes lines whose bounding box has no area to be outside every polygon."""
+    west, south, east, north = lines.bounds
+    return west == east or south == north
+
+
+def _with_stub(lines: Geometry, area: Geometry) -> Geometry:
+    """Give the bounding box an area, with a short line north-east of both geometries."""
+    corner = np.maximum(lines.bounds[2:], area.bounds[2:]) + _STUB_GAP
+    parts = [*_vertices(lines), np.array([corner, corner + _STUB_GAP])]
+    return require("shapely.geometry").MultiLineString([xy.tolist() for xy in parts])
 
 
 def corridors(lines: Geometry, *widths: float) -> list[Geometry]:

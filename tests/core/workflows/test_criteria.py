@@ -8,7 +8,9 @@ from shapely.ops import unary_union
 from support import SOUTH, WEST, column, read_layer, read_raster, write_layer, write_raster
 
 from forestline.core.errors import ForestlineError
+from forestline.core.forest import settlements
 from forestline.core.settings import Cover, Execution, Shape
+from forestline.core.settings.forest import SETTLEMENT_DISTANCE
 from forestline.core.workflows import criteria
 
 
@@ -44,7 +46,10 @@ def test_every_final_mask_satisfies_its_definition(seed, sigma, share, area, gap
         execution=Execution(tile_size=48),
     )
     result = read_raster("out.tif")
-    forest, barred = result == 1, built.copy()
+    reach = int(SETTLEMENT_DISTANCE)
+    margin = settlements.halo(reach)
+    settled = settlements.settled(np.pad(built, margin), reach)[margin:-margin, margin:-margin]
+    forest, barred = result == 1, built | settled
     barred[40:50, 30:42] = True
     assert np.array_equal(result == 255, unknown)
     assert not (forest & barred).any()
