@@ -58,7 +58,7 @@ def version_of(module: str) -> str | None:
 
 def is_too_old(version: str, package: Package) -> bool:
     found, oldest = ([int(n) for n in re.findall(r"\d+", v)[:2]] for v in (version, package.oldest))
-    return bool(found) and found < oldest
+    return any(found) and found < oldest  # Some builds call themselves 0+unknown.
 
 
 def install(packages: Sequence[Package], feedback: Feedback) -> list[str]:

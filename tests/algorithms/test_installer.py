@@ -77,3 +77,12 @@ def test_one_failure_does_not_stop_the_other_packages(qgis):
     assert "network" not in no_wheel
     assert broken.startswith("rowan was installed, but does not load (a library is missing)")
     assert packages.version_of("larch") == "1.0"
+
+
+@pytest.mark.parametrize(
+    "version, too_old", [("0.9.1", True), ("1.0", False), ("0+unknown", False), ("unknown", False)]
+)
+def test_only_a_known_version_is_too_old(version, too_old):
+    from forestline.algorithms import packages
+
+    assert packages.is_too_old(version, package("birch")) == too_old

@@ -206,7 +206,7 @@ FAULTS = {
     ),
     "two systems": (
         lambda c: [write("a.laz", c, wkt(EPSG)), write("bad.laz", c, wkt(2154))],
-        "its CRS is RGF93",
+        "its CRS is .*RGF93.* Lambert-93",
     ),
 }
 
