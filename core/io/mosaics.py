@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from xml.etree import ElementTree
+import re
 
 import numpy as np
 from osgeo import gdal
 
 from ..arrays import Array
+
+# GDAL writes this text itself, always in this form.
+_PLACE = re.compile(r'<DstRect xOff="(.*?)" yOff="(.*?)" xSize="(.*?)" ySize="(.*?)"')
 
 
 def tile_boxes(band: gdal.Band) -> Array | None:
@@ -15,14 +18,11 @@ def tile_boxes(band: gdal.Band) -> Array | None:
     if band.GetNoDataValue() is not None:
         return None
     sources = (band.GetMetadata("vrt_sources") or {}).values()
-    places = [ElementTree.fromstring(source).find("DstRect") for source in sources]
     boxes = []
-    for place in places:
-        if place is None:  # This source covers everything.
+    for source in sources:
+        if not (place := _PLACE.search(source)):  # This source covers everything.
             return None
-        left, top, width, height = (
-            float(place.attrib[name]) for name in ("xOff", "yOff", "xSize", "ySize")
-        )
+        left, top, width, height = map(float, place.groups())
         boxes.append((left, top, left + width, top + height))
     return np.array(boxes) if boxes else None
 

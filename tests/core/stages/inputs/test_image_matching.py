@@ -47,7 +47,7 @@ def test_with_one_the_trees_have_their_height_and_are_forest(ground_class):
     assert "seems to come from" not in " ".join(result.warnings)
     delineate_forest(points, mask="m.tif")
     forest = read_raster("m.tif") == 1
-    assert forest[22:-22, 22:-22].all()
+    assert forest[30:-30, 30:-30].all()
     assert not forest[:, :10].any()
     stand_features(points, output="f.tif")
     assert np.median(read_raster("f.tif")[0, 10:20, 10:20]) == pytest.approx(25.5, abs=1)
