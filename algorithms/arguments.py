@@ -77,6 +77,25 @@ class Arguments:
     def _as(self, kind: str, name: str) -> Any:
         return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self._context)
 
+    @property
+    def tool(self) -> QgsProcessingAlgorithm:
+        return self._tool
+
+    def source_text(self, name: str) -> tuple[str, bool]:
+        """Return how a command names a layer, and whether that gives just what QGIS shows."""
+        is_raster = self._tool.parameterDefinition(name).type() == "raster"
+        layer = self._as("RasterLayer" if is_raster else "VectorLayer", name)
+        if layer is None:
+            return str(Path(self._typed(name)).absolute()), True
+        return layers.source_text(layer, None if is_raster else self._as("Source", name))
+
+    def file_destination(self, name: str) -> Path | None:
+        """Return None for a temporary layer or a database."""
+        value = self._values[name]
+        if not layers.is_plain_file(value, self._context):
+            return None
+        return Path(str(layers.plain_value(value, self._context))).absolute()
+
     def offers(self, name: str) -> bool:
         """Tell whether the tool has this parameter at all."""
         return self._tool.parameterDefinition(name) is not None

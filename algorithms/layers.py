@@ -106,6 +106,23 @@ def _try_to_open(path: str, kind: str) -> None:
         open_vector(Layer(path))
 
 
+def source_text(layer: Any, features: QgsProcessingFeatureSource | None) -> tuple[str, bool]:
+    """Return a layer's source, and whether opening it again gives what QGIS shows now."""
+    provider = layer.dataProvider()
+    if layer.providerType() not in ("gdal", "ogr"):
+        return str(layer.name()), False  # The source of a database may hold a password.
+    path, bar, options = str(layer.source()).partition("|")
+    same = layer.crs() == provider.crs()
+    if features is None:
+        same = same and not provider.userNoDataValues(1)
+    else:
+        same = same and not layer.isModified() and features.featureCount() == layer.featureCount()
+        same = same and layer.fields().names() == provider.fields().names()
+    if not Path(path).exists():
+        return str(layer.name()), False
+    return f"{Path(path).absolute()}{bar}{options}", bool(same)
+
+
 def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
     """Return the layer's file, or a view of it with the CRS and no-data value set in QGIS."""
     source, provider = str(layer.source()), layer.dataProvider()

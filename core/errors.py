@@ -9,6 +9,10 @@ class ForestlineError(Exception):
     """Something that the user can mend; the message says how."""
 
 
+class NothingThere(ForestlineError):
+    """The data does not reach the land that was asked for."""
+
+
 class Cancelled(ForestlineError):
     """The user stopped the run."""
 
@@ -16,3 +20,7 @@ class Cancelled(ForestlineError):
 def file_error(path: Path | str, cause: str, remedy: str) -> ForestlineError:
     """Build the standard message: the file, the cause, the remedy."""
     return ForestlineError(f"{path}: {cause}. {remedy}.")
+
+
+def nothing_there(path: Path | str, cause: str, remedy: str) -> NothingThere:
+    return NothingThere(*file_error(path, cause, remedy).args)

@@ -14,6 +14,14 @@ Bounds = tuple[float, float, float, float]  # West, south, east, north.
 TileKey = tuple[int, int]
 
 
+def overlap(first: Bounds, second: Bounds) -> bool:
+    west, south, east, north = first
+    other_west, other_south, other_east, other_north = second
+    return (
+        west <= other_east and other_west <= east and south <= other_north and other_south <= north
+    )
+
+
 @dataclass(frozen=True)
 class Grid:
     """Cell (r, c) of the lattice has its north-west corner at (x0 + c * cell, y0 - r * cell).

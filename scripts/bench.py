@@ -13,8 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import demo_survey
+import laspy
 import numpy as np
 from make_zip import ROOT
+from osgeo import ogr
 from qgis_profile import Profile
 
 DECODE_ONLY = """
@@ -58,7 +60,43 @@ def generate(folder: Path) -> None:
             )
 
 
-def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
+def write_parcels(path: Path, points: Path, count: int) -> Path:
+    """Write one parcel of a hectare near the middle of the files, or many that cover them all."""
+    headers = [laspy.open(file).header for file in sorted(points.glob("*.la[sz]"))]
+    low = np.min([header.mins[:2] for header in headers], axis=0)
+    high = np.max([header.maxs[:2] for header in headers], axis=0)
+    side = round(count**0.5)
+    if count == 1:
+        # Four tiles of 500 m meet near it, however many there are.
+        low = low + (high - low) // 1000 * 500 + 30
+        high = low + 100
+    x, y = np.meshgrid(*np.linspace(low, high, side + 1).T)
+    jitter = np.random.default_rng(0).uniform(-0.3, 0.3, (2, side - 1, side - 1))
+    x[1:-1, 1:-1] += jitter[0] * (high[0] - low[0]) / side
+    y[1:-1, 1:-1] += jitter[1] * (high[1] - low[1]) / side
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = dataset.CreateLayer("parcels", None, ogr.wkbPolygon)
+    layer.CreateField(ogr.FieldDefn("forest", ogr.OFTInteger))
+    layer.StartTransaction()
+    for row, col in np.ndindex(side, side):
+        corners = ((row, col), (row, col + 1), (row + 1, col + 1), (row + 1, col), (row, col))
+        ring = ", ".join(f"{x[corner]} {y[corner]}" for corner in corners)
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(f"POLYGON (({ring}))"))
+        feature.SetField(0, int(row < side / 2))
+        layer.CreateFeature(feature)
+    layer.CommitTransaction()
+    return path
+
+
+def parcel_case(points: Path, out: Path, count: int) -> tuple[str, dict[str, object]]:
+    parcels = write_parcels(out / f"{points.name}_{count}.gpkg", points, count)
+    outputs = {"OUTPUT": out / "parcels.gpkg", "REPORT": out / "parcels.html"}
+    given = {"POINTS": points, "PARCELS": parcels, "REGISTERED_FIELD": "forest"}
+    return "forestbyparcel", {**given, **outputs}
+
+
+def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
     ndsm, mask = out / "ndsm.tif", out / "mask.tif"
     forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask}
     range_too = {"CERTAINTY": out / "certainty.tif", "REPORT": out / "report.html"}
@@ -71,6 +109,13 @@ def cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
             for definition in ("austria", "fao")
             for suffix, more in (("", {}), (" with certainty and report", range_too))
         },
+        "forestbyparcel, 1 ha": parcel_case(points, out, 1),
+        **(
+            {"forestbyparcel, 1 ha of the large survey": parcel_case(large, out, 1)}
+            if large
+            else {}
+        ),
+        "forestbyparcel, 20,000 parcels": parcel_case(points, out, 142**2),
         "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
         "treetops": ("treetops", {"NDSM": ndsm, "OUTPUT": out / "tops.gpkg"}),
         "crowns watershed": ("crowns", {"NDSM": ndsm, "OUTPUT": out / "crowns.gpkg"}),
@@ -93,6 +138,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", default="", help="LAZ tiles; generated if not given")
     parser.add_argument("--only", nargs="+", default=[""], help="beginnings of the cases' names")
+    parser.add_argument("--large", type=Path, help="a much larger survey, for one parcel in it")
     options = parser.parse_args()
     points = Path(options.folder or ROOT / "build" / "bench").absolute()
     if not options.folder:
@@ -102,10 +148,10 @@ def main() -> None:
     returns = int(floor.output.split()[-1])
     print(f"{returns:,} returns in {len(files)} files, {os.cpu_count()} cores")
     print(f"Read floor: {floor.seconds:.1f} s\n")
-    needs_heights = not all(name.startswith(("deli", "class")) for name in options.only)
+    needs_heights = not all(name.startswith(("deli", "class", "forest")) for name in options.only)
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.with_zip(Path(folder))
-        for name, (tool, values) in cases(points, Path(folder)).items():
+        for name, (tool, values) in cases(points, options.large, Path(folder)).items():
             if name.startswith(tuple(options.only)) or (name == "baserasters" and needs_heights):
                 report(
                     name,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from demo_survey import SOUTH, WEST, Array, write_points
 from numpy.random import Generator
-from scipy import spatial
+from scipy import ndimage, spatial
 
 TREE_HEIGHTS = (14, 20)
 
@@ -104,3 +104,16 @@ def matched_surface(rng: Generator, side: int, wood: float, height: float = 27) 
     crowns = np.where(distance < 7, tops[nearest] - 0.15 * distance**2, 0).max(axis=1)
     ground = 300 + 0.05 * x
     return np.array([x, y, ground + crowns + rng.normal(0, 0.05, len(x)), ground])
+
+
+def mixed_land(seed: int, side: int) -> Array:
+    """Closed woods, open stands and meadows, with larger crowns in the east."""
+    rng = np.random.default_rng(seed)
+    field = ndimage.gaussian_filter(rng.normal(size=(side // 4 + 4,) * 2), 6)
+    heights: Array = np.zeros((side, side))
+    for radius, west in ((2.5, 0), (7, 0.8 * side)):
+        stems = lattice(rng, side, 1.8 * radius, 0.4).clip(0, side)
+        chance = (field[tuple((stems // 4).astype(int).T)] / field.std() + 0.6).clip(0.1, 1) ** 2
+        stems = stems[(rng.random(len(stems)) < chance) & (stems[:, 0] >= west)]
+        heights = np.maximum(heights, canopy(rng, stems, radius, side))
+    return heights

@@ -28,6 +28,12 @@ CHAIN = {
         "TOP_METHOD": "log",
     },
     "forestandshrubland": HEIGHTS,
+    "forestbyparcel": {
+        "POINTS": "@",
+        "PARCELS": "forestandshrubland.OUTPUT",
+        "REGISTERED_FIELD": "code",
+        "FOREST_VALUES": "2",
+    },
     "comparedefinitions": HEIGHTS | {"DEFINITIONS": ["fao", "styria"]},
     "vegetationmask": {"ECHO_RATIO": "baserasters.ECHO_RATIO"},
     "minimumheight": HEIGHTS | {"MASK": "vegetationmask.OUTPUT"},

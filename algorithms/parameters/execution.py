@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...core import settings as s
 from ..arguments import Arguments
+from ..command import origin
 from . import factories as p
 from .factories import Parameter
 
@@ -21,8 +22,11 @@ def options() -> list[Parameter]:
     )
 
 
-def read(given: Arguments) -> s.Execution:
-    """A tool that works without tiles has none of the options, and only reports its progress."""
+def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
+    """A tool that works without tiles has none of the options, and only reports its progress.
+
+    `with_origin` is for a tool whose report says how to repeat the run.
+    """
     if not given.offers("TILE_SIZE"):
         return s.Execution(feedback=given.feedback)
     return s.Execution(
@@ -31,4 +35,5 @@ def read(given: Arguments) -> s.Execution:
         scheduler=given.text("SCHEDULER"),
         work_folder=given.path("WORK_FOLDER"),
         feedback=given.feedback,
+        origin=origin(given) if with_origin and given.has("REPORT") else s.Origin(),
     )

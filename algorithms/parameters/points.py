@@ -31,7 +31,7 @@ def crs() -> Parameter:
 
 
 def extent() -> Parameter:
-    text = "Returns outside are ignored. Of a COPC file, only this part is decoded."
+    text = "Data outside is ignored. Only the files, COPC nodes or cells that reach it are read."
     box = QgsProcessingParameterExtent("EXTENT", "Only this extent", optional=True)
     return p.advanced(p.helped(box, text))[0]
 

@@ -41,7 +41,8 @@ def read(given: Arguments) -> s.Points | s.Heights:
         partner = "canopy heights (NDSM); the points give their own"
         _refuse(given, ("ECHO_RATIO", "BUILDINGS"), partner)
         return points.read(given, "DTM")
-    _refuse(given, ("EXTENT", "CRS"), "point clouds")
+    _refuse(given, ("CRS",), "point clouds")
+    limited = given.has("EXTENT")
     return s.Heights(
         ndsm=given.raster("NDSM"),
         dtm=given.optional_raster("DTM"),
@@ -49,6 +50,8 @@ def read(given: Arguments) -> s.Points | s.Heights:
         buildings=given.optional_raster("BUILDINGS"),
         height_unit=rasters.read_height_unit(given),
         no_data_is_open=rasters.read_no_data_is_open(given),
+        extent=given.extent("EXTENT") if limited else None,
+        extent_crs=given.extent_crs("EXTENT") if limited else "",
     )
 
 

@@ -76,7 +76,7 @@ class DelineateForest(Tool):
             ),
             p.report_output(
                 "The map, the definition, the hectares by criterion, the sensitivity range, the "
-                "patches and the warnings."
+                "patches, the warnings, the files that were read, and a command that repeats it."
             ),
             p.on_request(
                 p.raster_output(
@@ -97,6 +97,6 @@ class DelineateForest(Tool):
             exclude=given.optional_layer("EXCLUDE"),
             include=given.optional_layer("INCLUDE"),
             method=method.read(given),
-            execution=execution.read(given),
+            execution=execution.read(given, with_origin=True),
             **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
         )

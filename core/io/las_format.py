@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+from typing import BinaryIO
 
 SIGNATURE = b"LASF"
 OLDEST_HEADER_SIZE = 227
@@ -15,6 +16,9 @@ _MINOR_VERSION_AT = 25
 _POINTS_START_AT = 96
 _RECORD_COUNT_AT = 100
 _LEGACY_COUNT_AT = 107
+_POINT_FORMAT_AT, _COMPRESSED = 104, 0b1100_0000
+_LONGEST_SIDE = 1e7  # Map units.
+_SCALES_AT = 131  # Then the offsets, and the most and least x and y.
 
 # The owner and number of a record.
 LASZIP_RECORD = ("laszip encoded", 22204)
@@ -49,3 +53,25 @@ def extended_records(header: bytes) -> tuple[int, int]:
         return 0, 0
     first, count = struct.unpack_from("<QI", header, EXTENDED_RECORDS_AT)
     return first, count
+
+
+def believable_bounds(file: BinaryIO) -> tuple[float, float, float, float] | None:
+    """Return the header's bounds if they are sane and hold the first return."""
+    header = file.read(HEADER_SIZE)
+    if not header.startswith(SIGNATURE) or len(header) < OLDEST_HEADER_SIZE:
+        return None
+    numbers = struct.unpack_from("<10d", header, _SCALES_AT)
+    x_scale, y_scale, _, x_offset, y_offset, _, east, west, north, south = numbers
+    compressed = header[_POINT_FORMAT_AT] & _COMPRESSED
+    # LAZ keeps the first point of a chunk as it is.
+    file.seek(points_start(header) + (TABLE_POINTER.size if compressed else 0))
+    if len(first := file.read(8)) < 8:
+        return None
+    raw_x, raw_y = struct.unpack("<2i", first)
+    x, y = raw_x * x_scale + x_offset, raw_y * y_scale + y_offset
+    slack = max(abs(x_scale), abs(y_scale))
+    sane = 0 < east - west < _LONGEST_SIDE and 0 < north - south < _LONGEST_SIDE
+    holds_first = west - slack <= x <= east + slack and south - slack <= y <= north + slack
+    return (
+        (west - slack, south - slack, east + slack, north + slack) if sane and holds_first else None
+    )

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import ForestlineError, file_error
+from ..grid import Bounds
 from .las_format import SIGNATURE
 from .point_index import INDEX_ENDINGS, listed_files
 
@@ -24,6 +25,7 @@ class Found:
 
     files: list[Path]
     left_out: dict[Path, str]
+    indexed_bounds: dict[Path, Bounds]
 
 
 def find_point_files(names: Iterable[Path | str]) -> Found:
@@ -31,6 +33,7 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
     files: set[Path] = set()
     others: set[Path] = set()  # Named by the user, but no point files.
     nearby: set[Path] = set()  # In the folders.
+    indexed: dict[Path, Bounds] = {}
     for path in map(Path, names):
         if path.is_dir():
             chosen, rest = _search_folder(path)
@@ -39,7 +42,9 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
         elif not path.exists():
             raise file_error(path, "there is no such file or folder", "Check the path")
         elif _ends_with(path, INDEX_ENDINGS):
-            files.update(listed_files(path))
+            listed = listed_files(path)
+            files.update(listed)
+            indexed |= {file.resolve(): bounds for file, bounds in listed.items() if bounds}
         elif _is_point_file(path) or _starts_as_las(path):
             files.add(path)
         else:
@@ -52,7 +57,8 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
     files = {file.resolve() for file in files}
     reasons = {path: _why_left_out(path, files) for path in sorted(others | nearby)}
-    return Found(sorted(files), {path: reason for path, reason in reasons.items() if reason})
+    left_out = {path: reason for path, reason in reasons.items() if reason}
+    return Found(sorted(files), left_out, indexed)
 
 
 def _ends_with(path: Path, endings: tuple[str, ...]) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,7 +18,15 @@ from . import las_chunks, las_crs, las_format
 from .crs import Crs
 from .las_chunks import AGAIN, MAX_HEADER_BYTES, Chunk
 
-__all__ = ["AGAIN", "Chunk", "Layout", "PointFile", "decoding", "open_point_file"]
+__all__ = [
+    "AGAIN",
+    "Chunk",
+    "Layout",
+    "PointFile",
+    "believable_bounds",
+    "decoding",
+    "open_point_file",
+]
 
 BATCH_POINTS = 1_300_000
 
@@ -49,12 +57,12 @@ class PointFile:
     def path(self) -> Path:
         return self.layout.path
 
-    def batches(self, within: Bounds | None = None) -> list[tuple[Chunk, ...]]:
-        """Group the chunks, leaving out those known to lie outside `within` (map units)."""
+    def batches(self, wanted: Callable[[Bounds], bool] | None = None) -> list[tuple[Chunk, ...]]:
+        """Group the chunks, leaving out those whose bounds, in map units, are not `wanted`."""
         batches: list[list[Chunk]] = []
         count = BATCH_POINTS
         for chunk in self.chunks:
-            if within and chunk.bounds and not _overlap(chunk.bounds, within):
+            if wanted and chunk.bounds and not wanted(chunk.bounds):
                 continue
             if count + chunk.count > BATCH_POINTS:
                 batches.append([])
@@ -62,12 +70,6 @@ class PointFile:
             batches[-1].append(chunk)
             count += chunk.count
         return [tuple(batch) for batch in batches]
-
-
-def _overlap(a: Bounds, b: Bounds) -> bool:
-    a_west, a_south, a_east, a_north = a
-    b_west, b_south, b_east, b_north = b
-    return a_west <= b_east and b_west <= a_east and a_south <= b_north and b_south <= a_north
 
 
 @contextmanager
@@ -83,6 +85,12 @@ def decoding(path: Path) -> Iterator[None]:
         ) from error
     except BaseException as error:
         raise file_error(path, f"the file is damaged or cut off ({error})", AGAIN) from error
+
+
+def believable_bounds(path: Path) -> Bounds | None:
+    """Return where a file's points lie, in map units; None if it must be decoded to tell."""
+    with decoding(path), path.open("rb") as file:
+        return las_format.believable_bounds(file)
 
 
 def open_point_file(path: Path) -> PointFile:

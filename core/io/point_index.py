@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import zipfile
 import zlib
@@ -11,24 +12,35 @@ from typing import Any
 from urllib.parse import unquote
 
 from ..errors import file_error
+from ..grid import Bounds
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RuntimeError, EOFError)
 
 
-def listed_files(index: Path) -> list[Path]:
-    """Return the file of every item. An item that has none is refused, never skipped."""
+def listed_files(index: Path) -> dict[Path, Bounds | None]:
+    """Return the file of every item, with its bounds. An item without a file is refused."""
     try:
         items = [item for text in _texts(index) for item in json.loads(text)["features"]]
-        links = [link for item in items for link in _links(index, item)]
+        links = {link: _bounds(item) for item in items for link in _links(index, item)}
     except (*_MALFORMED, OSError, zipfile.BadZipFile, zlib.error) as error:
         raise file_error(
             index, "it is not a virtual point cloud", "Build it again, or choose the tiles' folder"
         ) from error
     if not links:
         raise file_error(index, "it lists no file", "Build it again, or choose the tiles' folder")
-    return [_local_file(index, link) for link in links]
+    return {_local_file(index, link): bounds for link, bounds in links.items()}
+
+
+def _bounds(item: Any) -> Bounds | None:
+    """Take the box in the file's own CRS, of two dimensions or three."""
+    box = [float(edge) for edge in (item.get("properties") or {}).get("proj:bbox") or ()]
+    if len(box) not in (4, 6):
+        return None
+    (west, south, *_), (east, north, *_) = box[: len(box) // 2], box[len(box) // 2 :]
+    sane = all(0 < side < math.inf for side in (east - west, north - south))
+    return (west, south, east, north) if sane else None
 
 
 def _texts(index: Path) -> list[bytes]:

@@ -18,6 +18,7 @@ MAX_COORDINATE = 1e9
 # The bytes of a LAS point record. Formats 0 to 5 keep the class in the low bits of the flags.
 _FIRST_EXTENDED_FORMAT = 6
 _FLAGS_AT, _CLASS_AT, _RED_AT, _NEAR_INFRARED_AT = 15, 16, 30, 36
+_LEGACY_TIME_AT, _TIME_AT, _UNTIMED_FORMATS = 20, 22, (0, 2)
 _LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
 _LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
 
@@ -97,6 +98,14 @@ def classes(layout: Layout, records: Array) -> tuple[Array, Array]:
     for noise in NOISE_CLASSES:
         usable &= codes != noise
     return codes, usable
+
+
+def gps_times(layout: Layout, records: Array) -> Array:
+    """Return no times for the formats that have none."""
+    if layout.point_format in _UNTIMED_FORMATS:
+        return np.empty(0)
+    extended = layout.point_format >= _FIRST_EXTENDED_FORMAT
+    return _field(records, _TIME_AT if extended else _LEGACY_TIME_AT, "<f8")
 
 
 def set_classes(layout: Layout, records: Array, codes: Array) -> None:

@@ -10,6 +10,7 @@ from osgeo import gdal, ogr
 
 from ..arrays import Array
 from ..geometry import planar
+from ..geometry.coverage import signed_areas
 from ..geometry.segments import encloses
 from ..grid import Grid
 from .gdal_errors import quietly
@@ -51,6 +52,30 @@ class Shapes:
         found = [self.segments(part) for part in range(len(self.parts))]
         counts = np.array([len(rows) for rows in found], np.int64)
         return np.vstack([np.empty((0, 4)), *found]), np.repeat(np.arange(len(found)), counts)
+
+    def oriented_segments(self) -> tuple[Array, Array]:
+        """Return the polygons' segments in metres, inside on the left, and their features.
+
+        Through GDAL, since shapely before version 2 takes several times as long for each ring.
+        """
+        vertices: list[tuple[float, float]] = []
+        lengths, is_shell, features = [], [], []
+        for part, feature in zip(self.parts, self.features.tolist()):
+            polygon = ogr.CreateGeometryFromWkb(part)
+            for number in range(polygon.GetGeometryCount()):
+                ring = polygon.GetGeometryRef(number).GetPoints()
+                vertices += ring
+                lengths.append(len(ring))
+                is_shell.append(number == 0)
+                features.append(feature)
+        xy = np.array(vertices, float).reshape(-1, 2) * self.unit
+        ring_of = np.repeat(np.arange(len(lengths)), np.array(lengths, np.intp))
+        within_ring = ring_of[1:] == ring_of[:-1]
+        segments, ring_of = np.hstack([xy[:-1], xy[1:]])[within_ring], ring_of[1:][within_ring]
+        anticlockwise = signed_areas(segments, ring_of, len(lengths)) > 0
+        backwards = (anticlockwise != np.array(is_shell, bool))[ring_of]
+        segments[backwards] = np.roll(segments[backwards], 2, axis=1)
+        return segments, np.array(features, np.int64)[ring_of]
 
     def areas(self, count: int) -> Array:
         """Return the area of each of `count` features, in square metres."""

@@ -17,6 +17,7 @@ from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
 from ..stages.trees.crown_radii import Crowns
+from .evidence import evidence_sections
 from .maps import draw_map
 from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
 
@@ -69,7 +70,7 @@ def forest_report(
         section(
             "Sensitivity range",
             paragraph(SENSITIVITY),
-            _margins(definition, method, base),
+            margins_table(definition, method, base),
             draw_map(run, frame, spread.classes, certainty.LEGEND),
             _hectares(frame, spread.counts, certainty.LEGEND, "Verdict"),
         ),
@@ -77,7 +78,7 @@ def forest_report(
         section("Crown radii", *_calibration(forest.crowns)),
         section("Data", _data(frame, forest)),
     ]
-    return page("Forest map", sections, run.warnings, run.metadata)
+    return page("Forest map", sections, run.warnings, run.metadata, evidence_sections(run))
 
 
 def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
@@ -107,7 +108,7 @@ def _hectares(frame: Frame, counts: Array, legend: Legend, heading: str) -> Mark
     return table((heading, "Hectares", "% of mapped"), rows)
 
 
-def _margins(definition: Definition, method: Method, base: BaseRasters) -> Markup:
+def margins_table(definition: Definition, method: Method, base: BaseRasters) -> Markup:
     """List the limits that the strict and the lenient reading move."""
     columns = [_limits(definition, method, base, reading) for reading in Reading]
     rows = [

@@ -63,9 +63,13 @@ def swatch(colour: str, label: str) -> Markup:
 
 
 def page(
-    title: str, sections: Iterable[Markup], warnings: Sequence[str], metadata: Mapping[str, str]
+    title: str,
+    sections: Iterable[Markup],
+    warnings: Sequence[str],
+    metadata: Mapping[str, str],
+    ending: Iterable[Markup] = (),
 ) -> str:
-    """The page holds no date, so that the same run gives the same file."""
+    """The page holds no date of its making, so that the same run gives the same file."""
     notes = tag("ul", *(tag("li", text) for text in warnings), class_="warnings")
     settings = json.dumps(json.loads(metadata["FORESTLINE_SETTINGS"]), indent=1, ensure_ascii=False)
     body = tag(
@@ -74,6 +78,7 @@ def page(
         *sections,
         section("Warnings about the data", notes if warnings else paragraph("None.")),
         tag("details", tag("summary", "All settings"), tag("pre", settings)),
+        *ending,
         tag(
             "footer", f"Forestline {metadata['FORESTLINE_VERSION']}, {metadata['FORESTLINE_TOOL']}"
         ),

@@ -23,10 +23,12 @@ from .inputs import (
     Heights,
     Layer,
     LayerLike,
+    Origin,
     PathLike,
     Points,
 )
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
+from .parcels import Parcels
 from .stands import DEFAULT_PREDICTORS, STAND_METHODS, Attributes, Features, Segmentation
 from .surfaces import TERRAIN_METHODS, Ground, Surfaces
 from .trees import (
@@ -73,6 +75,8 @@ __all__ = [
     "LayerLike",
     "Layers",
     "Method",
+    "Origin",
+    "Parcels",
     "PathLike",
     "Points",
     "Segmentation",

@@ -17,6 +17,15 @@ TEXT_ENDINGS = (".csv", ".txt", ".tsv")
 
 
 @dataclass(frozen=True)
+class Origin:
+    """For reports: the command that repeats a run, what it cannot repeat, and further inputs."""
+
+    command: str = ""
+    caveats: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+
+
+@dataclass(frozen=True)
 class Execution:
     """How to run. None of this changes a result. Zero means automatic."""
 
@@ -25,6 +34,7 @@ class Execution:
     scheduler: str = ""
     work_folder: Path | None = None
     feedback: Feedback = field(default_factory=Feedback)
+    origin: Origin = Origin()
 
     def __post_init__(self) -> None:
         within("tile size", self.tile_size, 0, 1e6)
@@ -60,7 +70,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Heights:
-    """A canopy height raster, with the rasters that may go with it."""
+    """A canopy height raster, with the rasters that may go with it. `extent` is as in Points."""
 
     ndsm: PathLike
     dtm: PathLike | None = None
@@ -68,6 +78,8 @@ class Heights:
     buildings: PathLike | None = None
     height_unit: str = "auto"
     no_data_is_open: bool = False
+    extent: tuple[float, float, float, float] | None = None
+    extent_crs: str = ""
 
     def __post_init__(self) -> None:
         one_of("height unit", self.height_unit, HEIGHT_UNITS)

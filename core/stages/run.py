@@ -23,6 +23,7 @@ from ..settings import Execution, PathLike
 from ..tiling.phases import Phase
 from ..tiling.runner import Runner
 from ..tiling.store import Raster
+from .evidence import Evidence
 from .frame import Frame
 
 WRITING = Phase("Writing", cost=6)
@@ -44,13 +45,20 @@ class Run(Runner):
         self.tool, self._targets = tool, targets
         self.settings: dict[str, object] = {}
         self.figures: dict[str, Any] = {}
+        self.evidence = Evidence()
         self.outputs: files.Outputs
 
     def record(self, **settings: object) -> None:
         """Add to the settings that every output carries."""
         self.settings |= {name: value for name, value in settings.items() if value is not None}
 
-    def reads(self, paths: Iterable[Path]) -> None:
+    def reads(self, paths: Sequence[Path]) -> None:
+        self.protects(paths)
+        for path in paths:
+            self.evidence.add(path)
+
+    def protects(self, paths: Iterable[Path]) -> None:
+        """Refuse to write over these inputs, whether or not they are read."""
         files.check_not_inputs([target for target, _ in self._targets], paths)
 
     def require_space(self, size: float, source: str) -> None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array, ranges
-from ..grid import Grid, TileKey
+from ..grid import Bounds, Grid, TileKey
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,15 @@ class Area:
         touched = np.unique((top[box] + down) * tiles.width + left[box] + across)
         rows, cols = np.divmod(touched, tiles.width)
         return list(zip((rows + tiles.row).tolist(), (cols + tiles.col).tolist()))
+
+    def meets(self, bounds: Bounds) -> bool:
+        window = self.grid.clip(self.grid.around(bounds))
+        first, end = (
+            (window.row, window.col),
+            (window.row + window.height, window.col + window.width),
+        )
+        touching = (self.boxes[:, :2] < end) & (self.boxes[:, 2:] > first)
+        return bool(window.size and touching.all(axis=1).any())
 
     def blocks(self, size: int) -> list[Grid]:
         """Return the squares that touch a box, counted from the grid's corner as in a file."""

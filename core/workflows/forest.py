@@ -50,6 +50,7 @@ def delineate_forest(
         run.plan(
             *source_phases(source), *DELINEATION, *(SENSITIVITY if with_range else ()), WRITING
         )
+        run.evidence.wanted = bool(report)
         land = read_land(run, source, method, exclude=exclude, include=include)
         forest = delineate(run, land, rules, method)
         run.figures["FOREST_HA"] = forest.hectares

@@ -1,5 +1,9 @@
 """The zip, in a clean profile, through qgis_process."""
 
+import hashlib
+import html
+import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -87,3 +91,35 @@ def test_the_second_model_goes_from_points_to_stands(profile, survey, request, r
         patch["area_m2"] for patch in read_layer("f.gpkg")
     )
     assert sum(stand["trees"] for stand in stands) == len(read_layer("t.gpkg"))
+
+
+@pytest.mark.parametrize("tool", ["delineateforest", "forestbyparcel"])
+def test_a_reports_command_repeats_the_run(profile, survey, tool):
+    folder = Path("""O'Neil's "big" wood $HOME (2)""").absolute()
+    shutil.copytree(survey, folder / "flight 1")
+    (folder / "own rules.csv").write_text("id,min_height,min_cover,min_area\nours,3.5,25,700\n")
+    values = {
+        "POINTS": sorted((folder / "flight 1").iterdir()),
+        "DEFINITION_FILE": folder / "own rules.csv",
+        "EXCLUDE": write_layer(
+            folder / "a park.gpkg", [box(WEST + 20, SOUTH + 150, WEST + 45, SOUTH + 170)]
+        ),
+        "EXTENT": f"{WEST},{WEST + 250.5},{SOUTH + 50},{SOUTH + 200} [EPSG:32632]",
+        "MIN_WIDTH": 7.5,
+        "SETTLEMENTS": False,
+        "OUTPUT": folder / "the result.gpkg",
+        "REPORT": folder / "report.html",
+    }
+    if tool == "forestbyparcel":
+        values["PARCELS"] = write_layer(
+            folder / "lots.gpkg", [box(WEST, SOUTH + 100, WEST + 90, SOUTH + 160)]
+        )
+    profile.run(tool, **values)
+    first, page = read_layer(values["OUTPUT"]), values["REPORT"].read_text(encoding="utf-8")
+    for path in (values["DEFINITION_FILE"], values["EXCLUDE"], values["POINTS"][0]):
+        assert hashlib.sha256(Path(path).read_bytes()).hexdigest() in page
+    values["OUTPUT"].unlink()
+    command = html.unescape(re.search(r'<pre id="command">(.*?)</pre>', page)[1])
+    done = profile.start(["sh", "-c", command], cwd="/")
+    assert done.returncode == 0, done.stderr
+    assert read_layer(values["OUTPUT"]) == first != []

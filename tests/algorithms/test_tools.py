@@ -78,6 +78,7 @@ def test_temporary_results_load_with_a_style(chain, tool, tmp_path):
         else:
             assert (tool, name) in {
                 ("comparedefinitions", "OUTPUT"),
+                ("forestbyparcel", "DISAGREEMENTS"),
                 ("verticallayers", "SHARES"),
                 ("terrainaccuracy", "DIFFERENCE"),
             }

@@ -16,7 +16,8 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import RasterInputs, not_overlapping, open_input, raster_frame
+from ..inputs.raster_frames import open_input, raster_frame
+from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import open_layer, settle_crs
 from ..run import Run
 from ..trees.tree_layers import loose_frame

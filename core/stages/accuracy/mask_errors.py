@@ -20,7 +20,8 @@ from ...tiling.store import Raster
 from ..forest.patch_polygons import patch_batches
 from ..frame import Frame
 from ..inputs.field_data import misplaced
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping, open_input
+from ..inputs.raster_frames import IMPORT_TILE, open_input
+from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import burn_layer
 from ..run import Run
 from .mask_references import Reference, Samples

@@ -16,7 +16,8 @@ from ...settings import Layer, LayerLike, PathLike
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..inputs.field_data import FieldData, read_field_data
-from ..inputs.rasters import import_raster, open_input
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import import_raster
 from ..inputs.vectors import burn, read_shapes
 from ..run import Run
 from .forest_classes import (

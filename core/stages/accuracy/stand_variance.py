@@ -20,7 +20,8 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced, read_field_data
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping, open_input, raster_frame
+from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
+from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from ..trees.tree_layers import loose_frame

@@ -22,7 +22,8 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, not_overlapping, raster_frame
+from ..inputs.raster_frames import IMPORT_TILE, raster_frame
+from ..inputs.rasters import RasterInputs, not_overlapping
 from ..run import Run
 from .references import is_raster, values_at
 from .zones import Zones, number_zones, read_zones

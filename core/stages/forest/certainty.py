@@ -31,6 +31,7 @@ class Sensitivity:
     counts: Array  # Cells by class.
     least_hectares: float
     most_hectares: float
+    readings: tuple[Forest, Forest]  # The strict and the lenient one.
 
 
 def _classify(tile: Grid, verdict: Raster, strict: Raster, lenient: Raster) -> Columns:
@@ -61,4 +62,6 @@ def sensitivity(
     always = counts[Certainty.CLEARLY_FOREST]
     ever = counts.sum() - counts[Certainty.CLEARLY_NOT]
     hectares = land.frame.hectares
-    return Sensitivity(tiles.mask("classes"), counts, hectares(always), hectares(ever))
+    return Sensitivity(
+        tiles.mask("classes"), counts, hectares(always), hectares(ever), (strict, lenient)
+    )

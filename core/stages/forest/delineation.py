@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...definitions import Definition
 from ...settings import Heights, LayerLike, Method, Points
+from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.vectors import check_layers
@@ -51,9 +52,10 @@ def read_land(
     exclude: LayerLike | None,
     include: LayerLike | None,
     find_settlements: bool = True,
+    region: Region | None = None,
 ) -> Land:
     check_layers(run, exclude, include)
-    base = read_source(run, source, method.surfaces)
+    base = read_source(run, source, method.surfaces, region)
     plants = plant_mask(run, base, method.vegetation)
     use = read_land_use(
         run,
@@ -62,6 +64,7 @@ def read_land(
         settlement_distance=method.settlement_distance if find_settlements else 0,
         exclude=exclude,
         include=include,
+        must_overlap=region is None and source.extent is None,
     )
     return Land(base, plants, use)
 

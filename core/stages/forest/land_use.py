@@ -35,11 +35,13 @@ def read_land_use(
     settlement_distance: float,
     exclude: LayerLike | None,
     include: LayerLike | None,
+    must_overlap: bool = True,
 ) -> LandUse:
+    """Polygons need not overlap a frame that is only a part of the survey."""
     land_use = LandUse(
         buildings,
-        excluded=polygon_mask(run, frame, exclude),
-        included=polygon_mask(run, frame, include),
+        excluded=polygon_mask(run, frame, exclude, must_overlap=must_overlap),
+        included=polygon_mask(run, frame, include, must_overlap=must_overlap),
     )
     return with_settlements(run, frame.area, land_use, settlement_distance)
 

@@ -9,18 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Array, Columns, concatenate, count_codes, run_starts, select
-from ...errors import file_error
+from ...errors import file_error, nothing_there
 from ...grid import Bounds
 from ...io import point_reader
+from ...io.gps_time import date_of, days_of
 from ...io.las_damage import refuse_damage
 from ...io.point_headers import Chunk, Layout
 from ...returns import Z_RANGE
 from ...surfaces.plausibility import raised_returns
 from ...tiling import arrayfile, spool
+from ...tiling.fingerprint import file_digest
 from ...tiling.phases import Phase
 from ..run import Run
 from .classes import ClassCounts
-from .point_files import Delivery, some_of
+from .point_files import NO_RETURN_INSIDE, Delivery, Wanted, some_of
 from .strays import stray_buckets
 
 READING_POINTS = Phase("Reading points", cost=80)
@@ -50,36 +52,37 @@ class _Reading:
     """What all batches share. `content` changes with the files, so no stale spool is used."""
 
     unit: float
-    extent: Bounds | None
+    wanted: Wanted
+    with_evidence: bool
     colours: bool
     ignored_classes: tuple[int, ...]
     content: str
 
 
-def _inside(points: Columns, reading: _Reading) -> Array | bool:
-    if reading.extent is None:
-        return True
-    west, south, east, north = (round(edge * reading.unit * 1000) for edge in reading.extent)
-    x, y = points["x"], points["y"]
-    return (x >= west) & (x < east) & (y >= south) & (y < north)
-
-
 def _spool_batch(
-    layout: Layout, chunks: tuple[Chunk, ...], vertical_unit: float, reading: _Reading
+    layout: Layout,
+    chunks: tuple[Chunk, ...],
+    vertical_unit: float,
+    is_first: bool,
+    reading: _Reading,
 ) -> Columns:
+    # Hashed beside its first batch, the file comes from the disk once, and then from the cache.
+    digest = file_digest(layout.path) if is_first and reading.with_evidence else ""
     fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if reading.colours else ())
+    fields += ("GPS_TIME",) if reading.with_evidence else ()
     records = point_reader.decode(layout, chunks, fields)
     refuse_damage(layout, chunks, records)
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
     pieces, kept, ignored = [], np.zeros(256, np.int64), np.zeros(256, np.int64)
     blank = impossible = 0
+    days = [np.empty(0, np.int64)]
     for first in range(0, len(records), _CACHED_POINTS):
         part = records[first : first + _CACHED_POINTS]
         points = point_reader.millimetres(layout, part, reading.unit, vertical_unit)
         points["class"], usable = point_reader.classes(layout, part)
         if reading.colours:
             points["extra"] = point_reader.colours(part)
-        usable &= _inside(points, reading)
+        usable &= reading.wanted.holds(points["x"], points["y"])
         blanks = point_reader.blank(part)
         usable[blanks] = False
         blank += len(blanks)
@@ -93,11 +96,15 @@ def _spool_batch(
                 ignored[code] += counts[code]
                 counts[code] = 0
         kept += counts
+        if reading.with_evidence:
+            times = point_reader.gps_times(layout, part)
+            days.append(days_of(times[usable] if len(times) else times))
         pieces.append(spool.encode(points if usable.all() else select(points, usable)))
     packed = spool.pack(concatenate(pieces))
     judged, raised = _judge_classes(packed)
     classes = {"kept": kept, "ignored": ignored, "judged": judged, "raised": raised}
-    return packed | classes | {"left_out": np.array([blank, impossible])}
+    evidence = {"digest": np.array([digest]), "days": np.unique(np.concatenate(days))}
+    return packed | classes | evidence | {"left_out": np.array([blank, impossible])}
 
 
 def _judge_classes(packed: Columns) -> Array:
@@ -117,21 +124,28 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
     formats = {file.layout.point_format for file in files}
     colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
     batches = [
-        (file.layout, chunks, unit)
+        (file.layout, chunks, unit, number == 0)
         for file, unit in zip(delivery.files, delivery.vertical_units)
         if file.count
-        for chunks in file.batches(delivery.extent)
+        for number, chunks in enumerate(file.batches(delivery.wanted.meets))
     ]
-    count = sum(chunk.count for _, chunks, _ in batches for chunk in chunks)
+    count = sum(chunk.count for _, chunks, *_ in batches for chunk in chunks)
     run.info(f"Decoding {count:,} returns from {len(files)} file(s).")
-    run.require_space(0 if delivery.extent else _BYTES_A_RETURN * count, delivery.name)
+    run.require_space(
+        _BYTES_A_RETURN * count if delivery.wanted.is_everything else 0, delivery.name
+    )
     content = run.content_stamp([file.path for file in files])
     reading = _Reading(
-        delivery.crs.unit, delivery.extent, colours, delivery.ignored_classes, content
+        unit=delivery.crs.unit,
+        wanted=delivery.wanted,
+        with_evidence=run.evidence.wanted,
+        colours=colours,
+        ignored_classes=delivery.ignored_classes,
+        content=content,
     )
     calls = {str(number): batch for number, batch in enumerate(batches)}
     folder = run.jobs(_spool_batch, calls, reading, cost=READING_POINTS.cost)
-    return _summarise(run, delivery, folder, [layout for layout, _, _ in batches], colours)
+    return _summarise(run, delivery, folder, [layout for layout, *_ in batches], colours)
 
 
 def _summarise(
@@ -143,6 +157,8 @@ def _summarise(
         run.checkpoint()
         with arrayfile.ArrayFile(folder / str(number)) as part:
             classes[layout.path] += [part.read(name) for name in _CLASS_COUNTS]
+            run.evidence.add(layout.path, str(part.read("digest")[0]))
+            run.evidence.dates.update(map(date_of, part.read("days")))
             kept = int(part.read("kept").sum())
             _check_left_out(run, layout, kept, *part.read("left_out"))
             if kept:
@@ -152,15 +168,11 @@ def _summarise(
                 tables.append({name: part.read(name) for name in spool.SUMMARY})
         if len(tables) > _TABLES_AT_ONCE:
             tables = [_merged(tables)]
+    if not parts and not delivery.wanted.is_everything:
+        raise nothing_there(delivery.name, *NO_RETURN_INSIDE)
     if not parts:
-        where = (
-            "inside the chosen extent"
-            if delivery.extent
-            else "that is not withheld, noise or ignored"
-        )
-        raise file_error(
-            delivery.name, f"it has no return {where}", "Check the files and the extent"
-        )
+        cause = "it has no return that is not withheld, noise or ignored"
+        raise file_error(delivery.name, cause, "Check the files")
     boxes = np.array(extents)
     _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
     stored = spool.Spool(folder, np.array(parts), boxes)

@@ -10,59 +10,25 @@ from typing import Any
 import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, as_mask
-from ...errors import ForestlineError, file_error
+from ...errors import ForestlineError, file_error, nothing_there
 from ...grid import Grid
 from ...io.crs import UNITS, Crs, unit_name
-from ...io.raster_reader import RasterFile, open_raster
+from ...io.raster_reader import RasterFile
 from ...io.raster_writer import Bands
 from ...settings import MAX_HEIGHT, PathLike
-from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
-from ..frame import Frame, check_size
+from ..frame import Frame
 from ..run import Run
 from . import height_checks as checks
-from .scale import warn_of_distortion as warn_of_distortion
+from .raster_frames import IMPORT_TILE, note_files_read, open_input, raster_frame
 from .voids import Voids, find_voids, warn_of_open_land, without_small_voids
 
 READING_RASTERS = Phase("Reading rasters", cost=3)
 
-# Fixed, so that resampling cannot depend on the run's tile size.
-IMPORT_TILE = 512
-RASTER_CELLS = (0.02, 1000.0)
-
 
 def mask_bands(yes: str, no: str = "Other") -> Bands:
     return Bands([yes], legend={0: (no, "#f5f0e1"), 1: (yes, "#1b6e3c")})
-
-
-def open_input(run: Run, path: PathLike) -> RasterFile:
-    file = open_raster(path)
-    run.reads(file.files)
-    return file
-
-
-def raster_frame(run: Run, path: PathLike, *, whole: bool = False) -> Frame:
-    """Return the frame of a run that keeps this raster's grid; if `whole`, its empty parts too."""
-    file = open_input(run, path)
-    file.crs.require_projected(path)
-    cell = min(file.cell_sides)
-    if not RASTER_CELLS[0] <= cell <= RASTER_CELLS[1]:
-        raise file_error(
-            path,
-            f"its cells are {cell:g} m, and the limits are {RASTER_CELLS[0]:g} to "
-            f"{RASTER_CELLS[1]:g} m",
-            "If it is in degrees, reproject it; otherwise resample it",
-        )
-    grid = file.grid()
-    check_size(grid, str(path))
-    if not file.crs.wkt:
-        run.warn(f"{path} has no CRS. Its coordinates were taken as metres.")
-    windows = [grid] if whole else file.stored_windows(IMPORT_TILE)
-    frame = Frame(Area.of(grid, windows), file.crs, file.path)
-    run.require_space(4 * frame.area.cells, file.path)
-    warn_of_distortion(run, frame)
-    return frame
 
 
 def _import(
@@ -93,11 +59,12 @@ def import_raster(
         run.warn(f"{file.path} was resampled to {onto} ({frame.grid.cell:g} m).")
     if frame.crs.wkt and not file.crs.wkt:
         run.warn(f"{file.path} has no CRS. {frame.crs.name} was assumed.")
+    note_files_read(run, frame, file)
     arguments = (file, frame.crs, band, smooth, run.content_stamp(file.files))
     tiles = run.tiles(_import, frame.area, *arguments, *convert, size=IMPORT_TILE)
     if not tiles.total("known").sum():
         if own:
-            raise file_error(file.path, "every cell is no data", "Choose a raster with values")
+            raise nothing_there(file.path, "every cell is no data", "Choose a raster with values")
         raise not_overlapping(file.path, frame)
     return tiles
 

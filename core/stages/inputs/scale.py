@@ -8,16 +8,15 @@ import numpy as np
 
 from ...errors import file_error
 from ...io.crs import MAX_AREA_DISTORTION, Crs
-from ...io.point_headers import PointFile
 from ..frame import Frame
 from ..run import Run
 
 MAX_REMAINING_DISTORTION = 0.05  # Of areas at the corners of a run, after the correction.
 
 
-def scaled_for_points(crs: Crs, files: Sequence[PointFile]) -> Crs:
+def scaled_for_points(crs: Crs, boxes: Sequence[Sequence[float]]) -> Crs:
     """Make the CRS true to scale where most headers say that their points are."""
-    stated = np.array([file.layout.stated_bounds for file in files])
+    stated = np.array(boxes)
     # An edge of 0 comes from stray records at the origin, so the opposite one stands in.
     stated = np.where(stated == 0, np.roll(stated, 2, axis=1), stated)
     west, south, east, north = np.median(stated, axis=0)

@@ -15,6 +15,7 @@ from ...settings import Points
 from ...surfaces import canopy
 from ...tiling import spool
 from ...tiling.area import Area
+from ...tiling.region import Region
 from ..frame import Frame, check_size
 from ..run import Run
 from . import image_matching as matching
@@ -22,7 +23,8 @@ from .classes import kinds_of_classes, refuse_false_ground
 from .cloud import Cloud
 from .decoding import READING_POINTS, decode_files
 from .point_files import Delivery, open_delivery
-from .rasters import open_input, warn_of_distortion
+from .raster_frames import open_input
+from .scale import warn_of_distortion
 
 __all__ = ["READING_POINTS", "Survey", "read_survey"]
 
@@ -93,7 +95,12 @@ class Survey:
 
 
 def read_survey(
-    run: Run, points: Points, *, colours: bool = False, needs_ground: bool = True
+    run: Run,
+    points: Points,
+    *,
+    colours: bool = False,
+    needs_ground: bool = True,
+    region: Region | None = None,
 ) -> Survey:
     """Decode every file once. With `colours`, keep near-infrared and red if all files have them.
 
@@ -103,7 +110,7 @@ def read_survey(
     run.record(points=points)
     if points.dtm:
         open_input(run, points.dtm)  # Fail now, not after the points have been read.
-    delivery = open_delivery(run, points)
+    delivery = open_delivery(run, points, region)
     decoded = decode_files(run, delivery, colours=colours)
     if needs_ground and not points.dtm:
         refuse_false_ground(decoded.classes_by_file)

@@ -21,7 +21,8 @@ from ...settings import TEXT_ENDINGS, Layer, LayerLike
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
-from .rasters import IMPORT_TILE, not_overlapping
+from .raster_frames import IMPORT_TILE
+from .rasters import not_overlapping
 
 _MOST_TYPED = 5000  # Points in a layer that someone may have entered by hand.
 
@@ -63,7 +64,9 @@ def _may_be_from_a_table(file: VectorFile) -> bool:
 
 def open_file(run: Run, source: LayerLike) -> VectorFile:
     file = open_vector(Layer.of(source))
-    run.reads([*file.files, Path(file.name)])
+    is_copy = bool(Layer.of(source).label)
+    run.protects(file.files)
+    run.reads([Path(file.name)] if is_copy else [*file.files, Path(file.name)])
     return file
 
 
@@ -110,13 +113,23 @@ def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
         raise not_overlapping(name, frame)
 
 
-def read_shapes(run: Run, frame: Frame, file: VectorFile, *kinds: int, radius: float = 0) -> Shapes:
+def read_shapes(
+    run: Run,
+    frame: Frame,
+    file: VectorFile,
+    *kinds: int,
+    radius: float = 0,
+    must_overlap: bool = True,
+) -> Shapes:
     """Read polygons, or these kinds. With a radius, read points as discs."""
     settle_crs(run, file, frame)
     shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint, radius=radius)
     if not shapes.parts:
         run.warn(f"{file.name} has no shapes.")
-    require_overlap(file.name, shapes.bounds, frame)
+    if must_overlap:
+        require_overlap(file.name, shapes.bounds, frame)
+    elif shapes.parts and not shapes.near(frame.grid).parts:
+        run.info(f"{file.name} has no polygon on the land that was read.")
     return shapes
 
 
@@ -148,7 +161,11 @@ class _Covered:
         return (self.numbers.read(window) > 0).view(np.uint8)
 
 
-def polygon_mask(run: Run, frame: Frame, source: LayerLike | None) -> Raster | None:
+def polygon_mask(
+    run: Run, frame: Frame, source: LayerLike | None, *, must_overlap: bool = True
+) -> Raster | None:
     """Return the mask of the cells whose centre lies in a polygon, if there is a layer."""
-    numbers = burn_layer(run, frame, source)
-    return None if numbers is None else _Covered(numbers)
+    if not source:
+        return None
+    shapes = read_shapes(run, frame, open_layer(run, source), must_overlap=must_overlap)
+    return _Covered(burn(run, frame, shapes))

@@ -16,7 +16,8 @@ from ...stands import features
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import RasterInputs, open_input
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import RasterInputs
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 

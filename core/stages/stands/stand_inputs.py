@@ -13,7 +13,8 @@ from ...io.shapes import LINE, POLYGON
 from ...settings import LayerLike, PathLike
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import IMPORT_TILE, RasterInputs, open_input
+from ..inputs.raster_frames import IMPORT_TILE, open_input
+from ..inputs.rasters import RasterInputs
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..run import Run
 from .regions import Roads, Stack

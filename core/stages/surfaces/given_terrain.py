@@ -14,7 +14,8 @@ from ...tiling import arrayfile
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.cloud import Cloud
-from ..inputs.rasters import RasterInputs, open_input
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import RasterInputs
 from ..inputs.survey import Survey
 from ..run import Run
 

@@ -11,7 +11,8 @@ from ...settings import PathLike
 from ...surfaces.canopy import above_ground
 from ...tiling.store import Raster
 from ..inputs import height_checks
-from ..inputs.rasters import RasterInputs, not_overlapping, open_input
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import RasterInputs, not_overlapping
 
 CLEAR_RISE = 2.0  # Metres.
 MAX_SUNKEN_SHARE = 0.05

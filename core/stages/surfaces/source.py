@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from ...io.crs import Crs
 from ...settings import Heights, Points, Surfaces
 from ...tiling.phases import Phase
+from ...tiling.region import Region
+from ..inputs.extent import extent_in
+from ..inputs.point_files import list_survey
+from ..inputs.raster_frames import open_input, raster_frame
 from ..inputs.rasters import READING_RASTERS, RasterInputs
 from ..inputs.survey import READING_POINTS, read_survey
 from ..run import Run
@@ -16,11 +21,27 @@ def source_phases(source: Points | Heights) -> tuple[Phase, ...]:
     return FROM_POINTS if isinstance(source, Points) else (READING_RASTERS,)
 
 
-def read_source(run: Run, source: Points | Heights, settings: Surfaces) -> BaseRasters:
+def source_crs(run: Run, source: Points | Heights) -> Crs:
+    """Return the CRS of the run to come, without reading its data."""
     if isinstance(source, Points):
-        return base_rasters(run, read_survey(run, source), settings)
+        return list_survey(run, source).crs
+    crs = open_input(run, source.ndsm).crs
+    crs.require_projected(source.ndsm)
+    return crs
+
+
+def read_source(
+    run: Run, source: Points | Heights, settings: Surfaces, region: Region | None = None
+) -> BaseRasters:
+    """With a region, read little more than that land."""
+    if isinstance(source, Points):
+        return base_rasters(run, read_survey(run, source, region=region), settings)
     run.record(heights=source)
-    inputs = RasterInputs.on_grid_of(run, source.ndsm, source.height_unit, source.no_data_is_open)
+    run.phase(READING_RASTERS)
+    extent = source.extent and extent_in(source, source_crs(run, source))
+    is_open = source.no_data_is_open
+    frame = raster_frame(run, source.ndsm, whole=is_open, extent=extent, region=region)
+    inputs = RasterInputs(run, frame, source.height_unit, no_data_is_open=is_open)
     return BaseRasters(
         inputs.frame,
         inputs.heights(source.ndsm),

@@ -19,7 +19,7 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..frame import Frame
-from ..inputs.rasters import raster_frame
+from ..inputs.raster_frames import raster_frame
 from ..inputs.scale import warn_of_distortion
 from ..inputs.vectors import require_overlap, settle_crs
 from ..run import Run

@@ -6,7 +6,6 @@ import scenes
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from osgeo import gdal
-from scipy import ndimage
 from support import read_raster, write_raster
 
 from forestline.core.definitions import definition
@@ -16,23 +15,10 @@ from forestline.core.workflows.forest import delineate_forest
 REACH = 150  # Metres, as docs/methods.md states.
 
 
-def mixed_land(seed, side):
-    """Closed woods, open stands and meadows, with larger crowns in the east."""
-    rng = np.random.default_rng(seed)
-    field = ndimage.gaussian_filter(rng.normal(size=(side // 4 + 4,) * 2), 6)
-    heights = np.zeros((side, side))
-    for radius, west in ((2.5, 0), (7, 0.8 * side)):
-        stems = scenes.lattice(rng, side, 1.8 * radius, 0.4).clip(0, side)
-        chance = (field[tuple((stems // 4).astype(int).T)] / field.std() + 0.6).clip(0.1, 1) ** 2
-        stems = stems[(rng.random(len(stems)) < chance) & (stems[:, 0] >= west)]
-        heights = np.maximum(heights, scenes.canopy(rng, stems, radius, side))
-    return heights
-
-
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.integers(230, 330), st.sampled_from(["austria", "lulucf_de"]))
 def test_a_cut_out_of_a_raster_has_the_cells_of_the_whole(seed, cut, name):
-    heights = mixed_land(seed, 420)
+    heights = scenes.mixed_land(seed, 420)
     for part, cells in (("whole", heights), ("part", heights[:, :cut])):
         delineate_forest(Heights(write_raster("h.tif", cells)), name, mask=f"{part}.tif")
     whole, part = (read_raster(f"{part}.tif")[:, : cut - REACH] for part in ("whole", "part"))

@@ -1,0 +1,91 @@
+"""The qgis_process command that repeats a run.
+
+It gives every setting, the defaults too, so that it means the same under a later version.
+"""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis
+
+from ..core.settings import Origin
+from .arguments import Arguments
+
+_NO_EFFECT = ("TILE_SIZE", "WORKERS", "SCHEDULER", "WORK_FOLDER")
+_ENDINGS = {"sink": "gpkg", "rasterDestination": "tif", "fileDestination": "html"}
+_LAST_BROKEN_WRAPPER = 32299  # Debian's script for this QGIS passes an option that it refuses.
+
+
+def origin(given: Arguments) -> Origin:
+    words, caveats, files = [], [], []
+    for parameter in given.tool.parameterDefinitions():
+        name, kind = parameter.name(), parameter.type()
+        is_default = parameter.defaultValue() is not None and not parameter.isDestination()
+        if name in _NO_EFFECT or not (given.has(name) or is_default):
+            continue
+        if kind in ("raster", "source"):
+            text, repeats = given.source_text(name)
+            words.append(f"{name}={text}")
+            if not repeats:
+                caveats.append(
+                    f"{name} was a selection, a layer changed in QGIS, or no file. Save it as a "
+                    "file, and put that file's path in the command."
+                )
+        else:
+            words += [f"{name}={value}" for value in _values(given, parameter)]
+        if kind == "file" and (path := given.path(name)):
+            files.append(path)
+    start = [_program(), "run", f"forestline:{given.tool.name()}", "--"]
+    return Origin(" ".join(map(_quoted, start + words)), tuple(caveats), tuple(files))
+
+
+def _values(given: Arguments, parameter: Any) -> list[object]:
+    name, kind = parameter.name(), parameter.type()
+    if kind in _ENDINGS:
+        return [given.file_destination(name) or f"{name.lower()}.{_ENDINGS[kind]}"]
+    if kind == "multilayer":
+        return [*_as_folder([Path(path).absolute() for path in given.files(name)])]
+    if kind == "file":
+        return [Path(given.text(name)).absolute()]
+    if kind == "number":
+        return [repr(given.number(name)).removesuffix(".0")]
+    if kind == "boolean":
+        return [str(given.switch(name)).lower()]
+    if kind == "crs":
+        return [given.crs(name)]
+    if kind == "extent":
+        west, south, east, north = given.extent(name)
+        crs = given.extent_crs(name)
+        return [f"{west!r},{east!r},{south!r},{north!r}" + (f" [{crs}]" if crs else "")]
+    return [given.text(name)]
+
+
+def _as_folder(paths: list[Path]) -> list[Path]:
+    """QGIS's "Add Directory" lists every file, which would make a command too long for a shell."""
+    folder = paths[0].parent
+    is_whole = len(paths) > 1 and folder.is_dir() and set(paths) == set(folder.iterdir())
+    is_plain = all(path.is_file() and path.suffix.lower() not in (".vpc", ".vpz") for path in paths)
+    return [folder] if is_whole and is_plain else paths
+
+
+def _program() -> str:
+    if os.name == "nt":
+        names = ("qgis_process-qgis", "qgis_process-qgis-ltr")
+        return next(filter(shutil.which, names), "qgis_process")
+    is_broken = Qgis.QGIS_VERSION_INT <= _LAST_BROKEN_WRAPPER and shutil.which("qgis_process.bin")
+    return "qgis_process.bin" if is_broken else "qgis_process"
+
+
+def _quoted(word: str) -> str:
+    """Quote for this system's shell: on Windows, that of OSGeo4W."""
+    if os.name != "nt":
+        return shlex.quote(word)
+    if word.replace("_", "").replace("-", "").replace(":", "").isalnum():
+        return word
+    closing_backslashes = len(word) - len(word.rstrip("\\"))
+    return '"' + word.replace('"', '""') + "\\" * closing_backslashes + '"'

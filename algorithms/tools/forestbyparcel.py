@@ -1,0 +1,127 @@
+from __future__ import annotations
+
+from ...core.forest.parcels import LEGEND
+from ...core.results import Result
+from ...core.settings import Parcels
+from .. import styles
+from ..arguments import Arguments
+from ..base import Group, Tool
+from ..parameters import definitions, execution, forest, method, source
+from ..parameters import factories as p
+
+
+class ForestByParcel(Tool):
+    """Says of each parcel whether it is forest, with the evidence.
+
+    Forest does not end at a parcel's border, so the land around the parcels is mapped as by
+    'Delineate forest'. Nothing else is read. A parcel is forest from 95 % of its area, not forest
+    under 5 %, and otherwise partly forest. Land without data is never taken as not forest.
+
+    With a field that says what a register holds, the parcels where map and register disagree are
+    listed, largest first. The report has a printable page a parcel.
+    """
+
+    title = "Forest by parcel"
+    section = Group.ONE_STEP
+    numbers = {
+        "FOREST_HA": "Forest on the parcels (ha)",
+        "FOREST_HA_MIN": "Sensitivity range: least forest (ha)",
+        "FOREST_HA_MAX": "Sensitivity range: most forest (ha)",
+        "DISAGREEING": "Parcels where map and register disagree",
+        "UNREGISTERED_HA": "Forest on those that the register has as other land (ha)",
+        "UNSTOCKED_HA": "Other land on those that the register has as forest (ha)",
+    }
+    looks = {"OUTPUT": styles.categories("verdict", LEGEND)}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            *source.alternatives(),
+            p.features(
+                "PARCELS",
+                "Parcels",
+                [p.POLYGON],
+                "In any CRS. They may overlap, or lie outside the data.",
+            ),
+            definitions.definition(),
+            p.optional(p.field("ID_FIELD", "Parcel number", "PARCELS", "Names it in the report.")),
+            p.optional(
+                p.field(
+                    "REGISTERED_FIELD",
+                    "What the register says",
+                    "PARCELS",
+                    "Forest or not, such as 1 and 0, or a land use. Empty cells are unknown.",
+                )
+            ),
+            *p.advanced(
+                p.words(
+                    "FOREST_VALUES",
+                    "Values that mean forest in the register",
+                    "With commas between them. Empty takes 1, yes, true, and the word for forest "
+                    "in the usual European languages.",
+                ),
+                p.integer(
+                    "ALL_PAGES",
+                    "Parcels up to which each gets a page",
+                    Parcels.all_pages,
+                    "Above this number, only parcels that disagree or are borderline get one.",
+                ),
+                p.integer(
+                    "MOST_PAGES",
+                    "Largest number of those pages",
+                    Parcels.most_pages,
+                    "Those with the most land in question come first.",
+                ),
+                forest.exclude(),
+                forest.include(),
+            ),
+            *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
+            *definitions.own_definition(),
+            *method.options(),
+            *source.options(),
+            *execution.options(),
+            p.optional(
+                p.vector_output(
+                    "OUTPUT",
+                    "Parcels with verdicts",
+                    p.POLYGON,
+                    "Adds forest_m2, its sensitivity range min_m2 and max_m2, forest_pct, "
+                    "data_pct, cover, verdict, borderline (1 where that range spans two "
+                    "verdicts), and the reason for most of the rest. With a register, also "
+                    "reg_forest and differs_m2.",
+                )
+            ),
+            p.on_request(
+                p.vector_output(
+                    "DISAGREEMENTS",
+                    "Disagreements with the register",
+                    p.TABLE,
+                    "Largest first: rank, parcel, register, verdict, differs_m2 and borderline.",
+                )
+            ),
+            p.report_output(
+                "A summary, a page a parcel, the files that were read, and a command that repeats "
+                "the run."
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.parcels import forest_by_parcel
+
+        settings = Parcels(
+            id_field=given.text("ID_FIELD"),
+            registered_field=given.text("REGISTERED_FIELD"),
+            forest_values=given.names("FOREST_VALUES"),
+            all_pages=given.integer("ALL_PAGES"),
+            most_pages=given.integer("MOST_PAGES"),
+        )
+        return forest_by_parcel(
+            source.read(given),
+            given.layer("PARCELS"),
+            definitions.read(given),
+            settings,
+            exclude=given.optional_layer("EXCLUDE"),
+            include=given.optional_layer("INCLUDE"),
+            method=method.read(given),
+            execution=execution.read(given, with_origin=True),
+            **given.outputs("OUTPUT", "DISAGREEMENTS", "REPORT"),
+        )

@@ -1,0 +1,1 @@
+"""The forest verdict on parcels: reading the land around them, and measuring it under them."""

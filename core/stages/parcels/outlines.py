@@ -1,0 +1,106 @@
+"""A layer of polygons as outlines in the CRS of a run, and exact areas under them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, Columns, ranges
+from ...geometry.coverage import covered_areas, signed_areas
+from ...grid import Grid
+from ...io.crs import Crs
+from ...io.shapes import POLYGON
+from ...io.vector_reader import VectorFile
+from ...tiling.area import Area
+from ...tiling.runner import DEFAULT_TILE_CELLS
+from ..run import Run
+
+_DECIMALS = 6  # Of square metres.
+
+
+@dataclass(frozen=True)
+class Outlines:
+    """Each feature's `segments` begin at its `first`. One without land has NaN for its box."""
+
+    file: VectorFile
+    segments: Array
+    first: Array
+    areas: Array
+    boxes: Array
+
+    def __len__(self) -> int:
+        return len(self.areas)
+
+    @property
+    def placed_boxes(self) -> Array:
+        return self.boxes[self.areas > 0]
+
+    def segments_of(self, features: Array) -> tuple[Array, Array]:
+        """Also return each segment's place among these features."""
+        counts = np.diff(self.first)[features]
+        owners = np.repeat(np.arange(len(features)), counts)
+        return self.segments[ranges(self.first[features], counts)], owners
+
+
+def read_outlines(run: Run, file: VectorFile, crs: Crs) -> Outlines:
+    if bool(file.crs.wkt) != bool(crs.wkt):
+        lacking, other = ("The survey", file.name) if file.crs.wkt else (file.name, "the survey")
+        run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
+    if not crs.wkt:
+        file.crs.require_projected(file.name)
+    if not file.crs.wkt:
+        file.crs = crs
+    shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint)
+    segments, owners = shapes.oriented_segments()
+    first = np.searchsorted(owners, np.arange(len(file) + 1))
+    areas = signed_areas(segments, owners, len(file))
+    boxes, has_land = np.full((len(file), 4), np.nan), np.diff(first) > 0
+    for columns, extreme in ((np.s_[:2], np.minimum), (np.s_[2:], np.maximum)):
+        if has_land.any():
+            boxes[has_land, columns] = extreme.reduceat(segments[:, :2], first[:-1][has_land])
+    if lacking_land := np.count_nonzero(areas <= 0):
+        run.warn(f"{file.name}: {lacking_land:,} feature(s) have no area.")
+    return Outlines(file, segments, first, areas, boxes)
+
+
+def features_near(boxes: Array, window: Grid) -> Array:
+    west, south, east, north = window.bounds
+    meets = (boxes[:, :2] <= (east, north)) & (boxes[:, 2:] >= (west, south))
+    return np.flatnonzero(meets.all(axis=1))
+
+
+class _Near(NamedTuple):
+    features: Array
+    segments: Array
+    owners: Array
+
+
+def _areas(tile: Grid, near: _Near, masks_of: Callable[..., Columns], *args: Any) -> Columns:
+    masks = masks_of(tile, *args)
+    areas = covered_areas(tile, near.segments, near.owners, len(near.features), masks.values())
+    return {"features": near.features, **dict(zip(masks, areas))}
+
+
+def areas_under(
+    run: Run, area: Area, outlines: Outlines, names: Sequence[str], masks: tuple[Any, ...]
+) -> Columns:
+    """Return each feature's square metres of the named masks.
+
+    `masks` is a function and its arguments, called as `function(tile, *arguments)`.
+    """
+    size = DEFAULT_TILE_CELLS  # Fixed, so that the sums round the same whatever the run's tiles.
+    near, tiles = {}, []
+    for key in area.tile_keys(size):
+        tile = area.grid.tile(key, size)
+        if len(features := features_near(outlines.boxes, tile)):
+            near[key] = _Near(features, *outlines.segments_of(features))
+            tiles.append(tile)
+    found = run.tiles(_areas, Area.of(area.grid, tiles), *masks, size=size, each=near, cost=5)
+    sums = found.gather()
+    if not sums:
+        return {name: np.zeros(len(outlines)) for name in names}
+    totals = {name: np.bincount(sums["features"], sums[name], len(outlines)) for name in names}
+    return {name: values.round(_DECIMALS).clip(0, None) + 0 for name, values in totals.items()}

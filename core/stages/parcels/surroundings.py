@@ -1,0 +1,135 @@
+"""Mapping just enough land around parcels that their verdict is that of the whole map."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns
+from ...definitions import Definition
+from ...errors import NothingThere
+from ...forest.certainty import Reading, moved_definition
+from ...forest.reasons import Reason, is_forest
+from ...geometry.coverage import box_cells
+from ...grid import Grid
+from ...settings import Heights, LayerLike, Method, Points
+from ...tiling.patches import Patches, with_patches
+from ...tiling.region import Region
+from ...tiling.store import Raster, Tiles
+from ..forest.certainty import Sensitivity, sensitivity
+from ..forest.delineation import Forest, Land, delineate, read_land
+from ..run import Run
+from .outlines import Outlines, features_near
+
+FIRST_SURE_MARGIN = 50.0  # Metres around the parcels in which the map is that of the whole.
+GROWTH, LAST_SURE_MARGIN = 3, 5000.0
+_REACH_BEYOND_TRIPLES = 50.0  # Of circles, crowns and a width of 10 m.
+_USUAL_WIDTH = 10.0
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """The map is sure inside the `sure_boxes`. Beyond them, the cut may have changed it."""
+
+    land: Land
+    forest: Forest
+    spread: Sensitivity
+    sure_boxes: Array
+
+
+def reach_of_a_cut(definition: Definition, method: Method) -> float:
+    """Return how far the edge of the data can change the map, patches and gaps aside."""
+    widths = definition.min_width + definition.join_distance
+    beyond_usual = 2 * max(widths - _USUAL_WIDTH, 0)
+    return 2 * method.max_circumradius + _REACH_BEYOND_TRIPLES + beyond_usual
+
+
+def map_around(
+    run: Run,
+    source: Points | Heights,
+    parcels: Outlines,
+    definition: Definition,
+    method: Method,
+    *,
+    exclude: LayerLike | None,
+    include: LayerLike | None,
+) -> Surroundings | None:
+    """Return None if the data reaches no parcel."""
+    if method.crowns.model == "local" or method.border == "largest":
+        run.warn(
+            "MODEL=local and BORDER=largest depend on the land that is read, so the parcels may "
+            "differ from a map of the whole survey."
+        )
+    boxes, margin = parcels.placed_boxes, FIRST_SURE_MARGIN
+    while len(boxes):
+        region = Region.around(boxes, margin + reach_of_a_cut(definition, method))
+        try:
+            land = read_land(run, source, method, exclude=exclude, include=include, region=region)
+        except NothingThere:
+            break
+        forest = delineate(run, land, definition, method)
+        spread = sensitivity(run, land, definition, method, forest)
+        found = Surroundings(land, forest, spread, boxes + margin * np.array([-1, -1, 1, 1]))
+        if not _hangs_on_the_cut(run, found, boxes, definition):
+            return found
+        if margin * GROWTH > LAST_SURE_MARGIN:
+            run.warn(
+                f"A thin patch or gap leads over {margin:,.0f} m from a parcel, and was cut there."
+            )
+            return found
+        margin *= GROWTH
+        run.info(f"A small patch or gap leads away from a parcel, so {margin:,.0f} m are mapped.")
+    return None
+
+
+def _unsure_cells(tile: Grid, reasons: Raster, sure_boxes: Array) -> Columns:
+    sure = box_cells(tile, sure_boxes[features_near(sure_boxes, tile)])
+    unsure = (reasons.read(tile) != NO_DATA) & ~sure
+    return {"unsure": unsure, "count": np.array([np.count_nonzero(unsure)])}
+
+
+def unsure_land(run: Run, found: Surroundings) -> Tiles:
+    return run.tiles(_unsure_cells, found.land.frame.area, found.forest.reasons, found.sure_boxes)
+
+
+def _members(
+    tile: Grid, reasons: Raster, codes: tuple[int, ...], unsure: Raster, boxes: Array
+) -> tuple[Array, Columns]:
+    is_member = np.zeros(256, bool)
+    is_member[list(codes)] = True
+    on_parcel = box_cells(tile, boxes[features_near(boxes, tile)])
+    return is_member[reasons.read(tile)], {"unsure": unsure.read(tile), "on_parcel": on_parcel}
+
+
+def _count_undecided(tile: Grid, patches: Patches, least_area: float) -> Columns:
+    unsure, on_parcel = patches.sums["unsure"], patches.sums["on_parcel"]
+    sure_area = (patches.cells - unsure) * tile.cell_area
+    undecided = (on_parcel > 0) & (unsure > 0) & (sure_area < least_area)
+    return {"count": np.array([np.count_nonzero(undecided)])}
+
+
+def _hangs_on_the_cut(run: Run, found: Surroundings, boxes: Array, definition: Definition) -> bool:
+    """Tell whether a patch or gap on a parcel leaves the sure land while under its minimum."""
+    unsure = unsure_land(run, found)
+    if not unsure.total("count").any():
+        return False
+    wooded = tuple(int(code) for code in Reason if is_forest(np.array(code)))
+    open_land = tuple(int(code) for code in Reason if code not in wooded)
+    strict, lenient = found.spread.readings
+    readings = {Reading.AS_DEFINED: found.forest, Reading.STRICT: strict, Reading.LENIENT: lenient}
+    for reading, forest in readings.items():
+        shape = moved_definition(definition, reading).shape()
+        for codes, least_area in (
+            ((*wooded, int(Reason.SMALL_AREA)), shape.min_area),
+            (wooded, shape.min_area),
+            (open_land, shape.min_gap),
+            ((int(Reason.FILLED_GAP),), shape.min_gap),
+        ):
+            measure = (_members, forest.reasons, codes, unsure.flags("unsure"), boxes)
+            counted = with_patches(
+                run, found.land.frame.area, measure, (_count_undecided, least_area)
+            )
+            if counted.total("count").any():
+                return True
+    return False

@@ -1,0 +1,65 @@
+"""Is this parcel forest?"""
+
+from __future__ import annotations
+
+from ..definitions import DEFAULT, Definition, resolved
+from ..reports.parcels import parcel_report
+from ..results import Result
+from ..settings import Execution, Heights, Layer, LayerLike, Method, Parcels, PathLike, Points
+from ..stages.forest.certainty import SENSITIVITY
+from ..stages.forest.delineation import DELINEATION
+from ..stages.parcels.surroundings import map_around
+from ..stages.parcels.verdicts import (
+    MEASURING,
+    READING_PARCELS,
+    judge_parcels,
+    read_cadastre,
+    write_disagreements,
+    write_parcels,
+)
+from ..stages.run import WRITING, running
+from ..stages.surfaces.source import source_phases
+
+
+def forest_by_parcel(
+    source: Points | Heights,
+    parcels: LayerLike,
+    definition: Definition | str = DEFAULT,
+    settings: Parcels = Parcels(),
+    *,
+    output: PathLike | None = None,
+    disagreements: PathLike | None = None,
+    report: PathLike | None = None,
+    exclude: LayerLike | None = None,
+    include: LayerLike | None = None,
+    method: Method = Method(),
+    execution: Execution | None = None,
+) -> Result:
+    """Give each parcel its forest area and a verdict, reading only the land around the parcels.
+
+    Figures: FOREST_HA, FOREST_HA_MIN, FOREST_HA_MAX. With a register, also DISAGREEING,
+    UNREGISTERED_HA and UNSTOCKED_HA.
+    """
+    rules = resolved(definition)
+    with running(
+        "forestbyparcel", execution, vectors=[output, disagreements], others=[report]
+    ) as run:
+        run.record(parcels=Layer.of(parcels), by_parcel=settings, definition=rules, method=method)
+        run.record(exclude=exclude, include=include)
+        run.plan(
+            READING_PARCELS, *source_phases(source), *DELINEATION, *SENSITIVITY, MEASURING, WRITING
+        )
+        run.evidence.wanted = bool(report)
+        cadastre = read_cadastre(run, source, parcels, settings)
+        around = map_around(
+            run, source, cadastre.outlines, rules, method, exclude=exclude, include=include
+        )
+        verdicts = judge_parcels(run, cadastre, around)
+        run.figures |= verdicts.figures
+
+        run.phase(WRITING)
+        write_parcels(run, output, verdicts)
+        write_disagreements(run, disagreements, verdicts)
+        if report:
+            run.write_text(report, parcel_report(run, verdicts, around, rules, method, settings))
+    return run.result
