@@ -121,6 +121,8 @@ class Runner:
 
     def tile_cells(self, grid: Grid) -> int:
         if not self.execution.tile_size:
+            if DEFAULT_TILE_CELLS < max(grid.shape) <= 1.5 * DEFAULT_TILE_CELLS:
+                return max(grid.shape)  # Two tiles a side at most, and not one between slivers.
             # Large tiles spend less time on halos and in Python, but every worker needs some.
             plenty = grid.size >= 2 * self._executor.slots * (2 * DEFAULT_TILE_CELLS) ** 2
             return DEFAULT_TILE_CELLS * (2 if plenty else 1)
