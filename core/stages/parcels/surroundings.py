@@ -62,7 +62,9 @@ def map_around(
             "differ from a map of the whole survey."
         )
     boxes, margin = parcels.placed_boxes, FIRST_SURE_MARGIN
+    earlier_warnings = len(run.warnings)
     while len(boxes):
+        del run.warnings[earlier_warnings:]  # Those on a narrower margin are found anew.
         region = Region.around(boxes, margin + reach_of_a_cut(definition, method))
         try:
             land = read_land(run, source, method, exclude=exclude, include=include, region=region)

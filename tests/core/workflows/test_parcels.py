@@ -108,6 +108,22 @@ def test_a_thin_patch_or_gap_is_followed_until_it_is_decided(is_gap, length, lar
     assert row["verdict"] == ("forest" if large != is_gap else "not forest")
 
 
+def test_a_wider_margin_repeats_no_warning():
+    x, y = np.random.default_rng(0).uniform(0, (1400, 200), (200_000, 2)).T
+    in_strip = (abs(y - 100) < 8) & (x > 100) & (x < 1200) & (np.arange(len(x)) % 4 > 0)
+    classes = np.where(in_strip, 5, 2)
+    classes[::50] = 67
+    source = Points(
+        write_cloud("strip.laz", x, y, 300 + in_strip * (10 + np.arange(len(x)) % 9), classes)
+    )
+    rules, log = definition("lulucf_de").override(min_area=10_000), Log()
+    _, result = judged(
+        source, [square(110, 98, 120, 102)], rules, execution=Execution(feedback=log)
+    )
+    assert log.find("A small patch or gap leads away")
+    assert len([warning for warning in result.warnings if "67" in warning]) == 1
+
+
 @pytest.fixture
 def wood():
     """A closed wood in the west, a copse, a meadow, and a hole in the data."""
