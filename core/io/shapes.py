@@ -87,7 +87,7 @@ class Shapes:
         order = np.argsort(x)
         west, south, east, north = self.bounds.T
         first, end = np.searchsorted(x[order], [west - _ROUNDING, east + _ROUNDING])
-        for part in np.flatnonzero(first < end).tolist():
+        for part in map(int, np.flatnonzero(first < end)):
             near = order[first[part] : end[part]]
             near = near[(y[near] >= south[part]) & (y[near] <= north[part])]
             if len(near):

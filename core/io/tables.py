@@ -102,7 +102,7 @@ class Table:
         return np.array([values.get(cell, np.nan) for cell in cells])
 
     def without(self, marked: Array) -> Table:
-        rows = np.flatnonzero(~marked).tolist()
+        rows = [int(row) for row in np.flatnonzero(~marked)]
         return replace(
             self,
             columns={name: [cells[row] for row in rows] for name, cells in self.columns.items()},

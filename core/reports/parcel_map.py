@@ -51,9 +51,9 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     scale = _WIDTH / max(east - west, north - south)
     width, height = (east - west) * scale, (north - south) * scale
     left = (_WIDTH - width) / 2
-    places = (segments - (west, north, west, north)) * (scale, -scale, scale, -scale)
+    places: Array = (segments - (west, north, west, north)) * (scale, -scale, scale, -scale)
     places[:, ::2] += left
-    outline = "".join(f"M{a:.1f} {b:.1f}L{c:.1f} {d:.1f}" for a, b, c, d in places.tolist())
+    outline = "".join(f"M{a:.1f} {b:.1f}L{c:.1f} {d:.1f}" for a, b, c, d in places)
     picture = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
     bar = _scale_length(east - west)
 

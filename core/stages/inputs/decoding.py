@@ -75,7 +75,7 @@ def _spool_batch(
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
     pieces, kept, ignored = [], np.zeros(256, np.int64), np.zeros(256, np.int64)
     blank = impossible = 0
-    days = [np.empty(0, np.int64)]
+    days: list[Array] = [np.empty(0, np.int64)]
     for first in range(0, len(records), _CACHED_POINTS):
         part = records[first : first + _CACHED_POINTS]
         points = point_reader.millimetres(layout, part, reading.unit, vertical_unit)
@@ -87,7 +87,7 @@ def _spool_batch(
         usable[blanks] = False
         blank += len(blanks)
         plausible = (points["z"] >= lowest) & (points["z"] < highest)
-        impossible += np.count_nonzero(usable & ~plausible)
+        impossible += int(np.count_nonzero(usable & ~plausible))
         usable &= plausible
         counts = count_codes(points["class"][usable])
         for code in reading.ignored_classes:

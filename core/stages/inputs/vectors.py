@@ -34,7 +34,7 @@ def is_text_table(source: LayerLike) -> bool:
 def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Array:
     marked = summary_rows(table, has_geometry)
     if marked.any():
-        lines = ", ".join(str(table.lines[row]) for row in np.flatnonzero(marked))
+        lines = ", ".join(str(table.lines[int(row)]) for row in np.flatnonzero(marked))
         run.warn(
             f"{table.source}: rows that hold totals, means or the like were left out "
             f"({table.row_word} {lines})."

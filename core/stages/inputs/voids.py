@@ -75,7 +75,7 @@ def find_voids(run: Run, frame: Frame, imported: Tiles) -> Voids:
     reach = round(canopy.VOID_REACH / frame.grid.cell)
     arguments = (imported.floats("values"), frame.grid, reach)
     tiles = run.tiles(_fill, frame.area, *arguments, size=imported.size)
-    known, missing, small, rim = tiles.total("counts").tolist()
+    known, missing, small, rim = map(int, tiles.total("counts"))
     total, rim_total = tiles.total("sums")
     return Voids(
         tiles.floats("values"),

@@ -111,7 +111,7 @@ def _masks(tile: Grid, reasons: Raster, certainty: Raster, crown_cells: Raster) 
 def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> Verdicts:
     run.phase(MEASURING)
     outlines = cadastre.outlines
-    sums = {name: np.zeros(len(outlines)) for name in _MASKS}
+    sums: Columns = {name: np.zeros(len(outlines)) for name in _MASKS}
     if around:
         masks = (_masks, around.forest.reasons, around.spread.classes, around.forest.crown_cells)
         sums = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)

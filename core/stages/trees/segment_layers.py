@@ -97,7 +97,7 @@ def _paint(tile: Grid, known: _Known, runs: Tiles) -> Columns:
     cover = _Cover.of(tile, runs.load(known.key))
     covered = cover.counts > 0
     last = cover.units[(cover.starts + cover.counts - 1)[covered]]
-    found = {name: np.zeros(tile.size) for name in known.columns}
+    found: Columns = {name: np.zeros(tile.size) for name in known.columns}
     for name, values in known.columns.items():
         found[name][covered] = values[last]
     return as_rasters(tile, found, assessed=covered, known=np.ones(tile.size, bool))
