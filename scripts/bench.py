@@ -100,6 +100,7 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
     ndsm, mask = out / "ndsm.tif", out / "mask.tif"
     forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask}
     range_too = {"CERTAINTY": out / "certainty.tif", "REPORT": out / "report.html"}
+    change = {"CHANGE": mask, "OUTPUT": out / "events.gpkg", "REPORT": out / "change.html"}
     return {
         **{
             f"delineateforest {definition}{suffix}": (
@@ -116,6 +117,10 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             else {}
         ),
         "forestbyparcel, 20,000 parcels": parcel_case(points, out, 142**2),
+        "forestchange": (
+            "forestchange",
+            {"BEFORE_POINTS": points, "AFTER_POINTS": points, **change},
+        ),
         "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
         "treetops": ("treetops", {"NDSM": ndsm, "OUTPUT": out / "tops.gpkg"}),
         "crowns watershed": ("crowns", {"NDSM": ndsm, "OUTPUT": out / "crowns.gpkg"}),

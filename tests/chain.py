@@ -34,6 +34,11 @@ CHAIN = {
         "REGISTERED_FIELD": "code",
         "FOREST_VALUES": "2",
     },
+    "forestchange": {
+        "BEFORE_POINTS": "@",
+        "AFTER_NDSM": "heightmodel.OUTPUT",
+        "ZONES": "forestandshrubland.OUTPUT",
+    },
     "comparedefinitions": HEIGHTS | {"DEFINITIONS": ["fao", "styria"]},
     "vegetationmask": {"ECHO_RATIO": "baserasters.ECHO_RATIO"},
     "minimumheight": HEIGHTS | {"MASK": "vegetationmask.OUTPUT"},

@@ -18,16 +18,16 @@ from . import rasters
 from .factories import Parameter
 
 
-def files() -> Parameter:
-    label = "Point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)"
+def files(name: str = "POINTS", title: str = "Point clouds") -> Parameter:
+    label = f"{title} (LAS, LAZ, COPC, folder, .vpc or .vpz)"
     text = "Tiles or flight strips in any layout. They are treated as one survey."
     kind = QgsProcessing.SourceType.TypeFile
-    return p.helped(QgsProcessingParameterMultipleLayers("POINTS", label, kind), text)
+    return p.helped(QgsProcessingParameterMultipleLayers(name, label, kind), text)
 
 
-def crs() -> Parameter:
+def crs(name: str = "CRS", label: str = "CRS of the points") -> Parameter:
     text = "For files that carry no CRS or a wrong one. Nothing is reprojected."
-    return p.advanced(p.crs("CRS", "CRS of the points", text))[0]
+    return p.advanced(p.crs(name, label, text))[0]
 
 
 def extent() -> Parameter:
@@ -75,13 +75,13 @@ def options(*, with_extent: bool = True) -> list[Parameter]:
     return [crs(), rasters.height_unit(), ignore_classes()]
 
 
-def read(given: Arguments, terrain_name: str = "") -> s.Points:
-    """`terrain_name` is that of the tool's terrain model, if it takes one."""
+def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points:
+    """`terrain_name` is that of the tool's terrain model. `prefix` tells two surveys apart."""
     limited = given.has("EXTENT")
     return s.Points(
-        paths=given.files("POINTS"),
-        crs=given.crs("CRS"),
-        height_unit=rasters.read_height_unit(given),
+        paths=given.files(f"{prefix}POINTS"),
+        crs=given.crs(f"{prefix}CRS"),
+        height_unit=rasters.read_height_unit(given, prefix),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",
         ignore_classes=_read_ignored_classes(given),

@@ -7,9 +7,11 @@ from ..arguments import Arguments
 from . import factories as p
 from .factories import Parameter
 
+NDSM_HELP = "Heights above the ground, not above the sea."
+
 
 def ndsm() -> Parameter:
-    return p.raster("NDSM", "Canopy heights (nDSM)", "Heights above the ground, not above the sea.")
+    return p.raster("NDSM", "Canopy heights (nDSM)", NDSM_HELP)
 
 
 def dtm() -> Parameter:
@@ -30,13 +32,11 @@ def mask(label: str, text: str) -> Parameter:
     return p.raster("MASK", label, f"{text} 1 is yes, 0 is no, and 255 is no data.")
 
 
-def height_unit() -> Parameter:
+def height_unit(name: str = "HEIGHT_UNIT", whose: str = "the input's") -> Parameter:
     text = (
         "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."
     )
-    return p.advanced(
-        p.choice("HEIGHT_UNIT", "Unit of the input's heights", s.HEIGHT_UNITS, "auto", text)
-    )[0]
+    return p.advanced(p.choice(name, f"Unit of {whose} heights", s.HEIGHT_UNITS, "auto", text))[0]
 
 
 def no_data_is_open() -> Parameter:
@@ -52,5 +52,5 @@ def read_no_data_is_open(given: Arguments) -> bool:
     return given.switch("NO_DATA_IS_OPEN")
 
 
-def read_height_unit(given: Arguments) -> str:
-    return given.choice("HEIGHT_UNIT")
+def read_height_unit(given: Arguments, prefix: str = "") -> str:
+    return given.choice(f"{prefix}HEIGHT_UNIT")

@@ -9,6 +9,11 @@ from . import factories as p
 from . import forest, points, rasters, surfaces
 from .factories import Parameter
 
+_TERRAIN_HELP = (
+    "With points, heights are measured from it; those from image matching need one. With "
+    "canopy heights, it gives each tree its elevation."
+)
+
 
 def alternatives() -> list[Parameter]:
     return [p.optional(points.files()), p.optional(rasters.ndsm())]
@@ -17,11 +22,7 @@ def alternatives() -> list[Parameter]:
 def options() -> list[Parameter]:
     """`method` reads those of the surfaces and the vegetation."""
     return p.advanced(
-        p.helped(
-            rasters.dtm(),
-            "With points, heights are measured from it; those from image matching need one. With "
-            "canopy heights, it gives each tree its elevation.",
-        ),
+        p.helped(rasters.dtm(), _TERRAIN_HELP),
         p.optional(rasters.echo_ratio()),
         rasters.buildings(),
         surfaces.cell_size(),
@@ -32,23 +33,40 @@ def options() -> list[Parameter]:
     )
 
 
-def read(given: Arguments) -> s.Points | s.Heights:
-    if given.has("POINTS") == given.has("NDSM"):
+def dated_alternatives(prefix: str, date: str) -> list[Parameter]:
+    """For one of two surveys. `date` is 'earlier' or 'later'."""
+    heights = p.raster(f"{prefix}NDSM", f"{date.title()} canopy heights (nDSM)", rasters.NDSM_HELP)
+    files = points.files(f"{prefix}POINTS", f"{date.title()} point clouds")
+    return [p.optional(files), p.optional(heights)]
+
+
+def dated_options(prefix: str, date: str) -> list[Parameter]:
+    terrain = p.raster(f"{prefix}DTM", f"Terrain of the {date} survey (DTM)", _TERRAIN_HELP)
+    return p.advanced(
+        p.optional(terrain),
+        points.crs(f"{prefix}CRS", f"CRS of the {date} points"),
+        rasters.height_unit(f"{prefix}HEIGHT_UNIT", f"the {date} survey's"),
+    )
+
+
+def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
+    cloud, ndsm, dtm = (prefix + name for name in ("POINTS", "NDSM", "DTM"))
+    if given.has(cloud) == given.has(ndsm):
         raise ForestlineError(
-            "Give either point clouds (POINTS) or canopy heights (NDSM), not both."
+            f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
         )
-    if given.has("POINTS"):
+    if given.has(cloud):
         partner = "canopy heights (NDSM); the points give their own"
         _refuse(given, ("ECHO_RATIO", "BUILDINGS"), partner)
-        return points.read(given, "DTM")
-    _refuse(given, ("CRS",), "point clouds")
+        return points.read(given, dtm, prefix)
+    _refuse(given, (f"{prefix}CRS",), "point clouds")
     limited = given.has("EXTENT")
     return s.Heights(
-        ndsm=given.raster("NDSM"),
-        dtm=given.optional_raster("DTM"),
+        ndsm=given.raster(ndsm),
+        dtm=given.optional_raster(dtm),
         echo_ratio=given.optional_raster("ECHO_RATIO"),
         buildings=given.optional_raster("BUILDINGS"),
-        height_unit=rasters.read_height_unit(given),
+        height_unit=rasters.read_height_unit(given, prefix),
         no_data_is_open=rasters.read_no_data_is_open(given),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",

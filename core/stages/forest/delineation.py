@@ -56,15 +56,30 @@ def read_land(
 ) -> Land:
     check_layers(run, exclude, include)
     base = read_source(run, source, method.surfaces, region)
+    if not find_settlements:
+        method = replace(method, settlement_distance=0)
+    is_whole = region is None and source.extent is None
+    return land_of(run, base, method, exclude=exclude, include=include, must_overlap=is_whole)
+
+
+def land_of(
+    run: Run,
+    base: BaseRasters,
+    method: Method,
+    *,
+    exclude: LayerLike | None,
+    include: LayerLike | None,
+    must_overlap: bool,
+) -> Land:
     plants = plant_mask(run, base, method.vegetation)
     use = read_land_use(
         run,
         base.frame,
         buildings=base.buildings,
-        settlement_distance=method.settlement_distance if find_settlements else 0,
+        settlement_distance=method.settlement_distance,
         exclude=exclude,
         include=include,
-        must_overlap=region is None and source.extent is None,
+        must_overlap=must_overlap,
     )
     return Land(base, plants, use)
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, concatenate, select
 from ...geometry.morphology import beside
 from ...grid import Grid
-from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
+from ...io.vector_writer import POLYGONS, Batch, Fields, polygon_wkb
 from ...settings import PathLike
 from ...tiling import outlines
 from ...tiling.patches import Patches, with_patches
@@ -19,15 +19,18 @@ from ..run import Run
 
 FIELDS = {"patch_id": int, "area_m2": float, "area_ha": float, "at_edge": int}
 FIELDS_WITH_COVER = {**FIELDS, "cover": float}
+_CENTIMETRES = 100  # Sums of whole numbers do not depend on the tiles.
 
 
 def _members(
-    tile: Grid, raster: Raster, code: int, crown_cells: Raster | None
+    tile: Grid, raster: Raster, code: int, crown_cells: Raster | None, heights: Mapping[str, Raster]
 ) -> tuple[Array, Columns]:
     values = raster.read(tile.grow(1))
     measured = {"edge": beside(values == NO_DATA)}
     if crown_cells is not None:
         measured["crowns"] = crown_cells.read(tile) == 1
+    for name, metres in heights.items():
+        measured[name] = (np.nan_to_num(metres.read(tile)) * _CENTIMETRES).round().astype(np.int32)
     return values[1:-1, 1:-1] == code, measured
 
 
@@ -39,16 +42,23 @@ def _corners(tile: Grid, patches: Patches, raster: Raster, code: int) -> Columns
 
 
 def patch_batches(
-    run: Run, frame: Frame, raster: Raster, code: int = 1, crown_cells: Raster | None = None
+    run: Run,
+    frame: Frame,
+    raster: Raster,
+    code: int = 1,
+    crown_cells: Raster | None = None,
+    heights: Mapping[str, Raster] | None = None,
 ) -> Iterator[Batch]:
     """Yield the patches of one code with the FIELDS, but for their ids.
 
-    The canopy `cover` is empty without crown cells.
+    The canopy `cover` is empty without crown cells. Each of `heights` adds its mean.
     """
-    grid = frame.grid
-    measure = (_members, raster, code, crown_cells)
+    grid, heights = frame.grid, heights or {}
+    measure = (_members, raster, code, crown_cells, heights)
     found = with_patches(run, frame.area, measure, (_corners, raster, code))
-    table = found.gather("ids", "cells", "edge", *([] if crown_cells is None else ["crowns"]))
+    table = found.gather(
+        "ids", "cells", "edge", *heights, *([] if crown_cells is None else ["crowns"])
+    )
     ids, first = np.unique(table["ids"], return_index=True)
     traced = outlines.trace(found, lambda owners: (owners - 1) // grid.width + grid.row)
     for batch in run.track(traced, len(list(found.tile_rows()))):
@@ -56,6 +66,8 @@ def patch_batches(
         area = patches["cells"] * grid.cell_area
         columns = {"area_m2": area, "area_ha": area / HECTARE, "at_edge": patches["edge"] > 0}
         columns["cover"] = 100 * patches.get("crowns", np.nan) / patches["cells"]
+        for name in heights:
+            columns[name] = (patches[name] / patches["cells"] / _CENTIMETRES).round(2)
         yield polygon_wkb(batch.polygons, frame.crs), columns
 
 
@@ -66,19 +78,25 @@ def numbered(batches: Iterator[Batch], field: str) -> Iterator[Batch]:
         first += len(shapes)
 
 
-def write_patches(
-    run: Run, target: PathLike | None, frame: Frame, mask: Raster, crown_cells: Raster | None
+def write_and_keep(
+    run: Run, target: PathLike | None, frame: Frame, fields: Fields, batches: Iterator[Batch]
 ) -> Columns:
-    """Return the patches' fields, whether or not there is a target."""
+    """Return the polygons' fields, whether or not there is a target."""
     tables = []
 
-    def batches() -> Iterator[Batch]:
-        found = patch_batches(run, frame, mask, crown_cells=crown_cells)
-        for shapes, columns in numbered(found, "patch_id"):
+    def kept() -> Iterator[Batch]:
+        for shapes, columns in batches:
             tables.append(columns)
             yield shapes, columns
 
     if not target:
-        return concatenate(columns for _, columns in batches())
-    run.write_layer(target, frame.crs, POLYGONS, FIELDS_WITH_COVER, batches())
+        return concatenate(columns for _, columns in batches)
+    run.write_layer(target, frame.crs, POLYGONS, fields, kept())
     return concatenate(tables)
+
+
+def write_patches(
+    run: Run, target: PathLike | None, frame: Frame, mask: Raster, crown_cells: Raster | None
+) -> Columns:
+    batches = numbered(patch_batches(run, frame, mask, crown_cells=crown_cells), "patch_id")
+    return write_and_keep(run, target, frame, FIELDS_WITH_COVER, batches)

@@ -6,6 +6,7 @@ from ...io.crs import Crs
 from ...settings import Heights, Points, Surfaces
 from ...tiling.phases import Phase
 from ...tiling.region import Region
+from ..frame import Frame
 from ..inputs.extent import extent_in
 from ..inputs.point_files import list_survey
 from ..inputs.raster_frames import open_input, raster_frame
@@ -36,14 +37,21 @@ def read_source(
     """With a region, read little more than that land."""
     if isinstance(source, Points):
         return base_rasters(run, read_survey(run, source, region=region), settings)
+    return read_heights(run, source, heights_frame(run, source, region))
+
+
+def heights_frame(run: Run, source: Heights, region: Region | None = None) -> Frame:
     run.record(heights=source)
     run.phase(READING_RASTERS)
     extent = source.extent and extent_in(source, source_crs(run, source))
-    is_open = source.no_data_is_open
-    frame = raster_frame(run, source.ndsm, whole=is_open, extent=extent, region=region)
-    inputs = RasterInputs(run, frame, source.height_unit, no_data_is_open=is_open)
+    whole = source.no_data_is_open
+    return raster_frame(run, source.ndsm, whole=whole, extent=extent, region=region)
+
+
+def read_heights(run: Run, source: Heights, frame: Frame) -> BaseRasters:
+    inputs = RasterInputs(run, frame, source.height_unit, no_data_is_open=source.no_data_is_open)
     return BaseRasters(
-        inputs.frame,
+        frame,
         inputs.heights(source.ndsm),
         dtm=inputs.surface(source.dtm) if source.dtm else None,
         echo_ratio=inputs.echo_ratio(source.echo_ratio) if source.echo_ratio else None,

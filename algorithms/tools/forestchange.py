@@ -1,0 +1,111 @@
+from __future__ import annotations
+
+from ...core.change.classes import EVENTS, LEGEND
+from ...core.results import Result
+from .. import styles
+from ..arguments import Arguments
+from ..base import Group, Tool
+from ..parameters import definitions, execution, forest, method, points, rasters, source, surfaces
+from ..parameters import factories as p
+
+_LOSS_CLASSES = (
+    (0, 0.001, "No forest lost", "#f5f0e1"),
+    (0.001, 0.1, "Up to 0.1 ha lost", "#f7c9a8"),
+    (0.1, 1, "0.1 to 1 ha lost", "#e8744f"),
+    (1, 1e9, "Over 1 ha lost", "#c0182b"),
+)
+
+
+class ForestChange(Tool):
+    """Finds what was cleared, what grew in, and where the canopy opened between two surveys.
+
+    Give points or canopy heights for each date. They may differ in density, cell size, extent, CRS
+    and height datum. Both are mapped as by 'Delineate forest', on the grid of the coarser one.
+
+    Two maps of unchanged land differ wherever it is near a limit of the definition. So loss and
+    gain need a change in the canopy, and other differences get a class of their own. Land that
+    either survey lacks is no data.
+
+    LiDAR shows removed trees, not their cause or a change of land use.
+    """
+
+    title = "Forest change"
+    section = Group.ONE_STEP
+    numbers = {
+        "LOST_HA": "Forest lost (ha)",
+        "GAINED_HA": "Forest gained (ha)",
+        "DAMAGED_HA": "Canopy lost within forest (ha)",
+        "UNSURE_HA": "Verdict differs, canopy does not (ha)",
+        "UNSURE_NET_HA": "What that adds to the forest, on balance (ha)",
+        "FOREST_BEFORE_HA": "Earlier forest, on the land that both surveys hold (ha)",
+        "FOREST_AFTER_HA": "Later forest, on that land (ha)",
+        "OFFSET_M": "Horizontal offset between the surveys (m), if it can be measured",
+    }
+    looks = {
+        "CHANGE": styles.classes,
+        "OUTPUT": styles.categories("code", {int(code): LEGEND[code] for code in EVENTS}),
+        "ZONE_CHANGE": styles.graded("lost_ha", _LOSS_CLASSES),
+    }
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            *source.dated_alternatives("BEFORE_", "earlier"),
+            *source.dated_alternatives("AFTER_", "later"),
+            definitions.definition(),
+            p.optional(
+                p.features("ZONES", "Stands or parcels", [p.POLYGON], "For 'Change by zone'.")
+            ),
+            *p.advanced(forest.exclude(), forest.include()),
+            *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
+            *definitions.own_definition(),
+            *method.options(),
+            *source.dated_options("BEFORE_", "earlier"),
+            *source.dated_options("AFTER_", "later"),
+            *p.advanced(surfaces.cell_size(), forest.threshold(), *surfaces.options()),
+            points.extent(),
+            points.ignore_classes(),
+            rasters.no_data_is_open(),
+            *execution.options(),
+            p.optional(
+                p.raster_output(
+                    "CHANGE",
+                    "Change",
+                    "0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4 canopy lost "
+                    "within forest, 5 verdict differs but canopy does not.",
+                )
+            ),
+            p.optional(
+                p.vector_output(
+                    "OUTPUT",
+                    "Events",
+                    p.POLYGON,
+                    "One polygon each: event_id, code, class (lost, gained or damaged), area_m2, "
+                    "area_ha, the mean heights h_before and h_after, and at_edge.",
+                )
+            ),
+            p.on_request(
+                p.vector_output(
+                    "ZONE_CHANGE",
+                    "Change by zone",
+                    p.POLYGON,
+                    "Adds never_ha, stable_ha, lost_ha, gained_ha, damaged_ha, unsure_ha and "
+                    "nodata_ha to the zones.",
+                )
+            ),
+            p.report_output("Both dates, the balance of forest area, and the largest events."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.change import forest_change
+
+        return forest_change(
+            source.read(given, "BEFORE_"),
+            source.read(given, "AFTER_"),
+            definitions.read(given),
+            zones=given.optional_layer("ZONES"),
+            exclude=given.optional_layer("EXCLUDE"),
+            include=given.optional_layer("INCLUDE"),
+            method=method.read(given),
+            execution=execution.read(given, with_origin=True),
+            **given.outputs("CHANGE", "OUTPUT", "ZONE_CHANGE", "REPORT"),
+        )

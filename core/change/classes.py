@@ -1,0 +1,71 @@
+"""Which differences between two forest maps are a change in the canopy."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..arrays import Array, Columns
+from ..geometry.morphology import dilate, erode, maximum, square
+
+
+class Change(IntEnum):
+    NEVER = 0
+    STABLE = 1
+    LOST = 2
+    GAINED = 3
+    DAMAGED = 4
+    UNSURE = 5
+
+
+LEGEND = {
+    int(Change.NEVER): ("Never forest", "#f5f0e1"),
+    int(Change.STABLE): ("Forest at both dates", "#8fbf9a"),
+    int(Change.LOST): ("Forest lost", "#c0182b"),
+    int(Change.GAINED): ("Forest gained", "#1f5fc4"),
+    int(Change.DAMAGED): ("Canopy lost within forest", "#f29a1f"),
+    int(Change.UNSURE): ("Verdict differs, canopy does not", "#b9a6cf"),
+}
+EVENTS = {Change.LOST: "lost", Change.GAINED: "gained", Change.DAMAGED: "damaged"}
+
+LEAST_DROP = 2.0  # Metres.
+LEAST_OPENING = 20.0  # Square metres.
+CLEARLY_LOWER = 1.5  # Metres.
+EXPLAINING_SHARE = 0.25
+HALO = 3  # Cells.
+
+
+def _highest_around(heights: Array, side: int) -> Array:
+    return maximum(np.where(np.isnan(heights), -np.inf, heights), square(side))
+
+
+def fallen_canopy(crown_cells: Array, heights: Array, other_heights: Array) -> Array:
+    """Mark the crown cells that are gone at the other date.
+
+    Looking at the highest neighbour forgives a sparser survey and an offset of one cell.
+    """
+    halved = crown_cells & (other_heights < heights / 2)
+    highest = _highest_around(other_heights, 3)
+    seeds = halved & (highest < heights / 2) & (highest <= heights - LEAST_DROP)
+    broad_seeds = dilate(erode(seeds, square(2)), square(2))
+    fallen: Array = dilate(broad_seeds, square(3)) & halved
+    return fallen
+
+
+def clearly_lower(crown_cells: Array, heights: Array, other_heights: Array) -> Array:
+    """Mark the crown cells around which the tops are lower at the other date."""
+    lower = _highest_around(other_heights, 5) <= heights - CLEARLY_LOWER
+    return crown_cells & lower & ~np.isnan(other_heights)
+
+
+def is_explained(sums: Columns) -> Array:
+    """Take patches that are forest at one date only, and tell where the canopy accounts for that.
+
+    `sums` counts their `crowns`, and of those the `fallen`, the `lower`, and the `remnant` that
+    still stands but is under the minimum area.
+    """
+    in_question = sums["crowns"] - sums["remnant"]
+    cleared = (sums["fallen"] > 0) & (sums["fallen"] >= EXPLAINING_SHARE * in_question)
+    explained: Array = cleared | (2 * sums["lower"] > sums["crowns"])
+    return explained

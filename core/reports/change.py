@@ -1,0 +1,110 @@
+"""The report of what changed between two surveys."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Columns
+from ..change.classes import LEGEND, Change
+from ..definitions import Definition
+from ..stages.change.comparison import Changes
+from ..stages.change.dates import TwoDates
+from ..stages.forest.masks import FOREST_BANDS, ForestMask
+from ..stages.run import Run
+from .evidence import evidence_sections, flight_dates
+from .forest import definition_table
+from .maps import draw_map
+from .markup import Markup, headline, number, page, paragraph, section, table, tag
+
+_LISTED_EVENTS = 20
+_DECIMALS = 4  # A square metre, so that the printed balance adds up.
+_DATES = ("Earlier", "Later")
+_CAVEAT = (
+    "LiDAR shows that trees were removed. It does not show the cause, or a change of land use: a "
+    "clear-cut that will be replanted, a storm and a conversion to farmland look alike."
+)
+_UNSURE = (
+    "Where the verdict differs but the canopy does not, the land is near a limit of the "
+    "definition, and the two surveys fall on either side of it. That is neither loss nor gain."
+)
+
+
+def change_report(run: Run, dates: TwoDates, definition: Definition, events: Columns) -> str:
+    changes = dates.changes
+    figures = {
+        LEGEND[change][0].lower(): number(changes.frame.hectares(changes.counts[change]), 2, "ha")
+        for change in (Change.LOST, Change.GAINED, Change.DAMAGED, Change.UNSURE)
+    }
+    later_heights = dates.states[1].heights
+    sections = [
+        headline(figures),
+        paragraph(_CAVEAT),
+        section("Change", draw_map(run, changes.frame, changes.classes, LEGEND, later_heights)),
+        section("Balance of forest area", _balance(changes), paragraph(_UNSURE)),
+        section("The two dates", _side_by_side(run, dates), _surveys(dates), _offset(dates)),
+        section("Largest events", _largest(events)),
+        section("Definition", paragraph(definition.title), definition_table(definition)),
+    ]
+    return page("Forest change", sections, run.warnings, run.metadata, evidence_sections(run))
+
+
+def _balance(changes: Changes) -> Markup:
+    cells = {
+        "Forest at the earlier date": changes.before.sum(),
+        "Lost": -changes.counts[Change.LOST],
+        "Gained": changes.counts[Change.GAINED],
+        "No longer forest, canopy unchanged": -changes.before[Change.UNSURE],
+        "Now forest, canopy unchanged": changes.after[Change.UNSURE],
+        "Forest at the later date": changes.after.sum(),
+    }
+    rows = [(name, number(changes.frame.hectares(n), _DECIMALS)) for name, n in cells.items()]
+    return table(("On the land that both surveys hold", "ha"), rows)
+
+
+def _side_by_side(run: Run, dates: TwoDates) -> Markup:
+    frame, legend = dates.changes.frame, FOREST_BANDS.legend or {}
+    maps = (
+        tag("div", tag("h3", name), draw_map(run, frame, ForestMask(s.reasons), legend, s.heights))
+        for name, s in zip(_DATES, dates.states)
+    )
+    return tag("div", *maps, class_="pair")
+
+
+def _surveys(dates: TwoDates) -> Markup:
+    flights = dates.flights
+    densities = (number(f.density, 2, "returns/m²") if f.density else "a raster" for f in flights)
+    rows = [
+        ("Data", *(flight.frame.source for flight in flights)),
+        ("Density", *densities),
+        ("Flown", *(flight_dates(flight.dates) for flight in flights)),
+        ("CRS", *(flight.frame.crs.name for flight in flights)),
+        ("Own cell size", *(f"{flight.frame.grid.cell:g} m" for flight in flights)),
+    ]
+    return table(("", *_DATES), rows, numeric=False)
+
+
+def _offset(dates: TwoDates) -> Markup:
+    cells = f"Both were mapped on cells of {dates.changes.frame.grid.cell:g} m."
+    if dates.offset is None:
+        return paragraph(f"{cells} Their offset could not be measured.")
+    east, north = dates.offset
+    return paragraph(
+        f"{cells} The later canopy lies {east:+.1f} m east and {north:+.1f} m north of the earlier "
+        "one. That offset was not corrected."
+    )
+
+
+def _largest(events: Columns) -> Markup:
+    if not events:
+        return paragraph("None.")
+    rows = [
+        (
+            events["event_id"][row],
+            LEGEND[events["code"][row]][0],
+            number(events["area_m2"][row], 0),
+            number(events["h_before"][row], 1),
+            number(events["h_after"][row], 1),
+        )
+        for row in np.argsort(-events["area_m2"], kind="stable")[:_LISTED_EVENTS]
+    ]
+    return table(("Event", "Class", "Area (m²)", "Mean height before (m)", "After (m)"), rows)

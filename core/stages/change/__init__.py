@@ -1,0 +1,1 @@
+"""Two surveys on one grid, and what changed between them."""

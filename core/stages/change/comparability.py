@@ -1,0 +1,86 @@
+"""What could fake a change: an offset between the surveys, their order, and their seasons."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Columns
+from ...change import offset
+from ...change.seasons import season
+from ...grid import Grid
+from ...io.crs import Crs, transform
+from ...tiling.area import Area
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..run import Run
+from .surveys import Flight
+
+_SAMPLES, _SAMPLE_CELLS = 48, 256
+_LEAST_REACH = 3  # Cells.
+_UNKNOWN_LATITUDE = 45.0
+
+
+class Offset(NamedTuple):
+    """Metres by which the later canopy lies from the earlier one."""
+
+    east: float
+    north: float
+
+    @property
+    def length(self) -> float:
+        return round(math.hypot(*self), 2)
+
+
+def _correlate(tile: Grid, before: Raster, after: Raster) -> Columns:
+    reach = max(tile.cells(offset.REACH), _LEAST_REACH)
+    return offset.correlate(before.read(tile), after.read(tile), reach)
+
+
+def measure_offset(run: Run, area: Area, before: Raster, after: Raster) -> Offset | None:
+    grid, keys = area.grid, area.tile_keys(_SAMPLE_CELLS)
+    samples = [grid.tile(key, _SAMPLE_CELLS) for key in keys[:: -(-len(keys) // _SAMPLES)]]
+    sums = run.tiles(_correlate, Area.of(grid, samples), before, after, size=_SAMPLE_CELLS)
+    shift = offset.best_shift(sums.total("products"), sums.total("energies"))
+    if shift is None:
+        run.warn(
+            "The offset between the surveys could not be measured: their canopies match at no "
+            f"shift of up to {offset.REACH:g} m. Check their positions before you trust a change."
+        )
+        return None
+    found = Offset(*(round(cells * grid.cell, 2) + 0.0 for cells in shift))
+    text = (
+        f"The later survey lies {found.length:.1f} m from the earlier one "
+        f"({found.east:+.1f} m east, {found.north:+.1f} m north)."
+    )
+    if found.length > grid.cell:
+        run.warn(f"{text} Over one cell, that can fake change along edges. Check the CRS of both.")
+    else:
+        run.info(text)
+    return found
+
+
+def _latitude(frame: Frame) -> float:
+    if not frame.crs.wkt:
+        return _UNKNOWN_LATITUDE
+    x, y = np.array(frame.grid.bounds[:2])[:, None] / frame.crs.unit
+    latitude = float(transform(x, y, frame.crs, Crs.chosen("EPSG:4326"))[1][0])
+    return latitude if abs(latitude) <= 90 else _UNKNOWN_LATITUDE
+
+
+def check_dates(run: Run, frame: Frame, before: Flight, after: Flight) -> None:
+    if not (before.dates and after.dates):
+        return
+    if min(before.dates) > max(after.dates):
+        run.warn(
+            f"The surveys seem to be swapped: the one given as earlier was flown from "
+            f"{min(before.dates)}, and the other until {max(after.dates)}. Loss then shows as gain."
+        )
+    earlier, later = (season(flight.dates, _latitude(frame)) for flight in (before, after))
+    if earlier and later and earlier != later:
+        run.warn(
+            f"By their dates, the earlier survey is {earlier} and the later one {later}. Bare "
+            "broadleaves and larches look lower and thinner, which can fake change."
+        )

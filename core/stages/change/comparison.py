@@ -1,0 +1,125 @@
+"""The class of change of every cell that both surveys hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import NO_DATA, Array, Columns
+from ...change import classes
+from ...change.classes import Change
+from ...forest.reasons import Reason, is_forest
+from ...grid import Grid
+from ...io.raster_writer import Bands
+from ...tiling.area import Area
+from ...tiling.patches import Patches, with_patches
+from ...tiling.phases import Phase
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..run import Run
+
+COMPARING = Phase("Comparing the dates", cost=12)
+CHANGE_BANDS = Bands(["Change"], legend=classes.LEGEND)
+
+
+@dataclass(frozen=True)
+class State:
+    """The forest at one date."""
+
+    heights: Raster
+    crown_cells: Raster
+    reasons: Raster
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`counts` has the cells of each class; `before` and `after` only those that are forest."""
+
+    frame: Frame
+    classes: Raster
+    counts: Array
+    before: Array
+    after: Array
+
+    @property
+    def figures(self) -> dict[str, float]:
+        cells = {
+            "LOST_HA": self.counts[Change.LOST],
+            "GAINED_HA": self.counts[Change.GAINED],
+            "DAMAGED_HA": self.counts[Change.DAMAGED],
+            "UNSURE_HA": self.counts[Change.UNSURE],
+            "UNSURE_NET_HA": self.after[Change.UNSURE] - self.before[Change.UNSURE],
+            "FOREST_BEFORE_HA": self.before.sum(),
+            "FOREST_AFTER_HA": self.after.sum(),
+        }
+        return {name: self.frame.hectares(count) for name, count in cells.items()}
+
+
+def _canopies(window: Grid, state: State, other: State) -> tuple[Array, Array, Array]:
+    crowns = state.crown_cells.read(window) == 1
+    return crowns, state.heights.read(window), other.heights.read(window)
+
+
+def _fallen_cells(tile: Grid, state: State, other: State) -> tuple[Array, Columns]:
+    window = tile.grow(classes.HALO)
+    return classes.fallen_canopy(*_canopies(window, state, other))[window.slices(tile)], {}
+
+
+def _large_openings(tile: Grid, patches: Patches) -> Columns:
+    return {"cells": patches.cells_of(patches.cells * tile.cell_area >= classes.LEAST_OPENING)}
+
+
+def _forest_only_at(
+    tile: Grid, state: State, other: State, fallen: Raster
+) -> tuple[Array, Columns]:
+    reasons, window = other.reasons.read(tile), tile.grow(classes.HALO)
+    only_here = is_forest(state.reasons.read(tile)) & ~is_forest(reasons) & (reasons != NO_DATA)
+    crowns, gone = state.crown_cells.read(tile) == 1, fallen.read(tile)
+    return only_here, {
+        "crowns": crowns,
+        "fallen": gone,
+        "lower": classes.clearly_lower(*_canopies(window, state, other))[window.slices(tile)],
+        "remnant": crowns & ~gone & (reasons == int(Reason.SMALL_AREA)),
+    }
+
+
+def _explained_patches(tile: Grid, patches: Patches) -> Columns:
+    large = patches.cells * tile.cell_area >= classes.LEAST_OPENING
+    cleared = patches.sums["fallen"] > 0
+    return {"cells": patches.cells_of(classes.is_explained(patches.sums) & (large | cleared))}
+
+
+def _losses(run: Run, area: Area, state: State, other: State) -> tuple[Raster, Raster]:
+    """Return the canopy, and the forest, that the other date lacks."""
+    canopy = with_patches(run, area, (_fallen_cells, state, other), (_large_openings,))
+    measure = (_forest_only_at, state, other, canopy.flags("cells"))
+    forest = with_patches(run, area, measure, (_explained_patches,))
+    return canopy.flags("cells"), forest.flags("cells")
+
+
+def _classify(
+    tile: Grid, before: Raster, after: Raster, fallen: Raster, lost: Raster, gained: Raster
+) -> Columns:
+    earlier, later = before.read(tile), after.read(tile)
+    was, stays = is_forest(earlier), is_forest(later)
+    rules = {
+        NO_DATA: (earlier == NO_DATA) | (later == NO_DATA),
+        int(Change.LOST): lost.read(tile),
+        int(Change.GAINED): gained.read(tile),
+        int(Change.UNSURE): was != stays,
+        int(Change.DAMAGED): was & fallen.read(tile),
+        int(Change.STABLE): was,
+    }
+    codes = np.select(list(rules.values()), list(rules), int(Change.NEVER)).astype(np.uint8)
+    counted = {"counts": codes.ravel(), "before": codes[was], "after": codes[stays]}
+    counts = {name: np.bincount(own, minlength=256)[: len(Change)] for name, own in counted.items()}
+    return {"classes": codes, **counts}
+
+
+def compare(run: Run, frame: Frame, before: State, after: State) -> Changes:
+    fallen, lost = _losses(run, frame.area, before, after)
+    _, gained = _losses(run, frame.area, after, before)
+    tiles = run.tiles(_classify, frame.area, before.reasons, after.reasons, fallen, lost, gained)
+    counts = (tiles.total(name) for name in ("counts", "before", "after"))
+    return Changes(frame, tiles.mask("classes"), *counts)

@@ -1,0 +1,130 @@
+"""Two surveys of any kind, brought onto the grid of the coarser one."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import ForestlineError, file_error
+from ...grid import Grid
+from ...io.crs import Crs, transform
+from ...settings import Heights, Points, Surfaces
+from ...tiling.area import Area
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.raster_frames import IMPORT_TILE
+from ..inputs.survey import Survey, read_survey
+from ..run import Run
+from ..surfaces.base_rasters import BaseRasters, base_rasters
+from ..surfaces.source import heights_frame, read_heights
+
+_MARGIN = 300.0  # Metres of a resampled survey that are mapped beyond the other one.
+_OUTLINE_POINTS = 21
+
+
+@dataclass(frozen=True)
+class Flight:
+    """One date's data, and the `frame` that it would be mapped on alone."""
+
+    data: Survey | Heights
+    frame: Frame
+    dates: frozenset[datetime.date]
+
+    @property
+    def density(self) -> float | None:
+        return self.data.density if isinstance(self.data, Survey) else None
+
+
+def open_flight(run: Run, source: Points | Heights, settings: Surfaces) -> Flight:
+    if isinstance(source, Heights):
+        return Flight(source, heights_frame(run, source), frozenset())
+    other_dates, run.evidence.dates = run.evidence.dates, set()
+    survey = read_survey(run, source)
+    dates = frozenset(run.evidence.dates)
+    run.evidence.dates |= other_dates
+    area = survey.area(settings.cell_size or survey.cell_size)
+    return Flight(survey, Frame(area, survey.delivery.crs, survey.delivery.name), dates)
+
+
+def leading_frame(before: Flight, after: Flight) -> Frame:
+    """Choose the coarser grid, and the same one if the dates are exchanged."""
+
+    def rank(flight: Flight) -> tuple[object, ...]:
+        grid, crs = flight.frame.grid, flight.frame.crs
+        return grid.cell, isinstance(flight.data, Heights), crs.wkt, crs.unit, grid.x0, grid.y0
+
+    other, lead = (flight.frame for flight in sorted((before, after), key=rank))
+    if not lead.grid.clip(_window_of(other, lead)).size:
+        raise not_overlapping(before, after)
+    return lead if lead.crs.wkt else replace(lead, crs=replace(lead.crs, wkt=other.crs.wkt))
+
+
+def not_overlapping(before: Flight, after: Flight) -> ForestlineError:
+    return file_error(
+        after.frame.source,
+        f"it does not overlap {before.frame.source}",
+        "Choose two surveys of the same land, and check that each has the right CRS",
+    )
+
+
+def _moved(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
+    """Take and return metres."""
+    x, y = transform(x / source.unit, y / source.unit, source, target)
+    return x * target.unit, y * target.unit
+
+
+def _window_of(frame: Frame, lead: Frame) -> Grid:
+    """Return the window of the leading lattice that holds a frame."""
+    west, south, east, north = frame.grid.bounds
+    x, y = np.meshgrid(*np.linspace((west, south), (east, north), _OUTLINE_POINTS).T)
+    x, y = _moved(x, y, frame.crs, lead.crs)
+    if not np.isfinite(x + y).all():
+        return lead.grid.window(0, 0, 0, 0)
+    return lead.grid.around((x.min(), y.min(), x.max(), y.max()))
+
+
+def _shares_lattice(frame: Frame, lead: Frame) -> bool:
+    own, other = ((f.grid.cell, f.grid.x0, f.grid.y0, f.crs.unit) for f in (frame, lead))
+    return own == other and frame.crs.agrees_with(lead.crs)
+
+
+def _frame_on(frame: Frame, lead: Frame) -> Frame:
+    around = lead.area.grow(lead.grid.cells(_MARGIN))
+    return replace(lead, area=Area(around.grid.clip(_window_of(frame, lead)), around.boxes))
+
+
+def _nearest_cells(tile: Grid, crs: Crs, frame: Frame, rasters: dict[str, Raster]) -> Columns:
+    x, y = _moved(*tile.centres(*np.indices(tile.shape)), crs, frame.crs)
+    window = frame.grid.around((x.min(), y.min(), x.max(), y.max()))
+    rows, cols = window.locate(x, y)
+    return {name: raster.read(window)[rows, cols] for name, raster in rasters.items()}
+
+
+def _resampled(run: Run, base: BaseRasters, frame: Frame) -> BaseRasters:
+    """Interpolating would lower the tops and blur the edges of the canopy."""
+    run.warn(f"{base.frame.source} was resampled to the grid of {frame.source}.")
+    rasters = {name: getattr(base, name) for name in ("ndsm", "dtm", "echo_ratio", "buildings")}
+    tiles = run.tiles(_nearest_cells, frame.area, frame.crs, base.frame, rasters, size=IMPORT_TILE)
+    return BaseRasters(
+        frame,
+        tiles.floats("ndsm"),
+        dtm=tiles.floats("dtm"),
+        echo_ratio=tiles.floats("echo_ratio"),
+        buildings=tiles.mask("buildings"),
+    )
+
+
+def rasters_on(run: Run, flight: Flight, lead: Frame, settings: Surfaces) -> BaseRasters:
+    """Return the base rasters on the leading lattice, over the flight's own land."""
+    if isinstance(flight.data, Heights):
+        fits = _shares_lattice(flight.frame, lead)
+        return read_heights(
+            run, flight.data, flight.frame if fits else _frame_on(flight.frame, lead)
+        )
+    base = base_rasters(run, flight.data, replace(settings, cell_size=lead.grid.cell))
+    if _shares_lattice(base.frame, lead):
+        return base
+    return _resampled(run, base, _frame_on(base.frame, lead))

@@ -1,0 +1,64 @@
+"""What was cleared, what grew in, and where the canopy opened."""
+
+from __future__ import annotations
+
+from ..definitions import DEFAULT, Definition, resolved
+from ..errors import ForestlineError
+from ..reports.change import change_report
+from ..results import Result
+from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
+from ..stages.change.comparison import CHANGE_BANDS
+from ..stages.change.dates import map_both, phases
+from ..stages.change.layers import hectares_by_zone, write_events
+from ..stages.inputs.vectors import open_layer
+from ..stages.run import WRITING, running
+
+
+def forest_change(
+    before: Points | Heights,
+    after: Points | Heights,
+    definition: Definition | str = DEFAULT,
+    *,
+    change: PathLike | None = None,
+    output: PathLike | None = None,
+    zones: LayerLike | None = None,
+    zone_change: PathLike | None = None,
+    report: PathLike | None = None,
+    exclude: LayerLike | None = None,
+    include: LayerLike | None = None,
+    method: Method = Method(),
+    execution: Execution | None = None,
+) -> Result:
+    """Map the forest at two dates, and tell a change in the canopy from a changed verdict.
+
+    Figures: LOST_HA, GAINED_HA, DAMAGED_HA, UNSURE_HA, UNSURE_NET_HA, FOREST_BEFORE_HA and
+    FOREST_AFTER_HA, on the land that both surveys hold; and OFFSET_M, if it can be measured.
+    """
+    rules = resolved(definition)
+    if zone_change and not zones:
+        raise ForestlineError("ZONE_CHANGE needs polygons. Choose ZONES, or skip that output.")
+    with running(
+        "forestchange", execution, rasters=[change], vectors=[output, zone_change], others=[report]
+    ) as run:
+        if zones and not zone_change:
+            run.warn("ZONES has no effect unless the output ZONE_CHANGE is chosen.")
+        run.record(before=before, after=after, definition=rules, method=method)
+        run.record(zones=zones, exclude=exclude, include=include)
+        run.plan(*phases(before, after), WRITING)
+        run.evidence.wanted = bool(report)
+        zone_file = open_layer(run, zones) if zones else None
+        dates = map_both(run, (before, after), rules, method, exclude=exclude, include=include)
+        changes = dates.changes
+        run.figures |= changes.figures
+        if dates.offset is not None:
+            run.figures["OFFSET_M"] = dates.offset.length
+
+        run.phase(WRITING)
+        run.write_raster(change, changes.frame, CHANGE_BANDS, changes.classes)
+        events = write_events(run, output, dates) if output or report else {}
+        if zone_file is not None and zone_change:
+            hectares = hectares_by_zone(run, zone_file, changes)
+            run.extend_layer(zone_change, zone_file, dict.fromkeys(hectares, float), hectares)
+        if report:
+            run.write_text(report, change_report(run, dates, rules, events))
+    return run.result
