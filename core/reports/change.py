@@ -87,10 +87,8 @@ def _offset(dates: TwoDates) -> Markup:
     cells = f"Both were mapped on cells of {dates.changes.frame.grid.cell:g} m."
     if dates.offset is None:
         return paragraph(f"{cells} Their offset could not be measured.")
-    east, north = dates.offset
     return paragraph(
-        f"{cells} The later canopy lies {east:+.1f} m east and {north:+.1f} m north of the earlier "
-        "one. That offset was not corrected."
+        f"{cells} The later canopy is offset by {dates.offset}. That was not corrected."
     )
 
 

@@ -33,6 +33,10 @@ class Offset(NamedTuple):
     def length(self) -> float:
         return round(math.hypot(*self), 2)
 
+    def __str__(self) -> str:
+        east, north = (round(metres, 1) + 0.0 for metres in self)
+        return f"{east:+.1f} m east, {north:+.1f} m north"
+
 
 def _correlate(tile: Grid, before: Raster, after: Raster) -> Columns:
     reach = max(tile.cells(offset.REACH), _LEAST_REACH)
@@ -50,11 +54,8 @@ def measure_offset(run: Run, area: Area, before: Raster, after: Raster) -> Offse
             f"shift of up to {offset.REACH:g} m. Check their positions before you trust a change."
         )
         return None
-    found = Offset(*(round(cells * grid.cell, 2) + 0.0 for cells in shift))
-    text = (
-        f"The later survey lies {found.length:.1f} m from the earlier one "
-        f"({found.east:+.1f} m east, {found.north:+.1f} m north)."
-    )
+    found = Offset(*(cells * grid.cell for cells in shift))
+    text = f"The later survey lies {found.length:.1f} m from the earlier one ({found})."
     if found.length > grid.cell:
         run.warn(f"{text} Over one cell, that can fake change along edges. Check the CRS of both.")
     else:
