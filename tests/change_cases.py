@@ -54,14 +54,15 @@ def cell_centres(path):
     return west + cols * cell, north - rows * cell
 
 
-def clearings_in(canopy_path, least_height, areas):
-    """Place circles apart, each where it holds the most canopy. The smallest are single crowns."""
+def clearings_in(canopy_path, forest_path, areas):
+    """Place circles apart, each where it holds the most forest canopy. The smallest are crowns."""
     heights, (x, y) = np.nan_to_num(read_raster(canopy_path)), cell_centres(canopy_path)
+    heights = heights * (heights > 2) * (read_raster(forest_path) == 1)
     cell, circles = x[0, 1] - x[0, 0], []
     for area in areas:
         radius = np.sqrt(area / np.pi)
         side = 2 * round(radius / cell) + 1
-        score = ndimage.uniform_filter(heights * (heights > least_height), side, mode="constant")
+        score = ndimage.uniform_filter(heights, side, mode="constant")
         if circles:
             score[in_circles(x, y, [(a, b, r + radius + 15) for a, b, r in circles]) > 0] = 0
         best = np.unravel_index(score.argmax(), score.shape)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from enum import IntEnum
 
 import numpy as np
 
 from ..arrays import Array, Columns
-from ..geometry.morphology import dilate, erode, maximum, square
+from ..geometry.morphology import closing, dilate, disc, erode, maximum, square
 
 
 class Change(IntEnum):
@@ -34,6 +35,7 @@ LEAST_OPENING = 20.0  # Square metres.
 CLEARLY_LOWER = 1.5  # Metres.
 EXPLAINING_SHARE = 0.25
 HALO = 3  # Cells.
+CLEARING_RADIUS = 17.5  # Metres: that of the largest circle in which cover is measured.
 
 
 def _highest_around(heights: Array, side: int) -> Array:
@@ -45,9 +47,10 @@ def fallen_canopy(crown_cells: Array, heights: Array, other_heights: Array) -> A
 
     Looking at the highest neighbour forgives a sparser survey and an offset of one cell.
     """
-    halved = crown_cells & (other_heights < heights / 2)
     highest = _highest_around(other_heights, 3)
-    seeds = halved & (highest < heights / 2) & (highest <= heights - LEAST_DROP)
+    halved = other_heights < heights / 2
+    seeds = crown_cells & halved & (highest < heights / 2) & (highest <= heights - LEAST_DROP)
+    halved &= crown_cells | (other_heights <= heights - LEAST_DROP)
     broad_seeds = dilate(erode(seeds, square(2)), square(2))
     fallen: Array = dilate(broad_seeds, square(3)) & halved
     return fallen
@@ -69,3 +72,22 @@ def is_explained(sums: Columns) -> Array:
     cleared = (sums["fallen"] > 0) & (sums["fallen"] >= EXPLAINING_SHARE * in_question)
     explained: Array = cleared | (2 * sums["lower"] > sums["crowns"])
     return explained
+
+
+def clearing_halo(cell: float) -> int:
+    return 2 * math.ceil(CLEARING_RADIUS / cell) + 2
+
+
+def clearings(fallen: Array, cell: float) -> Array:
+    """Mark the fallen canopy, and the land and single trees between its parts."""
+    return closing(fallen, np.ones(fallen.shape, bool), disc(CLEARING_RADIUS / cell))
+
+
+def still_stands(sums: Columns, cell_area: float) -> Array:
+    """Take the pieces of explained patches that lie beside the clearing, and tell which keep trees.
+
+    `sums` counts their `crowns`, and of those the `standing`: neither lower nor a remnant.
+    """
+    standing = sums["standing"]
+    stands: Array = (standing * cell_area >= LEAST_OPENING) & (2 * standing >= sums["crowns"])
+    return stands

@@ -7,6 +7,7 @@ import shutil
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -44,6 +45,7 @@ class Runner:
     def __init__(self, execution: Execution) -> None:
         self.execution, self.feedback = execution, execution.feedback
         self.warnings: list[str] = []
+        self._reworded: Callable[[str], str] = str
         self._phases = Phases()
         self._numbers = itertools.count()
         self._resumable = execution.work_folder is not None
@@ -78,7 +80,21 @@ class Runner:
     def info(self, message: str) -> None:
         self.feedback.info(message)
 
+    @contextmanager
+    def rewording(self, reworded: Callable[[str], str]) -> Iterator[None]:
+        """Pass the block's warnings and errors through a function."""
+        self._reworded = reworded
+        try:
+            yield
+        except ForestlineError as error:
+            if not isinstance(error, Cancelled):
+                error.args = (reworded(str(error)),)
+            raise
+        finally:
+            self._reworded = str
+
     def warn(self, message: str) -> None:
+        message = self._reworded(message)
         if message not in self.warnings:
             self.warnings.append(message)
             self.feedback.warn(message)

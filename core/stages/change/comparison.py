@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -70,32 +71,61 @@ def _large_openings(tile: Grid, patches: Patches) -> Columns:
     return {"cells": patches.cells_of(patches.cells * tile.cell_area >= classes.LEAST_OPENING)}
 
 
-def _forest_only_at(
-    tile: Grid, state: State, other: State, fallen: Raster
-) -> tuple[Array, Columns]:
-    reasons, window = other.reasons.read(tile), tile.grow(classes.HALO)
-    only_here = is_forest(state.reasons.read(tile)) & ~is_forest(reasons) & (reasons != NO_DATA)
+def _crown_fates(tile: Grid, state: State, other: State, fallen: Raster) -> Columns:
+    window = tile.grow(classes.HALO)
     crowns, gone = state.crown_cells.read(tile) == 1, fallen.read(tile)
-    return only_here, {
+    return {
         "crowns": crowns,
         "fallen": gone,
         "lower": classes.clearly_lower(*_canopies(window, state, other))[window.slices(tile)],
-        "remnant": crowns & ~gone & (reasons == int(Reason.SMALL_AREA)),
+        "remnant": crowns & ~gone & (other.reasons.read(tile) == int(Reason.SMALL_AREA)),
     }
 
 
-def _explained_patches(tile: Grid, patches: Patches) -> Columns:
+def _forest_only_at(
+    tile: Grid, state: State, other: State, fallen: Raster
+) -> tuple[Array, Columns]:
+    reasons = other.reasons.read(tile)
+    only_here = is_forest(state.reasons.read(tile)) & ~is_forest(reasons) & (reasons != NO_DATA)
+    return only_here, _crown_fates(tile, state, other, fallen)
+
+
+def _explained_patches(tile: Grid, patches: Patches, fallen: Raster) -> Columns:
     large = patches.cells * tile.cell_area >= classes.LEAST_OPENING
     cleared = patches.sums["fallen"] > 0
-    return {"cells": patches.cells_of(classes.is_explained(patches.sums) & (large | cleared))}
+    explained = patches.cells_of(classes.is_explained(patches.sums) & (large | cleared))
+    # Fallen canopy is lost even where a long standing strip outweighs it.
+    return {"cells": explained | (patches.cells_of(cleared) & fallen.read(tile))}
+
+
+def _beside_clearings(
+    tile: Grid, explained: Raster, state: State, other: State, fallen: Raster
+) -> tuple[Array, Columns]:
+    beside = explained.read(tile)
+    if not beside.any():
+        return beside, {"crowns": beside, "standing": beside}
+    window = tile.grow(classes.clearing_halo(tile.cell))
+    beside &= ~classes.clearings(fallen.read(window), tile.cell)[window.slices(tile)]
+    fates = _crown_fates(tile, state, other, fallen)
+    standing = fates["crowns"] & ~fates["lower"] & ~fates["remnant"]
+    return beside, {"crowns": fates["crowns"], "standing": standing}
+
+
+def _without_standing(tile: Grid, pieces: Patches, explained: Raster) -> Columns:
+    standing = pieces.cells_of(classes.still_stands(pieces.sums, tile.cell_area))
+    return {"cells": explained.read(tile) & ~standing}
 
 
 def _losses(run: Run, area: Area, state: State, other: State) -> tuple[Raster, Raster]:
     """Return the canopy, and the forest, that the other date lacks."""
-    canopy = with_patches(run, area, (_fallen_cells, state, other), (_large_openings,))
-    measure = (_forest_only_at, state, other, canopy.flags("cells"))
-    forest = with_patches(run, area, measure, (_explained_patches,))
-    return canopy.flags("cells"), forest.flags("cells")
+
+    def cells(measure: tuple[Any, ...], *job: Any) -> Raster:
+        return with_patches(run, area, measure, job).flags("cells")
+
+    fallen = cells((_fallen_cells, state, other), _large_openings)
+    explained = cells((_forest_only_at, state, other, fallen), _explained_patches, fallen)
+    beside = (_beside_clearings, explained, state, other, fallen)
+    return fallen, cells(beside, _without_standing, explained)
 
 
 def _classify(

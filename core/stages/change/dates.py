@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ...definitions import Definition
 from ...settings import Heights, LayerLike, Method, Points
@@ -10,12 +12,27 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..forest.delineation import DELINEATION, delineate, land_of
+from ..inputs.rasters import not_overlapping
 from ..inputs.vectors import check_layers
 from ..run import Run
 from ..surfaces.source import source_phases
 from .comparability import Offset, check_dates, measure_offset
 from .comparison import COMPARING, Changes, State, compare
-from .surveys import Flight, leading_frame, not_overlapping, open_flight, rasters_on
+from .surveys import Flight, leading_frame, open_flight, rasters_on
+
+_OWN_PARAMETERS = re.compile(r"\bHEIGHT_UNIT\b|(?<=parameter )CRS\b|(?<=terrain model \()DTM")
+
+
+class _Date(NamedTuple):
+    name: str
+    prefix: str
+
+    def message(self, text: str) -> str:
+        """Say which survey is meant, and name that survey's own parameters."""
+        return f"{self.name} survey: " + _OWN_PARAMETERS.sub(rf"{self.prefix}\g<0>", text)
+
+
+_DATES = (_Date("Earlier", "BEFORE_"), _Date("Later", "AFTER_"))
 
 
 @dataclass(frozen=True)
@@ -43,7 +60,11 @@ def map_both(
     include: LayerLike | None,
 ) -> TwoDates:
     check_layers(run, exclude, include)
-    before, after = (open_flight(run, source, method.surfaces) for source in sources)
+    flights = []
+    for date, source in zip(_DATES, sources):
+        with run.rewording(date.message):
+            flights.append(open_flight(run, source, method.surfaces))
+    before, after = flights
     for name in ("points", "heights"):  # These would name only one of the two.
         run.settings.pop(name, None)
     lead = leading_frame(before, after)
@@ -51,21 +72,22 @@ def map_both(
     check_dates(run, lead, before, after)
 
     states, areas = [], []
-    for name, flight in (("earlier", before), ("later", after)):
-        run.info(f"The {name} survey:")
-        base = rasters_on(run, flight, lead, method.surfaces)
-        land = land_of(run, base, method, exclude=exclude, include=include, must_overlap=False)
-        forest = delineate(run, land, definition, method)
+    for date, flight in zip(_DATES, flights):
+        run.info(f"{date.name} survey:")
+        with run.rewording(date.message):
+            base = rasters_on(run, flight, lead, method.surfaces)
+            land = land_of(run, base, method, exclude=exclude, include=include, must_overlap=False)
+            forest = delineate(run, land, definition, method)
         states.append(State(base.ndsm, forest.crown_cells, forest.reasons))
         areas.append(base.frame.area)
 
     run.phase(COMPARING)
     shared = Area(areas[0].grid.clip(areas[1].grid), areas[0].boxes)
     if not (shared.grid.size and shared.tile_keys(DEFAULT_TILE_CELLS)):
-        raise not_overlapping(before, after)
+        raise not_overlapping(after.frame.source, before.frame)
     earlier, later = states
     changes = compare(run, replace(lead, area=shared), earlier, later)
     if not changes.counts.any():
-        raise not_overlapping(before, after)
+        raise not_overlapping(after.frame.source, before.frame)
     offset = measure_offset(run, shared, earlier.heights, later.heights)
     return TwoDates((before, after), (earlier, later), changes, offset)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array, Columns
-from ...errors import ForestlineError, file_error
 from ...grid import Grid
 from ...io.crs import Crs, transform
 from ...settings import Heights, Points, Surfaces
@@ -16,6 +15,7 @@ from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.raster_frames import IMPORT_TILE
+from ..inputs.rasters import not_overlapping
 from ..inputs.survey import Survey, read_survey
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters, base_rasters
@@ -31,7 +31,10 @@ class Flight:
 
     data: Survey | Heights
     frame: Frame
-    dates: frozenset[datetime.date]
+
+    @property
+    def dates(self) -> frozenset[datetime.date]:
+        return self.data.dates if isinstance(self.data, Survey) else frozenset()
 
     @property
     def density(self) -> float | None:
@@ -40,13 +43,10 @@ class Flight:
 
 def open_flight(run: Run, source: Points | Heights, settings: Surfaces) -> Flight:
     if isinstance(source, Heights):
-        return Flight(source, heights_frame(run, source), frozenset())
-    other_dates, run.evidence.dates = run.evidence.dates, set()
+        return Flight(source, heights_frame(run, source))
     survey = read_survey(run, source)
-    dates = frozenset(run.evidence.dates)
-    run.evidence.dates |= other_dates
     area = survey.area(settings.cell_size or survey.cell_size)
-    return Flight(survey, Frame(area, survey.delivery.crs, survey.delivery.name), dates)
+    return Flight(survey, Frame(area, survey.delivery.crs, survey.delivery.name))
 
 
 def leading_frame(before: Flight, after: Flight) -> Frame:
@@ -58,16 +58,8 @@ def leading_frame(before: Flight, after: Flight) -> Frame:
 
     other, lead = (flight.frame for flight in sorted((before, after), key=rank))
     if not lead.grid.clip(_window_of(other, lead)).size:
-        raise not_overlapping(before, after)
+        raise not_overlapping(after.frame.source, before.frame)
     return lead if lead.crs.wkt else replace(lead, crs=replace(lead.crs, wkt=other.crs.wkt))
-
-
-def not_overlapping(before: Flight, after: Flight) -> ForestlineError:
-    return file_error(
-        after.frame.source,
-        f"it does not overlap {before.frame.source}",
-        "Choose two surveys of the same land, and check that each has the right CRS",
-    )
 
 
 def _moved(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:

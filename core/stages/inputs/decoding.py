@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,6 +46,7 @@ class Decoded:
     classes: ClassCounts
     classes_by_file: dict[Path, ClassCounts]
     has_colours: bool
+    dates: frozenset[datetime.date]
 
 
 @dataclass(frozen=True)
@@ -152,13 +154,14 @@ def _summarise(
     run: Run, delivery: Delivery, folder: Path, layouts: list[Layout], colours: bool
 ) -> Decoded:
     parts, extents, tables = [], [], []
+    dates: set[datetime.date] = set()
     classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
     for number, layout in enumerate(layouts):
         run.checkpoint()
         with arrayfile.ArrayFile(folder / str(number)) as part:
             classes[layout.path] += [part.read(name) for name in _CLASS_COUNTS]
             run.evidence.add(layout.path, str(part.read("digest")[0]))
-            run.evidence.dates.update(map(date_of, part.read("days")))
+            dates.update(map(date_of, part.read("days")))
             kept = int(part.read("kept").sum())
             _check_left_out(run, layout, kept, *part.read("left_out"))
             if kept:
@@ -177,6 +180,7 @@ def _summarise(
     _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
     stored = spool.Spool(folder, np.array(parts), boxes)
     buckets, bounds = _without_strays(run, delivery, stored, _merged(tables))
+    run.evidence.dates |= dates
     return Decoded(
         spool=stored,
         buckets=buckets,
@@ -184,6 +188,7 @@ def _summarise(
         classes=ClassCounts(*np.sum(list(classes.values()), axis=0)),
         classes_by_file={path: ClassCounts(*counts) for path, counts in classes.items()},
         has_colours=colours,
+        dates=frozenset(dates),
     )
 
 

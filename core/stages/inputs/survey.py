@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,6 +52,7 @@ class Survey:
     density: float
     has_colours: bool = False
     image_matched: bool = False
+    dates: frozenset[datetime.date] = frozenset()
 
     @property
     def has_ground(self) -> bool:
@@ -135,6 +137,7 @@ def read_survey(
         classes=decoded.classes.kept,
         density=density,
         has_colours=decoded.has_colours,
+        dates=decoded.dates,
     )
     windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)
     if not matching.is_image_matched(run, cloud, windows, density):

@@ -15,6 +15,7 @@ from scipy import ndimage
 from support import (
     SOUTH,
     WEST,
+    cones,
     read_layer,
     read_raster,
     square,
@@ -68,12 +69,17 @@ def test_two_parts_of_one_survey_show_no_change(request, name, share):
 
 @pytest.mark.parametrize(
     ("name", "areas"),
-    [("demo", (5000, 1000, 300, 100, 60)), ("bcts", (20_000, 2500, 400, 100, 100, 60, 60))],
+    [
+        ("demo", (5000, 1000, 300, 100, 60)),
+        ("bcts", (20_000, 2500, 400, 100, 100, 60, 60)),
+        ("village", (1200, 300, 100)),
+    ],
 )
 def test_clearings_are_found(request, name, areas):
     before, after = split_by_pulse(folder_of(request, name), 0.5)
     base_rasters(Points(before), ndsm="heights.tif")
-    circles = clearings_in("heights.tif", 2, areas)
+    delineate_forest(Points(before), mask="forest.tif")
+    circles = clearings_in("heights.tif", "forest.tif", areas)
     fell(after, circles)
     backwards, _ = changed(Points(after), Points(before))
     codes, _ = changed(Points(before), Points(after))
@@ -82,7 +88,7 @@ def test_clearings_are_found(request, name, areas):
     box = (x.min() - 0.5, y.max() + 0.5, x.max() + 0.5, y.min() - 0.5)
     heights = gdal.Translate("", "heights.tif", format="MEM", projWin=box).ReadAsArray()
     clearing, marked = in_circles(x, y, circles), np.isin(codes, (2, 4))
-    cut_canopy = (clearing > 0) & (heights >= 2) & (codes != 255)
+    cut_canopy = (clearing > 0) & (heights >= 2) & ~np.isin(codes, (0, 255))
     assert set(clearing[marked]) >= set(range(1, len(areas) + 1))
     assert marked[cut_canopy].mean() >= 0.9
     assert (clearing[marked] > 0).mean() >= 0.9
@@ -121,6 +127,42 @@ def test_a_remnant_under_the_minimum_area_is_lost():
     after[:, 95:] = 0
     codes, _ = changed(before, after, "fao")
     assert codes[60, 40] == codes[60, 100] == 2
+
+
+def test_a_strip_that_a_clearing_left_too_narrow_is_not_lost():
+    before = np.zeros((140, 200))
+    before[20:120, 10:190] = 20
+    after = before.copy()
+    after[32:120, 100:] = 0
+    after[66:72, 130:136] = 20
+    codes, _ = changed(before, after, "fao")
+    felled, retained, strip, rest = codes[68, 110], codes[68, 133], codes[25, 160], codes[68, 50]
+    assert (felled, retained, strip, rest) == (2, 2, 5, 1)
+    tiled, _ = changed(before, after, "fao", execution=Execution(tile_size=32))
+    assert np.array_equal(codes, tiled)
+
+
+def test_a_small_felling_is_found_in_a_long_strip_that_became_too_narrow():
+    before = np.zeros((80, 400))
+    before[30:52, 10:390] = 20
+    after = before.copy()
+    after[30:52, 100:112] = after[30:32] = after[51:] = 0
+    codes, _ = changed(before, after, "fao")
+    assert (codes[40, 105], codes[40, 200]) == (2, 5)
+
+
+def test_thinning_under_the_minimum_cover_loses_the_land_between_the_trees():
+    places = [(x, y) for x in range(30, 180, 8) for y in range(30, 180, 8)]
+    kept = [(x, y) for x, y in places if x % 32 == y % 32 == 14]
+    before, after = (cones((210, 210), [(*at, 20, 4) for at in own]) for own in (places, kept))
+    codes, _ = changed(before, after, "lulucf_at")
+    assert (codes[40:170, 40:170] == 2).all()
+
+
+def test_messages_name_their_survey_and_its_parameters():
+    before = Heights(write_raster("a.tif", woodland()))
+    with pytest.raises(ForestlineError, match=r"Later survey: .*b\.tif.*AFTER_HEIGHT_UNIT"):
+        changed(before, Heights(write_raster("b.tif", 100 * woodland())))
 
 
 @settings(max_examples=6)
