@@ -158,6 +158,19 @@ class Arguments:
                 f"{name} must be numbers with decimal points ({error})."
             ) from error
 
+    def named_numbers(self, name: str) -> dict[str, float]:
+        """Read text such as `a=1; b=2`."""
+        found: dict[str, float] = {}
+        for entry in filter(None, map(str.strip, self.text(name).split(";"))):
+            key, _, number = (part.strip() for part in entry.rpartition("="))
+            if not key or "=" in key or key in found or not _NUMBER.fullmatch(number):
+                raise ForestlineError(
+                    f"{name} holds '{entry}'. Write each name once, with a plain number, such as "
+                    "thinning=30000; felling=15000."
+                )
+            found[key] = float(number)
+        return found
+
     def path(self, name: str) -> Path | None:
         return Path(self._as("File", name)) if self.has(name) else None
 

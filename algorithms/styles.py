@@ -29,6 +29,8 @@ from qgis.PyQt.QtGui import QColor
 
 Style = Callable[[Any], None]
 
+_GREENS = ("#f5f0e1", "#b5dd8b", "#4da35a", "#17603f", "#10264a")
+
 
 def classes(layer: Any) -> None:
     """Use the legend that the raster carries. Zero is see-through, so that masks can be stacked."""
@@ -43,8 +45,9 @@ def classes(layer: Any) -> None:
 
 def _ramp(layer: Any, low: float, high: float, colours: Sequence[str], unit: str) -> None:
     values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
+    decimals = 0 if high - low >= 2 * len(colours) else 2
     items = [
-        QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.0f} {unit}")
+        QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.{decimals}f} {unit}")
         for value, colour in zip(values, colours)
     ]
     function = QgsColorRampShader(low, high)
@@ -59,18 +62,30 @@ def _ramp(layer: Any, low: float, high: float, colours: Sequence[str], unit: str
 
 
 def heights(layer: Any) -> None:
-    _ramp(layer, 0, 40, ("#f5f0e1", "#b5dd8b", "#4da35a", "#17603f", "#10264a"), "m")
+    _ramp(layer, 0, 40, _GREENS, "m")
 
 
 def percent(layer: Any) -> None:
     _ramp(layer, 0, 100, ("#f5f0e1", "#8cc679", "#1b6e3c"), "%")
 
 
-def elevations(layer: Any) -> None:
+def _stretched(layer: Any, colours: Sequence[str], unit: str) -> None:
     from ..core.io.raster_writer import read_range
 
     low, high = read_range(layer.source())
-    _ramp(layer, low, max(high, low + 1), ("#3f7d5a", "#d9d28a", "#a0743c", "#f4f1ec"), "m")
+    _ramp(layer, low, high if high > low else low + 1, colours, unit)
+
+
+def elevations(layer: Any) -> None:
+    _stretched(layer, ("#3f7d5a", "#d9d28a", "#a0743c", "#f4f1ec"), "m")
+
+
+def distances(layer: Any) -> None:
+    _stretched(layer, ("#fff7d6", "#f5b95f", "#d9542b", "#6b1a4a"), "m")
+
+
+def amounts(layer: Any) -> None:
+    _stretched(layer, _GREENS, "")
 
 
 def _fill(layer: Any, colour: str, outline: str, width: float) -> None:
@@ -138,6 +153,22 @@ def graded(field: str, classes: Sequence[tuple[float, float, str, str]]) -> Styl
             for low, high, label, colour in classes
         ]
         layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
+
+    return apply
+
+
+def quantiles(field: str) -> Style:
+    """Five classes with as many features each."""
+
+    def apply(layer: Any) -> None:
+        values = sorted(f[field] for f in layer.getFeatures() if isinstance(f[field], float))
+        steps = range(len(_GREENS) + 1) if values else ()
+        edges = [values[(len(values) - 1) * step // len(_GREENS)] for step in steps]
+        classes = [
+            (low, high, f"{low:.4g} to {high:.4g}", colour)
+            for low, high, colour in zip(edges, edges[1:], _GREENS)
+        ]
+        graded(field, classes)(layer)
 
     return apply
 

@@ -13,7 +13,12 @@ from .grid import Grid
 GROUND, BUILDING, OTHER, UNCLASSIFIED = range(4)
 WIRE = 4  # Never stored: wires are dropped before sorting.
 
+# What a return is to its pulse. As an `extra` of one byte, these sort fastest on small grids.
+LATER, FIRST_OF_MANY, SINGLE, UNNUMBERED = range(4)
+ECHO_BITS = 2
+
 MAX_CELLS = 2**18
+MAX_ECHO_CELLS = MAX_CELLS >> ECHO_BITS
 # A sort key holds, from the top: the cell, z, the steps east and north in the cell, and the kind.
 _KIND_BITS, _STEP_BITS, _Z_BITS = 2, 10, 24
 _NORTH_SHIFT = _KIND_BITS
@@ -23,6 +28,16 @@ _STEPS = 2**_STEP_BITS  # Positions within a cell.
 _STEP = _STEPS - 1
 _Z_OFFSET = 4_000_000  # With 24 bits of millimetres: -4,000 m to 12,777 m.
 Z_RANGE = (-_Z_OFFSET / 1000, (2**_Z_BITS - 1 - _Z_OFFSET) / 1000)
+
+
+def _sorted_together(key: Array, extra: Array, grid: Grid) -> tuple[Array, Array]:
+    if extra.dtype != np.uint8 or grid.size > MAX_ECHO_CELLS:
+        order = np.lexsort((extra, key))
+        return key[order], extra[order]
+    key <<= np.uint64(ECHO_BITS)
+    key |= extra
+    key.sort()
+    return key >> np.uint64(ECHO_BITS), key.astype(np.uint8) & (2**ECHO_BITS - 1)
 
 
 @dataclass(frozen=True)
@@ -62,8 +77,7 @@ class Returns:
         key = key.view(np.uint64)[inside]
         extra = None
         if "extra" in points:
-            order = np.lexsort((points["extra"][inside], key))
-            key, extra = key[order], points["extra"][inside][order]
+            key, extra = _sorted_together(key, points["extra"][inside], grid)
         else:
             key.sort()
         first = run_starts(key >> np.uint64(_KIND_BITS))

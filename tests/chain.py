@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from demo_survey import SOUTH, WEST, terrain
-from support import read_cloud, read_layer, read_raster
+from support import line, read_cloud, read_layer, read_raster, write_layer
 
 ENDINGS = {
     "sink": "gpkg",
@@ -58,12 +58,39 @@ CHAIN = {
         "MEAN_AREA": 3000,
         "MIN_AREA": 900,
     },
-    "standattributes": HEIGHTS | {"STANDS": "segmentstands.OUTPUT"},
+    "standattributes": HEIGHTS
+    | {
+        "STANDS": "segmentstands.OUTPUT",
+        "FEATURES": "standfeatures.OUTPUT",
+        "DTM": "baserasters.DTM",
+    },
     "volumemodel": {
         "PLOTS": "#",
         "FIELD": "z",
         "PREDICTORS": "h_mean",
         "STANDS": "standattributes.OUTPUT",
+    },
+    "canopymetrics": {"POINTS": "@", "ZONES": "segmentstands.OUTPUT"},
+    "forestinventory": {
+        "POINTS": "@",
+        "PLOTS": "#",
+        "FIELD": "z",
+        "PLOT_RADIUS": 6,
+        "STANDS": "segmentstands.OUTPUT",
+        "MASK": "delineateforest.MASK",
+    },
+    "haulingdistance": {"DTM": "baserasters.DTM", "ROADS": "=", "MAX_DISTANCE": 120},
+    "operationalunits": {
+        "STANDS": "standattributes.OUTPUT",
+        "FIELDS": ["h_upper", "cover"],
+        "MIN_AREA": 6000,
+        "TYPE_FIELD": "growth",
+        "TYPE_MIN_AREAS": "pole=4000; timber=8000",
+        "DTM": "baserasters.DTM",
+        "SOIL": "forestandshrubland.OUTPUT",
+        "SOIL_FIELD": "code",
+        "ROADS": "=",
+        "DISTANCE": "haulingdistance.OUTPUT",
     },
     "maskaccuracy": {"MASK": "generalise.OUTPUT", "REFERENCE": "delineateforest.OUTPUT"},
     "boundaryaccuracy": {"INPUT": "generalise.POLYGONS", "REFERENCE": "delineateforest.MASK"},
@@ -86,6 +113,7 @@ class Chain:
         ]
         (folder / "plots.csv").write_text("\r\n".join(["x;y;z", *rows]), encoding="utf-16")
         self.inputs = {"@": [str(survey / "tile_3.laz")], "#": str(folder / "plots.csv")}
+        self.inputs["="] = write_layer(folder / "roads.gpkg", [line((0, 170), (200, 210))])
         for tool in CHAIN:
             feedback, self.percents[tool] = QgsProcessingFeedback(), []
             feedback.progressChanged.connect(self.percents[tool].append)

@@ -9,7 +9,7 @@ import numpy as np
 from demo_survey import EPSG, SOUTH, WEST, write_points
 from osgeo import gdal, gdal_array, ogr, osr
 from shapely import wkb
-from shapely.geometry import Point, box
+from shapely.geometry import LineString, Point, box
 
 from forestline.core.progress import Feedback
 
@@ -214,3 +214,7 @@ def square(west, south, east, north):
 
 def spots(places):
     return [Point(WEST + x, SOUTH + y) for x, y in places]
+
+
+def line(*places):
+    return LineString(spots(places))

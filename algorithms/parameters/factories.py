@@ -123,6 +123,12 @@ def field(name: str, label: str, parent: str, text: str) -> Parameter:
     return helped(QgsProcessingParameterField(name, label, parentLayerParameterName=parent), text)
 
 
+def fields(name: str, label: str, parent: str, text: str) -> Parameter:
+    parameter = field(name, label, parent, text)
+    parameter.setAllowMultiple(True)
+    return parameter
+
+
 def crs(name: str, label: str, text: str) -> Parameter:
     return helped(QgsProcessingParameterCrs(name, label, optional=True), text)
 

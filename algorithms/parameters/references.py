@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from ...core.settings import Metrics
 from . import factories as p
 from .factories import Parameter
 
 
-def table_crs() -> Parameter:
+def plot_radius() -> Parameter:
+    text = "Needed if the layer holds plot centres. It is the radius on the map, not on the slope."
+    return p.number("PLOT_RADIUS", "Plot radius (m)", Metrics.plot_radius, text)
+
+
+def table_crs(name: str = "CRS") -> Parameter:
     text = "Without it, a table is taken to be in the CRS of the other input."
-    return p.crs("CRS", "CRS of the table's x and y", text)
+    return p.crs(name, "CRS of the table's x and y", text)
 
 
 def assessed_area(text: str) -> Parameter:

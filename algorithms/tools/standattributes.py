@@ -19,6 +19,9 @@ class StandAttributes(Tool):
     the tallest fifth of those under two thirds of it. The volume integral is the space under the
     canopy, not timber: 'Volume model' turns it into that.
 
+    A stand is conifer or broadleaf if over 75 % of its canopy is, and otherwise mixed. That needs
+    near-infrared: the points' heights alone cannot tell species.
+
     Your own fields are kept. A stand without trees has empty heights. One with data on 95 % of
     its area counts as fully covered.
     """
@@ -44,13 +47,16 @@ class StandAttributes(Tool):
                     "With a field 'height'. Without them, they are found as in 'Tree tops'.",
                 )
             ),
+            p.added(
+                p.raster(
+                    "FEATURES",
+                    "Stand features",
+                    "From 'Stand features', with near-infrared. It gives the species type.",
+                )
+            ),
+            p.added(p.raster("DTM", "Terrain (DTM)", "It gives the mean slope.")),
             *p.advanced(
-                p.number(
-                    "PLOT_RADIUS",
-                    "Plot radius (m)",
-                    Attributes.plot_radius,
-                    "Needed if the layer holds plot centres.",
-                ),
+                references.plot_radius(),
                 references.table_crs(),
                 forest.criterion("MIN_HEIGHT"),
                 *(
@@ -70,7 +76,9 @@ class StandAttributes(Tool):
                 "Stands with attributes",
                 p.ANY_GEOMETRY,
                 "area_ha, data_pct, trees, trees_ha, h_mean, h_upper, h_second, h_std (m), cover "
-                "(%), vol_int (m³), vol_int_ha and growth.",
+                "(%), vol_int (m³), vol_int_ha and growth. "
+                "With features: hardwood (% of the canopy) and species. "
+                "With a terrain: slope_pct.",
             ),
         ]
 
@@ -87,6 +95,8 @@ class StandAttributes(Tool):
             given.raster("NDSM"),
             settings,
             trees=given.optional_layer("TREES"),
+            features=given.optional_raster("FEATURES"),
+            dtm=given.optional_raster("DTM"),
             crs=given.crs("CRS"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),

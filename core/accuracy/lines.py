@@ -5,30 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import spatial
 
-from ..arrays import Array, ranges, run_starts
+from ..arrays import Array, run_starts
+from ..geometry.segments import NO_LENGTH, cut, lengths, middles
 
 SAME_LINE = 0.02  # Metres between borders that count as one.
 _SEARCHED_PIECE = 1.0  # Metres. Short pieces have few neighbours to compare with.
-_NO_LENGTH = 1e-6
-
-
-def lengths(segments: Array) -> Array:
-    return np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
-
-
-def middles(segments: Array) -> Array:
-    return (segments[:, :2] + segments[:, 2:]) / 2
-
-
-def cut(segments: Array, longest: float) -> tuple[Array, Array]:
-    """Return pieces no longer than this, and the segment that each comes from."""
-    counts = np.ceil(lengths(segments) / longest - _NO_LENGTH).astype(np.int64)
-    own, step = np.repeat(np.arange(len(counts)), counts), ranges(np.zeros_like(counts), counts)
-    start, stride = segments[own, :2], (segments[own, 2:] - segments[own, :2]) / counts[own, None]
-    pieces = np.hstack([start + step[:, None] * stride, start + (step[:, None] + 1) * stride])
-    last = step == counts[own] - 1
-    pieces[last, 2:] = segments[own[last], 2:]  # Exactly, so that lines stay joined.
-    return pieces, own
 
 
 def rejoined(pieces: Array, own: Array, chosen: Array) -> tuple[Array, Array]:
@@ -70,7 +51,7 @@ def _split_at_neighbours(pieces: Array, part: Array) -> tuple[Array, Array]:
     source, place = source[order], place[order, None]
     points = pieces[source, :2] * (1 - place) + pieces[source, 2:] * place
     split = np.hstack([points[:-1], points[1:]])
-    real = (source[:-1] == source[1:]) & (lengths(split) > _NO_LENGTH)
+    real = (source[:-1] == source[1:]) & (lengths(split) > NO_LENGTH)
     return split[real], source[:-1][real]
 
 

@@ -36,7 +36,10 @@ def _crossings(ends: Array, lines: int) -> tuple[Array, Array]:
 def covered_areas(
     grid: Grid, segments: Array, owners: Array, count: int, masks: Iterable[Array]
 ) -> Array:
-    """Return, for each mask and each of `count` owners, the square metres of this grid's cells."""
+    """Return, for each mask and each of `count` owners, the square metres of this grid's cells.
+
+    In place of a mask, a raster of weights gives the weighted area.
+    """
     west, _, _, north = grid.bounds
     across, down = (
         (segments[:, ::2].T - west) / grid.cell,
@@ -66,7 +69,9 @@ def covered_areas(
         if not mask.any():
             areas.append(np.zeros(count))
             continue
-        up_to_cell = np.cumsum(mask, axis=1, dtype=np.int32).ravel()[cell]
+        up_to_cell = np.cumsum(
+            mask, axis=1, dtype=np.int32 if mask.dtype == bool else float
+        ).ravel()[cell]
         to_the_west = up_to_cell - mask.ravel()[cell] * (1 - into_cell)
         areas.append(np.bincount(owner, to_the_west * rise, count))
     return np.array(areas) * grid.cell_area

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..requirements import require
 Geometry = Any
 
 _LINE_VERTICES = 24
+_MITRE = 2
 _STUB_GAP = 1.0  # Metres.
 
 
@@ -101,3 +102,19 @@ def corridors(lines: Geometry, *widths: float) -> list[Geometry]:
         step = min(_LINE_VERTICES, len(xy) // 2)
         stretches += [line_string(xy[n : n + step + 1]) for n in range(0, len(xy) - 1, step)]
     return [union(stretch.buffer(width) for stretch in stretches) for width in widths]
+
+
+def dissolved(polygons: Sequence[Geometry], gap: float) -> list[Geometry]:
+    """Return the parts of the polygons' union. Slivers up to this width between them are closed."""
+    whole = union(polygons) if len(polygons) > 1 else polygons[0]
+    parts = list(getattr(whole, "geoms", [whole]))
+    polygon = require("shapely.geometry").Polygon
+    holes = (polygon(ring) for part in parts for ring in part.interiors)
+    if len(polygons) > 1 and (len(parts) > 1 or any(h.area < gap * h.length / 2 for h in holes)):
+        closed = whole.buffer(gap, join_style=_MITRE).buffer(-gap, join_style=_MITRE).union(whole)
+        parts = list(getattr(closed, "geoms", [closed]))
+    return parts
+
+
+def multipolygon(parts: Sequence[Geometry]) -> Geometry:
+    return require("shapely.geometry").MultiPolygon(parts)

@@ -13,7 +13,40 @@ from ..grid import Grid
 
 # Lines often run exactly through cell centres, so the centres are nudged off them.
 _NUDGE_EAST, _NUDGE_NORTH = 1.3e-5, 0.7e-5
+NO_LENGTH = 1e-6
 _REVERSED, _X_AND_Y_SWAPPED = [2, 3, 0, 1], [1, 0, 3, 2]
+
+
+def lengths(segments: Array) -> Array:
+    return np.hypot(*(segments[:, 2:] - segments[:, :2]).T)
+
+
+def middles(segments: Array) -> Array:
+    return (segments[:, :2] + segments[:, 2:]) / 2
+
+
+def to_the_left(segments: Array, distance: float) -> Array:
+    """Return a point at this distance from the middle of each segment."""
+    east, north = (segments[:, 2:] - segments[:, :2]).T / lengths(segments)
+    return middles(segments) + distance * np.column_stack([-north, east])
+
+
+def near_bounds(segments: Array, bounds: tuple[float, ...]) -> Array:
+    """Tell which segments, or boxes, may reach into west, south, east and north."""
+    low = np.minimum(segments[:, :2], segments[:, 2:])
+    high = np.maximum(segments[:, :2], segments[:, 2:])
+    return np.asarray(((low <= bounds[2:]) & (high >= bounds[:2])).all(axis=1))
+
+
+def cut(segments: Array, longest: float) -> tuple[Array, Array]:
+    """Return pieces no longer than this, and the segment that each comes from."""
+    counts = np.ceil(lengths(segments) / longest - NO_LENGTH).astype(np.int64)
+    own, step = np.repeat(np.arange(len(counts)), counts), ranges(np.zeros_like(counts), counts)
+    start, stride = segments[own, :2], (segments[own, 2:] - segments[own, :2]) / counts[own, None]
+    pieces = np.hstack([start + step[:, None] * stride, start + (step[:, None] + 1) * stride])
+    last = step == counts[own] - 1
+    pieces[last, 2:] = segments[own[last], 2:]  # Exactly, so that lines stay joined.
+    return pieces, own
 
 
 def _crossings(segments: Array, levels: Array) -> tuple[Array, Array]:

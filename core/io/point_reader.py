@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, Columns
 from ..errors import file_error
 from ..requirements import require
+from ..returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
 from .point_headers import AGAIN, Chunk, Layout, decoding
 
 NOISE_CLASSES = (7, 18)
@@ -17,6 +18,7 @@ MAX_COORDINATE = 1e9
 
 # The bytes of a LAS point record. Formats 0 to 5 keep the class in the low bits of the flags.
 _FIRST_EXTENDED_FORMAT = 6
+_RETURNS_AT = 14
 _FLAGS_AT, _CLASS_AT, _RED_AT, _NEAR_INFRARED_AT = 15, 16, 30, 36
 _LEGACY_TIME_AT, _TIME_AT, _UNTIMED_FORMATS = 20, 22, (0, 2)
 _LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
@@ -98,6 +100,15 @@ def classes(layout: Layout, records: Array) -> tuple[Array, Array]:
     for noise in NOISE_CLASSES:
         usable &= codes != noise
     return codes, usable
+
+
+def echoes(layout: Layout, records: Array) -> Array:
+    """Return what each point is to its pulse."""
+    bits = 4 if layout.point_format >= _FIRST_EXTENDED_FORMAT else 3
+    number, count = (np.arange(256) >> shift & (2**bits - 1) for shift in (0, bits))
+    rules = {UNNUMBERED: number == 0, LATER: number > 1, FIRST_OF_MANY: count > 1}
+    meanings: Array = np.select(list(rules.values()), list(rules), SINGLE).astype(np.uint8)
+    return meanings.take(records[:, _RETURNS_AT])
 
 
 def gps_times(layout: Layout, records: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -38,6 +39,7 @@ class RasterFile:
     band_count: int  # With alpha, as which GDAL tags the near-infrared of many images.
     no_data: float | None = None
     made_by: str = ""  # The Forestline tool that wrote it.
+    recorded: tuple[str, ...] = ()  # The names of that tool's settings.
     tile_boxes: Array | None = field(default=None, compare=False)
     no_data_reads_as: float = math.nan
 
@@ -205,6 +207,7 @@ def open_raster(path: Path | str) -> RasterFile:
         band_count=dataset.RasterCount,
         no_data=bands[0].GetNoDataValue(),
         made_by=dataset.GetMetadataItem("FORESTLINE_TOOL") or "",
+        recorded=_recorded(dataset),
         tile_boxes=tile_boxes(bands[0]),
     )
 
@@ -240,3 +243,10 @@ def _files(dataset: gdal.Dataset, found: set[Path]) -> set[Path]:
                 with quietly():
                     _files(gdal.Open(name) or dataset, found)
     return found
+
+
+def _recorded(dataset: gdal.Dataset) -> tuple[str, ...]:
+    try:
+        return tuple(json.loads(dataset.GetMetadataItem("FORESTLINE_SETTINGS") or "{}"))
+    except (TypeError, ValueError):
+        return ()

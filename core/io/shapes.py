@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import struct
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,10 +18,21 @@ from .gdal_errors import quietly
 
 POINT, LINE, POLYGON = 0, 1, 2
 _ROUNDING = 1e-6  # Metres.
+_POLYGON_HEADER = 9  # Bytes of WKB: the byte order, the type and the number of rings.
 
 
 def memory_dataset() -> ogr.DataSource:
     return (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
+
+
+def _rings(polygon: bytes) -> Iterator[Array]:
+    """Take little-endian WKB in two dimensions. Yield each ring as x, y, x, y and so on."""
+    position = _POLYGON_HEADER
+    while position < len(polygon):
+        (count,) = struct.unpack_from("<I", polygon, position)
+        ring = np.frombuffer(polygon, "<f8", 2 * count, position + 4)
+        position += 4 + ring.nbytes
+        yield ring
 
 
 @dataclass(frozen=True)
@@ -32,10 +44,20 @@ class Shapes:
     bounds: Array
     unit: float
 
+    @classmethod
+    def empty(cls) -> Shapes:
+        return cls((), np.empty(0, np.int64), np.empty((0, 4)), 1.0)
+
     def near(self, window: Grid) -> Shapes:
         west, south, east, north = window.bounds
         low, high = self.bounds[:, :2], self.bounds[:, 2:]
-        rows = np.flatnonzero(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
+        return self._where(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
+
+    def only_polygons(self) -> Shapes:
+        return self._where(np.array([part[1] == ogr.wkbPolygon for part in self.parts], bool))
+
+    def _where(self, chosen: Array) -> Shapes:
+        rows = np.flatnonzero(chosen)
         parts = tuple(self.parts[row] for row in rows)
         return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
 
@@ -56,19 +78,16 @@ class Shapes:
     def oriented_segments(self) -> tuple[Array, Array]:
         """Return the polygons' segments in metres, inside on the left, and their features.
 
-        Through GDAL, since shapely before version 2 takes several times as long for each ring.
+        Straight from the WKB, since shapely before version 2 is slow to hand out each ring.
         """
-        vertices: list[tuple[float, float]] = []
-        lengths, is_shell, features = [], [], []
+        rings, is_shell, features = [np.empty(0)], [], []
         for part, feature in zip(self.parts, self.features.tolist()):
-            polygon = ogr.CreateGeometryFromWkb(part)
-            for number in range(polygon.GetGeometryCount()):
-                ring = polygon.GetGeometryRef(number).GetPoints()
-                vertices += ring
-                lengths.append(len(ring))
+            for number, ring in enumerate(_rings(part)):
+                rings.append(ring)
                 is_shell.append(number == 0)
                 features.append(feature)
-        xy = np.array(vertices, float).reshape(-1, 2) * self.unit
+        lengths = [len(ring) // 2 for ring in rings[1:]]
+        xy = np.concatenate(rings).reshape(-1, 2) * self.unit
         ring_of = np.repeat(np.arange(len(lengths)), np.array(lengths, np.intp))
         within_ring = ring_of[1:] == ring_of[:-1]
         segments, ring_of = np.hstack([xy[:-1], xy[1:]])[within_ring], ring_of[1:][within_ring]
@@ -81,6 +100,17 @@ class Shapes:
         """Return the area of each of `count` features, in square metres."""
         sizes = [planar.from_wkb(part).area for part in self.parts]
         return np.bincount(self.features, sizes, count) * self.unit**2
+
+    def inner_points(self, parts: Array, watch: Callable[[], None]) -> Array:
+        """Return a point in each of these polygons, in metres: its centroid, if that lies in it."""
+        points = []
+        for part in parts:
+            watch()
+            polygon = ogr.CreateGeometryFromWkb(self.parts[part])
+            centroid = polygon.Centroid()
+            inner = centroid if polygon.Contains(centroid) else polygon.PointOnSurface()
+            points.append(inner.GetPoint_2D())
+        return np.array(points).reshape(-1, 2) * self.unit
 
     def _enclosed(self, x: Array, y: Array) -> Iterator[tuple[int, Array]]:
         """Yield each polygon's feature, and the points in it."""

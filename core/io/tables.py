@@ -90,6 +90,18 @@ class Table:
                 ) from error
         return values
 
+    def measurements(self, name: str) -> Array:
+        """Like `numbers`, but say so plainly if the whole column is text."""
+        own = self.require(name)
+        words = [cell for cell in self.columns[own] if cell]
+        if words and all(re.match(r"[^\W\d_]", cell) for cell in words) and own not in self.typed:
+            raise file_error(
+                self.source,
+                f"the field '{own}' holds text, such as '{words[0]}', and not numbers",
+                "Choose a field of measurements",
+            )
+        return self.numbers(name)
+
     def numbers_among_words(self, name: str) -> Array:
         """Return a column as floats, with NaN for whatever is not clearly a number."""
         if name in self.typed:

@@ -22,6 +22,7 @@ from .gdal_errors import writing
 from .vector_reader import VectorFile
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
+MULTIPOLYGONS = ogr.wkbMultiPolygon
 _FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
 _LITTLE_ENDIAN = 1
 _VERTEX_BYTES = 16

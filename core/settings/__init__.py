@@ -27,7 +27,9 @@ from .inputs import (
     PathLike,
     Points,
 )
+from .inventory import Metrics
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
+from .operations import Hauling, Units
 from .parcels import Parcels
 from .stands import DEFAULT_PREDICTORS, STAND_METHODS, Attributes, Features, Segmentation
 from .surfaces import TERRAIN_METHODS, Ground, Surfaces
@@ -70,11 +72,13 @@ __all__ = [
     "Execution",
     "Features",
     "Ground",
+    "Hauling",
     "Heights",
     "Layer",
     "LayerLike",
     "Layers",
     "Method",
+    "Metrics",
     "Origin",
     "Parcels",
     "PathLike",
@@ -85,6 +89,7 @@ __all__ = [
     "Stems",
     "Surfaces",
     "Tops",
+    "Units",
     "Vegetation",
     "Window",
     "one_of",

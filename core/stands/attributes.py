@@ -11,6 +11,7 @@ from ..arrays import Array
 TREE_FIELDS = ("h_mean", "h_upper", "h_second", "h_std")
 CELL_SUMS = ("known", "covered", "millimetres")
 GROWTH_CLASSES = ("regeneration", "thicket", "pole", "timber", "old timber")
+PURE = 75  # Percent of the canopy, above which one kind names the stand.
 
 
 def _tallest_fifth(rising: Array) -> float:
@@ -39,3 +40,10 @@ def growth_classes(upper_heights: Array, limits: tuple[float, ...]) -> Array:
     names = np.array([*GROWTH_CLASSES, None], object)
     classes = np.searchsorted(limits, upper_heights, "right")
     return names[np.where(np.isnan(upper_heights), names.size - 1, classes)]
+
+
+def species_types(hardwood: Array) -> Array:
+    """Take the percent of the canopy that is hardwood."""
+    names = np.array(["conifer", "mixed", "broadleaf", None], object)
+    rules = [hardwood < 100 - PURE, hardwood <= PURE, hardwood > PURE]
+    return names[np.select(rules, [0, 1, 2], 3)]

@@ -73,7 +73,7 @@ def heterogeneity(graph: Graph, shape: float, compactness: float) -> Array:
     return of(merged) - np.add(*graph.pair(of(graph.regions)))
 
 
-def too_small(graph: Graph, min_area: float) -> Array:
+def too_small(graph: Graph, min_area: float | Array) -> Array:
     small: Array = graph.regions["area"] < min_area - _AREA_ROUNDING
     return small
 

@@ -68,6 +68,13 @@ class StandMethod:
     def cost(self, graph: Graph) -> Array:
         raise NotImplementedError
 
+    def first_cost(self, graph: Graph) -> Array:
+        """Leave room for the last merges up to a mean area, which go by likeness alone."""
+        return costs.within_area(graph, self.cost(graph), self.settings.mean_area / 2 or np.inf)
+
+    def too_small(self, graph: Graph) -> Array:
+        return costs.too_small(graph, self.settings.min_area)
+
 
 class Eufodos(StandMethod):
     """Hirschmugl et al., 3.3. Its borders are then snapped to a fine segmentation."""

@@ -29,6 +29,16 @@ class Area:
         boxes = [(w.row, w.col, w.row + w.height, w.col + w.width) for w in windows]
         return cls(grid, np.array(boxes, np.int64).reshape(-1, 4))
 
+    @classmethod
+    def around(cls, bounds: Array, cell: float) -> Area:
+        """Take rows of west, south, east and north, in metres."""
+        if not len(bounds):
+            return cls.of(Grid(cell, 0, 0, 0, 0), [])
+        grid = Grid.covering((*bounds[:, :2].min(axis=0), *bounds[:, 2:].max(axis=0)), cell)
+        lattice = grid.window(0, 0, 0, 0)
+        (bottom, left), (top, right) = (lattice.locate(*bounds[:, n : n + 2].T) for n in (0, 2))
+        return cls(grid, np.column_stack([top, left, bottom + 1, right + 1]))
+
     def tile_keys(self, size: int) -> list[TileKey]:
         """Return the tiles that touch a box, row by row."""
         if size not in self._keys:

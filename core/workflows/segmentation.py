@@ -39,9 +39,10 @@ def segment_stands(
     ) as run:
         run.plan(READING_RASTERS, REGIONS, BORDERS, WRITING)
         land = read_land(run, height_unit=height_unit, no_data_is_open=no_data_is_open, **given)
-        coarse = coarse_stands(run, land, settings)
-        stands = refine_borders(run, land, coarse, settings)
-        run.figures["STAND_COUNT"] = stands.count
+        stands = None
+        if land.area:
+            stands = refine_borders(run, land, coarse_stands(run, land, settings), settings)
+        run.figures["STAND_COUNT"] = stands.count if stands else 0
         run.phase(WRITING)
         write_stands(run, output, land.frame, stands, smooth=settings.smooth)
     return run.result

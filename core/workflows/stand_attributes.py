@@ -8,6 +8,7 @@ from ..results import Result
 from ..settings import Attributes, Execution, LayerLike, PathLike, Tops
 from ..stages.inputs.rasters import RasterInputs
 from ..stages.inputs.vectors import open_layer
+from ..stages.parcels.outlines import outlines_of
 from ..stages.run import WRITING, running
 from ..stages.stands.attribute_inputs import READING, read_outlines, read_tree_heights
 from ..stages.stands.attributes import (
@@ -16,6 +17,8 @@ from ..stages.stands.attributes import (
     check_coverage,
     measure_stands,
 )
+from ..stages.stands.means import mean_slopes
+from ..stages.stands.species import SPECIES_FIELDS, species_of
 from ..stages.trees.tops import TREE_TOPS, find_tops
 
 
@@ -30,13 +33,17 @@ def stand_attributes(
     height_unit: str = "auto",
     execution: Execution | None = None,
     no_data_is_open: bool = False,
+    features: PathLike | None = None,
+    dtm: PathLike | None = None,
 ) -> Result:
     """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used.
 
-    `crs` replaces that of the stands.
+    `crs` replaces that of the stands. The `features` of `stand_features` add the species type, and
+    a `dtm` the slope.
     """
     given: dict[str, Any] = {"stands": stands, "ndsm": ndsm, "trees": trees, "attributes": settings}
     with running("standattributes", execution, vectors=[output], crs=crs, **given) as run:
+        run.record(features=features, dtm=dtm)
         run.plan(READING, TREE_TOPS, ATTRIBUTES, WRITING)
         run.phase(READING)
         rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
@@ -54,6 +61,15 @@ def stand_attributes(
             run, frame, outlines, heights, tops, settings, trees_name=trees_name
         )
         check_coverage(run, columns, file.name, ndsm)
+        fields = dict(FIELDS)
+        if features or dtm:
+            exact = outlines_of(run, file, outlines.shapes, frame.crs)
+        if features:
+            fields |= SPECIES_FIELDS
+            columns |= species_of(run, frame, exact, features, heights, settings.min_height)
+        if dtm:
+            fields["slope_pct"] = float
+            columns["slope_pct"] = mean_slopes(run, exact, dtm, height_unit, settings.plot_radius)
         run.phase(WRITING)
-        run.extend_layer(output, file, FIELDS, columns)
+        run.extend_layer(output, file, fields, columns)
     return run.result

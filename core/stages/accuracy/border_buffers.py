@@ -12,6 +12,7 @@ from ...accuracy.matrix import percent
 from ...arrays import Array, Columns
 from ...errors import file_error
 from ...geometry import planar
+from ...geometry.segments import lengths, middles
 from ...grid import Grid
 from ...io.crs import Crs
 from ...io.shapes import Shapes
@@ -81,7 +82,7 @@ def write_border_errors(run: Run, target: PathLike | None, errors: BorderErrors)
     batches = (
         (
             line_wkb(rows, errors.crs),
-            {"error": np.full(len(rows), name), "length": lines.lengths(rows)},
+            {"error": np.full(len(rows), name), "length": lengths(rows)},
         )
         for name, rows in (("omitted", errors.omitted), ("committed", errors.committed))
     )
@@ -109,8 +110,8 @@ def _measure(tile: Grid, nearby: _Nearby, buffers: Buffers) -> Columns:
     area = None if nearby.area is None else nearby.area.union()
     columns: Columns = {}
     for side, borders, other in (("mapped", mapped, true), ("true", true, mapped)):
-        in_tile = tile.holds(*tile.locate(*lines.middles(borders.segments).T))
-        left_out = lines.lengths(borders.segments[in_tile & ~borders.assessed]).sum()
+        in_tile = tile.holds(*tile.locate(*middles(borders.segments).T))
+        left_out = lengths(borders.segments[in_tile & ~borders.assessed]).sum()
         border = planar.from_segments(borders.segments[in_tile & borders.assessed])
         if area is not None:
             border, outside = split_by_area(border, area)

@@ -9,6 +9,7 @@ import numpy as np
 from ...accuracy import lines
 from ...arrays import Array, Columns
 from ...errors import file_error
+from ...geometry.segments import cut, middles
 from ...grid import Grid
 from ...io.shapes import LINE, POLYGON
 from ...settings import LayerLike
@@ -43,7 +44,7 @@ class Borders:
 
     def near(self, window: Grid, reach: float) -> Borders:
         west, south, east, north = window.bounds
-        x, y = lines.middles(self.segments).T
+        x, y = middles(self.segments).T
         reach += LONGEST
         keep = (x > west - reach) & (x < east + reach) & (y > south - reach) & (y < north + reach)
         return Borders("", self.segments[keep], self.part[keep], self.assessed[keep], self.polygons)
@@ -67,8 +68,8 @@ def read_borders(
     ours, theirs = _read(run, frame, mapped), _read(run, frame, reference)
     corners = theirs.segments.reshape(-1, 2)
     low, high = corners.min(axis=0) - MARGIN, corners.max(axis=0) + MARGIN
-    middles = lines.middles(ours.segments)
-    near = ((middles >= low) & (middles <= high)).all(axis=1)
+    centres = middles(ours.segments)
+    near = ((centres >= low) & (centres <= high)).all(axis=1)
     if not near.any():
         raise not_overlapping(theirs.name, frame)
     if theirs.polygons and not area:
@@ -96,7 +97,7 @@ def _read(run: Run, frame: Frame, source: LayerLike) -> Borders:
 def _short(name: str, segments: Array, part: Array) -> Borders:
     if not len(segments):
         raise file_error(name, "it has no borders", "Choose polygons, lines or a raster of classes")
-    segments, own = lines.cut(segments, LONGEST)
+    segments, own = cut(segments, LONGEST)
     return Borders(name, segments, part[own], assessed=np.ones(len(segments), bool))
 
 
@@ -134,7 +135,7 @@ def _limited(run: Run, frame: Frame, borders: Borders, other: Borders) -> Border
     if other.cells is None:
         return borders
     own, raster = other.cells
-    x, y = lines.middles(borders.segments).T
+    x, y = middles(borders.segments).T
     x, y = reprojected(x, y, frame.crs, own.crs)
     assessed, half_cell = borders.assessed, own.grid.cell / 2
     for step in (-half_cell, half_cell):

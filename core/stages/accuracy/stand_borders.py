@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...accuracy import line_strength, lines
+from ...accuracy import line_strength
 from ...accuracy.matrix import percent
 from ...arrays import Array
+from ...geometry.segments import cut, lengths
 from ...io.crs import Crs
 from ...io.vector_writer import LINES, line_wkb
 from ...settings import PathLike
@@ -29,7 +30,7 @@ class StandBorders:
 
     @property
     def figures(self) -> dict[str, float]:
-        length, judged = lines.lengths(self.segments), np.isfinite(self.strength)
+        length, judged = lengths(self.segments), np.isfinite(self.strength)
         total, unnecessary = length[judged].sum(), length[self.strength == 0].sum()
         return {
             "LINE_LENGTH": total,
@@ -42,7 +43,7 @@ class StandBorders:
 def judge_borders(run: Run, stands: Stands, variance: Variance) -> StandBorders:
     run.phase(BORDERS)
     segments, part = stands.shapes.all_segments()
-    pieces, own = lines.cut(segments, line_strength.PIECE)
+    pieces, own = cut(segments, line_strength.PIECE)
     stand = stands.shapes.features[part[own]]
     right, left = (stands.shapes.features_at(*side.T) for side in line_strength.beside(pieces))
     neighbour = np.where(right == stand, left, right)
@@ -55,6 +56,6 @@ def judge_borders(run: Run, stands: Stands, variance: Variance) -> StandBorders:
 
 
 def write_stand_borders(run: Run, target: PathLike | None, borders: StandBorders) -> None:
-    columns = {"strength": borders.strength, "length": lines.lengths(borders.segments)}
+    columns = {"strength": borders.strength, "length": lengths(borders.segments)}
     batch = line_wkb(borders.segments, borders.crs), columns
     run.write_layer(target, borders.crs, LINES, {"strength": int, "length": float}, [batch])

@@ -38,7 +38,7 @@ _CLASS_COUNTS = ("kept", "ignored", "judged", "raised")
 
 @dataclass(frozen=True)
 class Decoded:
-    """`buckets` has the spool's SUMMARY of each occupied bucket."""
+    """`buckets` has the spool's SUMMARY of each occupied bucket. `echoes` counts those kept."""
 
     spool: spool.Spool
     buckets: Columns
@@ -47,6 +47,7 @@ class Decoded:
     classes_by_file: dict[Path, ClassCounts]
     has_colours: bool
     dates: frozenset[datetime.date]
+    echoes: Array
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class _Reading:
     wanted: Wanted
     with_evidence: bool
     colours: bool
+    echoes: bool
     ignored_classes: tuple[int, ...]
     content: str
 
@@ -84,6 +86,8 @@ def _spool_batch(
         points["class"], usable = point_reader.classes(layout, part)
         if reading.colours:
             points["extra"] = point_reader.colours(part)
+        elif reading.echoes:
+            points["extra"] = point_reader.echoes(layout, part)
         usable &= reading.wanted.holds(points["x"], points["y"])
         blanks = point_reader.blank(part)
         usable[blanks] = False
@@ -106,7 +110,9 @@ def _spool_batch(
     judged, raised = _judge_classes(packed)
     classes = {"kept": kept, "ignored": ignored, "judged": judged, "raised": raised}
     evidence = {"digest": np.array([digest]), "days": np.unique(np.concatenate(days))}
-    return packed | classes | evidence | {"left_out": np.array([blank, impossible])}
+    echoes = count_codes(packed["extra"] if packed and reading.echoes else np.empty(0, np.uint8))
+    counted = {"left_out": np.array([blank, impossible]), "echoes": echoes}
+    return packed | classes | evidence | counted
 
 
 def _judge_classes(packed: Columns) -> Array:
@@ -120,8 +126,8 @@ def _judge_classes(packed: Columns) -> Array:
     return counts
 
 
-def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
-    """With `colours`, keep near-infrared and red if all files have them."""
+def decode_files(run: Run, delivery: Delivery, *, colours: bool, echoes: bool) -> Decoded:
+    """Keep either the `colours`, near-infrared and red, if all files have them, or the `echoes`."""
     files = [file for file in delivery.files if file.count]
     formats = {file.layout.point_format for file in files}
     colours = colours and formats <= set(point_reader.NEAR_INFRARED_FORMATS)
@@ -142,6 +148,7 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool) -> Decoded:
         wanted=delivery.wanted,
         with_evidence=run.evidence.wanted,
         colours=colours,
+        echoes=echoes,
         ignored_classes=delivery.ignored_classes,
         content=content,
     )
@@ -155,6 +162,7 @@ def _summarise(
 ) -> Decoded:
     parts, extents, tables = [], [], []
     dates: set[datetime.date] = set()
+    echoes = np.zeros(256, np.int64)
     classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
     for number, layout in enumerate(layouts):
         run.checkpoint()
@@ -162,6 +170,7 @@ def _summarise(
             classes[layout.path] += [part.read(name) for name in _CLASS_COUNTS]
             run.evidence.add(layout.path, str(part.read("digest")[0]))
             dates.update(map(date_of, part.read("days")))
+            echoes += part.read("echoes")
             kept = int(part.read("kept").sum())
             _check_left_out(run, layout, kept, *part.read("left_out"))
             if kept:
@@ -189,6 +198,7 @@ def _summarise(
         classes_by_file={path: ClassCounts(*counts) for path, counts in classes.items()},
         has_colours=colours,
         dates=frozenset(dates),
+        echoes=echoes,
     )
 
 

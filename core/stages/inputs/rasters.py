@@ -84,7 +84,7 @@ def _as_values(values: Array, unit: float) -> Columns:
 def _as_mask(values: Array) -> Columns:
     known = np.isfinite(values) & (values != NO_DATA)
     other = values[known & (values != 0) & (values != 1)]
-    counts = np.array([len(other), np.count_nonzero(other % 1), np.count_nonzero(values == 1)])
+    counts = np.array([len(other), np.count_nonzero(other % 1)])
     return {"values": as_mask(values != 0, known), "counts": counts}
 
 
@@ -142,11 +142,11 @@ class RasterInputs:
     def echo_ratio(self, path: PathLike) -> Raster:
         return self._filled(open_input(self.run, path), 1.0)
 
-    def mask(self, path: PathLike, *, need_cells: bool = False) -> Raster:
+    def mask(self, path: PathLike) -> Raster:
         tiles = import_raster(
             self.run, self.frame, open_input(self.run, path), _as_mask, smooth=False
         )
-        other, fractional, ones = tiles.total("counts")
+        other, fractional = tiles.total("counts")
         if fractional:
             raise file_error(
                 path,
@@ -155,10 +155,6 @@ class RasterInputs:
             )
         if other:
             self.run.warn(f"{path} holds values other than 0 and 1. They were taken as 1.")
-        if need_cells and not other + ones:
-            raise file_error(
-                path, "the mask is empty here: no cell is 1", "Choose a mask that holds forest"
-            )
         return tiles.mask("values")
 
     def heights(self, path: PathLike) -> Raster:

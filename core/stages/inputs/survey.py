@@ -11,7 +11,7 @@ from ... import classes as las
 from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Bounds, Grid
-from ...returns import GROUND, UNCLASSIFIED
+from ...returns import FIRST_OF_MANY, GROUND, LATER, UNCLASSIFIED, UNNUMBERED
 from ...settings import Points
 from ...surfaces import canopy
 from ...tiling import spool
@@ -32,6 +32,7 @@ __all__ = ["READING_POINTS", "Survey", "read_survey"]
 MAX_DENSITY = 20_000
 SPARSE = 1.0  # Returns a square metre.
 _FEW_RETURNS_A_CELL = 0.4
+_FEW_UNNUMBERED = 0.01
 _BYTES_A_CELL = 12
 _DENSITY_SAMPLES = 24
 _CELL_SIZES = ((1.5, 1.0), (0.15, 2.0), (0.0, 4.0))  # From this density on, this cell size.
@@ -53,6 +54,7 @@ class Survey:
     has_colours: bool = False
     image_matched: bool = False
     dates: frozenset[datetime.date] = frozenset()
+    has_return_numbers: bool = False
 
     @property
     def has_ground(self) -> bool:
@@ -101,10 +103,11 @@ def read_survey(
     points: Points,
     *,
     colours: bool = False,
+    echoes: bool = False,
     needs_ground: bool = True,
     region: Region | None = None,
 ) -> Survey:
-    """Decode every file once. With `colours`, keep near-infrared and red if all files have them.
+    """Decode every file once. Keep as each return's `extra` either its `colours` or its `echoes`.
 
     If the run `needs_ground` and has no terrain model, a class 2 that is not the ground is refused.
     """
@@ -113,7 +116,7 @@ def read_survey(
     if points.dtm:
         open_input(run, points.dtm)  # Fail now, not after the points have been read.
     delivery = open_delivery(run, points, region)
-    decoded = decode_files(run, delivery, colours=colours)
+    decoded = decode_files(run, delivery, colours=colours, echoes=echoes)
     if needs_ground and not points.dtm:
         refuse_false_ground(decoded.classes_by_file)
     false_ground = any(counts.has_false_ground for counts in decoded.classes_by_file.values())
@@ -138,6 +141,7 @@ def read_survey(
         density=density,
         has_colours=decoded.has_colours,
         dates=decoded.dates,
+        has_return_numbers=_are_numbered(decoded.echoes),
     )
     windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)
     if not matching.is_image_matched(run, cloud, windows, density):
@@ -145,6 +149,12 @@ def read_survey(
     if points.dtm:  # The ground class of such points climbs into the crowns.
         cloud = replace(cloud, kinds=np.where(kinds == GROUND, UNCLASSIFIED, kinds))
     return replace(survey, cloud=cloud, image_matched=True)
+
+
+def _are_numbered(echoes: Array) -> bool:
+    """Software that drops the numbers writes 0, or calls every return the only one."""
+    several = echoes[LATER] + echoes[FIRST_OF_MANY]
+    return bool(several and echoes[UNNUMBERED] <= _FEW_UNNUMBERED * echoes.sum())
 
 
 def _peak_density(delivery: Delivery, buckets: Columns) -> float:

@@ -10,9 +10,10 @@ import numpy as np
 
 from ...arrays import Array, Columns, ranges
 from ...geometry.coverage import covered_areas, signed_areas
-from ...grid import Grid
+from ...geometry.segments import near_bounds
+from ...grid import Grid, TileKey
 from ...io.crs import Crs
-from ...io.shapes import POLYGON
+from ...io.shapes import POINT, POLYGON, Shapes
 from ...io.vector_reader import VectorFile
 from ...tiling.area import Area
 from ...tiling.runner import DEFAULT_TILE_CELLS
@@ -26,6 +27,8 @@ class Outlines:
     """Each feature's `segments` begin at its `first`. One without land has NaN for its box."""
 
     file: VectorFile
+    shapes: Shapes
+    crs: Crs
     segments: Array
     first: Array
     areas: Array
@@ -45,7 +48,8 @@ class Outlines:
         return self.segments[ranges(self.first[features], counts)], owners
 
 
-def read_outlines(run: Run, file: VectorFile, crs: Crs) -> Outlines:
+def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: float = 0) -> Outlines:
+    """With a radius, points are read as round plots."""
     if bool(file.crs.wkt) != bool(crs.wkt):
         lacking, other = ("The survey", file.name) if file.crs.wkt else (file.name, "the survey")
         run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
@@ -53,7 +57,12 @@ def read_outlines(run: Run, file: VectorFile, crs: Crs) -> Outlines:
         file.crs.require_projected(file.name)
     if not file.crs.wkt:
         file.crs = crs
-    shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint)
+    radius = plot_radius if file.kind() == POINT else 0
+    shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint, radius=radius)
+    return outlines_of(run, file, shapes, crs)
+
+
+def outlines_of(run: Run, file: VectorFile, shapes: Shapes, crs: Crs) -> Outlines:
     segments, owners = shapes.oriented_segments()
     first = np.searchsorted(owners, np.arange(len(file) + 1))
     areas = signed_areas(segments, owners, len(file))
@@ -63,22 +72,39 @@ def read_outlines(run: Run, file: VectorFile, crs: Crs) -> Outlines:
             boxes[has_land, columns] = extreme.reduceat(segments[:, :2], first[:-1][has_land])
     if lacking_land := np.count_nonzero(areas <= 0):
         run.warn(f"{file.name}: {lacking_land:,} feature(s) have no area.")
-    return Outlines(file, segments, first, areas, boxes)
+    return Outlines(file, shapes, crs, segments, first, areas, boxes)
 
 
 def features_near(boxes: Array, window: Grid) -> Array:
-    west, south, east, north = window.bounds
-    meets = (boxes[:, :2] <= (east, north)) & (boxes[:, 2:] >= (west, south))
-    return np.flatnonzero(meets.all(axis=1))
+    return np.flatnonzero(near_bounds(boxes, window.bounds))
 
 
-class _Near(NamedTuple):
+class Near(NamedTuple):
+    """The features that reach a tile, their segments, and each segment's place among them."""
+
     features: Array
     segments: Array
     owners: Array
 
+    def each_feature(self) -> list[Array]:
+        ends = np.searchsorted(self.owners, np.arange(len(self.features) + 1))
+        return [self.segments[start:end] for start, end in zip(ends, ends[1:])]
 
-def _areas(tile: Grid, near: _Near, masks_of: Callable[..., Columns], *args: Any) -> Columns:
+
+def near_tile(outlines: Outlines, tile: Grid) -> Near:
+    features = features_near(outlines.boxes, tile)
+    return Near(features, *outlines.segments_of(features))
+
+
+def near_tiles(area: Area, outlines: Outlines, size: int) -> tuple[Area, dict[TileKey, Near]]:
+    """Return the tiles that a feature reaches, and those features."""
+    tiles = {key: area.grid.tile(key, size) for key in area.tile_keys(size)}
+    near = {key: near_tile(outlines, tile) for key, tile in tiles.items()}
+    near = {key: found for key, found in near.items() if len(found.features)}
+    return Area.of(area.grid, [tiles[key] for key in near]), near
+
+
+def _areas(tile: Grid, near: Near, masks_of: Callable[..., Columns], *args: Any) -> Columns:
     masks = masks_of(tile, *args)
     areas = covered_areas(tile, near.segments, near.owners, len(near.features), masks.values())
     return {"features": near.features, **dict(zip(masks, areas))}
@@ -92,13 +118,8 @@ def areas_under(
     `masks` is a function and its arguments, called as `function(tile, *arguments)`.
     """
     size = DEFAULT_TILE_CELLS  # Fixed, so that the sums round the same whatever the run's tiles.
-    near, tiles = {}, []
-    for key in area.tile_keys(size):
-        tile = area.grid.tile(key, size)
-        if len(features := features_near(outlines.boxes, tile)):
-            near[key] = _Near(features, *outlines.segments_of(features))
-            tiles.append(tile)
-    found = run.tiles(_areas, Area.of(area.grid, tiles), *masks, size=size, each=near, cost=5)
+    reached, near = near_tiles(area, outlines, size)
+    found = run.tiles(_areas, reached, *masks, size=size, each=near, cost=5)
     sums = found.gather()
     if not sums:
         return {name: np.zeros(len(outlines)) for name in names}

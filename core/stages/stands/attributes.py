@@ -125,16 +125,25 @@ def _add_up(run: Run, tiles: Tiles, count: int) -> _Totals:
     return _Totals(dict(zip(CELL_SUMS, sums.T)), beyond, trees, dict(zip(TREE_FIELDS, heights.T)))
 
 
+def land_with_data(mapped: Array, area: Array) -> Array:
+    return np.where(mapped >= NEARLY_FULL * area, area, mapped)
+
+
+def percent_with_data(mapped: Array, area: Array) -> Array:
+    share = land_with_data(mapped, area) / np.where(area > 0, area, np.nan)
+    return np.nan_to_num(100 * share)
+
+
 def _columns(totals: _Totals, area: Array, cell_area: float, settings: Attributes) -> Columns:
     has_data = totals.cell_sums["known"] > 0
     sums = {name: np.where(has_data, values, np.nan) for name, values in totals.cell_sums.items()}
     trees = np.where(has_data, totals.trees, np.nan)
     mapped = sums["known"] * cell_area
-    seen = np.where(mapped >= NEARLY_FULL * area, area, mapped)
+    seen = land_with_data(mapped, area)
     volume = sums["millimetres"] / 1000 * cell_area
     return {
         "area_ha": area / HECTARE,
-        "data_pct": np.nan_to_num(100 * seen / np.where(area > 0, area, np.nan)),
+        "data_pct": percent_with_data(mapped, area),
         "trees": trees,
         "trees_ha": HECTARE * trees / seen,
         **totals.tree_heights,
@@ -188,17 +197,19 @@ def measure_stands(
     return _columns(totals, stands.shapes.areas(stands.count), frame.grid.cell_area, settings)
 
 
-def check_coverage(run: Run, columns: Columns, stands_name: str, ndsm_name: PathLike) -> None:
+def check_coverage(
+    run: Run, columns: Columns, stands_name: str, ndsm_name: PathLike, kind: str = "stand"
+) -> None:
     """Refuse stands that all lie outside the data, and warn if some do."""
     percent = columns["data_pct"]
     outside, incomplete = (percent == 0).sum(), (percent < 100).sum()
     if len(percent) and outside == len(percent):
         raise file_error(
-            stands_name, f"no stand lies on data of {ndsm_name}", "Choose layers of the same area"
+            stands_name, f"no {kind} lies on data of {ndsm_name}", "Choose layers of the same area"
         )
     if incomplete:
         run.warn(
-            f"{outside} stands lie outside the data of {ndsm_name} and have no values; "
+            f"{outside} {kind}s lie outside the data of {ndsm_name} and have no values; "
             f"{incomplete - outside} lie partly outside, and their values cover the rest "
             "(data_pct)."
         )

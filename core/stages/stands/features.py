@@ -17,6 +17,7 @@ from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 
 FEATURES = Phase("Features", cost=60)
+DENSITY_BAND = "Vegetation returns (%)"
 
 
 @dataclass(frozen=True)
@@ -52,5 +53,5 @@ def structure_bands(
     tiles = run.tiles(_structure, coarse, cloud, settings, size=size, cost=30)
     return {
         f"Height percentile {settings.percentile:g} (m)": _Doubled(tiles.floats("height")),
-        "Vegetation returns (%)": _Doubled(tiles.floats("density")),
+        DENSITY_BAND: _Doubled(tiles.floats("density")),
     }

@@ -21,6 +21,8 @@ from ..inputs.rasters import RasterInputs
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 
+HARDWOOD_BAND = "Hardwood (%)"
+
 _COLOUR_BITS = 16  # A return's `extra` holds near-infrared above red.
 _ASSUMED_PIXEL = 0.5  # Metres, of an image in degrees.
 _MAX_PIXELS_A_SIDE = 8  # Of a cell.
@@ -111,4 +113,4 @@ def hardwood_band(run: Run, frame: Frame, colours: Colours, threshold: float) ->
         )
     run.record(hardwood_threshold=str(threshold))
     tiles = run.tiles(_hardwood, frame.area, colours, threshold, size=size, cost=15)
-    return {"Hardwood (%)": tiles.floats("hardwood")}
+    return {HARDWOOD_BAND: tiles.floats("hardwood")}

@@ -1,7 +1,7 @@
 """Finding stands, tile by tile.
 
-Small first regions form in fixed blocks of a coarser work grid. They then merge in one graph of
-the whole area, so no block or tile leaves a trace in the stands.
+Small first regions form in fixed blocks of a coarser work grid. They merge inside fixed tiles as
+far as the seams play no part, and then in one graph of the whole area, so no tile leaves a trace.
 """
 
 from __future__ import annotations
@@ -121,17 +121,10 @@ def _to_size(run: Run, graph: Graph, unfit: Callable[[Graph], Array], count: int
 
 def _merged(run: Run, graph: Graph, method: StandMethod, count: int) -> Graph:
     """Merge first regions by the method's rule, and again once the small ones are absorbed."""
-    small = partial(costs.too_small, min_area=method.settings.min_area)
-    # Leaves room for the last merges, which go by likeness alone.
-    largest = method.settings.mean_area / 2 or np.inf
-
-    def cost(graph: Graph) -> Array:
-        return costs.within_area(graph, method.cost(graph), largest)
-
-    graph = merge(graph, cost, watch=run.checkpoint)
-    graph = _to_size(run, graph, small)
-    graph = merge(graph, cost, watch=run.checkpoint)
-    return _to_size(run, graph, small, count)
+    graph = merge(graph, method.first_cost, watch=run.checkpoint)
+    graph = _to_size(run, graph, method.too_small)
+    graph = merge(graph, method.first_cost, watch=run.checkpoint)
+    return _to_size(run, graph, method.too_small, count)
 
 
 def _bands_on_work_grid(run: Run, land: Land, method: StandMethod, factor: int) -> Stack:
@@ -153,7 +146,7 @@ def coarse_stands(run: Run, land: Land, settings: Segmentation) -> CoarseStands:
     count = _wanted_count(land, settings)
     bands = _bands_on_work_grid(run, land, method, factor)
     first = run.tiles(_first_regions, area, bands, roads, method, size=WORK_BLOCK, cost=4)
-    regions = Regions.find(run, area, first.integers("names", "int64"), bands, roads)
+    regions = Regions.find(run, area, first.integers("names", "int64"), bands, roads, method)
     graph = _merged(run, regions.graph, method, count)
     small_or_narrow = partial(costs.too_small_or_narrow, min_area=settings.min_area)
     for _ in range(SETTLINGS if settings.settle else 0):
@@ -172,8 +165,7 @@ def refine_borders(run: Run, land: Land, coarse: CoarseStands, settings: Segment
     fine = run.tiles(_full_resolution, area, coarse, land.inputs, size=FINE_BLOCK, cost=6)
     bands = _Enlarged(coarse.bands, coarse.factor)
     regions = Regions.find(run, area, fine.integers("numbers"), bands, land.inputs.roads)
-    small = partial(costs.too_small, min_area=settings.min_area)
-    graph = _to_size(run, regions.graph, small, count)
+    graph = _to_size(run, regions.graph, coarse.method.too_small, count)
     keys = graph.regions["key"]
     ranks = np.argsort(np.argsort(keys))
     numbers = regions.paint(run, graph, ranks + 1).integers("numbers")

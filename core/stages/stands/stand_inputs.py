@@ -120,7 +120,7 @@ def read_land(
         bands=Stack((*own_bands, *image_bands)),
         essential=len(own_bands),
         from_heights=bool(ndsm),
-        mask=rasters.mask(mask, need_cells=True) if mask else None,
+        mask=rasters.mask(mask) if mask else None,
         paved=paved,
         roads=road_lines,
         centres=np.zeros(1),
@@ -129,11 +129,14 @@ def read_land(
     tiles = run.tiles(_moments, frame.area, inputs, size=IMPORT_TILE)
     moments = tiles.total("moments")
     cells, _, _ = moments[0]
-    if not cells:
+    (wanted,) = tiles.total("wanted")
+    if not wanted:
+        run.warn(f"{mask or source}: the mask is empty here, so there are no stands.")
+    elif not cells:
         raise file_error(
             source, "no cell of the mask has data here", "Choose a mask of the same forest"
         )
-    if mask and (lacking := tiles.total("wanted")[0] - cells):
+    if mask and (lacking := wanted - cells):
         run.warn(
             f"{frame.hectares(lacking):.3g} ha of the mask have no data in {source}, and no stand."
         )

@@ -24,8 +24,12 @@ def _corners(tile: Grid, stands: Raster) -> Columns:
     return outlines.corners(tile, numbers, numbers[1:-1, 1:-1], numbers > 0)
 
 
-def write_stands(run: Run, target: PathLike, frame: Frame, stands: Stands, *, smooth: bool) -> None:
+def write_stands(
+    run: Run, target: PathLike, frame: Frame, stands: Stands | None, *, smooth: bool
+) -> None:
     def batches() -> Iterator[Batch]:
+        if stands is None:
+            return
         corners = run.tiles(_corners, frame.area, stands.numbers)
         traced = outlines.trace(corners, lambda ids: stands.last_rows[ids - 1])
         for batch in run.track(traced, len(list(corners.tile_rows())), cost=5):

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...grid import Grid
 from ...returns import BUILDING, GROUND, Returns
 from ...settings import MAX_HEIGHT
-from ...surfaces.sampling import bilinear
+from ...surfaces.sampling import interpolated
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.cloud import Cloud
@@ -33,17 +33,21 @@ class NormalisedCloud:
     grid: Grid
     terrain: Raster
 
+    def heights(self, returns: Returns, x: Array, y: Array) -> Array:
+        """Take the returns' positions. Ground and roofs get zero, and unknown terrain NaN."""
+        window = self.grid.around(returns.grid.bounds).grow(2)
+        height: Array = returns.z - interpolated(window, self.terrain.read(window), x, y)
+        level = (returns.kind == GROUND) | (returns.kind == BUILDING)
+        height[level & np.isfinite(height)] = 0
+        return height
+
     def blocks(self, tile: Grid) -> Iterator[tuple[Returns, Array, Array]]:
-        """Yield returns, their flat cells in the tile, and heights; zero for ground and roofs."""
-        window = self.grid.around(tile.bounds).grow(2)
-        terrain = self.terrain.read(window)
+        """Yield returns, their flat cells in the tile, and their heights."""
         for block, returns in self.cloud.blocks(tile, halo=0):
             inside = np.zeros(returns.grid.shape, bool)
             inside[returns.grid.slices(block)] = True
             returns = returns.where(inside.ravel()[returns.cell])
-            height = returns.z - bilinear(window, terrain, *returns.positions())[0]
-            level = (returns.kind == GROUND) | (returns.kind == BUILDING)
-            height[level & np.isfinite(height)] = 0
+            height = self.heights(returns, *returns.positions())
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
             rows, cols = np.divmod(returns.cell, returns.grid.width)

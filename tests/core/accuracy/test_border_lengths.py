@@ -4,6 +4,7 @@ from shapely.geometry import LineString, box
 
 from forestline.core.accuracy import lines
 from forestline.core.accuracy.buffers import agreement, split_by_area
+from forestline.core.geometry.segments import lengths
 from forestline.core.settings import Buffers
 
 
@@ -11,7 +12,7 @@ from forestline.core.settings import Buffers
 def test_a_slanted_border_with_other_vertices_counts_once(shared_only, expected):
     segments = np.array([[0, 0, 30, 40], [30, 40.005, 7.5, 10.005], [30, 40, 37, 40]])
     once, _ = lines.counted_once(segments, np.array([0, 1, 1]), shared_only=shared_only)
-    assert lines.lengths(once).sum() == pytest.approx(expected, abs=0.01)
+    assert lengths(once).sum() == pytest.approx(expected, abs=0.01)
 
 
 def test_only_the_west_and_south_edges_of_an_area_are_inside_it():

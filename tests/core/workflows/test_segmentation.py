@@ -10,7 +10,6 @@ from shapely.geometry import LineString
 from shapely.ops import unary_union
 from support import SOUTH, WEST, burned, read_layer, read_raster, write_layer, write_raster
 
-from forestline.core.errors import ForestlineError
 from forestline.core.settings import STAND_METHODS, Execution, Segmentation
 from forestline.core.stands import filters
 from forestline.core.workflows.segmentation import segment_stands
@@ -149,13 +148,14 @@ def test_smoothing_shortens_borders_and_keeps_them_shared():
     assert whole.area == pytest.approx(260 * 360, rel=1e-3)
 
 
-def test_an_empty_mask_is_refused():
-    with pytest.raises(ForestlineError, match=r"m\.tif: the mask is empty"):
-        segment_stands(
-            ndsm=write_raster("h.tif", np.ones((9, 9))),
-            mask=write_raster("m.tif", np.zeros((9, 9), bool)),
-            output="s.gpkg",
-        )
+def test_an_empty_mask_gives_no_stands():
+    result = segment_stands(
+        ndsm=write_raster("h.tif", np.ones((9, 9))),
+        mask=write_raster("m.tif", np.zeros((9, 9), bool)),
+        output="s.gpkg",
+    )
+    assert result.figures["STAND_COUNT"] == 0 and read_layer("s.gpkg") == []
+    assert any("m.tif: the mask is empty" in text for text in result.warnings)
 
 
 def test_the_filters_keep_a_step_sharp():

@@ -1,0 +1,70 @@
+from __future__ import annotations
+
+from ...core.inventory.metrics import METRICS
+from ...core.results import Result
+from ...core.settings import Metrics
+from .. import styles
+from ..arguments import Arguments
+from ..base import Group, Tool
+from ..parameters import execution, points, references, surfaces
+from ..parameters import factories as p
+
+
+class CanopyMetrics(Tool):
+    """Measures the area-based metrics of the canopy, for cells and for plots or stands.
+
+    They are height percentiles, shares of the returns, crown volume, understorey and regeneration.
+    A plot gets just what a cell of its shape and place would. Without return numbers, the last four
+    metrics are left out.
+
+    Crown volume grows with the density of returns, so compare it only within one density.
+    Understorey and regeneration are empty where fewer than ten returns got through, and have not
+    been checked against field data.
+    """
+
+    title = "Canopy metrics"
+    section = Group.STANDS
+    looks = {"OUTPUT": styles.heights, "ZONE_METRICS": styles.stands}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            points.files(),
+            surfaces.cell_size(Metrics.cell_size),
+            p.optional(
+                p.features(
+                    "ZONES",
+                    "Plots or stands",
+                    [p.TABLE],
+                    "Polygons, or plot centres, also as a CSV table. They may overlap.",
+                )
+            ),
+            references.plot_radius(),
+            *p.advanced(references.table_crs("ZONES_CRS")),
+            points.terrain("DTM"),
+            *points.options(),
+            *execution.options(),
+            p.optional(
+                p.raster_output("OUTPUT", "Canopy metrics", f"Bands: {', '.join(METRICS)}.")
+            ),
+            p.on_request(
+                p.vector_output(
+                    "ZONE_METRICS",
+                    "Metrics by plot or stand",
+                    p.ANY_GEOMETRY,
+                    "Adds data_pct, and the same metrics as fields.",
+                )
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.canopy_metrics import canopy_metrics
+
+        return canopy_metrics(
+            points.read(given, "DTM"),
+            Metrics(cell_size=given.number("CELL_SIZE"), plot_radius=given.number("PLOT_RADIUS")),
+            zones=given.optional_layer("ZONES"),
+            zones_crs=given.crs("ZONES_CRS"),
+            output=given.optional_output("OUTPUT"),
+            zone_output=given.optional_output("ZONE_METRICS"),
+            execution=execution.read(given),
+        )

@@ -1,0 +1,85 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import Hauling
+from .. import styles
+from ..arguments import Arguments
+from ..base import Group, Tool
+from ..parameters import execution, rasters
+from ..parameters import factories as p
+
+
+class HaulingDistance(Tool):
+    """Finds the distance over the terrain to the nearest road.
+
+    The way goes round slopes that are too steep, barriers, and land without data. All these are no
+    data, and so is land that no way reaches within the longest distance.
+
+    Only roads on the terrain model count, so let it reach beyond the forest.
+    """
+
+    title = "Hauling distance"
+    section = Group.STANDS
+    numbers = {
+        "REACHED_HA": "Land with a distance (ha)",
+        "CLOSED_HA": "Too steep or barred (ha)",
+        "CUT_OFF_HA": "Drivable, but without a way to a road (ha)",
+    }
+    looks = {"OUTPUT": styles.distances}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.raster(
+                "DTM", "Terrain (DTM)", "From 'Terrain model' or 'Base rasters', or your own."
+            ),
+            p.features("ROADS", "Roads", [p.LINE, p.POLYGON], "Where timber can be loaded."),
+            p.number(
+                "MAX_SLOPE",
+                "Steepest slope to drive on (%)",
+                Hauling.max_slope,
+                "In any direction. 45 % is 24 degrees, and 100 % is 45.",
+            ),
+            p.optional(
+                p.features(
+                    "BARRIERS",
+                    "Barriers",
+                    [p.LINE, p.POLYGON],
+                    "Land that cannot be driven on, or lines that cannot be crossed.",
+                )
+            ),
+            *p.advanced(
+                p.number(
+                    "MAX_DISTANCE",
+                    "Longest distance (m)",
+                    Hauling.max_distance,
+                    "A longer one takes more time and memory.",
+                ),
+                p.number(
+                    "CELL_SIZE",
+                    "Cell size (m)",
+                    Hauling.cell_size,
+                    "The output has the nearest multiple of the terrain's cells.",
+                ),
+            ),
+            rasters.height_unit(),
+            *execution.options(),
+            p.raster_output("OUTPUT", "Hauling distance", "Metres along the ground."),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.hauling import hauling_distance
+
+        settings = Hauling(
+            max_slope=given.number("MAX_SLOPE"),
+            max_distance=given.number("MAX_DISTANCE"),
+            cell_size=given.number("CELL_SIZE"),
+        )
+        return hauling_distance(
+            given.raster("DTM"),
+            given.layer("ROADS"),
+            settings,
+            barriers=given.optional_layer("BARRIERS"),
+            height_unit=rasters.read_height_unit(given),
+            output=given.output("OUTPUT"),
+            execution=execution.read(given),
+        )

@@ -1,0 +1,209 @@
+"""Ridge regression of a field on all metrics. It needs no choice of predictors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Columns, select
+
+# It grows with the density of returns, so the overlaps of flight strips would show in the map.
+NOT_A_PREDICTOR = "crown_volume"
+PENALTIES = np.logspace(-2, 4, 49)
+CLEARLY_BETTER = 0.75  # The share of the squared error to which another scale must bring it.
+RANGE_MARGIN = 0.1  # Of the plots' range of a metric.
+HIGHEST_PREDICTION = 2.0  # Times the highest measurement.
+_LEAST_KNOWN = 0.5  # The share of the plots that must have a metric.
+_LEAST_SPREAD = 1e-9
+_HIGHEST_EXPONENT = 300
+
+
+class Scale(NamedTuple):
+    """The power of the field that is fitted; 0 is its logarithm."""
+
+    name: str
+    power: float
+
+    def of(self, values: Array) -> Array:
+        return values**self.power if self.power else np.log(values)
+
+    def back(self, fitted: Array) -> Array:
+        if self.power == 1:
+            return fitted
+        if self.power:
+            return np.maximum(fitted, 0) ** (1 / self.power)
+        return np.exp(np.minimum(fitted, _HIGHEST_EXPONENT))
+
+    def slope(self, values: Array) -> Array:
+        """Return how much these values of the field rise for one unit on this scale."""
+        return np.abs(values) ** (1 - self.power) / (self.power or 1)
+
+
+LOGARITHM, SQUARE_ROOT, PLAIN = (
+    Scale("logarithmic", 0),
+    Scale("square-root", 0.5),
+    Scale("plain", 1),
+)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """The plots' mean, deviation and range of each metric that varies among them."""
+
+    names: tuple[str, ...]
+    centre: Array
+    spread: Array
+    low: Array
+    high: Array
+
+    @classmethod
+    def of(cls, metrics: Columns) -> Standard:
+        known = {name: values[np.isfinite(values)] for name, values in metrics.items()}
+        usable = {
+            name: values
+            for name, values in known.items()
+            if name != NOT_A_PREDICTOR
+            and len(values) >= _LEAST_KNOWN * len(metrics[name])
+            and values.std() > _LEAST_SPREAD
+        }
+        summaries = [(v.mean(), v.std(), v.min(), v.max()) for v in usable.values()]
+        return cls(tuple(usable), *np.array(summaries).reshape(-1, 4).T)
+
+    def _matrix(self, metrics: Columns) -> Array:
+        rows = len(next(iter(metrics.values())))
+        return np.array([metrics[name] for name in self.names]).reshape(len(self.names), rows).T
+
+    def scores(self, metrics: Columns) -> Array:
+        """Return one row a unit. A metric that a unit lacks counts as average."""
+        return np.nan_to_num((self._matrix(metrics) - self.centre) / self.spread)
+
+    def outside(self, metrics: Columns) -> Array:
+        values, margin = self._matrix(metrics), RANGE_MARGIN * (self.high - self.low)
+        return np.asarray(
+            ((values < self.low - margin) | (values > self.high + margin)).any(axis=1)
+        )
+
+
+@dataclass(frozen=True)
+class Model:
+    """`coefficients` begin with the constant. They are on the fitted scale, like `variance` and the
+    `misses` of plots that were left out.
+    """
+
+    standard: Standard
+    scale: Scale
+    penalty: float
+    coefficients: Array
+    covariance: Array
+    variance: float
+    misses: Array
+    freedom: float
+    correction: float
+    limits: tuple[float, float]
+    needs_trees: bool
+
+    def _terms(self, metrics: Columns) -> Array:
+        return np.pad(self.standard.scores(metrics), ((0, 0), (1, 0)), constant_values=1)
+
+    def predict(self, metrics: Columns) -> Array:
+        """Return NaN for a unit without returns."""
+        fitted = (self._terms(metrics) * self.coefficients).sum(axis=1)
+        predicted = np.clip(self.correction * self.scale.back(fitted), *self.limits)
+        if self.needs_trees:
+            predicted[metrics["above_2m"] == 0] = 0
+        return np.where(np.isnan(metrics["above_2m"]), np.nan, predicted)
+
+    def gradients(self, metrics: Columns, predicted: Array) -> Array:
+        """Return how each prediction moves with each coefficient."""
+        return self._terms(metrics) * self.scale.slope(predicted)[:, None]
+
+    def deviations(self, predicted: Array) -> Array:
+        """Return the standard deviation of a plot's true value around each prediction."""
+        return np.sqrt(self.variance) * self.scale.slope(predicted)
+
+
+class _Tuned(NamedTuple):
+    scale: Scale
+    penalty: float
+    slopes: Array
+    fitted: Array
+    misses: Array
+    freedom: float
+    correction: float
+    error: float  # Mean squared, of plots that were left out, in the field's unit.
+
+
+def _tuned(scores: Array, observed: Array, scales: Sequence[Scale]) -> Iterator[_Tuned]:
+    """Yield the fit on each scale, with the penalty that predicts left-out plots best."""
+    left, singular, right = np.linalg.svd(scores, full_matrices=False)
+    shrinkage = singular[:, None] ** 2 / (singular[:, None] ** 2 + PENALTIES)
+    leverage = 1 / len(observed) + left**2 @ shrinkage
+    for scale in scales:
+        target = scale.of(observed)
+        along = left.T @ (target - target.mean())
+        fitted = target.mean() + left @ (shrinkage * along[:, None])
+        misses = (target[:, None] - fitted) / (1 - leverage)
+        best = int((misses**2).sum(axis=0).argmin())
+        penalty, fitted = float(PENALTIES[best]), fitted[:, best]
+        correction = 1.0 if scale == PLAIN else observed.mean() / scale.back(fitted).mean()
+        left_out = np.minimum(
+            correction * scale.back(target - misses[:, best]), _limits(observed)[1]
+        )
+        yield _Tuned(
+            scale=scale,
+            penalty=penalty,
+            slopes=right.T @ (singular / (singular**2 + penalty) * along),
+            fitted=fitted,
+            misses=misses[:, best],
+            freedom=len(observed) - float(leverage[:, best].sum()),
+            correction=correction,
+            error=float(np.mean((observed - left_out) ** 2)),
+        )
+
+
+def _limits(observed: Array) -> tuple[float, float]:
+    return (-np.inf, np.inf) if observed.min() < 0 else (0, HIGHEST_PREDICTION * observed.max())
+
+
+def _scales(observed: Array) -> tuple[Scale, ...]:
+    """Return the usual scale for these values first."""
+    if observed.min() > 0:
+        return LOGARITHM, SQUARE_ROOT, PLAIN
+    return (PLAIN, SQUARE_ROOT) if observed.min() == 0 < observed.max() else (PLAIN,)
+
+
+def fit(metrics: Columns, observed: Array) -> Model:
+    """Take one row a plot."""
+    standard = Standard.of(metrics)
+    scores = standard.scores(metrics)
+    usual, *others = _tuned(scores, observed, _scales(observed))
+    better = [other for other in others if other.error < CLEARLY_BETTER * usual.error]
+    chosen = min(better, key=lambda tuned: tuned.error, default=usual)
+    target = chosen.scale.of(observed)
+    variance = float(np.sum((target - chosen.fitted) ** 2) / chosen.freedom)
+    # Read as a prior, the penalty gives a covariance that includes the bias of shrinking.
+    precision = np.pad(scores.T @ scores + chosen.penalty * np.eye(scores.shape[1]), (1, 0))
+    precision[0, 0] = len(observed)
+    return Model(
+        standard=standard,
+        scale=chosen.scale,
+        penalty=chosen.penalty,
+        coefficients=np.append(target.mean(), chosen.slopes),
+        covariance=variance * np.linalg.inv(precision),
+        variance=variance,
+        misses=chosen.misses,
+        freedom=chosen.freedom,
+        correction=chosen.correction,
+        limits=_limits(observed),
+        needs_trees=bool(observed.min() >= 0 and not observed[metrics["above_2m"] == 0].any()),
+    )
+
+
+def without_plot(metrics: Columns, observed: Array, plot: int) -> tuple[float, bool]:
+    """Predict a plot, and tell if it is out of range. It has no part in the fit or its tuning."""
+    is_plot = np.arange(len(observed)) == plot
+    model, own = fit(select(metrics, ~is_plot), observed[~is_plot]), select(metrics, is_plot)
+    return float(model.predict(own)[0]), bool(model.standard.outside(own)[0])

@@ -1,0 +1,1 @@
+"""How forest is worked: the way to the road, and units large enough for a machine."""

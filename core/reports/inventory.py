@@ -1,0 +1,141 @@
+"""The report of an inventory."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import NO_DATA
+from ..inventory.metrics import METRICS
+from ..stages.inventory.plots import PREDICTS_NOTHING, Fitted
+from ..stages.inventory.predictions import OUTSIDE_BANDS, Predictions
+from ..stages.inventory.stands import StandValues
+from ..stages.run import Run
+from .charts import scatter
+from .evidence import evidence_sections
+from .maps import draw_map, overview
+from .markup import Markup, headline, number, page, paragraph, section, table, tag
+from .pictures import class_map
+
+_COLOURS = ("#f5f0e1", "#c9e3a0", "#8cc679", "#4da35a", "#17603f", "#10264a")
+_WORST_PLOTS = 5
+
+
+def _verdict(fitted: Fitted) -> list[Markup]:
+    checked = fitted.validation
+    figures = {
+        "plots": number(len(checked.observed), 0),
+        "leave-one-out R": number(checked.r),
+        "leave-one-out RMSE": number(checked.rmse),
+    }
+    if checked.observed.min() >= 0:
+        figures["RMSE, of the mean"] = number(100 * checked.rmse / checked.observed.mean(), 0, "%")
+    alarm = tag("ul", tag("li", tag("b", PREDICTS_NOTHING)), class_="warnings")
+    return [headline(figures)] if checked.predicts else [alarm, headline(figures)]
+
+
+def _accuracy(fitted: Fitted) -> Markup:
+    checked, plots = fitted.validation, fitted.plots
+    rows = [
+        ("Mean of the measurements", number(checked.observed.mean())),
+        ("RMSE of the model", number(checked.rmse)),
+        ("RMSE of taking the other plots' mean", number(checked.rmse_of_the_mean)),
+        ("Bias: predicted less measured", number(checked.bias)),
+    ]
+    misses = np.abs(checked.observed - checked.predicted)
+    worst = np.flatnonzero(fitted.used)[np.argsort(-misses, kind="stable")[:_WORST_PLOTS]]
+    listed = [
+        (plots.named(np.array([row])), number(plots.observed[row]), number(fitted.predicted[row]))
+        for row in worst
+    ]
+    return section(
+        "Predicted against measured",
+        paragraph(
+            "Each plot was predicted by a model that was fitted and tuned on all the others. Where "
+            "plots lie in clusters, the error far from them is larger than this."
+        ),
+        scatter(
+            checked.observed,
+            checked.predicted,
+            f"Measured {plots.field}",
+            "Predicted without that plot",
+        ),
+        table((), rows),
+        table(("Largest misses", "Measured", "Predicted"), listed),
+    )
+
+
+def _maps(run: Run, mapped: Predictions) -> Markup:
+    if not mapped.cells:
+        return section("Map", paragraph("No cell was mapped."))
+    frame = mapped.frame
+    values = overview(run, frame, mapped.values, np.nan)
+    known = values[np.isfinite(values)]
+    low, high = np.percentile(known, (1, 99)) if len(known) else (0, 1)
+    edges = np.linspace(low, high, len(_COLOURS) + 1)[1:-1]
+    labels = [f"under {edges[0]:.3g}", *(f"from {edge:.3g}" for edge in edges)]
+    codes = np.where(np.isnan(values), NO_DATA, np.searchsorted(edges, values, "right"))
+    legend = dict(enumerate(zip(labels, _COLOURS)))
+    return section(
+        "Map",
+        paragraph(f"Cells of {frame.grid.cell:g} m have the area of a plot."),
+        class_map(codes.astype(np.uint8), legend, frame.grid.width * frame.grid.cell),
+        paragraph(
+            f"{number(mapped.outside_percent, 1, '%')} of the cells are unlike any plot. Their "
+            "values are extrapolated, and no stated error holds for them."
+        ),
+        draw_map(run, frame, mapped.outside, OUTSIDE_BANDS.legend),
+    )
+
+
+def _stands(values: StandValues) -> Markup:
+    columns, shared = values.columns, values.shared
+    errors = columns["std_error"][np.isfinite(columns["std_error"])]
+    mostly_outside = int(np.count_nonzero(columns["outside_pct"] > 50))
+    rows = [
+        ("Stands with a value", number(len(errors), 0)),
+        ("Median standard error", number(np.median(errors) if len(errors) else None)),
+        ("Stands mostly beyond the plots' range", number(mostly_outside, 0)),
+        ("Share of the residual variance common to a stand", number(100 * shared.share, 0, "%")),
+        ("Pairs of plots in one stand, which tell that share", number(shared.pairs, 0)),
+    ]
+    note = paragraph(
+        "A stand's error comes from the coefficients, from what sets the whole stand apart, and "
+        "from the scatter within it. Only the last shrinks with its area. With few pairs of plots, "
+        "the second is assumed and may be too small."
+    )
+    return section("Stands", table((), rows), note)
+
+
+def _model(fitted: Fitted) -> Markup:
+    model, standard = fitted.model, fitted.model.standard
+    columns = (
+        model.coefficients[1:],
+        standard.centre,
+        standard.spread,
+        standard.low,
+        standard.high,
+    )
+    rows = [
+        (f"{name}: {METRICS[name]}", *(f"{value:.5g}" for value in values))
+        for name, *values in zip(standard.names, *columns)
+    ]
+    return section(
+        "Model",
+        paragraph(
+            f"Ridge regression on the {model.scale.name} scale, with a penalty of "
+            f"{model.penalty:.3g}. Add to {model.coefficients[0]:.6g} each coefficient times "
+            "(metric - mean) / deviation, return to the field's own scale, and multiply by "
+            f"{model.correction:.5g}."
+        ),
+        table(("Metric", "Coefficient", "Mean", "Deviation", "Lowest", "Highest"), rows),
+    )
+
+
+def inventory_report(
+    run: Run, fitted: Fitted, mapped: Predictions, stands: StandValues | None
+) -> str:
+    sections = [*_verdict(fitted), _accuracy(fitted), _maps(run, mapped)]
+    sections += [] if stands is None else [_stands(stands)]
+    sections.append(_model(fitted))
+    title = f"Inventory of {fitted.plots.field}"
+    return page(title, sections, run.warnings, run.metadata, evidence_sections(run))

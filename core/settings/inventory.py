@@ -1,0 +1,20 @@
+"""Settings of the area-based metrics."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .limits import CELL_SIZES, MAX_LENGTH, within
+from .stands import Attributes
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """`plot_radius` is for zones that are points."""
+
+    cell_size: float = 20
+    plot_radius: float = Attributes.plot_radius
+
+    def __post_init__(self) -> None:
+        within("cell size", self.cell_size, 1, CELL_SIZES[1])
+        within("plot radius", self.plot_radius, 0, MAX_LENGTH)

@@ -1,0 +1,48 @@
+"""Settings of hauling and of operational units. Slopes are percent."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..errors import ForestlineError
+from .limits import CELL_SIZES, MAX_AREA, within
+
+MAX_SLOPE = 10_000.0
+
+
+@dataclass(frozen=True)
+class Hauling:
+    """The terrain is averaged over as many of its cells as come nearest to `cell_size`."""
+
+    max_slope: float = 45
+    max_distance: float = 3000
+    cell_size: float = 5
+
+    def __post_init__(self) -> None:
+        within("steepest slope", self.max_slope, 0, MAX_SLOPE)
+        within("longest distance", self.max_distance, 1, 20_000)
+        within("cell size", self.cell_size, 1, CELL_SIZES[1])
+
+
+@dataclass(frozen=True)
+class Units:
+    """`type_min_areas` replace `min_area` for these types. A `max_area` of zero is no limit."""
+
+    min_area: float = 20_000
+    max_area: float = 0
+    type_min_areas: Mapping[str, float] = field(default_factory=dict)
+    slope_limits: tuple[float, ...] = (30, 60)
+
+    def __post_init__(self) -> None:
+        minima = (self.min_area, *self.type_min_areas.values())
+        for area in minima:
+            within("minimum area", area, 0, MAX_AREA)
+        within("maximum area", self.max_area, 0, MAX_AREA)
+        if 0 < self.max_area < max(minima):
+            raise ForestlineError(
+                f"The maximum area, {self.max_area:g} m², is under the minimum of "
+                f"{max(minima):g} m². Raise it, or choose 0 for no limit."
+            )
+        for limit in self.slope_limits:
+            within("limit of a slope class", limit, 0, MAX_SLOPE)

@@ -1,0 +1,1 @@
+"""From returns to metrics, and from field plots to a map."""

@@ -1,0 +1,139 @@
+"""A survey's returns above the ground, read in columns of 1 m² and tallied by any units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array, Columns, ranges
+from ...geometry.morphology import block_sums, spread
+from ...grid import Grid
+from ...inventory.metrics import crown_voxels, metric_names, metrics
+from ...inventory.tally import Tally, height_codes
+from ...returns import MAX_ECHO_CELLS
+from ...settings import MAX_HEIGHT
+from ...surfaces import noise
+from ...tiling.store import Raster
+from ..inputs.survey import Survey
+from ..run import Run
+from ..surfaces.normalised import NormalisedCloud, normalise
+
+COLUMN = 1.0  # Metres.
+_WIDEST_WINDOW = math.isqrt(MAX_ECHO_CELLS) - 18  # Columns. The rest is for the noise filter.
+
+
+@dataclass(frozen=True)
+class Block:
+    """The returns of a grid of columns, sorted by `column`. `voxels` and `land` are by column."""
+
+    grid: Grid
+    column: Array
+    x: Array
+    y: Array
+    codes: Array
+    voxels: Array
+    land: Array
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.append(0, np.cumsum(np.bincount(self.column, minlength=self.grid.size)))
+
+    def returns_in(self, columns: Array) -> tuple[Array, Array]:
+        """Return the returns of these flat columns, and how many each has."""
+        starts = self._starts[columns]
+        counts = self._starts[columns + 1] - starts
+        return ranges(starts, counts), counts
+
+    def tally(
+        self, returns: tuple[Array, Array], columns: tuple[Array, Array], count: int
+    ) -> Tally:
+        """Each pair is a choice, of returns or of columns, and the unit of every chosen one."""
+        (rows, units), (chosen, owners) = returns, columns
+        voxels = np.bincount(owners, self.voxels[chosen], count)
+        land = np.bincount(owners, self.land[chosen], count)
+        return Tally.of(units, self.codes[rows], voxels, land)
+
+    def by_cell(self, cells: Grid) -> Tally:
+        """A column counts for the cell that holds its centre."""
+        centres = self.grid.centres(
+            np.arange(self.grid.height)[:, None], np.arange(self.grid.width)
+        )
+        returns, columns = _in_cells(cells, self.x, self.y), _in_cells(cells, *centres)
+        return self.tally(returns, columns, cells.size)
+
+
+def _in_cells(cells: Grid, x: Array, y: Array) -> tuple[Array, Array]:
+    rows, cols = cells.locate(x, y)
+    inside = cells.holds(rows, cols).ravel()
+    return inside, (rows * cells.width + cols).ravel()[inside]
+
+
+def columns_under(cells: Grid) -> Grid:
+    west, south, east, north = cells.bounds
+    return Grid.covering((west, south, east - 1e-4, north - 1e-4), COLUMN)
+
+
+def cells_at_once(cell: float) -> int:
+    """Return the side, in cells, of the windows that are read in one piece."""
+    return max(int(_WIDEST_WINDOW / cell), 1)
+
+
+@dataclass(frozen=True)
+class Canopy:
+    """With a `mask` on the columns' lattice, other land has no returns."""
+
+    normalised: NormalisedCloud
+    numbered: bool
+    mask: Raster | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return metric_names(self.numbered)
+
+    def metrics(self, tally: Tally) -> Columns:
+        return metrics(tally, self.numbered)
+
+    def blocks(self, columns: Grid) -> Iterator[Block]:
+        cloud = self.normalised.cloud
+        side = noise.voxel_cells(COLUMN, cloud.spacing)
+        for core, returns in cloud.blocks(columns, halo=0):
+            grid = returns.grid
+            wanted = np.zeros(grid.shape, bool)
+            wanted[grid.slices(core)] = True if self.mask is None else self.mask.read(core) == 1
+            x, y = returns.positions()
+            height = self.normalised.heights(returns, x, y)
+            usable = height <= MAX_HEIGHT
+            land = wanted & _has_data(grid, returns.cell[usable], side)
+            kept = usable & wanted.ravel()[returns.cell]
+            column = returns.cell[kept]
+            centimetres = np.rint(100 * np.maximum(height[kept], 0)).astype(np.int64)
+            echoes = np.zeros(0, np.uint8) if returns.extra is None else returns.extra[kept]
+            yield Block(
+                grid=grid,
+                column=column,
+                x=x[kept],
+                y=y[kept],
+                codes=height_codes(centimetres, echoes),
+                voxels=crown_voxels(column, centimetres, grid.size),
+                land=land.ravel(),
+            )
+
+
+def _has_data(grid: Grid, columns: Array, side: int) -> Array:
+    """Mark the squares that hold a return. They are several times the point spacing wide."""
+    occupied = np.zeros(grid.size, bool)
+    occupied[columns] = True
+    return spread(block_sums(occupied.reshape(grid.shape), side), side)
+
+
+def read_canopy(run: Run, survey: Survey) -> Canopy:
+    if not survey.has_return_numbers:
+        run.warn(
+            f"{survey.delivery.name} lacks return numbers, or has only single returns. The metrics "
+            "of first and single returns were left out."
+        )
+    return Canopy(normalise(run, survey)[0], survey.has_return_numbers)

@@ -1,0 +1,102 @@
+"""The metrics of cells, and of zones: plots or stands, which may overlap."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import asdict
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...geometry.morphology import dilate, square
+from ...geometry.segments import cut, enclosed_cells, encloses, middles
+from ...grid import Grid
+from ...inventory.tally import Tally
+from ...tiling.area import Area
+from ...tiling.phases import Phase
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..parcels.outlines import Near, Outlines, near_tiles
+from ..run import Run
+from ..stands.attributes import percent_with_data
+from .canopy import COLUMN, Block, Canopy, cells_at_once, columns_under
+
+CELL_METRICS = Phase("Metrics of cells", cost=60)
+ZONE_METRICS = Phase("Metrics of zones", cost=20)
+
+
+def _cell_metrics(tile: Grid, canopy: Canopy) -> Columns:
+    bands = {name: np.empty(tile.shape, np.float32) for name in canopy.names}
+    for window in tile.split(cells_at_once(tile.cell)):
+        tally = Tally.added([b.by_cell(window) for b in canopy.blocks(columns_under(window))])
+        for name, values in canopy.metrics(tally).items():
+            bands[name][tile.slices(window)] = values.reshape(window.shape)
+    return bands
+
+
+def cell_metrics(run: Run, frame: Frame, canopy: Canopy) -> dict[str, Raster]:
+    run.phase(CELL_METRICS)
+    size = run.tile_cells_of_points(frame.grid)
+    tiles = run.tiles(_cell_metrics, frame.area, canopy, size=size, cost=CELL_METRICS.cost)
+    return {name: tiles.floats(name) for name in canopy.names}
+
+
+def _crossed_cells(rings: Array, grid: Grid) -> Array:
+    """Mark at least the cells through which the rings run."""
+    wider = grid.grow(1)
+    rows, cols = wider.locate(*middles(cut(rings, grid.cell)[0]).T)
+    on_grid = wider.holds(rows, cols)
+    crossed = np.zeros(wider.shape, bool)
+    crossed[rows[on_grid], cols[on_grid]] = True
+    return dilate(crossed, square(3))[1:-1, 1:-1]
+
+
+def _zone_tally(block: Block, rings: Array) -> Tally:
+    """Only the returns near the outline are tested one by one."""
+    window = block.grid.clip(block.grid.around((*rings[:, :2].min(0), *rings[:, :2].max(0))))
+    if not window.size:
+        nothing = np.empty(0, np.int64)
+        return block.tally((nothing, nothing), (nothing, nothing), 1)
+    flat = np.arange(block.grid.size).reshape(block.grid.shape)[block.grid.slices(window)]
+    inside, crossed = enclosed_cells(rings, window), _crossed_cells(rings, window)
+    sure, _ = block.returns_in(flat[inside & ~crossed])
+    doubtful, _ = block.returns_in(flat[crossed])
+    rows = np.append(sure, doubtful[encloses(rings, block.x[doubtful], block.y[doubtful])])
+    columns = flat[inside]
+    return block.tally((rows, np.zeros_like(rows)), (columns, np.zeros_like(columns)), 1)
+
+
+def _zone_tallies(tile: Grid, near: Near, canopy: Canopy) -> Columns:
+    corners = near.segments[:, :2]
+    wanted = tile.clip(tile.around((*corners.min(axis=0), *corners.max(axis=0))))
+    outlines = near.each_feature()
+    parts = [
+        Tally.in_a_row([_zone_tally(block, rings) for rings in outlines])
+        for block in canopy.blocks(wanted if wanted.size else tile)
+    ]
+    return {"features": near.features, **asdict(Tally.added(parts))}
+
+
+def zone_metrics(run: Run, area: Area, zones: Outlines, canopy: Canopy) -> Columns:
+    """Return `data_pct` and the metrics. Only the tallies of unfinished zones are held."""
+    run.phase(ZONE_METRICS)
+    size = cells_at_once(COLUMN)
+    area, near = near_tiles(area, zones, size)
+    tiles = run.tiles(_zone_tallies, area, canopy, size=size, each=near, cost=ZONE_METRICS.cost)
+    found = {name: np.full(len(zones), np.nan) for name in canopy.names}
+    land, tiles_left = np.zeros(len(zones)), np.zeros(len(zones), np.int64)
+    for own in near.values():
+        tiles_left[own.features] += 1
+    waiting: dict[int, list[Tally]] = defaultdict(list)
+    for key in run.track(tiles, len(near)):
+        stored = tiles.load(key)
+        features = stored.pop("features")
+        for feature, part in zip(features.tolist(), Tally(**stored).each_unit()):
+            waiting[feature].append(part)
+        tiles_left[features] -= 1
+        if len(done := features[tiles_left[features] == 0]):
+            tally = Tally.in_a_row([Tally.added(waiting.pop(int(feature))) for feature in done])
+            land[done] = tally.land
+            for name, values in canopy.metrics(tally).items():
+                found[name][done] = values
+    return {"data_pct": percent_with_data(land, zones.areas), **found}

@@ -1,0 +1,69 @@
+"""The stands' values, with their errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import ForestlineError
+from ...geometry.segments import encloses
+from ...inventory.stand_values import SharedError, estimates, shared_error
+from ...io.crs import Crs
+from ...settings import LayerLike
+from ..frame import HECTARE
+from ..inputs.vectors import open_layer
+from ..parcels.outlines import Outlines, read_outlines
+from ..run import Run
+from ..stands.attributes import check_coverage, land_with_data, percent_with_data
+from ..stands.neighbours import find_borders
+from .plots import Fitted
+from .predictions import Predictions
+
+STAND_FIELDS = dict.fromkeys(
+    ("predicted", "std_error", "low_95", "high_95", "total", "data_pct", "outside_pct"), float
+)
+
+
+@dataclass(frozen=True)
+class StandValues:
+    columns: Columns
+    shared: SharedError
+
+
+def read_stands(run: Run, source: LayerLike | None, crs: Crs, *, wanted: bool) -> Outlines | None:
+    if wanted and not source:
+        raise ForestlineError("STAND_VALUES needs polygons. Choose STANDS, or skip that output.")
+    if not source:
+        return None
+    if not wanted:
+        run.warn("STANDS get their values only if the output STAND_VALUES is chosen.")
+    stands = read_outlines(run, open_layer(run, source), crs)
+    if overlap := find_borders(run, stands).overlap:
+        run.warn(
+            f"{stands.file.name}: {overlap}. Each gets its own value, so a sum of their totals "
+            "counts that land twice."
+        )
+    return stands
+
+
+def _stand_under(stands: Outlines, place: Array) -> int:
+    in_box = ((stands.boxes[:, :2] <= place) & (stands.boxes[:, 2:] >= place)).all(axis=1)
+    for stand in np.flatnonzero(in_box):
+        rings, _ = stands.segments_of(np.array([stand]))
+        if encloses(rings, place[:1], place[1:])[0]:
+            return int(stand)
+    return -1
+
+
+def value_stands(run: Run, stands: Outlines, fitted: Fitted, mapped: Predictions) -> StandValues:
+    homes = np.array([_stand_under(stands, place) for place in fitted.plots.centres[fitted.used]])
+    shared = shared_error(fitted.model.misses, homes)
+    land = mapped.stand_sums["land"]
+    columns = estimates(fitted.model, mapped.stand_sums, mapped.frame.grid.cell_area, shared)
+    columns["total"] = columns["predicted"] * land_with_data(land, stands.areas) / HECTARE
+    columns["data_pct"] = percent_with_data(land, stands.areas)
+    if mapped.cells:
+        check_coverage(run, columns, stands.file.name, mapped.frame.source)
+    return StandValues(columns, shared)

@@ -1,0 +1,1 @@
+"""Hauling distances, and stands merged into operational units."""

@@ -1,0 +1,114 @@
+"""The hauling distance, tile by tile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import ForestlineError, file_error
+from ...geometry.segments import near_bounds
+from ...grid import Grid
+from ...io.raster_writer import Bands
+from ...io.shapes import LINE, POLYGON, Shapes
+from ...operations import hauling
+from ...settings import Hauling, LayerLike
+from ...tiling.phases import Phase
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.vectors import open_layer, read_shapes
+from ..run import Run
+from ..surfaces.slopes import Terrain
+
+HAULING = Phase("Hauling distance", cost=30)
+DISTANCE_BANDS = Bands(["Hauling distance"], "metre")
+
+_LONGEST_HALO = 2000  # Cells.
+
+
+@dataclass(frozen=True)
+class Features:
+    """A layer's lines and outlines as `segments`, and its polygons."""
+
+    name: str
+    segments: Array
+    polygons: Shapes
+
+    def near(self, window: Grid) -> Features:
+        segments = self.segments[near_bounds(self.segments, window.grow(2).bounds)]
+        return Features(self.name, segments, self.polygons.near(window))
+
+
+@dataclass(frozen=True)
+class Distances:
+    raster: Raster
+    figures: dict[str, float]
+
+
+def read_features(run: Run, frame: Frame, source: LayerLike | None) -> Features:
+    if not source:
+        return Features("", np.empty((0, 4)), Shapes.empty())
+    file = open_layer(run, source)
+    shapes = read_shapes(run, frame, file, LINE, POLYGON)
+    return Features(file.name, shapes.all_segments()[0], shapes.only_polygons())
+
+
+def _window(tile: Grid, whole: Grid, settings: Hauling) -> Grid:
+    return tile.grow(hauling.halo(settings.max_distance, tile.cell)).clip(whole)
+
+
+def _distances(
+    tile: Grid, near: tuple[Features, Features], terrain: Raster, whole: Grid, settings: Hauling
+) -> Columns:
+    (roads, barriers), window = near, _window(tile, whole, settings)
+    heights = terrain.read(window)
+    distance, usable = hauling.hauling_distance(
+        window,
+        heights,
+        roads.segments,
+        paved=roads.polygons.burn(window) > 0,
+        barred=barriers.polygons.burn(window) > 0,
+        fences=barriers.segments,
+        max_slope=settings.max_slope,
+        max_distance=settings.max_distance,
+    )
+    core = window.slices(tile)
+    counted = (np.isfinite(heights[core]), usable[core], np.isfinite(distance[core]))
+    return {"distance": distance[core], "counts": np.array([cells.sum() for cells in counted])}
+
+
+def find_distances(
+    run: Run, terrain: Terrain, roads: Features, barriers: Features, settings: Hauling
+) -> Distances:
+    run.phase(HAULING)
+    frame, grid = terrain.frame, terrain.frame.grid
+    halo = min(hauling.halo(settings.max_distance, grid.cell), max(grid.shape) // 2)
+    if halo > _LONGEST_HALO:
+        raise ForestlineError(
+            f"A longest distance of {settings.max_distance:g} m is too long for cells of "
+            f"{grid.cell:g} m. Choose a shorter one, or larger cells."
+        )
+    size = run.tile_cells(grid) if run.execution.tile_size else max(run.tile_cells(grid), 2 * halo)
+    windows = {
+        key: _window(grid.tile(key, size), grid, settings) for key in frame.area.tile_keys(size)
+    }
+    near = {key: (roads.near(window), barriers.near(window)) for key, window in windows.items()}
+    arguments = terrain.heights, grid, settings
+    tiles = run.tiles(_distances, frame.area, *arguments, size=size, each=near, cost=HAULING.cost)
+    known, usable, reached = tiles.total("counts")
+    if not reached:
+        raise file_error(
+            roads.name,
+            f"no road touches land of {frame.source} that can be driven on",
+            "Check the roads and their CRS, the barriers, and MAX_SLOPE, which is in percent",
+        )
+    closed, cut_off = frame.hectares(known - usable), frame.hectares(usable - reached)
+    run.info(f"Cells of {grid.cell:g} m. {closed:,.2f} ha are too steep or barred.")
+    if cut_off:
+        run.warn(
+            f"{cut_off:,.2f} ha could be driven on, but have no way of up to "
+            f"{settings.max_distance:g} m to a road (MAX_DISTANCE). They are no data."
+        )
+    figures = {"REACHED_HA": frame.hectares(reached), "CLOSED_HA": closed, "CUT_OFF_HA": cut_off}
+    return Distances(tiles.floats("distance"), figures)

@@ -1,0 +1,104 @@
+"""The stands that are to be merged: their land, their values, and their types."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns
+from ...errors import ForestlineError, file_error
+from ...io.tables import Table
+from ...settings import LayerLike, Units
+from ..frame import Frame
+from ..inputs.vectors import open_layer
+from ..parcels.outlines import Outlines, read_outlines
+from ..run import Run
+from ..trees.tree_layers import loose_frame
+
+_HECTARES_BY_MISTAKE = 100  # A minimum area under this many square metres.
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The fields by which stands are alike, those only averaged or summed, and that of the type."""
+
+    alike: Sequence[str]
+    means: Sequence[str]
+    sums: Sequence[str]
+    type_field: str
+
+
+@dataclass(frozen=True)
+class Stands:
+    """`classes` are never mixed in a unit. `means` includes the fields named in `alike`."""
+
+    frame: Frame
+    outlines: Outlines
+    alike: list[str]
+    means: Columns
+    sums: Columns
+    classes: Columns
+    min_areas: Array
+
+
+def class_values(table: Table, name: str) -> Array:
+    """Return a field as text, with whole numbers written as such and None where it is empty."""
+    own = table.require(name)
+    if own in table.typed:
+        return np.array([None if np.isnan(v) else f"{v:.15g}" for v in table.typed[own]], object)
+    return np.array([text or None for text in table.columns[own]], object)
+
+
+def _numbers(table: Table, names: Sequence[str]) -> Columns:
+    return {table.require(name): table.measurements(name) for name in names}
+
+
+def _check_likeness(run: Run, name: str, columns: Columns) -> None:
+    for field, values in columns.items():
+        known = values[np.isfinite(values)]
+        if len(values) > 1 and not (len(known) and np.ptp(known)):
+            run.warn(f"{name}: '{field}' is constant or empty, so it plays no part in merging.")
+        elif len(known) < len(values):
+            run.warn(
+                f"{name}: {len(values) - len(known):,} stand(s) lack '{field}', and count as "
+                "average in it."
+            )
+
+
+def _min_areas(run: Run, name: str, types: Array | None, count: int, settings: Units) -> Array:
+    areas = np.full(count, float(settings.min_area))
+    if settings.type_min_areas and types is None:
+        raise ForestlineError("Minimum areas by type need the field of the type (TYPE_FIELD).")
+    for kind, area in settings.type_min_areas.items():
+        if not (of_kind := np.asarray(types == kind)).any():
+            run.warn(f"{name} has no stand of the type '{kind}'. Check its spelling.")
+        areas[of_kind] = area
+    if ((areas > 0) & (areas < _HECTARES_BY_MISTAKE)).any():
+        run.warn("A minimum area is under 100 m². Areas are square metres: a hectare is 10,000.")
+    return areas
+
+
+def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) -> Stands:
+    file = open_layer(run, source)
+    if not chosen.alike:
+        raise file_error(
+            file.name,
+            "no field was chosen in which its stands should be alike",
+            f"Choose FIELDS from: {', '.join(file.fields) or '(no fields)'}",
+        )
+    table = file.table()
+    alike = _numbers(table, chosen.alike)
+    _check_likeness(run, file.name, alike)
+    types = class_values(table, chosen.type_field) if chosen.type_field else None
+    frame = loose_frame(run, file)
+    return Stands(
+        frame=frame,
+        outlines=read_outlines(run, file, frame.crs),
+        alike=list(alike),
+        means=alike | _numbers(table, chosen.means),
+        sums=_numbers(table, chosen.sums),
+        classes={} if types is None else {table.require(chosen.type_field): types},
+        min_areas=_min_areas(run, file.name, types, len(table), settings),
+    )

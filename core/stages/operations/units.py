@@ -1,0 +1,118 @@
+"""Stands merged into units, within their types, classes and roads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns, best_in_group, select
+from ...errors import file_error
+from ...geometry.crossings import cross_any
+from ...geometry.segments import lengths
+from ...operations.units import merge_stands
+from ...settings import Units
+from ...tiling.phases import Phase
+from ..parcels.outlines import Outlines
+from ..run import Run
+from ..stands.neighbours import find_borders
+from .site import Site
+from .stands import Stands
+
+NEIGHBOURS = Phase("Neighbours", cost=20)
+MERGING = Phase("Merging", cost=3)
+
+MOSTLY = 0.5  # Of a border, along a road.
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """`unit` numbers each stand's unit from 0, north to south. A stand without land has -1."""
+
+    unit: Array
+    too_small: Array
+
+    def __len__(self) -> int:
+        return len(self.too_small)
+
+
+def _inner_points(run: Run, stands: Outlines) -> Array:
+    """Return a point in the largest part of each stand."""
+    shapes, points = stands.shapes, np.full((len(stands), 2), np.nan)
+    sizes = np.prod(shapes.bounds[:, 2:] - shapes.bounds[:, :2], axis=1)
+    parts = best_in_group(shapes.features, -sizes)
+    points[shapes.features[parts]] = shapes.inner_points(parts, run.checkpoint)
+    return points
+
+
+def _parted_by_roads(run: Run, stands: Outlines, pairs: Columns, roads: Array) -> Array:
+    """A road parts two stands if it runs along their border, or between their middles."""
+    parted: Array = pairs["along_road"] >= MOSTLY * pairs["length"]
+    if len(roads):
+        middles, gate = _inner_points(run, stands), np.column_stack([pairs["x"], pairs["y"]])
+        for side in ("first", "second"):
+            parted |= cross_any(np.hstack([middles[pairs[side]], gate]), roads)
+    return parted
+
+
+def read_borders(run: Run, stands: Outlines, roads: Array) -> Columns:
+    run.phase(NEIGHBOURS)
+    found = find_borders(run, stands, roads)
+    if found.overlap:
+        raise file_error(
+            stands.file.name,
+            found.overlap,
+            "Units cannot share land: remove the overlaps, or choose another layer",
+        )
+    if not (pairs := found.pairs):
+        return {}
+    barred = pairs["length"] * _parted_by_roads(run, stands, pairs, roads)
+    return {name: pairs[name] for name in ("first", "second", "length")} | {"barred": barred}
+
+
+def _kinds(stands: Stands, site: Site, settings: Units) -> Array:
+    """Number the combinations of type, slope class and soil. Unknown is a class of its own."""
+    classes = [*stands.classes.values(), *([] if site.soils is None else [site.soils])]
+    codes = [np.zeros(len(stands.outlines), np.int64)]
+    codes += [np.unique(list(map(repr, own)), return_inverse=True)[1] for own in classes]
+    if site.slopes is not None:
+        steps = np.searchsorted(sorted(settings.slope_limits), site.slopes.round(2), "right")
+        codes.append(np.where(np.isnan(site.slopes), -1, steps))
+    return np.ravel(np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1])
+
+
+def group_stands(
+    run: Run, stands: Stands, site: Site, borders: Columns, settings: Units
+) -> Grouping:
+    run.phase(MERGING)
+    outlines, unit = stands.outlines, np.full(len(stands.outlines), -1)
+    if not borders:
+        return Grouping(unit, np.zeros(0, bool))
+    # By place, so that the order of the features decides nothing.
+    west, south, east, north = np.nan_to_num(outlines.boxes).T
+    order = np.lexsort((outlines.areas, east, -south, west, -north))
+    order = order[outlines.areas[order] > 0]
+    rank = np.full(len(outlines), -1)
+    rank[order] = np.arange(len(order))
+    owners = np.repeat(np.arange(len(outlines)), np.diff(outlines.first))
+    table = {
+        "area": outlines.areas,
+        "perimeter": np.bincount(owners, lengths(outlines.segments), len(outlines)),
+        "values": np.column_stack([stands.means[name] for name in stands.alike]),
+        "min_area": stands.min_areas,
+        "kind": _kinds(stands, site, settings),
+        "key": rank,
+    }
+    ranked = borders | {side: rank[borders[side]] for side in ("first", "second")}
+    ranked = select(ranked, (ranked["first"] >= 0) & (ranked["second"] >= 0))
+    largest = settings.max_area or np.inf
+    owner, too_small = merge_stands(select(table, order), ranked, largest, run.checkpoint)
+    from_the_north = np.argsort(np.unique(owner, return_index=True)[1])
+    unit[order] = np.argsort(from_the_north)[owner]
+    run.info(f"{len(order):,} stands became {len(too_small):,} units.")
+    if too_small.any():
+        run.warn(
+            f"{too_small.sum():,} unit(s) stay under their minimum area, since no neighbour may "
+            "join them (too_small)."
+        )
+    return Grouping(unit, too_small[from_the_north])

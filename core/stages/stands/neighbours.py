@@ -1,0 +1,98 @@
+"""The borders between a user's stands, tile by tile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array, Columns, best_in_group, select
+from ...geometry.crossings import share_beside
+from ...geometry.segments import middles, near_bounds
+from ...grid import Grid
+from ...stands.neighbours import SLIVER, contacts
+from ...tiling.area import Area
+from ..parcels.outlines import Near, Outlines, features_near
+from ..run import Run
+
+TILE_METRES = 1000.0  # Fixed, so that lengths add up the same whatever the run's tiles.
+BESIDE = 5.0  # Metres. A border with a road this near runs along it.
+_LEAST_OVERLAP = 0.5  # Metres of border.
+
+
+@dataclass(frozen=True)
+class Borders:
+    """One row a pair of stands: `first`, `second`, `length`, the part `along_road`, and a point
+    `x`, `y` near the border's middle. `overlap` describes stands that overlap, if any do."""
+
+    pairs: Columns
+    overlap: str
+
+
+def _by_pair(rows: Columns, count: int) -> Columns:
+    low, high = np.minimum(rows["first"], rows["second"]), np.maximum(rows["first"], rows["second"])
+    names, pair = np.unique(low * count + high, return_inverse=True)
+    sums = {
+        name: np.bincount(pair, rows[name], len(names))
+        for name in ("length", "along_road", "overlap")
+    }
+    x, y = rows["x"], rows["y"]
+    mean_x, mean_y = (
+        np.bincount(pair, v * rows["length"], len(names)) / sums["length"] for v in (x, y)
+    )
+    central = best_in_group(pair, np.hypot(x - mean_x[pair], y - mean_y[pair]).round(3), -y, x)
+    ends = {"first": low[central], "second": high[central]}
+    return {**ends, **sums, "x": x[central], "y": y[central]}
+
+
+def _borders(tile: Grid, around: tuple[Near, Array], count: int) -> Columns:
+    near, roads = around
+    own = tile.contains(*middles(near.segments).T)
+    found = contacts(near.segments[own], near.owners[own], near.each_feature())
+    x, y = middles(found["pieces"]).T
+    length = found["length"]
+    rows = {
+        "first": near.features[found["first"]],
+        "second": near.features[found["second"]],
+        "length": length,
+        "along_road": length * share_beside(found["pieces"], roads, BESIDE),
+        "overlap": length * found["overlap"],
+        "x": x,
+        "y": y,
+    }
+    return _by_pair(select(rows, (found["first"] != found["second"]) & (length > 0)), count)
+
+
+def _around(tile: Grid, stands: Outlines, roads: Array) -> tuple[Near, Array]:
+    """A segment belongs to the tile of its middle, but may reach far out of it."""
+    segments, _ = stands.segments_of(features_near(stands.boxes, tile))
+    ends = segments[tile.contains(*middles(segments).T)].reshape(-1, 2)
+    ends = np.vstack([ends, np.reshape(tile.bounds, (2, 2))])
+    low, high = ends.min(axis=0) - SLIVER, ends.max(axis=0) + SLIVER
+    features = np.flatnonzero(near_bounds(stands.boxes, (*low, *high)))
+    near_roads = roads[near_bounds(roads, (*(low - BESIDE), *(high + BESIDE)))]
+    return Near(features, *stands.segments_of(features)), near_roads
+
+
+def find_borders(run: Run, stands: Outlines, roads: Array | None = None) -> Borders:
+    if not len(stands.placed_boxes):
+        return Borders({}, "")
+    area = Area.around(stands.placed_boxes, TILE_METRES)
+    lines = np.empty((0, 4)) if roads is None else roads
+    each = {}
+    for key in area.tile_keys(1):
+        run.checkpoint()
+        each[key] = _around(area.grid.tile(key, 1), stands, lines)
+    tiles = run.tiles(_borders, area, len(stands), size=1, each=each, cost=5)
+    pairs = _by_pair(tiles.gather(), len(stands))
+    return Borders(pairs, _overlap(stands, select(pairs, pairs["overlap"] >= _LEAST_OVERLAP)))
+
+
+def _overlap(stands: Outlines, pairs: Columns) -> str:
+    if not len(pairs["first"]):
+        return ""
+    worst = pairs["overlap"].argmax()
+    first, second = pairs["first"][worst] + 1, pairs["second"][worst] + 1
+    return (
+        f"{len(pairs['first']):,} pair(s) of stands overlap, such as features {first} and {second}"
+    )

@@ -1,0 +1,58 @@
+"""A stand's species type, from the hardwood band of the stand features."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Columns
+from ...grid import Grid
+from ...settings import PathLike
+from ...stands.attributes import species_types
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import RasterInputs
+from ..parcels.outlines import Outlines, areas_under
+from ..run import Run
+from .features import DENSITY_BAND
+from .hardwood import HARDWOOD_BAND
+
+SPECIES_FIELDS = {"hardwood": float, "species": str}
+_LEAST_CANOPY = 10.0  # Square metres.
+
+
+def _percentages(
+    tile: Grid, hardwood: Raster, density: Raster | None, ndsm: Raster, min_height: float
+) -> Columns:
+    """Return each cell's hardwood, and the trees of which that is a part."""
+    broadleaf = hardwood.read(tile)
+    if density is None:  # In an image, bright grass between the trees would pass for hardwood.
+        trees = np.where(ndsm.read(tile) >= min_height, 100.0, np.nan)
+    else:
+        trees = density.read(tile)
+    known = np.isfinite(broadleaf + trees)
+    return {"hardwood": np.where(known, broadleaf, 0), "trees": np.where(known, trees, 0)}
+
+
+def species_of(
+    run: Run, frame: Frame, stands: Outlines, features: PathLike, ndsm: Raster, min_height: float
+) -> Columns:
+    """The band is a share of all returns, the ground's too, unless it comes from an image."""
+    file, share = open_input(run, features), np.full(len(stands), np.nan)
+    bands = {name.casefold(): number for number, name in enumerate(file.band_names, 1)}
+    if HARDWOOD_BAND.casefold() not in bands:
+        run.warn(
+            f"{features} has no band '{HARDWOOD_BAND}', so the species were left empty. 'Stand "
+            "features' makes it only from near-infrared, in an image or in the points."
+        )
+        return {"hardwood": share, "species": species_types(share)}
+    inputs, density = RasterInputs(run, frame), None
+    hardwood = inputs.values(features, bands[HARDWOOD_BAND.casefold()])
+    from_points = file.made_by == "standfeatures" and "cir" not in file.recorded
+    if from_points and DENSITY_BAND.casefold() in bands:
+        density = inputs.values(features, bands[DENSITY_BAND.casefold()])
+    measure = (_percentages, hardwood, density, ndsm, min_height)
+    sums = areas_under(run, frame.area, stands, ("hardwood", "trees"), measure)
+    trees = np.where(sums["trees"] >= 100 * _LEAST_CANOPY, sums["trees"], np.nan)
+    share = np.minimum(100 * sums["hardwood"] / trees, 100)
+    return {"hardwood": share, "species": species_types(share)}

@@ -1,0 +1,56 @@
+"""The area-based metrics of cells, plots and stands."""
+
+from __future__ import annotations
+
+from ..errors import ForestlineError
+from ..io.raster_writer import Bands
+from ..results import Result
+from ..settings import Execution, LayerLike, Metrics, PathLike, Points
+from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.inputs.vectors import open_layer
+from ..stages.inventory.canopy import COLUMN, read_canopy
+from ..stages.inventory.metrics import CELL_METRICS, ZONE_METRICS, cell_metrics, zone_metrics
+from ..stages.inventory.zones import read_zones
+from ..stages.run import WRITING, running
+from ..stages.stands.attributes import check_coverage
+from ..stages.surfaces.normalised import NORMALISING
+from ..stages.surfaces.source import source_crs
+
+
+def canopy_metrics(
+    points: Points,
+    settings: Metrics = Metrics(),
+    *,
+    output: PathLike | None = None,
+    zones: LayerLike | None = None,
+    zone_output: PathLike | None = None,
+    zones_crs: str = "",
+    execution: Execution | None = None,
+) -> Result:
+    """Write the metrics as named bands, and as fields of a copy of the zones.
+
+    `zones_crs` replaces the CRS of the zones.
+    """
+    if zone_output and not zones:
+        raise ForestlineError("ZONE_METRICS needs plots or stands. Choose ZONES, or skip it.")
+    with running("canopymetrics", execution, rasters=[output], vectors=[zone_output]) as run:
+        run.record(metrics=settings, zones=zones, zones_crs=zones_crs)
+        run.plan(READING_POINTS, *NORMALISING, ZONE_METRICS, CELL_METRICS, WRITING)
+        outlines = None
+        if zones and zone_output:
+            file, crs = open_layer(run, zones), source_crs(run, points)
+            outlines = read_zones(run, file, crs, plot_radius=settings.plot_radius, crs=zones_crs)
+        elif zones:
+            run.warn("ZONES has no effect unless the output ZONE_METRICS is chosen.")
+        survey = read_survey(run, points, echoes=True)
+        frame = survey.frame(run, settings.cell_size, quiet=True)
+        canopy = read_canopy(run, survey)
+        if outlines is not None:
+            columns = zone_metrics(run, survey.area(COLUMN), outlines, canopy)
+            check_coverage(run, columns, outlines.file.name, frame.source, kind="zone")
+            run.extend_layer(zone_output, outlines.file, dict.fromkeys(columns, float), columns)
+        if output:
+            bands = cell_metrics(run, frame, canopy)
+            run.phase(WRITING)
+            run.write_raster(output, frame, Bands(list(bands)), *bands.values())
+    return run.result

@@ -1,0 +1,36 @@
+"""The distance over the terrain to the nearest road."""
+
+from __future__ import annotations
+
+from ..results import Result
+from ..settings import Execution, Hauling, LayerLike, PathLike
+from ..stages.inputs.rasters import READING_RASTERS
+from ..stages.inputs.vectors import check_layers
+from ..stages.operations.hauling import DISTANCE_BANDS, HAULING, find_distances, read_features
+from ..stages.run import WRITING, running
+from ..stages.surfaces.slopes import read_terrain
+
+
+def hauling_distance(
+    dtm: PathLike,
+    roads: LayerLike,
+    settings: Hauling = Hauling(),
+    *,
+    output: PathLike,
+    barriers: LayerLike | None = None,
+    height_unit: str = "auto",
+    execution: Execution | None = None,
+) -> Result:
+    """Write metres along the ground. Figures: REACHED_HA, CLOSED_HA and CUT_OFF_HA."""
+    with running("haulingdistance", execution, rasters=[output]) as run:
+        run.record(dtm=dtm, roads=roads, barriers=barriers, hauling=settings)
+        run.plan(READING_RASTERS, HAULING, WRITING)
+        run.phase(READING_RASTERS)
+        check_layers(run, roads, barriers)
+        terrain = read_terrain(run, dtm, height_unit, settings.cell_size)
+        ways, obstacles = (read_features(run, terrain.frame, layer) for layer in (roads, barriers))
+        distances = find_distances(run, terrain, ways, obstacles, settings)
+        run.figures |= distances.figures
+        run.phase(WRITING)
+        run.write_raster(output, terrain.frame, DISTANCE_BANDS, distances.raster)
+    return run.result

@@ -1,0 +1,72 @@
+"""From points and field plots to a map, and to values with an error for each stand."""
+
+from __future__ import annotations
+
+from ..io.raster_writer import Bands
+from ..reports.inventory import inventory_report
+from ..results import Result
+from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, within
+from ..stages.inputs.raster_frames import open_input
+from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.inventory.canopy import COLUMN, read_canopy
+from ..stages.inventory.metrics import ZONE_METRICS, zone_metrics
+from ..stages.inventory.plots import FITTING, fit_plots, read_plots, write_plot_values
+from ..stages.inventory.predictions import OUTSIDE_BANDS, PREDICTING, predict, within_mask
+from ..stages.inventory.stands import STAND_FIELDS, read_stands, value_stands
+from ..stages.run import WRITING, running
+from ..stages.surfaces.normalised import NORMALISING
+from ..stages.surfaces.source import source_crs
+
+
+def forest_inventory(
+    points: Points,
+    plots: LayerLike,
+    field: str,
+    plot_radius: float = Metrics.plot_radius,
+    *,
+    stands: LayerLike | None = None,
+    mask: PathLike | None = None,
+    output: PathLike | None = None,
+    outside: PathLike | None = None,
+    plot_values: PathLike | None = None,
+    stand_values: PathLike | None = None,
+    report: PathLike | None = None,
+    plots_crs: str = "",
+    execution: Execution | None = None,
+) -> Result:
+    """Fit `field` to the plots' metrics, and predict cells, stands and plots without a value.
+
+    `plots_crs` replaces the CRS of the plots. Figures: LOO_R, LOO_RMSE, LOO_BIAS, PLOT_COUNT and
+    OUTSIDE_PCT.
+    """
+    within("plot radius", plot_radius, 0, MAX_LENGTH)
+    targets = {"rasters": [output, outside], "vectors": [plot_values, stand_values]}
+    with running("forestinventory", execution, others=[report], **targets) as run:
+        run.record(plots=plots, field=field, plot_radius=plot_radius, plots_crs=plots_crs)
+        run.record(stands=stands, mask=mask)
+        run.plan(READING_POINTS, *NORMALISING, ZONE_METRICS, FITTING, PREDICTING, WRITING)
+        run.evidence.wanted = bool(report)
+        crs = source_crs(run, points)
+        field_plots = read_plots(run, plots, field, crs, radius=plot_radius, crs=plots_crs)
+        outlines = read_stands(run, stands, crs, wanted=bool(stand_values))
+        if mask:
+            open_input(run, mask)
+        survey = read_survey(run, points, echoes=True)
+        frame = survey.frame(run, field_plots.cell_size, quiet=True)
+        canopy = read_canopy(run, survey)
+        metrics = zone_metrics(run, survey.area(COLUMN), field_plots.outlines, canopy)
+        fitted = fit_plots(run, field_plots, metrics, frame.source)
+        mapped = predict(run, frame, within_mask(run, frame, canopy, mask), fitted.model, outlines)
+        run.figures |= fitted.figures | {"OUTSIDE_PCT": mapped.outside_percent}
+
+        run.phase(WRITING)
+        run.write_raster(output, frame, Bands([field_plots.field]), mapped.values)
+        run.write_raster(outside, frame, OUTSIDE_BANDS, mapped.outside)
+        write_plot_values(run, plot_values, fitted)
+        values = None
+        if outlines is not None:
+            values = value_stands(run, outlines, fitted, mapped)
+            run.extend_layer(stand_values, outlines.file, STAND_FIELDS, values.columns)
+        if report:
+            run.write_text(report, inventory_report(run, fitted, mapped, values))
+    return run.result
