@@ -7,13 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, Columns, concatenate
-from ...geometry.morphology import beside
 from ...geometry.segments import barriers
 from ...grid import Grid, TileKey
 from ...stands import graph as graphs
 from ...stands.graph import Barriers, Graph
-from ...stands.merging import merge_inside
-from ...stands.methods import StandMethod
 from ...tiling.area import Area
 from ...tiling.store import Raster, Tiles
 from ..run import Run
@@ -50,25 +47,13 @@ def layered(prefix: str, values: Array) -> Columns:
     return {f"{prefix}{number}": band.astype(np.float32) for number, band in enumerate(values)}
 
 
-def _rim(tile: Grid, names: Raster, labels: Array) -> Array:
-    """Return the regions, from 0, that touch the land of another tile."""
-    beyond = names.read(tile.grow(1)) > 0
-    beyond[1:-1, 1:-1] = False
-    return np.unique(labels[beside(beyond) & (labels > 0)]) - 1
-
-
-def _describe(
-    tile: Grid, names: Raster, bands: Raster, roads: Roads, rules: StandMethod | None
-) -> Columns:
+def _describe(tile: Grid, names: Raster, bands: Raster, roads: Roads) -> Columns:
     """Return the tile's own graph, and what its sides need to join the next tiles."""
     window = tile.window(tile.row, tile.col, tile.height + 1, tile.width + 1)
     named, (east, south) = names.read(window), roads.barriers(window)
     own, barred = named[:-1, :-1], (east[:-1, :-1], south[:-1, :-1])
     labels, count = graphs.pieces(own, barred)
     graph = Graph.of_labels(tile, bands.read(tile), labels, count, barred)
-    if rules is not None and count:
-        graph = merge_inside(graph, _rim(tile, names, labels), rules.first_cost, rules.too_small)
-        labels = np.append(0, graph.owner + 1).astype(labels.dtype)[labels]
     # Rows: the label, whether the cell beyond has the same name, and whether a road parts them.
     seams = {
         "east": np.stack([labels[:, -1], own[:, -1] == named[:-1, -1], east[:-1, -2]]),
@@ -94,17 +79,8 @@ class Regions:
     graph: Graph
 
     @classmethod
-    def find(
-        cls,
-        run: Run,
-        area: Area,
-        names: Raster,
-        bands: Raster,
-        roads: Roads,
-        rules: StandMethod | None = None,
-    ) -> Regions:
-        """With `rules`, each tile first merges what it can alone, which keeps the graph small."""
-        tiles = run.tiles(_describe, area, names, bands, roads, rules, size=REGION_TILE)
+    def find(cls, run: Run, area: Area, names: Raster, bands: Raster, roads: Roads) -> Regions:
+        tiles = run.tiles(_describe, area, names, bands, roads, size=REGION_TILE)
         regions = [tiles.load(key, *_REGIONS) for key in tiles]
         ends = np.cumsum([0] + [len(part["area"]) for part in regions]).tolist()
         spans = {key: slice(start, end) for key, start, end in zip(tiles, ends, ends[1:])}

@@ -27,8 +27,9 @@ from ..frame import HECTARE
 from ..run import Run
 from .regions import Regions, Roads, Stack, layered
 from .stand_inputs import Land, StandInputs
+from .tile_merging import merged_in_tiles
 
-REGIONS = Phase("Regions", cost=20)
+REGIONS = Phase("Regions", cost=24)
 BORDERS = Phase("Borders", cost=9)
 
 SETTLINGS = 2
@@ -146,7 +147,8 @@ def coarse_stands(run: Run, land: Land, settings: Segmentation) -> CoarseStands:
     count = _wanted_count(land, settings)
     bands = _bands_on_work_grid(run, land, method, factor)
     first = run.tiles(_first_regions, area, bands, roads, method, size=WORK_BLOCK, cost=4)
-    regions = Regions.find(run, area, first.integers("names", "int64"), bands, roads, method)
+    names = merged_in_tiles(run, area, first.integers("names", "int64"), bands, roads, method)
+    regions = Regions.find(run, area, names, bands, roads)
     graph = _merged(run, regions.graph, method, count)
     small_or_narrow = partial(costs.too_small_or_narrow, min_area=settings.min_area)
     for _ in range(SETTLINGS if settings.settle else 0):
