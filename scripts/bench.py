@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import demo_survey
-import laspy
 import numpy as np
+from bench_inputs import write_parcels, write_plots, write_stands
 from make_zip import ROOT
-from osgeo import ogr
 from qgis_profile import Profile
 
+WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper")
 DECODE_ONLY = """
 import sys, laspy
 print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))
@@ -60,35 +60,6 @@ def generate(folder: Path) -> None:
             )
 
 
-def write_parcels(path: Path, points: Path, count: int) -> Path:
-    """Write one parcel of a hectare near the middle of the files, or many that cover them all."""
-    headers = [laspy.open(file).header for file in sorted(points.glob("*.la[sz]"))]
-    low = np.min([header.mins[:2] for header in headers], axis=0)
-    high = np.max([header.maxs[:2] for header in headers], axis=0)
-    side = round(count**0.5)
-    if count == 1:
-        # Four tiles of 500 m meet near it, however many there are.
-        low = low + (high - low) // 1000 * 500 + 30
-        high = low + 100
-    x, y = np.meshgrid(*np.linspace(low, high, side + 1).T)
-    jitter = np.random.default_rng(0).uniform(-0.3, 0.3, (2, side - 1, side - 1))
-    x[1:-1, 1:-1] += jitter[0] * (high[0] - low[0]) / side
-    y[1:-1, 1:-1] += jitter[1] * (high[1] - low[1]) / side
-    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
-    layer = dataset.CreateLayer("parcels", None, ogr.wkbPolygon)
-    layer.CreateField(ogr.FieldDefn("forest", ogr.OFTInteger))
-    layer.StartTransaction()
-    for row, col in np.ndindex(side, side):
-        corners = ((row, col), (row, col + 1), (row + 1, col + 1), (row + 1, col), (row, col))
-        ring = ", ".join(f"{x[corner]} {y[corner]}" for corner in corners)
-        feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometry(ogr.CreateGeometryFromWkt(f"POLYGON (({ring}))"))
-        feature.SetField(0, int(row < side / 2))
-        layer.CreateFeature(feature)
-    layer.CommitTransaction()
-    return path
-
-
 def parcel_case(points: Path, out: Path, count: int) -> tuple[str, dict[str, object]]:
     parcels = write_parcels(out / f"{points.name}_{count}.gpkg", points, count)
     outputs = {"OUTPUT": out / "parcels.gpkg", "REPORT": out / "parcels.html"}
@@ -101,6 +72,24 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
     forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask}
     range_too = {"CERTAINTY": out / "certainty.tif", "REPORT": out / "report.html"}
     change = {"CHANGE": mask, "OUTPUT": out / "events.gpkg", "REPORT": out / "change.html"}
+    inventory: dict[str, object] = {
+        "POINTS": points,
+        "PLOTS": write_plots(out / "plots.csv", points, 200),
+        "FIELD": "volume",
+        "PLOT_RADIUS": 12,
+        "OUTPUT": out / "volume.tif",
+        "REPORT": out / "inventory.html",
+    }
+    with_stands = {
+        "STANDS": write_parcels(out / "blocks.gpkg", points, 30**2),
+        "STAND_VALUES": out / "values.gpkg",
+    }
+    units = {
+        "STANDS": write_stands(out / "many_stands.gpkg", 50_000),
+        "FIELDS": "height;volume",
+        "TYPE_FIELD": "kind",
+        "OUTPUT": out / "units.gpkg",
+    }
     return {
         **{
             f"delineateforest {definition}{suffix}": (
@@ -121,6 +110,10 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             "forestchange",
             {"BEFORE_POINTS": points, "AFTER_POINTS": points, **change},
         ),
+        "canopymetrics": ("canopymetrics", {"POINTS": points, "OUTPUT": out / "metrics.tif"}),
+        "forestinventory": ("forestinventory", inventory),
+        "forestinventory with stands": ("forestinventory", inventory | with_stands),
+        "operationalunits": ("operationalunits", units),
         "baserasters": ("baserasters", {"POINTS": points, "NDSM": ndsm}),
         "treetops": ("treetops", {"NDSM": ndsm, "OUTPUT": out / "tops.gpkg"}),
         "crowns watershed": ("crowns", {"NDSM": ndsm, "OUTPUT": out / "crowns.gpkg"}),
@@ -153,7 +146,7 @@ def main() -> None:
     returns = int(floor.output.split()[-1])
     print(f"{returns:,} returns in {len(files)} files, {os.cpu_count()} cores")
     print(f"Read floor: {floor.seconds:.1f} s\n")
-    needs_heights = not all(name.startswith(("deli", "class", "forest")) for name in options.only)
+    needs_heights = not all(name.startswith(WITHOUT_HEIGHTS) for name in options.only)
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.with_zip(Path(folder))
         for name, (tool, values) in cases(points, options.large, Path(folder)).items():

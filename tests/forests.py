@@ -79,3 +79,30 @@ class Forest:
         cells = np.ndindex(self.across, self.across)
         corners = [(col * self.side, row * self.side) for row, col in cells]
         return write_layer(path, [square(x, y, x + self.side, y + self.side) for x, y in corners])
+
+
+def plain_metrics(heights, is_first, is_single):
+    """The metrics of one unit, written the slow and obvious way. Crown volume needs positions."""
+
+    def mean(values):
+        return np.mean(values) if len(values) else np.nan
+
+    def layer(inside, top):
+        through = heights <= top
+        return 100 * inside[through].mean() if through.sum() >= 10 else np.nan
+
+    canopy, first = heights[heights > 2], heights[is_first]
+    tall = canopy if len(canopy) else np.zeros(1)
+    found = {"z_mean": tall.mean(), "z_std": tall.std(), "above_2m": 100 * mean(heights > 2)}
+    found |= {f"z_p{n}": np.percentile(tall, n) for n in (10, 25, 50, 75, 95)}
+    for n in (1, 2, 3, 4):
+        over = heights > n / 5 * found["z_p95"] + 1e-9
+        found[f"above_{n}of5"] = 100 * mean(over) if len(canopy) else 0
+    return found | {
+        "understorey": layer(heights >= 0.5, 2),
+        "regeneration": layer(heights > 2, 5) if mean(heights > 5) >= 0.1 else np.nan,
+        "first_mean": mean(first),
+        "first_square": mean(first**2),
+        "first_above_2m": 100 * mean(first > 2),
+        "single_pct": 100 * mean(is_single[heights > 2]),
+    }

@@ -30,7 +30,7 @@ _CELLS_AT_ONCE = 20_000
 
 
 def halo(max_distance: float, cell: float) -> int:
-    return math.ceil(max_distance / cell) + REACH + 2
+    return math.ceil(max_distance / cell) + 2 * REACH + 2
 
 
 def _sides_crossed(down: int, right: int) -> Iterator[tuple[bool, int, int]]:
@@ -60,15 +60,19 @@ def _open_moves(grid: Grid, heights: Array, usable: Array, fences: Array, limit:
     return bits
 
 
-def _beside_roads(grid: Grid, roads: Array, rise: tuple[Array, Array], fences: Array) -> Array:
-    """Return the exact distance of the cells around the roads, and infinity elsewhere."""
+def _beside_roads(
+    grid: Grid, roads: Array, rise: tuple[Array, Array], fences: Array, clear: Array
+) -> Array:
+    """Return the exact distance of the cells next to a road, and of `clear` ones two cells away."""
     pieces, _ = cut(roads, grid.cell)
-    pieces = pieces[grid.grow(1).contains(*middles(pieces).T)]
+    pieces = pieces[grid.grow(2).contains(*middles(pieces).T)]
     rows, cols = grid.locate(*middles(pieces).T)
-    down, right = np.indices((3, 3)).reshape(2, -1) - 1
+    down, right = np.indices((5, 5)).reshape(2, -1) - 2
+    is_next = np.tile(np.maximum(abs(down), abs(right)) <= 1, len(pieces))
     rows, cols = (rows[:, None] + down).ravel(), (cols[:, None] + right).ravel()
-    on_grid = grid.holds(rows, cols)
-    rows, cols, pieces = rows[on_grid], cols[on_grid], pieces.repeat(9, axis=0)[on_grid]
+    kept = np.flatnonzero(grid.holds(rows, cols))
+    kept = kept[is_next[kept] | clear[rows[kept], cols[kept]]]
+    rows, cols, pieces = rows[kept], cols[kept], pieces[kept // len(down)]
     centres = np.column_stack(grid.centres(rows, cols))
     start, along = pieces[:, :2], pieces[:, 2:] - pieces[:, :2]
     share = (((centres - start) * along).sum(axis=1) / (along**2).sum(axis=1)).clip(0, 1)
@@ -128,8 +132,9 @@ def hauling_distance(
     """
     rise, limit = rises(heights, grid.cell), max_slope / 100 + _ROUNDING
     usable = (np.hypot(*rise) <= limit) & ~barred
-    distance = np.where(paved, 0, _beside_roads(grid, roads, rise, fences))
-    distance[~usable] = np.inf
     moves = _open_moves(grid, heights, usable, fences, limit)
+    clear = moves == 2 ** len(MOVES) - 1
+    distance = np.where(paved, 0, _beside_roads(grid, roads, rise, fences, clear))
+    distance[~usable] = np.inf
     _spread(grid, distance.ravel(), heights.ravel().astype(float), moves.ravel(), max_distance)
     return np.where(distance <= max_distance, distance, np.nan).astype(np.float32), usable

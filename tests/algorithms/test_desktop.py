@@ -43,7 +43,7 @@ def test_a_new_users_first_hour(survey, tmp_path):
     )
     found = json.loads(Path("findings.json").read_text())
     assert found["errors"] == []
-    assert found["tools"] == found["tools_again"] == 32
+    assert found["tools"] == found["tools_again"] == 36
     assert found["renderers"]["Canopy heights (nDSM)"] == "singlebandpseudocolor"
     assert found["renderers"]["Layer classes"] == found["renderers"]["Forest mask"] == "paletted"
     assert found["renderers"]["Certainty"] == "paletted"

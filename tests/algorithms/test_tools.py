@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from chain import CHAIN
 from osgeo import gdal
@@ -19,7 +20,16 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from support import read_layer, read_raster, spots, square, woodland, write_layer, write_raster
+from support import (
+    read_layer,
+    read_raster,
+    spots,
+    square,
+    woodland,
+    write_cloud,
+    write_layer,
+    write_raster,
+)
 
 from forestline.core.errors import ForestlineError
 from forestline.core.settings import Heights
@@ -127,6 +137,23 @@ def test_nothing_released_has_vanished(chain):
 @pytest.mark.parametrize("name", ["forest_by_tree_triples", "points_to_stands"])
 def test_the_models_are_valid(qgis, name):
     assert qgis.registry.algorithmById(f"forestline:{name}").validate() == (True, [])
+
+
+def test_the_stand_model_finishes_with_empty_outputs_on_a_meadow(qgis):
+    x, y = np.random.default_rng(0).uniform(0, 80, (2, 20_000))
+    outputs = ("delineateforest:FOREST", "treetops:TREES", "standattributes:STANDS")
+    paths = {name: f"{number}.gpkg" for number, name in enumerate(outputs)}
+    meadow = [write_cloud("p.laz", x, y, 300 + 0.1 * x)]
+    qgis.run("points_to_stands", POINTS=meadow, **paths)
+    assert [read_layer(path) for path in paths.values()] == [[], [], []]
+    assert "h_upper" in QgsVectorLayer("2.gpkg").fields().names()
+
+
+@pytest.mark.parametrize("text", ["thin=3 ha", "thin=30,000", "thin=1, fell=2", "a=1; a=2", "3000"])
+def test_minimum_areas_by_type_are_never_misread(chain, tmp_path, text):
+    values = chain.values("operationalunits", tmp_path) | {"TYPE_MIN_AREAS": text}
+    with pytest.raises(QgsProcessingException, match="TYPE_MIN_AREAS holds"):
+        chain.qgis.run("operationalunits", **values)
 
 
 def excluded_cells(qgis, exclude):

@@ -122,11 +122,11 @@ class RasterInputs:
             "values"
         )
 
-    def classes(self, path: PathLike) -> Raster:
+    def classes(self, path: PathLike, band: int = 1) -> Raster:
         file = open_input(self.run, path)
-        return import_raster(self.run, self.frame, file, _as_values, 1.0, smooth=False).floats(
-            "values"
-        )
+        return import_raster(
+            self.run, self.frame, file, _as_values, 1.0, band=band, smooth=False
+        ).floats("values")
 
     def elevations(self, path: PathLike) -> Raster:
         file = open_input(self.run, path)

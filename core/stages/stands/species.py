@@ -47,10 +47,10 @@ def species_of(
         )
         return {"hardwood": share, "species": species_types(share)}
     inputs, density = RasterInputs(run, frame), None
-    hardwood = inputs.values(features, bands[HARDWOOD_BAND.casefold()])
+    hardwood = inputs.classes(features, bands[HARDWOOD_BAND.casefold()])
     from_points = file.made_by == "standfeatures" and "cir" not in file.recorded
     if from_points and DENSITY_BAND.casefold() in bands:
-        density = inputs.values(features, bands[DENSITY_BAND.casefold()])
+        density = inputs.classes(features, bands[DENSITY_BAND.casefold()])
     measure = (_percentages, hardwood, density, ndsm, min_height)
     sums = areas_under(run, frame.area, stands, ("hardwood", "trees"), measure)
     trees = np.where(sums["trees"] >= 100 * _LEAST_CANOPY, sums["trees"], np.nan)

@@ -11,6 +11,7 @@ from shapely.ops import unary_union
 from support import SOUTH, WEST, burned, read_layer, read_raster, write_layer, write_raster
 
 from forestline.core.settings import STAND_METHODS, Execution, Segmentation
+from forestline.core.stages.stands import tile_merging
 from forestline.core.stands import filters
 from forestline.core.workflows.segmentation import segment_stands
 
@@ -146,6 +147,21 @@ def test_smoothing_shortens_borders_and_keeps_them_shared():
     whole = unary_union(smooth)
     assert not whole.interiors
     assert whole.area == pytest.approx(260 * 360, rel=1e-3)
+
+
+def test_merging_inside_tiles_leaves_no_trace(monkeypatch):
+    rng = np.random.default_rng(0)
+    truth = np.kron(rng.permutation(36).reshape(6, 6), np.ones((25, 25), int))
+    ndsm = write_raster("h.tif", 8 + 6 * (truth % 5) + rng.normal(0, 1, truth.shape), cell=4)
+    found = []
+    for sizes in ((), (32, 40)):
+        monkeypatch.setattr(tile_merging, "TILE_SIZES", sizes)
+        segment_stands(Segmentation("lirga"), ndsm=ndsm, output="s.gpkg")
+        numbers = burned("s.gpkg", ndsm, "stand_id")
+        found.append((numbers.max(), np.diff(numbers) != 0))
+    (count, borders), (tiled_count, tiled_borders) = found
+    assert tiled_count == pytest.approx(count, rel=0.1)
+    assert (borders & tiled_borders).sum() > 0.85 * (borders | tiled_borders).sum()
 
 
 def test_an_empty_mask_gives_no_stands():

@@ -60,6 +60,32 @@ def test_hardwood_from_an_image_or_from_the_points(cloud):
     assert read_raster("b.tif")[2].mean(axis=0) == pytest.approx([75] * 6 + [0] * 10, abs=3)
 
 
+def test_species_and_slope(cloud):
+    """The west is hardwood, and a quarter of all returns are from the ground."""
+    las = laspy.convert(laspy.read(cloud), point_format_id=8)
+    las.nir = np.where(las.x - las.header.mins[0] < 32, 50_000, 25_000)
+    las.red = np.full(len(las), 12_000)
+    las.write("nir.laz")
+    stand_features(Points("nir.laz"), output="points.tif")
+    stand_features(Points(cloud), output="none.tif")
+    # In the image, the gap in the east has bright grass.
+    heights, near_infrared = np.full((32, 64), 15.0), np.full((32, 64), 120)
+    heights[:, 52:], near_infrared[:, :32], near_infrared[:, 52:] = 0, 210, 210
+    image = write_raster("c.tif", np.stack([near_infrared, 0 * near_infrared + 60]).astype("u1"))
+    stand_features(Points(cloud), cir=image, output="image.tif")
+    shapes = [square(0, 0, 32, 32), square(16, 0, 48, 32), square(32, 0, 64, 32)]
+    given = write_layer("s.gpkg", shapes), write_raster("h.tif", heights)
+    dtm = write_raster("t.tif", 0.3 * np.arange(64) + 0.4 * np.arange(32)[:, None])
+    for features in ("points.tif", "image.tif"):
+        stand_attributes(*given, features=features, dtm=dtm, output="o.gpkg")
+        assert [row["species"] for row in read_layer("o.gpkg")] == ["broadleaf", "mixed", "conifer"]
+        assert column("o.gpkg", "hardwood") == pytest.approx([100, 50, 0], abs=2)
+        assert column("o.gpkg", "slope_pct") == pytest.approx([50] * 3, abs=0.1)
+    result = stand_attributes(*given, features="none.tif", output="o.gpkg")
+    assert [row["species"] for row in read_layer("o.gpkg")] == [None] * 3
+    assert any("species were left empty" in text for text in result.warnings)
+
+
 def test_attributes_by_hand():
     heights = np.zeros((50, 100))
     heights[:, :30], heights[:, 30:40] = 20, 1
