@@ -27,11 +27,17 @@ from osgeo import gdal
 from scipy import ndimage
 
 from forestline.core import settings as s
+from forestline.core.arrays import select
 from forestline.core.definitions import definition
+from forestline.core.inventory.metrics import METRICS
+from forestline.core.inventory.model import fit
+from forestline.core.io.vector_reader import open_vector
 from forestline.core.workflows.boundary_accuracy import boundary_accuracy
+from forestline.core.workflows.canopy_metrics import canopy_metrics
 from forestline.core.workflows.criteria import vegetation_mask
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.ground import classify_ground
+from forestline.core.workflows.inventory import forest_inventory
 from forestline.core.workflows.mask_accuracy import mask_accuracy
 from forestline.core.workflows.segmentation import segment_stands
 from forestline.core.workflows.shrubland import forest_and_shrub_land
@@ -188,6 +194,28 @@ def trees(data: Path) -> Rows:
             )
 
 
+def inventory(data: Path) -> Rows:
+    points, plots = s.Points(data / "vercors", crs=FRANCE), data / "vercors" / "plots.csv"
+    canopy_metrics(points, s.Metrics(plot_radius=15), zones=plots, zone_output="metrics.gpkg")
+    table = open_vector(s.Layer("metrics.gpkg")).table()
+    metrics = {name: table.numbers(name) for name in METRICS}
+    clusters = np.array([name.rpartition("-")[0] for name in table.texts("plot")])
+    yield "Field, vercors", "Leave-one-out R", "Leave-one-out RMSE", "R by cluster"
+    for field in ("basal_area_m2_ha", "stems_ha", "mean_dbh_cm"):
+        found, observed = forest_inventory(points, plots, field, 15).figures, table.numbers(field)
+        predicted = np.empty(len(observed))
+        for own in clusters == np.unique(clusters)[:, None]:
+            predicted[own] = fit(select(metrics, ~own), observed[~own]).predict(
+                select(metrics, own)
+            )
+        yield (
+            f"`{field}`",
+            f"{found['LOO_R']:.2f}",
+            f"{found['LOO_RMSE'] / observed.mean() * 100:.0f} %",
+            f"{np.corrcoef(predicted, observed)[0, 1]:.2f}",
+        )
+
+
 def volume(data: Path) -> Rows:
     """Uses the heights and tops that `trees` left."""
     options = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y"]
@@ -319,7 +347,18 @@ def main(data: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     os.chdir(folder)
-    for measure in (forest, parkland, shifts, roofs, trees, volume, terrain, ground, stands):
+    for measure in (
+        forest,
+        parkland,
+        shifts,
+        roofs,
+        trees,
+        inventory,
+        volume,
+        terrain,
+        ground,
+        stands,
+    ):
         header, *rows = measure(data)
         table = "".join(
             f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)

@@ -12,6 +12,8 @@ from ..arrays import Array, Columns, select
 
 # It grows with the density of returns, so the overlaps of flight strips would show in the map.
 NOT_A_PREDICTOR = "crown_volume"
+# Often nearly the same on all plots, so that a cell could lie a hundred deviations away.
+NEVER_EXTRAPOLATED = ("understorey", "regeneration", "single_pct")
 PENALTIES = np.logspace(-2, 4, 49)
 CLEARLY_BETTER = 0.75  # The share of the squared error to which another scale must bring it.
 RANGE_MARGIN = 0.1  # Of the plots' range of a metric.
@@ -78,7 +80,12 @@ class Standard:
 
     def scores(self, metrics: Columns) -> Array:
         """Return one row a unit. A metric that a unit lacks counts as average."""
-        return np.nan_to_num((self._matrix(metrics) - self.centre) / self.spread)
+        values, held = (
+            self._matrix(metrics),
+            np.array([n in NEVER_EXTRAPOLATED for n in self.names], bool),
+        )
+        values = np.where(held, values.clip(self.low, self.high), values)
+        return np.nan_to_num((values - self.centre) / self.spread)
 
     def outside(self, metrics: Columns) -> Array:
         values, margin = self._matrix(metrics), RANGE_MARGIN * (self.high - self.low)
@@ -103,7 +110,7 @@ class Model:
     freedom: float
     correction: float
     limits: tuple[float, float]
-    needs_trees: bool
+    open_cover: float  # Percent of the returns over 2 m, under which a prediction fades to zero.
 
     def _terms(self, metrics: Columns) -> Array:
         return np.pad(self.standard.scores(metrics), ((0, 0), (1, 0)), constant_values=1)
@@ -112,8 +119,8 @@ class Model:
         """Return NaN for a unit without returns."""
         fitted = (self._terms(metrics) * self.coefficients).sum(axis=1)
         predicted = np.clip(self.correction * self.scale.back(fitted), *self.limits)
-        if self.needs_trees:
-            predicted[metrics["above_2m"] == 0] = 0
+        if self.open_cover:
+            predicted *= np.minimum(metrics["above_2m"] / self.open_cover, 1)
         return np.where(np.isnan(metrics["above_2m"]), np.nan, predicted)
 
     def gradients(self, metrics: Columns, predicted: Array) -> Array:
@@ -175,6 +182,12 @@ def _scales(observed: Array) -> tuple[Scale, ...]:
     return (PLAIN, SQUARE_ROOT) if observed.min() == 0 < observed.max() else (PLAIN,)
 
 
+def _open_cover(cover: Array, observed: Array) -> float:
+    """Plots lie in forest, so the regression alone would put timber on a meadow."""
+    is_amount = observed.min() >= 0 and observed.any()
+    return float(cover[observed > 0].min() / 2) if is_amount else 0.0
+
+
 def fit(metrics: Columns, observed: Array) -> Model:
     """Take one row a plot."""
     standard = Standard.of(metrics)
@@ -198,7 +211,7 @@ def fit(metrics: Columns, observed: Array) -> Model:
         freedom=chosen.freedom,
         correction=chosen.correction,
         limits=_limits(observed),
-        needs_trees=bool(observed.min() >= 0 and not observed[metrics["above_2m"] == 0].any()),
+        open_cover=_open_cover(metrics["above_2m"], observed),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import NO_DATA
 from ..inventory.metrics import METRICS
+from ..inventory.model import NEVER_EXTRAPOLATED
 from ..stages.inventory.plots import PREDICTS_NOTHING, Fitted
 from ..stages.inventory.predictions import OUTSIDE_BANDS, Predictions
 from ..stages.inventory.stands import StandValues
@@ -28,7 +29,7 @@ def _verdict(fitted: Fitted) -> list[Markup]:
         "leave-one-out RMSE": number(checked.rmse),
     }
     if checked.observed.min() >= 0:
-        figures["RMSE, of the mean"] = number(100 * checked.rmse / checked.observed.mean(), 0, "%")
+        figures["relative RMSE"] = number(100 * checked.rmse / checked.observed.mean(), 0, "%")
     alarm = tag("ul", tag("li", tag("b", PREDICTS_NOTHING)), class_="warnings")
     return [headline(figures)] if checked.predicts else [alarm, headline(figures)]
 
@@ -119,13 +120,18 @@ def _model(fitted: Fitted) -> Markup:
         (f"{name}: {METRICS[name]}", *(f"{value:.5g}" for value in values))
         for name, *values in zip(standard.names, *columns)
     ]
+    bounds = (
+        f" The result is kept from 0 to {model.limits[1]:.4g}. Where above_2m is under "
+        f"{model.open_cover:.3g} %, it falls to zero in proportion."
+    )
     return section(
         "Model",
         paragraph(
             f"Ridge regression on the {model.scale.name} scale, with a penalty of "
             f"{model.penalty:.3g}. Add to {model.coefficients[0]:.6g} each coefficient times "
             "(metric - mean) / deviation, return to the field's own scale, and multiply by "
-            f"{model.correction:.5g}."
+            f"{model.correction:.5g}. {', '.join(NEVER_EXTRAPOLATED)} are first held to the plots' "
+            f"range.{bounds if model.open_cover else ''}"
         ),
         table(("Metric", "Coefficient", "Mean", "Deviation", "Lowest", "Highest"), rows),
     )

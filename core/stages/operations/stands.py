@@ -93,9 +93,15 @@ def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) ->
     _check_likeness(run, file.name, alike)
     types = class_values(table, chosen.type_field) if chosen.type_field else None
     frame = loose_frame(run, file)
+    outlines = read_outlines(run, file, frame.crs)
+    if scattered := np.count_nonzero(np.bincount(outlines.shapes.features) > 1):
+        run.warn(
+            f"{file.name}: {scattered:,} stand(s) have several parts, so their units may have too. "
+            "Run 'Multipart to singleparts' first if every unit must be in one piece."
+        )
     return Stands(
         frame=frame,
-        outlines=read_outlines(run, file, frame.crs),
+        outlines=outlines,
         alike=list(alike),
         means=alike | _numbers(table, chosen.means),
         sums=_numbers(table, chosen.sums),

@@ -65,6 +65,14 @@ def test_land_without_trees_has_no_timber_and_is_flagged():
     assert model.standard.outside(cells).tolist() == [True, False, True, False]
 
 
+def test_one_tree_on_a_meadow_and_a_freak_understorey_stay_plausible():
+    metrics, observed = plots(0)
+    model = fit(metrics | {"understorey": np.log(observed) / 100}, observed)
+    cells = {"z_p95": [20, 20], "above_2m": [1, 70], "z_std": [0.5] * 2, "understorey": [0.02, 60]}
+    lone, thicket = model.predict({name: np.array(v, float) for name, v in cells.items()})
+    assert lone < 0.05 * observed.mean() and thicket < 1.2 * observed.max()
+
+
 def test_shuffled_fields_seldom_pass_for_a_model():
     metrics, observed = plots(0)
 

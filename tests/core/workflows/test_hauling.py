@@ -51,7 +51,6 @@ def test_the_way_goes_round_a_barrier(kind):
     behind = (x > 200 + thick + 4) & (y < 400)
     exact = np.where(behind, 200 + thick + np.hypot(x - 200 - thick, y - 400), x)
     judged = behind | (x < 196) | (y > 404)
-    print(np.abs(found / exact - 1)[judged].max())
     np.testing.assert_allclose(found[judged], exact[judged], rtol=0.03)
     assert np.isnan(found[(abs(x - 220) < 16) & (y < 390)]).all() == bool(thick)
 

@@ -40,7 +40,6 @@ def test_the_intervals_of_stands_hold_the_truth():
         low, high, total = (column("v.gpkg", name) for name in ("low_95", "high_95", "total"))
         held += list((low <= forest.volumes) & (forest.volumes <= high))
         totals.append(total.sum() / forest.trees[:, 3].sum())
-    print(np.mean(held))
     assert 0.90 <= np.mean(held) <= 0.99
     assert np.mean(totals) == pytest.approx(1, abs=0.03)
 
