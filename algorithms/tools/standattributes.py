@@ -69,6 +69,7 @@ class StandAttributes(Tool):
                 ),
             ),
             rasters.height_unit(),
+            p.added(rasters.height_unit("DTM_UNIT", "the terrain's")),
             rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
@@ -97,6 +98,7 @@ class StandAttributes(Tool):
             trees=given.optional_layer("TREES"),
             features=given.optional_raster("FEATURES"),
             dtm=given.optional_raster("DTM"),
+            dtm_unit=given.choice("DTM_UNIT"),
             crs=given.crs("CRS"),
             output=given.output("OUTPUT"),
             height_unit=rasters.read_height_unit(given),

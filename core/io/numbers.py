@@ -6,6 +6,12 @@ import math
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from ..arrays import Array
+
+_MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, 999, 9999, 99999)
+_FAR_OFF = 5  # Times the largest other value.
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014"}
 _GROUPED = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -47,3 +53,13 @@ def parse_number(cell: str, decimal_mark: str = "") -> float:
         raise AmbiguousError(cell)
     mark = decimal_mark if decimal_mark in marks else marks[0]
     return float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
+
+
+def missing_codes(values: Array) -> Array:
+    """Mark usual codes for a missing value, where the other values show that they are such."""
+    is_code = np.isin(values, _MISSING_CODES)
+    others = values[~is_code & np.isfinite(values)]
+    lone_negative = (values < 0) & (others >= 0).all()
+    far_off = np.abs(values) > _FAR_OFF * np.abs(others).max(initial=0)
+    coded: Array = is_code & (lone_negative | far_off) & (len(others) > 0)
+    return coded

@@ -12,7 +12,7 @@ from osgeo import gdal, ogr
 from ..arrays import Array
 from ..geometry import planar
 from ..geometry.coverage import signed_areas
-from ..geometry.segments import encloses
+from ..geometry.segments import encloses, near_bounds
 from ..grid import Grid
 from .gdal_errors import quietly
 
@@ -49,9 +49,7 @@ class Shapes:
         return cls((), np.empty(0, np.int64), np.empty((0, 4)), 1.0)
 
     def near(self, window: Grid) -> Shapes:
-        west, south, east, north = window.bounds
-        low, high = self.bounds[:, :2], self.bounds[:, 2:]
-        return self._where(((low <= (east, north)) & (high >= (west, south))).all(axis=1))
+        return self._where(near_bounds(self.bounds, window.bounds))
 
     def only_polygons(self) -> Shapes:
         return self._where(np.array([part[1] == ogr.wkbPolygon for part in self.parts], bool))
@@ -80,7 +78,8 @@ class Shapes:
 
         Straight from the WKB, since shapely before version 2 is slow to hand out each ring.
         """
-        rings, is_shell, features = [np.empty(0)], [], []
+        rings: list[Array] = [np.empty(0)]
+        is_shell, features = [], []
         for part, feature in zip(self.parts, self.features.tolist()):
             for number, ring in enumerate(_rings(part)):
                 rings.append(ring)

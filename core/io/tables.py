@@ -17,7 +17,7 @@ import numpy as np
 
 from ..arrays import Array, Columns
 from ..errors import ForestlineError, file_error
-from .numbers import AmbiguousError, decimal_marks, parse_number
+from .numbers import AmbiguousError, decimal_marks, missing_codes, parse_number
 
 MAX_BYTES = 2**28
 _MARKS = (
@@ -91,7 +91,7 @@ class Table:
         return values
 
     def measurements(self, name: str) -> Array:
-        """Like `numbers`, but say so plainly if the whole column is text."""
+        """Like `numbers`, but refuse a column of text, and codes such as -9999."""
         own = self.require(name)
         words = [cell for cell in self.columns[own] if cell]
         if words and all(re.match(r"[^\W\d_]", cell) for cell in words) and own not in self.typed:
@@ -100,7 +100,15 @@ class Table:
                 f"the field '{own}' holds text, such as '{words[0]}', and not numbers",
                 "Choose a field of measurements",
             )
-        return self.numbers(name)
+        values = self.numbers(name)
+        if len(coded := np.flatnonzero(missing_codes(values))):
+            raise file_error(
+                self.source,
+                f"{values[coded[0]]:g} in '{own}' ({self.row_word} {self.lines[int(coded[0])]}) "
+                "looks like a code for a missing value",
+                "Empty such cells",
+            )
+        return values
 
     def numbers_among_words(self, name: str) -> Array:
         """Return a column as floats, with NaN for whatever is not clearly a number."""

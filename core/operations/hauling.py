@@ -25,12 +25,18 @@ MOVES = tuple(
     for right in range(-REACH, REACH + 1)
     if math.gcd(down, right) == 1
 )
+CLIMBABLE_STEP = 1.0  # Metres, on top of the steepest slope.
 _ROUNDING = 1e-4  # Of a slope.
 _CELLS_AT_ONCE = 20_000
 
 
 def halo(max_distance: float, cell: float) -> int:
     return math.ceil(max_distance / cell) + 2 * REACH + 2
+
+
+def is_obstacle(steps: Array, span: float, max_slope: float) -> Array:
+    """Take the rises over `span` metres, and mark walls and ravines."""
+    return steps > span * max_slope / 100 + CLIMBABLE_STEP
 
 
 def _sides_crossed(down: int, right: int) -> Iterator[tuple[bool, int, int]]:

@@ -8,6 +8,7 @@ from ..arrays import Array, shifted
 from ..geometry.morphology import block_sums
 
 HALO = 1
+STEP_SPAN = 2.0  # Metres.
 _FLAT = 1e-3  # Keeps a single row of known cells from tilting its block.
 
 
@@ -28,6 +29,14 @@ def rises(heights: Array, cell: float) -> tuple[Array, Array]:
 def slope_percent(heights: Array, cell: float) -> Array:
     percent: Array = 100 * np.hypot(*rises(heights, cell))
     return percent
+
+
+def steps(heights: Array, span: int) -> Array:
+    """Return the greatest difference to the four cells that are `span` away, which is the halo."""
+    padded, found = np.pad(heights, span, constant_values=np.nan), np.zeros_like(heights)
+    for down, right in ((0, span), (0, -span), (span, 0), (-span, 0)):
+        found = np.fmax(found, np.abs(shifted(padded, span, down, right) - heights))
+    return found
 
 
 def coarser(heights: Array, factor: int) -> Array:

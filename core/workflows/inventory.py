@@ -65,7 +65,7 @@ def forest_inventory(
         write_plot_values(run, plot_values, fitted)
         values = None
         if outlines is not None:
-            values = value_stands(run, outlines, fitted, mapped)
+            values = value_stands(run, outlines, fitted, mapped, masked=bool(mask))
             run.extend_layer(stand_values, outlines.file, STAND_FIELDS, values.columns)
         if report:
             run.write_text(report, inventory_report(run, fitted, mapped, values))

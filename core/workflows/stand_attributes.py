@@ -19,6 +19,7 @@ from ..stages.stands.attributes import (
 )
 from ..stages.stands.means import mean_slopes
 from ..stages.stands.species import SPECIES_FIELDS, species_of
+from ..stages.surfaces.slopes import read_terrain
 from ..stages.trees.tops import TREE_TOPS, find_tops
 
 
@@ -35,6 +36,7 @@ def stand_attributes(
     no_data_is_open: bool = False,
     features: PathLike | None = None,
     dtm: PathLike | None = None,
+    dtm_unit: str = "auto",
 ) -> Result:
     """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used.
 
@@ -69,7 +71,8 @@ def stand_attributes(
             columns |= species_of(run, frame, exact, features, heights, settings.min_height)
         if dtm:
             fields["slope_pct"] = float
-            columns["slope_pct"] = mean_slopes(run, exact, dtm, height_unit, settings.plot_radius)
+            terrain = read_terrain(run, dtm, dtm_unit, unit_parameter="DTM_UNIT")
+            columns["slope_pct"] = mean_slopes(run, exact, terrain, settings.plot_radius)
         run.phase(WRITING)
         run.extend_layer(output, file, fields, columns)
     return run.result

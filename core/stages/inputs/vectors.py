@@ -129,7 +129,7 @@ def read_shapes(
     if must_overlap:
         require_overlap(file.name, shapes.bounds, frame)
     elif shapes.parts and not shapes.near(frame.grid).parts:
-        run.info(f"{file.name} has no polygon on the land that was read.")
+        run.info(f"{file.name} has no shape on the land that was read.")
     return shapes
 
 

@@ -26,7 +26,7 @@ ZONE_METRICS = Phase("Metrics of zones", cost=20)
 
 
 def _cell_metrics(tile: Grid, canopy: Canopy) -> Columns:
-    bands = {name: np.empty(tile.shape, np.float32) for name in canopy.names}
+    bands: Columns = {name: np.empty(tile.shape, np.float32) for name in canopy.names}
     for window in tile.split(cells_at_once(tile.cell)):
         tally = Tally.added([b.by_cell(window) for b in canopy.blocks(columns_under(window))])
         for name, values in canopy.metrics(tally).items():

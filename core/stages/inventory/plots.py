@@ -33,8 +33,8 @@ PREDICTS_NOTHING = (
     "or than chance. Do not use its values."
 )
 PLOT_FIELDS = {"predicted": float, "residual": float, "in_fit": int, "outside": int}
-_MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, 999, 9999, 99999)
-_FAR_OFF = 5  # Times the largest other value.
+_FEW_NEGATIVE = 0.1
+_FAR_MISS = 7  # Times the median miss: nearly five standard deviations.
 _UNEQUAL_AREAS = 2
 
 
@@ -133,18 +133,24 @@ def _check_sizes(run: Run, plots: Plots) -> None:
         run.warn(f"The plots have {areas.min():,.0f} to {areas.max():,.0f} m², but weigh the same.")
 
 
-def _refuse_missing_codes(plots: Plots) -> None:
-    values = plots.observed
-    is_code = np.isin(values, _MISSING_CODES)
-    others = values[~is_code & np.isfinite(values)]
-    lone_negative = (values < 0) & (others >= 0).all()
-    far_off = np.abs(values) > _FAR_OFF * np.abs(others).max(initial=0)
-    if (suspects := is_code & (lone_negative | far_off)).any():
-        raise file_error(
-            plots.table.source,
-            f"{values[suspects][0]:g} in '{plots.field}' ({plots.named(suspects)}) looks like a "
-            "code for a missing value",
-            "Empty those cells",
+def _warn_of_odd_values(run: Run, plots: Plots) -> None:
+    negative = plots.observed < 0
+    if 0 < negative.sum() <= _FEW_NEGATIVE * plots.measured.sum():
+        run.warn(
+            f"{plots.table.source}: '{plots.field}' is negative on {plots.named(negative)}, so "
+            "predictions may be too. Correct it if that is a mistake."
+        )
+
+
+def _warn_of_far_misses(run: Run, fitted: Fitted) -> None:
+    """One slipped decimal mark can move the whole map."""
+    plots = fitted.plots
+    misses = np.abs(fitted.model.misses - np.median(fitted.model.misses))
+    far = np.flatnonzero(fitted.used)[misses > _FAR_MISS * np.median(misses)]
+    if len(far):
+        run.warn(
+            f"{plots.table.source}: '{plots.field}' is far from what the other plots predict on "
+            f"{plots.named(far)}. Check its value and its position."
         )
 
 
@@ -160,7 +166,9 @@ def read_plots(
     outlines = read_zones(run, layer, survey_crs, plot_radius=radius, crs=crs)
     plots = Plots(data.table, data.table.require(field), outlines, observed)
     _require_variety(plots, plots.measured, f"a position and a value in '{field}'")
-    _refuse_missing_codes(plots)
+    if (unplaced := outlines.areas <= 0).any():
+        run.warn(f"{data.name}: plots without a position were left out ({plots.named(unplaced)}).")
+    _warn_of_odd_values(run, plots)
     _check_sizes(run, plots)
     _check_places(run, plots)
     return plots
@@ -197,6 +205,7 @@ def fit_plots(run: Run, plots: Plots, metrics: Columns, survey_name: str) -> Fit
     for number, row in enumerate(run.track(np.flatnonzero(used), len(observed))):
         predicted[row], outside[row] = without_plot(known, observed, number)
     fitted = Fitted(plots, model, used, predicted, outside)
+    _warn_of_far_misses(run, fitted)
     checked = fitted.validation
     run.info(f"{len(observed)} plots; leave-one-out R {checked.r:.3f}, RMSE {checked.rmse:.4g}.")
     if not checked.predicts:

@@ -57,7 +57,9 @@ def _stand_under(stands: Outlines, place: Array) -> int:
     return -1
 
 
-def value_stands(run: Run, stands: Outlines, fitted: Fitted, mapped: Predictions) -> StandValues:
+def value_stands(
+    run: Run, stands: Outlines, fitted: Fitted, mapped: Predictions, *, masked: bool
+) -> StandValues:
     homes = np.array([_stand_under(stands, place) for place in fitted.plots.centres[fitted.used]])
     shared = shared_error(fitted.model.misses, homes)
     land = mapped.stand_sums["land"]
@@ -65,5 +67,6 @@ def value_stands(run: Run, stands: Outlines, fitted: Fitted, mapped: Predictions
     columns["total"] = columns["predicted"] * land_with_data(land, stands.areas) / HECTARE
     columns["data_pct"] = percent_with_data(land, stands.areas)
     if mapped.cells:
-        check_coverage(run, columns, stands.file.name, mapped.frame.source)
+        source = mapped.frame.source + (" within the mask" if masked else "")
+        check_coverage(run, columns, stands.file.name, source)
     return StandValues(columns, shared)

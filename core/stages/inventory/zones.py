@@ -14,6 +14,8 @@ def read_zones(
     run: Run, file: VectorFile, survey_crs: Crs, *, plot_radius: float = 0, crs: str = ""
 ) -> Outlines:
     """Read polygons, or points as round plots. `crs` replaces that of the file."""
+    if not len(file):
+        run.warn(f"{file.name} has no rows.")
     if crs:
         file.crs = Crs.chosen(crs)
     if file.kind() == POINT and not plot_radius:

@@ -50,7 +50,9 @@ def read_features(run: Run, frame: Frame, source: LayerLike | None) -> Features:
     if not source:
         return Features("", np.empty((0, 4)), Shapes.empty())
     file = open_layer(run, source)
-    shapes = read_shapes(run, frame, file, LINE, POLYGON)
+    shapes = read_shapes(run, frame, file, LINE, POLYGON, must_overlap=False)
+    if shapes.parts and not shapes.near(frame.grid.grow(1)).parts:
+        run.warn(f"{file.name} does not reach the land of {frame.source}. Check its CRS.")
     return Features(file.name, shapes.all_segments()[0], shapes.only_polygons())
 
 
@@ -59,16 +61,17 @@ def _window(tile: Grid, whole: Grid, settings: Hauling) -> Grid:
 
 
 def _distances(
-    tile: Grid, near: tuple[Features, Features], terrain: Raster, whole: Grid, settings: Hauling
+    tile: Grid, near: tuple[Features, Features], terrain: Terrain, settings: Hauling
 ) -> Columns:
-    (roads, barriers), window = near, _window(tile, whole, settings)
-    heights = terrain.read(window)
+    (roads, barriers), window = near, _window(tile, terrain.frame.grid, settings)
+    heights = terrain.heights.read(window)
+    walls = hauling.is_obstacle(terrain.steps.read(window), terrain.step_span, settings.max_slope)
     distance, usable = hauling.hauling_distance(
         window,
         heights,
         roads.segments,
         paved=roads.polygons.burn(window) > 0,
-        barred=barriers.polygons.burn(window) > 0,
+        barred=walls | (barriers.polygons.burn(window) > 0),
         fences=barriers.segments,
         max_slope=settings.max_slope,
         max_distance=settings.max_distance,
@@ -83,6 +86,8 @@ def find_distances(
 ) -> Distances:
     run.phase(HAULING)
     frame, grid = terrain.frame, terrain.frame.grid
+    if not len(roads.segments):
+        raise file_error(roads.name, "it has no road", "Choose a layer of lines or polygons")
     halo = min(hauling.halo(settings.max_distance, grid.cell), max(grid.shape) // 2)
     if halo > _LONGEST_HALO:
         raise ForestlineError(
@@ -94,21 +99,22 @@ def find_distances(
         key: _window(grid.tile(key, size), grid, settings) for key in frame.area.tile_keys(size)
     }
     near = {key: (roads.near(window), barriers.near(window)) for key, window in windows.items()}
-    arguments = terrain.heights, grid, settings
-    tiles = run.tiles(_distances, frame.area, *arguments, size=size, each=near, cost=HAULING.cost)
+    tiles = run.tiles(
+        _distances, frame.area, terrain, settings, size=size, each=near, cost=HAULING.cost
+    )
     known, usable, reached = tiles.total("counts")
     if not reached:
         raise file_error(
             roads.name,
             f"no road touches land of {frame.source} that can be driven on",
-            "Check the roads and their CRS, the barriers, and MAX_SLOPE, which is in percent",
+            "Check the roads, their CRS, the barriers, HEIGHT_UNIT, and MAX_SLOPE (in percent)",
         )
     closed, cut_off = frame.hectares(known - usable), frame.hectares(usable - reached)
     run.info(f"Cells of {grid.cell:g} m. {closed:,.2f} ha are too steep or barred.")
     if cut_off:
         run.warn(
-            f"{cut_off:,.2f} ha could be driven on, but have no way of up to "
-            f"{settings.max_distance:g} m to a road (MAX_DISTANCE). They are no data."
+            f"{cut_off:,.2f} ha could be driven on, but are cut off by obstacles or lie over "
+            f"{settings.max_distance:g} m from a road (MAX_DISTANCE). They are no data."
         )
     figures = {"REACHED_HA": frame.hectares(reached), "CLOSED_HA": closed, "CUT_OFF_HA": cut_off}
     return Distances(tiles.floats("distance"), figures)

@@ -23,7 +23,8 @@ from ..inputs.rasters import RasterInputs
 from ..inputs.vectors import burn, open_layer, read_shapes
 from ..parcels.outlines import Near, Outlines, near_tiles
 from ..run import Run
-from ..stands.means import Means, in_frame, mean_slopes, mean_under, require_values
+from ..stands.means import Means, in_frame, mean_slopes, mean_under, share_of, where_covered
+from ..surfaces.slopes import read_terrain
 from .stands import Stands, class_values
 
 SITE = Phase("Slope, soil and hauling", cost=10)
@@ -70,7 +71,7 @@ def _class_areas(tile: Grid, near: Near, classes: Raster, source: str) -> Column
 def _main_classes(run: Run, frame: Frame, stands: Outlines, classes: Raster) -> Array:
     """Return the class that covers most of each stand; NaN where none does."""
     area, near = near_tiles(frame.area, stands, DEFAULT_TILE_CELLS)
-    main = np.full(len(stands), np.nan)
+    main, land = np.full(len(stands), np.nan), np.zeros(len(stands))
     tiles = run.tiles(_class_areas, area, classes, frame.source, size=DEFAULT_TILE_CELLS, each=near)
     if (found := tiles.gather()) and len(found["stand"]):
         codes, code = np.unique(found["code"], return_inverse=True)
@@ -78,8 +79,8 @@ def _main_classes(run: Run, frame: Frame, stands: Outlines, classes: Raster) -> 
         stand, code = np.divmod(pairs, len(codes))
         best = best_in_group(stand, -np.bincount(pair, found["area"]).round(3))
         main[stand[best]] = codes[code[best]]
-    require_values(run, stands, frame, main, "soil")
-    return main
+        land += np.bincount(found["stand"], found["area"], len(stands))
+    return where_covered(run, stands, Means(main, share_of(stands, land)), frame.source, "soil")
 
 
 def _soil_names(run: Run, file: VectorFile, field: str) -> Array:
@@ -98,7 +99,8 @@ def _soils_of_polygons(run: Run, stands: Stands, source: LayerLike, field: str) 
     numbers = {name: number for number, name in enumerate(names)}
     codes = np.array([np.nan, *(numbers.get(name, np.nan) for name in own_names)])
     frame = replace(stands.frame, area=Area.around(boxes, SOIL_CELL))
-    classes = _Classes(burn(run, frame, read_shapes(run, frame, file)), codes)
+    shapes = read_shapes(run, frame, file, must_overlap=bool(len(boxes)))
+    classes = _Classes(burn(run, frame, shapes), codes)
     main = _main_classes(run, replace(frame, source=file.name), stands.outlines, classes)
     return np.array([*names, None], object)[np.nan_to_num(main, nan=-1).astype(int)]
 
@@ -114,7 +116,8 @@ def _hauling(run: Run, stands: Outlines, path: PathLike) -> Means:
     frame = raster_frame(run, path)
     raster = RasterInputs(run, frame).values(path)
     means = mean_under(run, frame, in_frame(run, stands, frame), raster)
-    require_values(run, stands, frame, means.values, "hauling distance")
+    if unreached := np.count_nonzero((stands.areas > 0) & (means.share == 0)):
+        run.warn(f"{unreached:,} stand(s) have no hauling distance in {path}.")
     return means
 
 
@@ -129,13 +132,15 @@ def read_site(
     distance: PathLike | None,
 ) -> Site:
     run.phase(SITE)
-    soils = None
+    slopes = soils = None
+    if dtm:
+        slopes = mean_slopes(run, stands.outlines, read_terrain(run, dtm, height_unit))
     if soil and is_raster(soil):
         soils = _soils_of_a_raster(run, stands, str(soil))
     elif soil:
         soils = _soils_of_polygons(run, stands, soil, soil_field)
     return Site(
-        slopes=mean_slopes(run, stands.outlines, dtm, height_unit) if dtm else None,
+        slopes=slopes,
         soils=soils,
         hauling=_hauling(run, stands.outlines, distance) if distance else None,
     )

@@ -91,6 +91,9 @@ def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) ->
     table = file.table()
     alike = _numbers(table, chosen.alike)
     _check_likeness(run, file.name, alike)
+    sums = _numbers(table, chosen.sums)
+    for name in (name for name, values in sums.items() if np.isnan(values).any()):
+        run.warn(f"{file.name}: some stands lack '{name}', so their units have no sum of it.")
     types = class_values(table, chosen.type_field) if chosen.type_field else None
     frame = loose_frame(run, file)
     outlines = read_outlines(run, file, frame.crs)
@@ -104,7 +107,7 @@ def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) ->
         outlines=outlines,
         alike=list(alike),
         means=alike | _numbers(table, chosen.means),
-        sums=_numbers(table, chosen.sums),
+        sums=sums,
         classes={} if types is None else {table.require(chosen.type_field): types},
         min_areas=_min_areas(run, file.name, types, len(table), settings),
     )

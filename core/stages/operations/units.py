@@ -46,12 +46,15 @@ def _inner_points(run: Run, stands: Outlines) -> Array:
 
 
 def _parted_by_roads(run: Run, stands: Outlines, pairs: Columns, roads: Array) -> Array:
-    """A road parts two stands if it runs along their border, or between their middles."""
+    """A road parts two stands if it runs along their border, or cuts every way between their
+    middles: through the middle of the border, and through either end."""
     parted: Array = pairs["along_road"] >= MOSTLY * pairs["length"]
     if len(roads):
-        middles, gate = _inner_points(run, stands), np.column_stack([pairs["x"], pairs["y"]])
-        for side in ("first", "second"):
-            parted |= cross_any(np.hstack([middles[pairs[side]], gate]), roads)
+        middles, blocked = _inner_points(run, stands), np.ones(len(parted), bool)
+        for gate in pairs["gates"].swapaxes(0, 1):
+            ways = (np.hstack([middles[pairs[side]], gate]) for side in ("first", "second"))
+            blocked &= np.logical_or(*(cross_any(way, roads) for way in ways))
+        parted |= blocked
     return parted
 
 
@@ -73,7 +76,7 @@ def read_borders(run: Run, stands: Outlines, roads: Array) -> Columns:
 def _kinds(stands: Stands, site: Site, settings: Units) -> Array:
     """Number the combinations of type, slope class and soil. Unknown is a class of its own."""
     classes = [*stands.classes.values(), *([] if site.soils is None else [site.soils])]
-    codes = [np.zeros(len(stands.outlines), np.int64)]
+    codes: list[Array] = [np.zeros(len(stands.outlines), np.int64)]
     codes += [np.unique(list(map(repr, own)), return_inverse=True)[1] for own in classes]
     if site.slopes is not None:
         steps = np.searchsorted(sorted(settings.slope_limits), site.slopes.round(2), "right")

@@ -11,11 +11,13 @@ from ...grid import Grid
 from ...settings import PathLike
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import not_overlapping
+from ..inputs.vectors import require_overlap
 from ..parcels.outlines import Outlines, areas_under, read_outlines
 from ..run import Run
-from ..surfaces.slopes import read_terrain, slopes_of
+from ..surfaces.slopes import Terrain, slopes_of
+from .attributes import NEARLY_FULL
 
+LEAST_KNOWN = 0.5  # Of a stand.
 _NO_LAND = 1e-3  # Square metres.
 
 
@@ -27,9 +29,11 @@ class Means(NamedTuple):
 
 
 def in_frame(run: Run, stands: Outlines, frame: Frame, plot_radius: float = 0) -> Outlines:
-    if stands.crs.agrees_with(frame.crs) and stands.crs.unit == frame.crs.unit:
-        return stands
-    return read_outlines(run, stands.file, frame.crs, plot_radius)
+    """Return the stands in the frame's CRS, which they must overlap."""
+    if not (stands.crs.agrees_with(frame.crs) and stands.crs.unit == frame.crs.unit):
+        stands = read_outlines(run, stands.file, frame.crs, plot_radius)
+    require_overlap(stands.file.name, stands.placed_boxes, frame)
+    return stands
 
 
 def _known_and_values(tile: Grid, raster: Raster) -> Columns:
@@ -37,28 +41,32 @@ def _known_and_values(tile: Grid, raster: Raster) -> Columns:
     return {"known": np.isfinite(values), "total": np.nan_to_num(values)}
 
 
+def share_of(stands: Outlines, land: Array) -> Array:
+    return np.nan_to_num(land / np.maximum(stands.areas, _NO_LAND))
+
+
 def mean_under(run: Run, frame: Frame, stands: Outlines, raster: Raster) -> Means:
     """Take a raster that is never negative."""
     sums = areas_under(run, frame.area, stands, ("known", "total"), (_known_and_values, raster))
     known = np.where(sums["known"] > _NO_LAND, sums["known"], np.nan)
-    return Means(sums["total"] / known, np.nan_to_num(known / np.maximum(stands.areas, _NO_LAND)))
+    return Means(sums["total"] / known, share_of(stands, known))
 
 
-def require_values(run: Run, stands: Outlines, frame: Frame, values: Array, what: str) -> None:
-    """Refuse a raster that gives no stand a value, and warn if some get none."""
+def where_covered(run: Run, stands: Outlines, means: Means, source: PathLike, what: str) -> Array:
+    """Return the values, with NaN for stands of which too little is known to speak for the rest."""
     placed = stands.areas > 0
-    lacking = placed & np.isnan(values)
-    if placed.any() and lacking[placed].all():
-        raise not_overlapping(stands.file.name, frame)
+    lacking = placed & (means.share < LEAST_KNOWN)
+    partial = placed & ~lacking & (means.share < NEARLY_FULL)
     if lacking.any():
-        run.warn(f"{lacking.sum():,} stand(s) have no data in {frame.source}, and so no {what}.")
+        run.warn(f"{source} covers under half of {lacking.sum():,} stand(s). They get no {what}.")
+    if partial.any():
+        run.warn(
+            f"{source} covers only part of {partial.sum():,} stand(s), which gives their {what}."
+        )
+    return np.where(lacking, np.nan, means.values)
 
 
-def mean_slopes(
-    run: Run, stands: Outlines, dtm: PathLike, height_unit: str, plot_radius: float = 0
-) -> Array:
-    terrain = read_terrain(run, dtm, height_unit)
+def mean_slopes(run: Run, stands: Outlines, terrain: Terrain, plot_radius: float = 0) -> Array:
     outlines = in_frame(run, stands, terrain.frame, plot_radius)
-    slopes = mean_under(run, terrain.frame, outlines, slopes_of(run, terrain)).values
-    require_values(run, stands, terrain.frame, slopes, "slope")
-    return slopes
+    slopes = mean_under(run, terrain.frame, outlines, slopes_of(run, terrain))
+    return where_covered(run, stands, slopes, terrain.frame.source, "slope")

@@ -17,13 +17,14 @@ from ..run import Run
 
 TILE_METRES = 1000.0  # Fixed, so that lengths add up the same whatever the run's tiles.
 BESIDE = 5.0  # Metres. A border with a road this near runs along it.
+_GATES = 3
 _LEAST_OVERLAP = 0.5  # Metres of border.
 
 
 @dataclass(frozen=True)
 class Borders:
-    """One row a pair of stands: `first`, `second`, `length`, the part `along_road`, and a point
-    `x`, `y` near the border's middle. `overlap` describes stands that overlap, if any do."""
+    """One row a pair of stands: `first`, `second`, `length`, the part `along_road`, and as
+    `gates` the border's middle and ends. `overlap` describes stands that overlap, if any do."""
 
     pairs: Columns
     overlap: str
@@ -36,29 +37,32 @@ def _by_pair(rows: Columns, count: int) -> Columns:
         name: np.bincount(pair, rows[name], len(names))
         for name in ("length", "along_road", "overlap")
     }
-    x, y = rows["x"], rows["y"]
-    mean_x, mean_y = (
-        np.bincount(pair, v * rows["length"], len(names)) / sums["length"] for v in (x, y)
-    )
-    central = best_in_group(pair, np.hypot(x - mean_x[pair], y - mean_y[pair]).round(3), -y, x)
-    ends = {"first": low[central], "second": high[central]}
-    return {**ends, **sums, "x": x[central], "y": y[central]}
+    points, owner = rows["gates"].reshape(-1, 2), pair.repeat(_GATES)
+    weights = rows["length"].repeat(_GATES) / sums["length"][owner] / _GATES
+    centres = np.column_stack([np.bincount(owner, v * weights, len(names)) for v in points.T])
+
+    def farthest(places: Array, sign: int = 1) -> Array:
+        away = np.hypot(*(points - places[owner]).T).round(3)
+        found: Array = points[best_in_group(owner, -sign * away, -points[:, 1], points[:, 0])]
+        return found
+
+    end = farthest(centres)
+    gates = np.stack([farthest(centres, sign=-1), end, farthest(end)], axis=1)
+    return {"first": names // count, "second": names % count, **sums, "gates": gates}
 
 
 def _borders(tile: Grid, around: tuple[Near, Array], count: int) -> Columns:
     near, roads = around
     own = tile.contains(*middles(near.segments).T)
     found = contacts(near.segments[own], near.owners[own], near.each_feature())
-    x, y = middles(found["pieces"]).T
-    length = found["length"]
+    pieces, length = found["pieces"], found["length"]
     rows = {
         "first": near.features[found["first"]],
         "second": near.features[found["second"]],
         "length": length,
-        "along_road": length * share_beside(found["pieces"], roads, BESIDE),
+        "along_road": length * share_beside(pieces, roads, BESIDE),
         "overlap": length * found["overlap"],
-        "x": x,
-        "y": y,
+        "gates": np.stack([middles(pieces), pieces[:, :2], pieces[:, 2:]], axis=1),
     }
     return _by_pair(select(rows, (found["first"] != found["second"]) & (length > 0)), count)
 
@@ -66,8 +70,8 @@ def _borders(tile: Grid, around: tuple[Near, Array], count: int) -> Columns:
 def _around(tile: Grid, stands: Outlines, roads: Array) -> tuple[Near, Array]:
     """A segment belongs to the tile of its middle, but may reach far out of it."""
     segments, _ = stands.segments_of(features_near(stands.boxes, tile))
-    ends = segments[tile.contains(*middles(segments).T)].reshape(-1, 2)
-    ends = np.vstack([ends, np.reshape(tile.bounds, (2, 2))])
+    own = segments[tile.contains(*middles(segments).T)]
+    ends = np.append(own, tile.bounds).reshape(-1, 2)
     low, high = ends.min(axis=0) - SLIVER, ends.max(axis=0) + SLIVER
     features = np.flatnonzero(near_bounds(stands.boxes, (*low, *high)))
     near_roads = roads[near_bounds(roads, (*(low - BESIDE), *(high + BESIDE)))]

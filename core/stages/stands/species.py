@@ -16,6 +16,7 @@ from ..parcels.outlines import Outlines, areas_under
 from ..run import Run
 from .features import DENSITY_BAND
 from .hardwood import HARDWOOD_BAND
+from .means import Means, share_of, where_covered
 
 SPECIES_FIELDS = {"hardwood": float, "species": str}
 _LEAST_CANOPY = 10.0  # Square metres.
@@ -31,7 +32,11 @@ def _percentages(
     else:
         trees = density.read(tile)
     known = np.isfinite(broadleaf + trees)
-    return {"hardwood": np.where(known, broadleaf, 0), "trees": np.where(known, trees, 0)}
+    return {
+        "hardwood": np.where(known, broadleaf, 0),
+        "trees": np.where(known, trees, 0),
+        "seen": np.isfinite(broadleaf),
+    }
 
 
 def species_of(
@@ -52,7 +57,8 @@ def species_of(
     if from_points and DENSITY_BAND.casefold() in bands:
         density = inputs.classes(features, bands[DENSITY_BAND.casefold()])
     measure = (_percentages, hardwood, density, ndsm, min_height)
-    sums = areas_under(run, frame.area, stands, ("hardwood", "trees"), measure)
+    sums = areas_under(run, frame.area, stands, ("hardwood", "trees", "seen"), measure)
     trees = np.where(sums["trees"] >= 100 * _LEAST_CANOPY, sums["trees"], np.nan)
-    share = np.minimum(100 * sums["hardwood"] / trees, 100)
+    found = Means(np.minimum(100 * sums["hardwood"] / trees, 100), share_of(stands, sums["seen"]))
+    share = where_covered(run, stands, found, features, "species")
     return {"hardwood": share, "species": species_types(share)}

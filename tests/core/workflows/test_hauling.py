@@ -77,6 +77,23 @@ def test_what_lies_right_beside_the_road_stops_the_way(heights, barriers):
     assert np.isnan(found[x > 106]).all() and np.isfinite(found[x < 90]).all()
 
 
+@pytest.mark.parametrize("start", [200, 202, 204])
+@pytest.mark.parametrize(
+    ("depth", "width", "stops"), [(5, 4, True), (3, 900, True), (1.2, 2, False)]
+)
+def test_ravines_and_walls_stop_the_way_wherever_the_cells_fall(start, depth, width, stops):
+    heights = -depth * ((start < X) & (start + width > X)).astype(float)
+    found, x, _ = distances(heights, WEST_ROAD, settings=Hauling(cell_size=6))
+    assert set(np.isnan(found[1:-1, :-1][x[1:-1, :-1] > 220])) == {stops}
+
+
+def test_a_terrain_in_feet_is_taken_to_have_heights_in_feet():
+    terrain = write_raster("t.tif", 0.3 * X, cell=2, epsg=2263)
+    hauling_distance(terrain, write_layer("r.gpkg", [WEST_ROAD], epsg=2263), output="d.tif")
+    exact = (cell_centres("d.tif")[0] - WEST) * 0.3048 * np.hypot(1, 0.3)
+    np.testing.assert_allclose(read_raster("d.tif")[2:-2, 2:-2], exact[2:-2, 2:-2], rtol=0.01)
+
+
 def test_tiles_the_longest_distance_and_a_road_polygon():
     hills = 25 * np.sin(X / 50) * np.cos(Y / 70)
     given = hills, square(280, 0, 310, SIDE), (), Hauling(max_distance=150)

@@ -102,6 +102,15 @@ def test_plots_outside_the_survey_are_named_and_left_out(small):
     assert any("outside the survey, and were left out (line 42, 43)" in w for w in result.warnings)
 
 
+@pytest.mark.parametrize(("factor", "message"), [(10, "far from what"), (-0.02, "is negative")])
+def test_a_mistyped_plot_is_named(small, factor, message):
+    head, first, *rows = small[2]
+    mistyped = with_value(first, factor * float(first.split(",")[2]))
+    warnings = inventory(small, [head, mistyped, *rows]).warnings
+    assert any(message in text and "on line 2" in text for text in warnings)
+    assert not any(message in text for text in inventory(small).warnings)
+
+
 FAULTS = {
     "too few plots have a position and a value in 'volume': 9": lambda rows: rows[:9],
     r"duplicate plots, at the same place \(line 3, 42\)": lambda rows: [*rows, rows[1]],

@@ -91,6 +91,25 @@ def test_no_unit_crosses_a_road(road):
     assert own == [1, 2, 2, 2] and [unit["too_small"] for unit in units] == [1, 0]
 
 
+@pytest.mark.parametrize("road", [line((75, -9), (75, 55)), line((-20, 0), (-20, 100))])
+def test_a_spur_or_a_road_outside_parts_nothing(road):
+    assert merged(ROW[:2], [10, 20], roads=write_layer("r.gpkg", [road]))[0] == [1, 1]
+
+
+def test_a_sliver_of_data_does_not_speak_for_a_stand():
+    given = {
+        "dtm": write_raster("t.tif", np.zeros((100, 110))),
+        "soil": write_layer("soil.gpkg", [square(0, 0, 110, 100)], soil=["peat"]),
+        "distance": write_raster(
+            "d.tif", np.where(np.arange(400) > 300, 9.0, np.nan)[None].repeat(99, 0)
+        ),
+    }
+    _, units = merged(ROW[:2], [10, 20], **given)
+    found = [(unit["slope_pct"], unit["soil"], unit["reach_pct"]) for unit in units]
+    assert found == [(0, "peat", 0), (None, None, 0)]
+    assert merged([], [], **given)[1] == []
+
+
 def test_no_unit_wraps_round_the_end_of_a_road():
     shapes = [*ROW[:2], square(0, 100, 200, 150)]
     road = write_layer("r.gpkg", [line((100, -9), (100, 100))])
@@ -140,6 +159,8 @@ def test_stands_that_overlap_are_refused(extra):
 def test_fields_of_text_or_one_value():
     with pytest.raises(ForestlineError, match="'h' holds text, such as 'tall'"):
         merged(ROW, ["tall"] * 4)
+    with pytest.raises(ForestlineError, match=r"-9999 in 'h' \(feature 2\)"):
+        merged(ROW, [10, -9999, 12, 20])
     result = operational_units(write_layer("c.gpkg", ROW, h=[3] * 4), ["h"])
     assert any("'h' is constant" in text for text in result.warnings)
     assert result.figures["TOO_SMALL_COUNT"] == 0

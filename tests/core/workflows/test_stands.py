@@ -5,6 +5,7 @@ from pathlib import Path
 import laspy
 import numpy as np
 import pytest
+from osgeo import gdal
 from support import (
     column,
     read_layer,
@@ -81,6 +82,12 @@ def test_species_and_slope(cloud):
         assert [row["species"] for row in read_layer("o.gpkg")] == ["broadleaf", "mixed", "conifer"]
         assert column("o.gpkg", "hardwood") == pytest.approx([100, 50, 0], abs=2)
         assert column("o.gpkg", "slope_pct") == pytest.approx([50] * 3, abs=0.1)
+    centimetres = given[0], write_raster("cm.tif", 100 * heights)
+    stand_attributes(*centimetres, height_unit="centimetre", dtm=dtm, output="o.gpkg")
+    assert column("o.gpkg", "slope_pct") == pytest.approx([50] * 3, abs=0.1)
+    gdal.Translate("west.tif", "points.tif", srcWin=(0, 0, 9, 8))
+    stand_attributes(*given, features="west.tif", output="o.gpkg")
+    assert [row["species"] is None for row in read_layer("o.gpkg")] == [False, False, True]
     result = stand_attributes(*given, features="none.tif", output="o.gpkg")
     assert [row["species"] for row in read_layer("o.gpkg")] == [None] * 3
     assert any("species were left empty" in text for text in result.warnings)
