@@ -221,6 +221,7 @@ def stand_model() -> Builder:
         STANDS="segmentstands.OUTPUT",
         NDSM=rasters["NDSM"],
         TREES="treetops.OUTPUT",
+        DTM=rasters["DTM"],
     )
     return b
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..results import Result
 from ..settings import Attributes, Execution, LayerLike, PathLike, Tops
+from ..stages.inputs.outlines import outlines_of
 from ..stages.inputs.rasters import RasterInputs
 from ..stages.inputs.vectors import open_layer
-from ..stages.parcels.outlines import outlines_of
 from ..stages.run import WRITING, running
 from ..stages.stands.attribute_inputs import READING, read_outlines, read_tree_heights
 from ..stages.stands.attributes import (

@@ -18,7 +18,7 @@ from ..frame import Frame
 from ..inputs.field_data import FieldData, read_field_data
 from ..inputs.raster_frames import open_input
 from ..inputs.rasters import import_raster
-from ..inputs.vectors import burn, read_shapes
+from ..inputs.vectors import burn, is_raster, read_shapes
 from ..run import Run
 from .forest_classes import (
     CLASS_FIELDS,
@@ -29,7 +29,6 @@ from .forest_classes import (
     listed,
     unmatched,
 )
-from .references import is_raster
 
 _CLEAR = "If its no-data value means 'not forest', clear that value, or fill those cells with 0"
 _BETWEEN = 0  # The number of the land between the features.

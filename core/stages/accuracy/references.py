@@ -6,20 +6,15 @@ import numpy as np
 
 from ...arrays import Array
 from ...io.crs import Crs, transform
-from ...io.raster_reader import is_raster_file
 from ...io.shapes import POLYGON, Shapes
-from ...settings import Layer, LayerLike
+from ...settings import LayerLike
 from ...surfaces.sampling import bilinear
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import is_text_table, open_layer, read_shapes
+from ..inputs.vectors import open_layer, read_shapes
 from ..run import Run
 from ..trees.tree_layers import by_tile
-
-
-def is_raster(source: LayerLike) -> bool:
-    return not isinstance(source, Layer) and not is_text_table(source) and is_raster_file(source)
 
 
 def values_at(

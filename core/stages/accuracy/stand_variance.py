@@ -22,10 +22,10 @@ from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced, read_field_data
 from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
 from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import burn, open_layer, read_shapes
+from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 from ..trees.tree_layers import loose_frame
-from .references import is_raster, reprojected, values_at
+from .references import reprojected, values_at
 
 VARIANCE = Phase("Variance", cost=6)
 

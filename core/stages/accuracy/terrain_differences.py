@@ -24,8 +24,9 @@ from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced
 from ..inputs.raster_frames import IMPORT_TILE, raster_frame
 from ..inputs.rasters import RasterInputs, not_overlapping
+from ..inputs.vectors import is_raster
 from ..run import Run
-from .references import is_raster, values_at
+from .references import values_at
 from .zones import Zones, number_zones, read_zones
 
 COMPARING = Phase("Comparing", cost=5)

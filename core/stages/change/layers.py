@@ -15,7 +15,7 @@ from ...settings import PathLike
 from ...tiling.store import Raster
 from ..forest.patch_polygons import numbered, patch_batches, write_and_keep
 from ..frame import HECTARE
-from ..parcels.outlines import areas_under, read_outlines
+from ..inputs.outlines import areas_under, read_outlines
 from ..run import Run
 from .comparison import Changes
 from .dates import TwoDates

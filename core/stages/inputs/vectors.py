@@ -11,6 +11,7 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Grid, TileKey
 from ...io.crs import Crs
+from ...io.raster_reader import is_raster_file
 from ...io.shapes import POINT, POLYGON, Shapes
 from ...io.summary_rows import summary_rows
 from ...io.table_layer import has_coordinate_fields, has_coordinates, table_layer
@@ -29,6 +30,10 @@ _MOST_TYPED = 5000  # Points in a layer that someone may have entered by hand.
 
 def is_text_table(source: LayerLike) -> bool:
     return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
+
+
+def is_raster(source: LayerLike) -> bool:
+    return not isinstance(source, Layer) and not is_text_table(source) and is_raster_file(source)
 
 
 def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Array:

@@ -16,7 +16,7 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..parcels.outlines import Near, Outlines, near_tiles
+from ..inputs.outlines import Near, Outlines, near_tiles
 from ..run import Run
 from ..stands.attributes import percent_with_data
 from .canopy import COLUMN, Block, Canopy, cells_at_once, columns_under

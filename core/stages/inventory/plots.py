@@ -18,8 +18,8 @@ from ...io.tables import Table
 from ...settings import CELL_SIZES, LayerLike, PathLike
 from ...tiling.phases import Phase
 from ..inputs.field_data import read_field_data
+from ..inputs.outlines import Outlines
 from ..inputs.point_files import some_of
-from ..parcels.outlines import Outlines
 from ..run import Run
 from .zones import read_zones
 

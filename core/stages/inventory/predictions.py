@@ -18,8 +18,8 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.outlines import Near, Outlines, near_tile
 from ..inputs.rasters import RasterInputs
-from ..parcels.outlines import Near, Outlines, near_tile
 from ..run import Run
 from .canopy import Block, Canopy, cells_at_once, columns_under
 

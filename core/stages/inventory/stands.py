@@ -13,8 +13,8 @@ from ...inventory.stand_values import SharedError, estimates, shared_error
 from ...io.crs import Crs
 from ...settings import LayerLike
 from ..frame import HECTARE
+from ..inputs.outlines import Outlines, read_outlines
 from ..inputs.vectors import open_layer
-from ..parcels.outlines import Outlines, read_outlines
 from ..run import Run
 from ..stands.attributes import check_coverage, land_with_data, percent_with_data
 from ..stands.neighbours import find_borders

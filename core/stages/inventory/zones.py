@@ -6,7 +6,7 @@ from ...errors import file_error
 from ...io.crs import Crs
 from ...io.shapes import POINT
 from ...io.vector_reader import VectorFile
-from ..parcels.outlines import Outlines, read_outlines
+from ..inputs.outlines import Outlines, read_outlines
 from ..run import Run
 
 

@@ -16,12 +16,11 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
-from ..accuracy.references import is_raster
 from ..frame import Frame
+from ..inputs.outlines import Near, Outlines, near_tiles
 from ..inputs.raster_frames import raster_frame
 from ..inputs.rasters import RasterInputs
-from ..inputs.vectors import burn, open_layer, read_shapes
-from ..parcels.outlines import Near, Outlines, near_tiles
+from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 from ..stands.means import Means, in_frame, mean_slopes, mean_under, share_of, where_covered
 from ..surfaces.slopes import read_terrain

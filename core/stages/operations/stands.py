@@ -12,8 +12,8 @@ from ...errors import ForestlineError, file_error
 from ...io.tables import Table
 from ...settings import LayerLike, Units
 from ..frame import Frame
+from ..inputs.outlines import Outlines, read_outlines
 from ..inputs.vectors import open_layer
-from ..parcels.outlines import Outlines, read_outlines
 from ..run import Run
 from ..trees.tree_layers import loose_frame
 

@@ -13,7 +13,7 @@ from ...geometry.segments import lengths
 from ...operations.units import merge_stands
 from ...settings import Units
 from ...tiling.phases import Phase
-from ..parcels.outlines import Outlines
+from ..inputs.outlines import Outlines
 from ..run import Run
 from ..stands.neighbours import find_borders
 from .site import Site

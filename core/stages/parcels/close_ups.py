@@ -18,8 +18,8 @@ from ...tiling import arrayfile
 from ...tiling.patches import Patches, with_patches
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
+from ..inputs.outlines import Outlines
 from ..run import Run
-from .outlines import Outlines
 from .surroundings import Surroundings, unsure_land
 
 PIXELS = 600  # Along a picture's longer side. A larger parcel shows every n-th cell.

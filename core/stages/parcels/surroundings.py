@@ -19,8 +19,8 @@ from ...tiling.region import Region
 from ...tiling.store import Raster, Tiles
 from ..forest.certainty import Sensitivity, sensitivity
 from ..forest.delineation import Forest, Land, delineate, read_land
+from ..inputs.outlines import Outlines, features_near
 from ..run import Run
-from .outlines import Outlines, features_near
 
 FIRST_SURE_MARGIN = 50.0  # Metres around the parcels in which the map is that of the whole.
 GROWTH, LAST_SURE_MARGIN = 3, 5000.0

@@ -18,10 +18,10 @@ from ...settings import Heights, LayerLike, Parcels, PathLike, Points
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import HECTARE
+from ..inputs.outlines import Outlines, areas_under, read_outlines
 from ..inputs.vectors import open_layer
 from ..run import Run
 from ..surfaces.source import source_crs
-from .outlines import Outlines, areas_under, read_outlines
 from .register import read_names, read_register
 from .surroundings import Surroundings
 

@@ -11,8 +11,8 @@ from ...grid import Grid
 from ...settings import PathLike
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.outlines import Outlines, areas_under, read_outlines
 from ..inputs.vectors import require_overlap
-from ..parcels.outlines import Outlines, areas_under, read_outlines
 from ..run import Run
 from ..surfaces.slopes import Terrain, slopes_of
 from .attributes import NEARLY_FULL

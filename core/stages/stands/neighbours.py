@@ -12,7 +12,7 @@ from ...geometry.segments import middles, near_bounds
 from ...grid import Grid
 from ...stands.neighbours import SLIVER, contacts
 from ...tiling.area import Area
-from ..parcels.outlines import Near, Outlines, features_near
+from ..inputs.outlines import Near, Outlines, features_near
 from ..run import Run
 
 TILE_METRES = 1000.0  # Fixed, so that lengths add up the same whatever the run's tiles.

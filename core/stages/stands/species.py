@@ -10,9 +10,9 @@ from ...settings import PathLike
 from ...stands.attributes import species_types
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.outlines import Outlines, areas_under
 from ..inputs.raster_frames import open_input
 from ..inputs.rasters import RasterInputs
-from ..parcels.outlines import Outlines, areas_under
 from ..run import Run
 from .features import DENSITY_BAND
 from .hardwood import HARDWOOD_BAND
