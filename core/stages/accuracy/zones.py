@@ -12,9 +12,8 @@ from ...grid import Grid
 from ...settings import LayerLike
 from ...tiling.store import Raster
 from ..inputs.rasters import RasterInputs
-from ..inputs.vectors import burn, open_layer, read_shapes
+from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
-from .references import is_raster
 
 MAX_ZONES = 250
 
