@@ -5,7 +5,6 @@ from __future__ import annotations
 from ..reports.terrain_accuracy import terrain_report
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike
-from ..stages.accuracy.references import is_raster
 from ..stages.accuracy.terrain_differences import (
     COMPARING,
     against_points,
@@ -16,6 +15,7 @@ from ..stages.accuracy.terrain_differences import (
     write_differences,
 )
 from ..stages.inputs.field_data import read_field_data
+from ..stages.inputs.vectors import is_raster
 from ..stages.run import running
 
 

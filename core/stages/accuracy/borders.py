@@ -19,10 +19,10 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.raster_frames import open_input, raster_frame
 from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import open_layer, settle_crs
+from ..inputs.vectors import is_raster, open_layer, settle_crs
 from ..run import Run
 from ..trees.tree_layers import loose_frame
-from .references import is_raster, reprojected, values_at
+from .references import reprojected, values_at
 
 MEASURING = Phase("Measuring", cost=16)
 

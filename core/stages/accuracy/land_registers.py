@@ -12,9 +12,8 @@ from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import burn, open_layer, read_shapes
+from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
-from .references import is_raster
 
 _BETWEEN = 0  # The number of the land between the features.
 
