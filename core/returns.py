@@ -30,6 +30,30 @@ _Z_OFFSET = 4_000_000  # With 24 bits of millimetres: -4,000 m to 12,777 m.
 Z_RANGE = (-_Z_OFFSET / 1000, (2**_Z_BITS - 1 - _Z_OFFSET) / 1000)
 
 
+def _steps(millimetres: Array, cell: float, first_cell: int) -> Array:
+    """Count steps from an edge of the lattice. Those before it wrap round to large numbers."""
+    steps = millimetres + 1e-3
+    steps *= _STEPS / (1000 * cell)
+    np.floor(steps, out=steps)
+    steps -= first_cell * _STEPS
+    return steps.astype(np.int32).view(np.uint32)
+
+
+def _sort_keys(grid: Grid, points: Columns) -> tuple[Array, Array]:
+    """Return the keys of the points inside the grid, and which these are."""
+    east = _steps(points["x"], grid.cell, grid.col)
+    north = _steps(points["y"], grid.cell, -grid.row - grid.height)
+    inside = (east < grid.width * _STEPS) & (north < grid.height * _STEPS)
+    cell = (grid.height - 1 - (north >> _STEP_BITS)) * grid.width + (east >> _STEP_BITS)
+    key = cell.astype(np.int64)
+    key <<= _Z_BITS
+    key += points["z"]
+    key += _Z_OFFSET
+    key <<= _Z_SHIFT
+    key |= ((east & _STEP) << _EAST_SHIFT) | ((north & _STEP) << _NORTH_SHIFT) | points["kind"]
+    return key.view(np.uint64)[inside], inside
+
+
 def _sorted_together(key: Array, extra: Array, grid: Grid) -> tuple[Array, Array]:
     if extra.dtype != np.uint8 or grid.size > MAX_ECHO_CELLS:
         order = np.lexsort((extra, key))
@@ -64,17 +88,7 @@ class Returns:
         """
         if grid.size > MAX_CELLS:
             raise ValueError(f"At most {MAX_CELLS} cells can be sorted at once.")
-        scale = _STEPS / (1000 * grid.cell)
-        east, north = (np.floor((points[a] + 1e-3) * scale).astype(np.int64) for a in "xy")
-        east -= grid.col * _STEPS
-        north += (grid.row + grid.height) * _STEPS
-        inside = east.view(np.uint64) < grid.width * _STEPS
-        inside &= north.view(np.uint64) < grid.height * _STEPS
-        key = (grid.height - 1 - (north >> _STEP_BITS)) * grid.width + (east >> _STEP_BITS)
-        key = (key << _Z_BITS) | (points["z"] + _Z_OFFSET)
-        key <<= _Z_SHIFT
-        key |= ((east & _STEP) << _EAST_SHIFT) | ((north & _STEP) << _NORTH_SHIFT) | points["kind"]
-        key = key.view(np.uint64)[inside]
+        key, inside = _sort_keys(grid, points)
         extra = None
         if "extra" in points:
             key, extra = _sorted_together(key, points["extra"][inside], grid)

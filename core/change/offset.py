@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import fft, ndimage
 
 from ..arrays import Array, Columns
 
@@ -23,7 +23,10 @@ def correlate(before: Array, after: Array, reach: int) -> Columns:
     """Return sums that add up over windows: `products` for each shift, and both `energies`."""
     known = np.isfinite(before + after)
     earlier, later = _detail(before, known), _detail(after, known)
-    products = signal.correlate(np.pad(later, reach), earlier, "valid", "fft")
+    # Importing scipy.signal for this would take longer than all the correlations.
+    shape = [fft.next_fast_len(side + 2 * reach, real=True) for side in earlier.shape]
+    spectrum = fft.rfft2(np.pad(later, reach), shape) * fft.rfft2(earlier, shape).conj()
+    products = fft.irfft2(spectrum, shape)[: 2 * reach + 1, : 2 * reach + 1]
     return {"products": products, "energies": np.array([(earlier**2).sum(), (later**2).sum()])}
 
 

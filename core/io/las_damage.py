@@ -41,15 +41,21 @@ def refuse_damage(layout: Layout, chunks: Sequence[Chunk], records: Array) -> No
             )
 
 
+def _extremes(records: Array) -> tuple[Array, Array]:
+    coordinates = np.array([raw_coordinates(records, axis) for axis in range(3)])
+    return coordinates.min(axis=1), coordinates.max(axis=1)
+
+
 def _beyond_the_header(layout: Layout, chunks: Sequence[Chunk], records: Array) -> Array:
     """Return how far each chunk's points reach past the stated bounds."""
     starts = np.cumsum([0, *(chunk.count for chunk in chunks[:-1])])
+    # Chunk by chunk, the records stay in the processor's cache for all three axes.
+    extremes = np.array([_extremes(part) for part in np.split(records, starts[1:])])
     west, south, east, north = layout.stated_bounds
     beyond: Array = np.zeros(len(chunks))
     for axis, (low, high) in enumerate(((west, east), (south, north), layout.stated_heights)):
-        raw = raw_coordinates(records, axis)
-        for extreme in (np.minimum, np.maximum):
-            values = extreme.reduceat(raw, starts) * layout.scales[axis] + layout.offsets[axis]
+        for extreme in extremes[:, :, axis].T:
+            values = extreme * layout.scales[axis] + layout.offsets[axis]
             beyond = np.fmax(beyond, np.fmax(low - values, values - high))
     return beyond
 

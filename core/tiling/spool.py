@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import classes as las
-from ..arrays import Array, Columns, concatenate, ranges, run_lengths, run_starts
+from ..arrays import Array, Columns, concatenate, ranges, run_lengths, run_starts, select
 from ..grid import Bounds, Grid
 from .area import Area
 from .arrayfile import ArrayFile
@@ -153,15 +153,21 @@ class Spool:
         west, south, east, north = edges
         return west, south, east, north
 
-    def read(self, bounds: Bounds) -> Columns:
+    def read(self, bounds: Bounds, with_extra: bool) -> Columns:
         """Return at least the returns within these bounds, as they went into `encode`."""
         low = np.floor(np.array(bounds[:2]) * 1000).astype(np.int64) - 1
         high = np.ceil(np.array(bounds[2:]) * 1000).astype(np.int64) + 1
         near = ((self.extents[:, :2] <= high) & (self.extents[:, 2:] >= low)).all(axis=1)
-        pieces = [piece for part in self.parts[near] for piece in self._pieces(part, low, high)]
+        pieces = [
+            piece
+            for part in self.parts[near]
+            for piece in self._pieces(part, low, high, with_extra)
+        ]
         if not pieces:
             return {name: np.empty(0, np.int64) for name in ("x", "y", "z", "class")}
-        return concatenate(pieces)
+        points = concatenate(pieces)
+        records = points.pop("records")
+        return points | {"z": records >> _Z_SHIFT, "class": records.astype(np.uint8)}
 
     def bucket(self, key: Array) -> Array:
         """Return one bucket's records."""
@@ -173,7 +179,7 @@ class Spool:
                 found.append(file.read("records", slice(*span)))
         return np.concatenate(found)
 
-    def _pieces(self, part: int, low: Array, high: Array) -> list[Columns]:
+    def _pieces(self, part: int, low: Array, high: Array, with_extra: bool) -> list[Columns]:
         (west, south), (east, north) = low >> BUCKET_BITS, high >> BUCKET_BITS
         rows, pieces = np.arange(south, north + 1, dtype=np.int64), []
         with ArrayFile(self.folder / str(part)) as file:
@@ -189,15 +195,11 @@ class Spool:
                 x = np.repeat(corners, run_lengths(starts[first:end], starts[end]))
                 x += (records >> X_SHIFT) & _WITHIN
                 y = ((records >> _Y_SHIFT) & _WITHIN) + (row << BUCKET_BITS)
-                keep = (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1])
-                records = records[keep]
-                piece = {
-                    "x": x[keep],
-                    "y": y[keep],
-                    "z": records >> _Z_SHIFT,
-                    "class": records & _CLASS,
-                }
-                if "extra" in file.names:
-                    piece["extra"] = file.read("extra", span)[keep]
-                pieces.append(piece)
+                piece = {"x": x, "y": y, "records": records}
+                if with_extra and "extra" in file.names:
+                    piece["extra"] = file.read("extra", span)
+                keep = (x >= low[0]) & (x <= high[0])
+                if row in (south, north):
+                    keep &= (y >= low[1]) & (y <= high[1])
+                pieces.append(select(piece, keep))
         return pieces

@@ -56,12 +56,13 @@ class Cloud:
     spacing: float
     peak_density: float
     ground: GroundModel | None = None
+    with_extra: bool = False  # It slows the sorting, so only those who need it ask for it.
 
     def read(self, window: Grid) -> Returns:
         """Return the returns of a grid around the window, without wires, duplicates or noise."""
         side = noise.voxel_cells(window.cell, self.spacing)
         grid = window.snap(side).grow(side)
-        points = self.spool.read(grid.bounds)
+        points = self.spool.read(grid.bounds, self.with_extra)
         points["kind"] = self.kinds.take(points.pop("class"))
         if WIRE in self.kinds:
             points = select(points, points["kind"] != WIRE)

@@ -24,6 +24,8 @@ from .canopy import COLUMN, Block, Canopy, cells_at_once, columns_under
 CELL_METRICS = Phase("Metrics of cells", cost=60)
 ZONE_METRICS = Phase("Metrics of zones", cost=20)
 
+_READ_AROUND = 16  # Columns: about half of the squares in which returns are stored.
+
 
 def _cell_metrics(tile: Grid, canopy: Canopy) -> Columns:
     bands: Columns = {name: np.empty(tile.shape, np.float32) for name in canopy.names}
@@ -51,9 +53,13 @@ def _crossed_cells(rings: Array, grid: Grid) -> Array:
     return dilate(crossed, square(3))[1:-1, 1:-1]
 
 
+def _window_around(rings: Array, grid: Grid) -> Grid:
+    return grid.clip(grid.around((*rings[:, :2].min(axis=0), *rings[:, :2].max(axis=0))))
+
+
 def _zone_tally(block: Block, rings: Array) -> Tally:
     """Only the returns near the outline are tested one by one."""
-    window = block.grid.clip(block.grid.around((*rings[:, :2].min(0), *rings[:, :2].max(0))))
+    window = _window_around(rings, block.grid)
     if not window.size:
         nothing = np.empty(0, np.int64)
         return block.tally((nothing, nothing), (nothing, nothing), 1)
@@ -66,15 +72,23 @@ def _zone_tally(block: Block, rings: Array) -> Tally:
     return block.tally((rows, np.zeros_like(rows)), (columns, np.zeros_like(columns)), 1)
 
 
+def _tally_zones(tile: Grid, outlines: list[Array], canopy: Canopy) -> Tally:
+    window = _window_around(np.vstack(outlines), tile)
+    blocks = canopy.blocks(window if window.size else tile)
+    return Tally.added(
+        [Tally.in_a_row([_zone_tally(b, rings) for rings in outlines]) for b in blocks]
+    )
+
+
 def _zone_tallies(tile: Grid, near: Near, canopy: Canopy) -> Columns:
-    corners = near.segments[:, :2]
-    wanted = tile.clip(tile.around((*corners.min(axis=0), *corners.max(axis=0))))
+    """Scattered plots are read one by one, and stands all at once."""
     outlines = near.each_feature()
-    parts = [
-        Tally.in_a_row([_zone_tally(block, rings) for rings in outlines])
-        for block in canopy.blocks(wanted if wanted.size else tile)
-    ]
-    return {"features": near.features, **asdict(Tally.added(parts))}
+    apart = sum(_window_around(rings, tile).grow(_READ_AROUND).size for rings in outlines)
+    if apart < _window_around(near.segments, tile).size:
+        tally = Tally.in_a_row([_tally_zones(tile, [rings], canopy) for rings in outlines])
+    else:
+        tally = _tally_zones(tile, outlines, canopy)
+    return {"features": near.features, **asdict(tally)}
 
 
 def zone_metrics(run: Run, area: Area, zones: Outlines, canopy: Canopy) -> Columns:

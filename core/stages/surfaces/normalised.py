@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,4 +65,4 @@ def normalise(run: Run, survey: Survey) -> tuple[NormalisedCloud, Frame]:
     else:
         _, surface = ground_surface(run, frame, survey.cloud)
         terrain = stored(run, frame.area.grow(2), surface)
-    return NormalisedCloud(survey.cloud, frame.grid, terrain), frame
+    return NormalisedCloud(replace(survey.cloud, with_extra=True), frame.grid, terrain), frame
