@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..geometry.segments import lengths, middles
+from ..geometry.segments import to_the_left
 from . import lines
 
 PIECE = 2.0  # Metres of border that are taken to have one neighbour.
@@ -15,10 +15,7 @@ _UNKNOWN = -1
 
 def beside(pieces: Array) -> tuple[Array, Array]:
     """Return a point to the right and one to the left of each piece's middle."""
-    east, north = (pieces[:, 2:] - pieces[:, :2]).T
-    aside = _BESIDE * np.column_stack([north, -east]) / lengths(pieces)[:, None]
-    centres = middles(pieces)
-    return centres + aside, centres - aside
+    return to_the_left(pieces, -_BESIDE), to_the_left(pieces, _BESIDE)
 
 
 def strengths(means: Array, other_means: Array, thresholds: Array) -> Array:

@@ -99,6 +99,17 @@ def check_layers(run: Run, *sources: LayerLike | None) -> None:
             open_layer(run, source)
 
 
+def prepare_plots(file: VectorFile, crs: str, plot_radius: float) -> float:
+    """Give a layer of plots or stands the chosen CRS. Return the radius, or 0 for polygons."""
+    if crs:
+        file.crs = Crs.chosen(crs)
+    if file.kind() != POINT:
+        return 0
+    if not plot_radius:
+        raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
+    return plot_radius
+
+
 def settle_crs(run: Run, file: VectorFile, frame: Frame) -> None:
     """Give a layer without a CRS that of the frame, so that its copies have one."""
     if bool(file.crs.wkt) != bool(frame.crs.wkt):

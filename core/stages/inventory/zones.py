@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from ...errors import file_error
 from ...io.crs import Crs
-from ...io.shapes import POINT
 from ...io.vector_reader import VectorFile
 from ..inputs.outlines import Outlines, read_outlines
+from ..inputs.vectors import prepare_plots
 from ..run import Run
 
 
@@ -16,8 +15,4 @@ def read_zones(
     """Read polygons, or points as round plots. `crs` replaces that of the file."""
     if not len(file):
         run.warn(f"{file.name} has no rows.")
-    if crs:
-        file.crs = Crs.chosen(crs)
-    if file.kind() == POINT and not plot_radius:
-        raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
-    return read_outlines(run, file, survey_crs, plot_radius)
+    return read_outlines(run, file, survey_crs, prepare_plots(file, crs, plot_radius))

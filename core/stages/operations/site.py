@@ -22,7 +22,15 @@ from ..inputs.raster_frames import raster_frame
 from ..inputs.rasters import RasterInputs
 from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
-from ..stands.means import Means, in_frame, mean_slopes, mean_under, share_of, where_covered
+from ..stands.means import (
+    NO_LAND,
+    Means,
+    in_frame,
+    mean_slopes,
+    mean_under,
+    share_of,
+    where_covered,
+)
 from ..surfaces.slopes import read_terrain
 from .stands import Stands, class_values
 
@@ -30,7 +38,6 @@ SITE = Phase("Slope, soil and hauling", cost=10)
 
 SOIL_CELL = 5.0  # Metres, of the grid on which soil polygons are measured.
 _MOST_CLASSES = 1000  # In a tile.
-_NO_LAND = 1e-3  # Square metres.
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,7 @@ def _class_areas(tile: Grid, near: Near, classes: Raster, source: str) -> Column
     masks = (values == code for code in codes)
     areas = covered_areas(tile, near.segments, near.owners, len(near.features), masks)
     areas = areas.reshape(len(codes), len(near.features))
-    code, stand = np.nonzero(areas > _NO_LAND)
+    code, stand = np.nonzero(areas > NO_LAND)
     sizes = areas[code, stand]
     return {"stand": near.features[stand], "code": codes[code].astype(float), "area": sizes}
 

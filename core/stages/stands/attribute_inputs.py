@@ -5,14 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...errors import file_error
-from ...io.crs import Crs
-from ...io.shapes import POINT, Shapes
+from ...io.shapes import Shapes
 from ...io.vector_reader import VectorFile
 from ...settings import MAX_HEIGHT
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
-from ..inputs.vectors import read_shapes
+from ..inputs.vectors import prepare_plots, read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
 
@@ -31,12 +30,7 @@ def read_outlines(
     run: Run, frame: Frame, file: VectorFile, *, crs: str, plot_radius: float
 ) -> Outlines:
     """Read polygons, or points as round plots. `crs` replaces that of the file."""
-    if crs:
-        file.crs = Crs.chosen(crs)
-    has_points = file.kind() == POINT
-    if has_points and not plot_radius:
-        raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
-    shapes = read_shapes(run, frame, file, radius=plot_radius if has_points else 0)
+    shapes = read_shapes(run, frame, file, radius=prepare_plots(file, crs, plot_radius))
     return Outlines(shapes, len(file))
 
 

@@ -18,7 +18,7 @@ from ..surfaces.slopes import Terrain, slopes_of
 from .attributes import NEARLY_FULL
 
 LEAST_KNOWN = 0.5  # Of a stand.
-_NO_LAND = 1e-3  # Square metres.
+NO_LAND = 1e-3  # Square metres.
 
 
 class Means(NamedTuple):
@@ -42,13 +42,13 @@ def _known_and_values(tile: Grid, raster: Raster) -> Columns:
 
 
 def share_of(stands: Outlines, land: Array) -> Array:
-    return np.nan_to_num(land / np.maximum(stands.areas, _NO_LAND))
+    return np.nan_to_num(land / np.maximum(stands.areas, NO_LAND))
 
 
 def mean_under(run: Run, frame: Frame, stands: Outlines, raster: Raster) -> Means:
     """Take a raster that is never negative."""
     sums = areas_under(run, frame.area, stands, ("known", "total"), (_known_and_values, raster))
-    known = np.where(sums["known"] > _NO_LAND, sums["known"], np.nan)
+    known = np.where(sums["known"] > NO_LAND, sums["known"], np.nan)
     return Means(sums["total"] / known, share_of(stands, known))
 
 
