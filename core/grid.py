@@ -123,6 +123,10 @@ class Grid:
             self.y0 - (rows + (self.row + 0.5)) * self.cell,
         )
 
+    def all_centres(self) -> tuple[Array, Array]:
+        """Return the cells' x as one row, and their y as one column."""
+        return self.centres(np.arange(self.height)[:, None], np.arange(self.width))
+
     def locate(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Return the array indices of the cells that hold these points; they may lie outside.
 

@@ -143,8 +143,12 @@ class Returns:
         return self.z_mm / 1000
 
     def positions(self) -> tuple[Array, Array]:
-        x, y = self.grid.centres(*np.divmod(self.cell, self.grid.width))
-        return x + self.dx, y + self.dy
+        x, y = self.grid.all_centres()
+        return self.of_cells(x) + self.dx, self.of_cells(y) + self.dy
+
+    def of_cells(self, values: Array) -> Array:
+        """Give each return the value of its cell. `values` may be one row or one column."""
+        return np.broadcast_to(values, self.grid.shape).ravel().take(self.cell)
 
     def raster(self, per_cell: Array, fill: float, dtype: type = np.float32) -> Array:
         """Lay one value for each occupied cell onto the grid."""

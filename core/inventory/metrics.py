@@ -43,7 +43,7 @@ def crown_voxels(columns: Array, centimetres: Array, count: int) -> Array:
     """Count, in each of `count` columns of 1 m², the metres over 2 m that hold a return."""
     layer = (np.maximum(centimetres, CANOPY_FROM) - CANOPY_FROM + 99) // 100
     occupied = np.zeros((int(layer.max(initial=0)) + 1) * count, bool)
-    occupied[layer * count + columns] = True
+    occupied[layer.astype(np.intp) * count + columns] = True
     voxels: Array = occupied.reshape(-1, count)[1:].sum(axis=0, dtype=np.uint8)
     return voxels
 

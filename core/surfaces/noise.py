@@ -9,11 +9,35 @@ from ..returns import GROUND, Returns
 
 _LAYER_BITS = 12  # Layers of 4.096 m.
 _FEW, _SHARE = 2, 0.004
+_PLENTY = 5  # Times the returns nearby.
 
 
 def voxel_cells(cell: float, spacing: float) -> int:
     """Return a voxel's side in cells. This is also the halo, on a grid snapped to it."""
     return max(round(max(4.0, 4 * spacing) / cell), 1)
+
+
+def _voxels(returns: Returns, side: int) -> tuple[Array, Array, Array]:
+    """Return each return's flat column and voxel, and the counts by row, column and layer."""
+    grid = returns.grid
+    shape = (grid.height // side, grid.width // side)
+    rows, cols = np.arange(grid.height) // side, np.arange(grid.width) // side
+    column = (rows[:, None] * shape[1] + cols).ravel().take(returns.cell)
+    layer = returns.z_mm >> _LAYER_BITS
+    layer -= layer.min()
+    if layer.max() > 64:  # Close up empty layers, but keep them apart.
+        used = np.bincount(layer) > 0
+        layer = (np.cumsum(used | np.append(True, used[:-1])) - 1)[layer]
+    layers = int(layer.max()) + 1
+    voxel = column * layers + layer
+    counts = np.bincount(voxel, minlength=shape[0] * shape[1] * layers)
+    return column, voxel, counts.reshape(*shape, layers)
+
+
+def _company(counts: Array) -> tuple[Array, Array]:
+    """Count the returns in the 27 voxels around each voxel, and in their nine columns."""
+    in_columns = _around(counts.astype(np.int32), (0, 1))
+    return _around(in_columns, (2,)), in_columns.sum(axis=2, keepdims=True)
 
 
 def isolated(returns: Returns, side: int) -> Array:
@@ -24,30 +48,27 @@ def isolated(returns: Returns, side: int) -> Array:
     """
     if not len(returns):
         return np.zeros(0, bool)
-    grid = returns.grid
-    shape = (grid.height // side, grid.width // side)
-    rows, cols = np.arange(grid.height) // side, np.arange(grid.width) // side
-    column = (rows[:, None] * shape[1] + cols).ravel()[returns.cell]
-    layer = returns.z_mm >> _LAYER_BITS
-    layer -= layer.min()
-    if layer.max() > 64:  # Close up empty layers, but keep them apart.
-        used = np.bincount(layer) > 0
-        layer = (np.cumsum(used | np.append(True, used[:-1])) - 1)[layer]
-    layers = int(layer.max()) + 1
-    voxel = column * layers + layer
-    counts = np.bincount(voxel, minlength=shape[0] * shape[1] * layers).reshape(*shape, layers)
-    in_columns = _around(counts.astype(np.int32), (0, 1))
-    near, total = _around(in_columns, (2,)), in_columns.sum(axis=2, keepdims=True)
-    lonely = (near <= np.maximum(_FEW, _SHARE * total)) & (total >= 5 * near) & (counts > 0)
+    column, voxel, counts = _voxels(returns, side)
+    near, total = _company(counts)
+    lonely = (near <= np.maximum(_FEW, _SHARE * total)) & (total >= _PLENTY * near) & (counts > 0)
     if not lonely.any():
         return np.zeros(len(returns), bool)
-    found: Array = lonely.ravel()[voxel]
+    found: Array = lonely.ravel().take(voxel)
     ground = returns.kind == GROUND
     if len(doubtful := np.flatnonzero(found & ground)):
-        beside = np.bincount(column[ground], minlength=shape[0] * shape[1]).reshape(shape)
+        beside = np.bincount(column[ground], minlength=total.size).reshape(total.shape)
         plenty = _around(beside, (0, 1)).ravel()[column[doubtful]]
-        found[doubtful] = plenty >= 5 * near.ravel()[voxel[doubtful]]
+        found[doubtful] = plenty >= _PLENTY * near.ravel()[voxel[doubtful]]
     return found
+
+
+def has_doubtful_ground(ground: Returns, side: int) -> bool:
+    """Take only ground. Say if `isolated` could mark any of it, whatever the other returns are."""
+    if not len(ground):
+        return False
+    _, _, counts = _voxels(ground, side)
+    near, total = _company(counts)
+    return bool(((total >= _PLENTY * near) & (counts > 0)).any())
 
 
 def _around(counts: Array, axes: tuple[int, ...]) -> Array:

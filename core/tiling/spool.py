@@ -153,15 +153,18 @@ class Spool:
         west, south, east, north = edges
         return west, south, east, north
 
-    def read(self, bounds: Bounds, with_extra: bool) -> Columns:
-        """Return at least the returns within these bounds, as they went into `encode`."""
+    def read(self, bounds: Bounds, with_extra: bool, classes: Array | None = None) -> Columns:
+        """Return at least the returns within these bounds, as they went into `encode`.
+
+        `classes` says of each class code whether it is wanted.
+        """
         low = np.floor(np.array(bounds[:2]) * 1000).astype(np.int64) - 1
         high = np.ceil(np.array(bounds[2:]) * 1000).astype(np.int64) + 1
         near = ((self.extents[:, :2] <= high) & (self.extents[:, 2:] >= low)).all(axis=1)
         pieces = [
             piece
             for part in self.parts[near]
-            for piece in self._pieces(part, low, high, with_extra)
+            for piece in self._pieces(part, low, high, with_extra, classes)
         ]
         if not pieces:
             return {name: np.empty(0, np.int64) for name in ("x", "y", "z", "class")}
@@ -179,7 +182,9 @@ class Spool:
                 found.append(file.read("records", slice(*span)))
         return np.concatenate(found)
 
-    def _pieces(self, part: int, low: Array, high: Array, with_extra: bool) -> list[Columns]:
+    def _pieces(
+        self, part: int, low: Array, high: Array, with_extra: bool, classes: Array | None
+    ) -> list[Columns]:
         (west, south), (east, north) = low >> BUCKET_BITS, high >> BUCKET_BITS
         rows, pieces = np.arange(south, north + 1, dtype=np.int64), []
         with ArrayFile(self.folder / str(part)) as file:
@@ -201,5 +206,8 @@ class Spool:
                 keep = (x >= low[0]) & (x <= high[0])
                 if row in (south, north):
                     keep &= (y >= low[1]) & (y <= high[1])
+                if classes is not None:
+                    # A mask picks long runs faster, and an index scattered rows.
+                    keep = np.flatnonzero(keep & classes.take(records.astype(np.uint8)))
                 pieces.append(select(piece, keep))
         return pieces

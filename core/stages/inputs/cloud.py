@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, Columns, select
+from ...arrays import Array, Columns
 from ...grid import Grid
 from ...progress import checkpoint
 from ...returns import BUILDING, GROUND, MAX_CELLS, WIRE, Returns
@@ -57,21 +57,29 @@ class Cloud:
     peak_density: float
     ground: GroundModel | None = None
     with_extra: bool = False  # It slows the sorting, so only those who need it ask for it.
+    only_ground: bool = False
 
     def read(self, window: Grid) -> Returns:
         """Return the returns of a grid around the window, without wires, duplicates or noise."""
         side = noise.voxel_cells(window.cell, self.spacing)
         grid = window.snap(side).grow(side)
-        points = self.spool.read(grid.bounds, self.with_extra)
-        points["kind"] = self.kinds.take(points.pop("class"))
-        if WIRE in self.kinds:
-            points = select(points, points["kind"] != WIRE)
-        returns = Returns.sort(grid, points)
+        if self.only_ground and self.ground is None:
+            # The other returns only help to tell noise, and most blocks have no doubtful ground.
+            returns = self._sorted(grid, self.kinds == GROUND)
+            if not noise.has_doubtful_ground(returns, side):
+                return returns
+        returns = self._sorted(grid, self.kinds != WIRE if WIRE in self.kinds else None)
         returns = returns.where(~noise.isolated(returns, side))
-        if self.ground is None:
-            return returns
-        found = self.ground.accepts(*returns.positions(), returns.z) & (returns.kind != BUILDING)
-        return replace(returns, kind=np.where(found, np.uint8(GROUND), returns.kind))
+        if self.ground is not None:
+            found = self.ground.accepts(*returns.positions(), returns.z)
+            found &= returns.kind != BUILDING
+            returns = replace(returns, kind=np.where(found, np.uint8(GROUND), returns.kind))
+        return returns.where(returns.kind == GROUND) if self.only_ground else returns
+
+    def _sorted(self, grid: Grid, classes: Array | None) -> Returns:
+        points = self.spool.read(grid.bounds, self.with_extra, classes)
+        points["kind"] = self.kinds.take(points.pop("class"))
+        return Returns.sort(grid, points)
 
     def blocks(self, tile: Grid, halo: int) -> Iterator[tuple[Grid, Returns]]:
         """Cut a tile into blocks whose returns fit in little memory, however dense they are."""

@@ -32,21 +32,29 @@ class Block:
 
     grid: Grid
     column: Array
-    x: Array
-    y: Array
+    dx: Array
+    dy: Array
     codes: Array
     voxels: Array
     land: Array
 
     @cached_property
+    def _counts(self) -> Array:
+        return np.bincount(self.column, minlength=self.grid.size)
+
+    @cached_property
     def _starts(self) -> Array:
-        return np.append(0, np.cumsum(np.bincount(self.column, minlength=self.grid.size)))
+        starts: Array = np.cumsum(self._counts) - self._counts
+        return starts
 
     def returns_in(self, columns: Array) -> tuple[Array, Array]:
         """Return the returns of these flat columns, and how many each has."""
-        starts = self._starts[columns]
-        counts = self._starts[columns + 1] - starts
-        return ranges(starts, counts), counts
+        counts = self._counts[columns]
+        return ranges(self._starts[columns], counts), counts
+
+    def positions(self, returns: Array) -> tuple[Array, Array]:
+        x, y = self.grid.centres(*np.divmod(self.column[returns], self.grid.width))
+        return x + self.dx[returns], y + self.dy[returns]
 
     def tally(
         self, returns: tuple[Array, Array], columns: tuple[Array, Array], count: int
@@ -58,18 +66,30 @@ class Block:
         return Tally.of(units, self.codes[rows], voxels, land)
 
     def by_cell(self, cells: Grid) -> Tally:
-        """A column counts for the cell that holds its centre."""
-        centres = self.grid.centres(
-            np.arange(self.grid.height)[:, None], np.arange(self.grid.width)
-        )
-        returns, columns = _in_cells(cells, self.x, self.y), _in_cells(cells, *centres)
-        return self.tally(returns, columns, cells.size)
+        """A column counts for the cell that holds its centre, and a return for its own.
+
+        Only the returns of columns that a cell's edge crosses are placed one by one.
+        """
+        x, y = self.grid.all_centres()
+        of_columns = _flat_cells(cells, x, y).ravel()
+        reach = 0.4999 * COLUMN
+        top, left = cells.locate(x - reach, y + reach)
+        bottom, right = cells.locate(x + reach, y - reach)
+        doubtful, _ = self.returns_in(np.flatnonzero((top != bottom) | (left != right)))
+        of_returns = of_columns.take(self.column)
+        of_returns[doubtful] = _flat_cells(cells, *self.positions(doubtful))
+        return self.tally(_placed(of_returns), _placed(of_columns), cells.size)
 
 
-def _in_cells(cells: Grid, x: Array, y: Array) -> tuple[Array, Array]:
+def _flat_cells(cells: Grid, x: Array, y: Array) -> Array:
+    """Return -1 for points outside."""
     rows, cols = cells.locate(x, y)
-    inside = cells.holds(rows, cols).ravel()
-    return inside, (rows * cells.width + cols).ravel()[inside]
+    return np.where(cells.holds(rows, cols), rows * cells.width + cols, -1)
+
+
+def _placed(units: Array) -> tuple[Array, Array]:
+    inside = units >= 0
+    return inside, units[inside]
 
 
 def columns_under(cells: Grid) -> Grid:
@@ -104,19 +124,18 @@ class Canopy:
             grid = returns.grid
             wanted = np.zeros(grid.shape, bool)
             wanted[grid.slices(core)] = True if self.mask is None else self.mask.read(core) == 1
-            x, y = returns.positions()
-            height = self.normalised.heights(returns, x, y)
+            height = self.normalised.heights(returns)
             usable = height <= MAX_HEIGHT
             land = wanted & _has_data(grid, returns.cell[usable], side)
-            kept = usable & wanted.ravel()[returns.cell]
+            kept = usable & returns.of_cells(wanted)
             column = returns.cell[kept]
-            centimetres = np.rint(100 * np.maximum(height[kept], 0)).astype(np.int64)
+            centimetres = np.rint(100 * np.maximum(height[kept], 0)).astype(np.int16)
             echoes = np.zeros(0, np.uint8) if returns.extra is None else returns.extra[kept]
             yield Block(
                 grid=grid,
                 column=column,
-                x=x[kept],
-                y=y[kept],
+                dx=returns.dx[kept],
+                dy=returns.dy[kept],
                 codes=height_codes(centimetres, echoes),
                 voxels=crown_voxels(column, centimetres, grid.size),
                 land=land.ravel(),

@@ -67,7 +67,7 @@ def _zone_tally(block: Block, rings: Array) -> Tally:
     inside, crossed = enclosed_cells(rings, window), _crossed_cells(rings, window)
     sure, _ = block.returns_in(flat[inside & ~crossed])
     doubtful, _ = block.returns_in(flat[crossed])
-    rows = np.append(sure, doubtful[encloses(rings, block.x[doubtful], block.y[doubtful])])
+    rows = np.append(sure, doubtful[encloses(rings, *block.positions(doubtful))])
     columns = flat[inside]
     return block.tally((rows, np.zeros_like(rows)), (columns, np.zeros_like(columns)), 1)
 

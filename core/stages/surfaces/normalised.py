@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...grid import Grid
 from ...returns import BUILDING, GROUND, Returns
 from ...settings import MAX_HEIGHT
-from ...surfaces.sampling import interpolated
+from ...surfaces.sampling import under_returns
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.cloud import Cloud
@@ -33,12 +33,12 @@ class NormalisedCloud:
     grid: Grid
     terrain: Raster
 
-    def heights(self, returns: Returns, x: Array, y: Array) -> Array:
-        """Take the returns' positions. Ground and roofs get zero, and unknown terrain NaN."""
+    def heights(self, returns: Returns) -> Array:
+        """Ground and roofs get zero, and returns over unknown terrain NaN."""
         window = self.grid.around(returns.grid.bounds).grow(2)
-        height: Array = returns.z - interpolated(window, self.terrain.read(window), x, y)
+        height: Array = returns.z - under_returns(window, self.terrain.read(window), returns)
         level = (returns.kind == GROUND) | (returns.kind == BUILDING)
-        height[level & np.isfinite(height)] = 0
+        height *= ~level  # NaN stays.
         return height
 
     def blocks(self, tile: Grid) -> Iterator[tuple[Returns, Array, Array]]:
@@ -47,7 +47,7 @@ class NormalisedCloud:
             inside = np.zeros(returns.grid.shape, bool)
             inside[returns.grid.slices(block)] = True
             returns = returns.where(inside.ravel()[returns.cell])
-            height = self.heights(returns, *returns.positions())
+            height = self.heights(returns)
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
             rows, cols = np.divmod(returns.cell, returns.grid.width)
@@ -63,6 +63,6 @@ def normalise(run: Run, survey: Survey) -> tuple[NormalisedCloud, Frame]:
     if survey.points.dtm:
         terrain = given_terrain(run, survey, frame, survey.points.dtm)
     else:
-        _, surface = ground_surface(run, frame, survey.cloud)
+        _, surface = ground_surface(run, frame, replace(survey.cloud, only_ground=True))
         terrain = stored(run, frame.area.grow(2), surface)
     return NormalisedCloud(replace(survey.cloud, with_extra=True), frame.grid, terrain), frame
