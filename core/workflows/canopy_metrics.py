@@ -47,7 +47,7 @@ def canopy_metrics(
         canopy = read_canopy(run, survey)
         if outlines is not None:
             columns = zone_metrics(run, survey.area(COLUMN), outlines, canopy)
-            check_coverage(run, columns, outlines.file.name, frame.source, kind="zone")
+            check_coverage(run, columns, outlines, frame.source, kind="zone")
             run.extend_layer(zone_output, outlines.file, dict.fromkeys(columns, float), columns)
         if output:
             bands = cell_metrics(run, frame, canopy)

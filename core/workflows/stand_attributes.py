@@ -6,11 +6,10 @@ from typing import Any
 
 from ..results import Result
 from ..settings import Attributes, Execution, LayerLike, PathLike, Tops
-from ..stages.inputs.outlines import outlines_of
 from ..stages.inputs.rasters import RasterInputs
 from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
-from ..stages.stands.attribute_inputs import READING, read_outlines, read_tree_heights
+from ..stages.stands.attribute_inputs import READING, read_stands, read_tree_heights
 from ..stages.stands.attributes import (
     ATTRIBUTES,
     FIELDS,
@@ -51,7 +50,7 @@ def stand_attributes(
         rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         file = open_layer(run, stands)
         frame, heights = rasters.frame, rasters.heights(ndsm)
-        outlines = read_outlines(run, frame, file, crs=crs, plot_radius=settings.plot_radius)
+        outlines = read_stands(run, frame, file, crs=crs, plot_radius=settings.plot_radius)
         trees_name = ""
         if trees:
             tree_file = open_layer(run, trees)
@@ -62,17 +61,15 @@ def stand_attributes(
         columns = measure_stands(
             run, frame, outlines, heights, tops, settings, trees_name=trees_name
         )
-        check_coverage(run, columns, file.name, ndsm)
+        check_coverage(run, columns, outlines, ndsm)
         fields = dict(FIELDS)
-        if features or dtm:
-            exact = outlines_of(run, file, outlines.shapes, frame.crs)
         if features:
             fields |= SPECIES_FIELDS
-            columns |= species_of(run, frame, exact, features, heights, settings.min_height)
+            columns |= species_of(run, frame, outlines, features, heights, settings.min_height)
         if dtm:
             fields["slope_pct"] = float
             terrain = read_terrain(run, dtm, dtm_unit, unit_parameter="DTM_UNIT")
-            columns["slope_pct"] = mean_slopes(run, exact, terrain, settings.plot_radius)
+            columns["slope_pct"] = mean_slopes(run, outlines, terrain, settings.plot_radius)
         run.phase(WRITING)
         run.extend_layer(output, file, fields, columns)
     return run.result

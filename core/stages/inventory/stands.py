@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ...arrays import Array, Columns
+from ...arrays import Columns
 from ...errors import ForestlineError
-from ...geometry.segments import encloses
 from ...inventory.stand_values import SharedError, estimates, shared_error
 from ...io.crs import Crs
 from ...settings import LayerLike
@@ -48,19 +45,10 @@ def read_stands(run: Run, source: LayerLike | None, crs: Crs, *, wanted: bool) -
     return stands
 
 
-def _stand_under(stands: Outlines, place: Array) -> int:
-    in_box = ((stands.boxes[:, :2] <= place) & (stands.boxes[:, 2:] >= place)).all(axis=1)
-    for stand in np.flatnonzero(in_box):
-        rings, _ = stands.segments_of(np.array([stand]))
-        if encloses(rings, place[:1], place[1:])[0]:
-            return int(stand)
-    return -1
-
-
 def value_stands(
     run: Run, stands: Outlines, fitted: Fitted, mapped: Predictions, *, masked: bool
 ) -> StandValues:
-    homes = np.array([_stand_under(stands, place) for place in fitted.plots.centres[fitted.used]])
+    homes = stands.shapes.features_at(*fitted.plots.centres[fitted.used].T)
     shared = shared_error(fitted.model.misses, homes)
     land = mapped.stand_sums["land"]
     columns = estimates(fitted.model, mapped.stand_sums, mapped.frame.grid.cell_area, shared)
@@ -68,5 +56,5 @@ def value_stands(
     columns["data_pct"] = percent_with_data(land, stands.areas)
     if mapped.cells:
         source = mapped.frame.source + (" within the mask" if masked else "")
-        check_coverage(run, columns, stands.file.name, source)
+        check_coverage(run, columns, stands, source)
     return StandValues(columns, shared)

@@ -19,7 +19,7 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.vectors import open_layer, read_shapes
 from ..run import Run
-from ..surfaces.slopes import Terrain
+from ..surfaces.slopes import Steps, Terrain, steps_of
 
 HAULING = Phase("Hauling distance", cost=30)
 DISTANCE_BANDS = Bands(["Hauling distance"], "metre")
@@ -61,11 +61,11 @@ def _window(tile: Grid, whole: Grid, settings: Hauling) -> Grid:
 
 
 def _distances(
-    tile: Grid, near: tuple[Features, Features], terrain: Terrain, settings: Hauling
+    tile: Grid, near: tuple[Features, Features], terrain: Terrain, steps: Steps, settings: Hauling
 ) -> Columns:
     (roads, barriers), window = near, _window(tile, terrain.frame.grid, settings)
     heights = terrain.heights.read(window)
-    walls = hauling.is_obstacle(terrain.steps.read(window), terrain.step_span, settings.max_slope)
+    walls = hauling.is_obstacle(steps.rises.read(window), steps.span, settings.max_slope)
     distance, usable = hauling.hauling_distance(
         window,
         heights,
@@ -99,8 +99,9 @@ def find_distances(
         key: _window(grid.tile(key, size), grid, settings) for key in frame.area.tile_keys(size)
     }
     near = {key: (roads.near(window), barriers.near(window)) for key, window in windows.items()}
+    steps = steps_of(run, terrain)
     tiles = run.tiles(
-        _distances, frame.area, terrain, settings, size=size, each=near, cost=HAULING.cost
+        _distances, frame.area, terrain, steps, settings, size=size, each=near, cost=HAULING.cost
     )
     known, usable, reached = tiles.total("counts")
     if not reached:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ...errors import file_error
-from ...io.shapes import Shapes
 from ...io.vector_reader import VectorFile
 from ...settings import MAX_HEIGHT
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
+from ..inputs.outlines import Outlines, outlines_of
 from ..inputs.vectors import prepare_plots, read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
@@ -18,20 +16,12 @@ from ..trees.tree_layers import read_trees, require_range, sampled
 READING = Phase("Reading", cost=3)
 
 
-@dataclass(frozen=True)
-class Outlines:
-    """`count` is that of the features, of which some may have no shape."""
-
-    shapes: Shapes
-    count: int
-
-
-def read_outlines(
+def read_stands(
     run: Run, frame: Frame, file: VectorFile, *, crs: str, plot_radius: float
 ) -> Outlines:
     """Read polygons, or points as round plots. `crs` replaces that of the file."""
     shapes = read_shapes(run, frame, file, radius=prepare_plots(file, crs, plot_radius))
-    return Outlines(shapes, len(file))
+    return outlines_of(run, file, shapes, frame.crs)
 
 
 def read_tree_heights(run: Run, frame: Frame, file: VectorFile, ndsm: Raster) -> StoredTable:

@@ -18,9 +18,9 @@ from ...stands.attributes import CELL_SUMS, TREE_FIELDS
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
 from ..frame import HECTARE, Frame
+from ..inputs.outlines import Outlines
 from ..inputs.vectors import near_tiles
 from ..run import Run
-from .attribute_inputs import Outlines
 
 ATTRIBUTES = Phase("Attributes", cost=6)
 
@@ -64,7 +64,7 @@ def _reach(trees: StoredTable) -> tuple[float, float, float, float]:
 
 def _outside(tile: Grid, bounds: tuple[float, ...]) -> Array:
     west, south, east, north = bounds
-    x, y = tile.centres(np.arange(tile.height)[:, None], np.arange(tile.width))
+    x, y = tile.all_centres()
     return (x < west) | (x > east) | (y < south) | (y > north)
 
 
@@ -190,22 +190,24 @@ def measure_stands(
     near = near_tiles(frame, stands.shapes, run.tile_cells(frame.grid))
     arguments = ndsm, trees, settings.min_height, _reach(trees)
     totals = _add_up(
-        run, run.tiles(_measure, frame.area, *arguments, each=near, cost=5), stands.count
+        run, run.tiles(_measure, frame.area, *arguments, each=near, cost=5), len(stands)
     )
     if trees_name:
         totals = _without_unsurveyed(run, totals, trees_name)
-    return _columns(totals, stands.shapes.areas(stands.count), frame.grid.cell_area, settings)
+    return _columns(totals, stands.shapes.areas(len(stands)), frame.grid.cell_area, settings)
 
 
 def check_coverage(
-    run: Run, columns: Columns, stands_name: str, ndsm_name: PathLike, kind: str = "stand"
+    run: Run, columns: Columns, stands: Outlines, ndsm_name: PathLike, kind: str = "stand"
 ) -> None:
     """Refuse stands that all lie outside the data, and warn if some do."""
-    percent = columns["data_pct"]
+    percent = columns["data_pct"][stands.areas > 0]
     outside, incomplete = (percent == 0).sum(), (percent < 100).sum()
     if len(percent) and outside == len(percent):
         raise file_error(
-            stands_name, f"no {kind} lies on data of {ndsm_name}", "Choose layers of the same area"
+            stands.file.name,
+            f"no {kind} lies on data of {ndsm_name}",
+            "Choose layers of the same area",
         )
     if incomplete:
         run.warn(

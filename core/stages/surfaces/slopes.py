@@ -19,20 +19,28 @@ from ..run import Run
 
 @dataclass(frozen=True)
 class Terrain:
-    """`steps` has each cell's greatest rise over `step_span` metres, which its mean would hide."""
+    """`heights` are the means of `factor` by `factor` cells of the file's own, `fine` heights."""
 
     frame: Frame
     heights: Raster
-    steps: Raster
-    step_span: float
+    fine: Raster
+    factor: int
 
 
-def _averaged(tile: Grid, fine: Raster, factor: int, span: int) -> Columns:
-    own = tile.refine(factor)
-    window = own.grow(span)
-    heights, core = fine.read(window), window.slices(own)
-    steps = slope.steps(heights, span)[core].reshape(tile.height, factor, tile.width, factor)
-    return {"heights": slope.coarser(heights[core], factor), "steps": steps.max(axis=(1, 3))}
+@dataclass(frozen=True)
+class Steps:
+    """Each cell's greatest rise over `span` metres, which its mean would hide."""
+
+    rises: Raster
+    span: float
+
+
+def _averaged(tile: Grid, fine: Raster, factor: int) -> Columns:
+    return {"heights": slope.coarser(fine.read(tile.refine(factor)), factor)}
+
+
+def _tile_cells(run: Run, grid: Grid, factor: int) -> int:
+    return max(run.tile_cells(grid.refine(factor)) // factor, MIN_TILE_CELLS)
 
 
 def _elevations(run: Run, frame: Frame, dtm: PathLike, unit: str, parameter: str) -> Raster:
@@ -55,11 +63,27 @@ def read_terrain(
 ) -> Terrain:
     fine = raster_frame(run, dtm)
     heights = _elevations(run, fine, dtm, height_unit, unit_parameter)
-    factor, span = (max(round(m / fine.grid.cell), 1) for m in (cell_size, slope.STEP_SPAN))
+    factor = max(round(cell_size / fine.grid.cell), 1)
     frame = replace(fine, area=fine.area.coarsen(factor))
-    size = max(run.tile_cells(fine.grid) // factor, MIN_TILE_CELLS)
-    tiles = run.tiles(_averaged, frame.area, heights, factor, span, size=size)
-    return Terrain(frame, tiles.floats("heights"), tiles.floats("steps"), span * fine.grid.cell)
+    size = _tile_cells(run, frame.grid, factor)
+    tiles = run.tiles(_averaged, frame.area, heights, factor, size=size)
+    return Terrain(frame, tiles.floats("heights"), heights, factor)
+
+
+def _steps(tile: Grid, fine: Raster, factor: int, span: int) -> Columns:
+    own = tile.refine(factor)
+    window = own.grow(span)
+    rises = slope.steps(fine.read(window), span)[window.slices(own)]
+    return {"rises": rises.reshape(tile.height, factor, tile.width, factor).max(axis=(1, 3))}
+
+
+def steps_of(run: Run, terrain: Terrain) -> Steps:
+    frame, factor = terrain.frame, terrain.factor
+    fine_cell = frame.grid.refine(factor).cell
+    span = max(round(slope.STEP_SPAN / fine_cell), 1)
+    size = _tile_cells(run, frame.grid, factor)
+    tiles = run.tiles(_steps, frame.area, terrain.fine, factor, span, size=size)
+    return Steps(tiles.floats("rises"), span * fine_cell)
 
 
 def _slopes(tile: Grid, heights: Raster) -> Columns:

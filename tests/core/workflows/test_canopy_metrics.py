@@ -102,3 +102,11 @@ def test_zones_off_the_survey(scene):
     with pytest.raises(ForestlineError, match="give a plot radius"):
         canopy_metrics(points, zones=write_layer("p.gpkg", spots([(5, 5)])), zone_output="x.gpkg")
     assert not Path("x.gpkg").exists()
+
+
+def test_a_zone_without_a_shape_is_not_said_to_lie_outside(scene):
+    zones = write_layer("z.gpkg", [square(20, 20, 50, 50), Polygon()])
+    result = canopy_metrics(Points(scene[0]), zones=zones, zone_output="o.gpkg")
+    assert any("1 feature(s) have no area" in text for text in result.warnings)
+    assert not any("outside" in text for text in result.warnings)
+    assert [row["data_pct"] for row in read_layer("o.gpkg")] == [100, 0]
