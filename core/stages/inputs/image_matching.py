@@ -19,6 +19,8 @@ MOST_RETURNS = 400_000  # In one sample.
 LEAST_CANOPY = 300.0  # Square metres.
 # Of the canopy's returns. A sparse scan of a town shows few, so there the limit is stricter.
 DENSE, MAX_BENEATH_IF_DENSE, MAX_BENEATH_IF_SPARSE = 3.0, 0.02, 0.003
+_ROUNDS = 6
+_READ_METRES = 64  # The side of a sample with its margins.
 
 
 def _beneath(window: Grid, cloud: Cloud, fine_cell: float) -> Columns:
@@ -36,9 +38,15 @@ def is_image_matched(run: Run, cloud: Cloud, windows: list[Grid], density: float
         return False
     fine_cell = max(round(4 / math.sqrt(density)) / 4, 0.5)
     affordable = math.ceil(SAMPLES * MOST_RETURNS / (density * SAMPLE_METRES**2))
-    calls = {str(number): (window,) for number, window in enumerate(windows[:affordable])}
-    folder = run.jobs(_beneath, calls, cloud, fine_cell)
-    counts = [arrayfile.load(folder / name)["counts"] for name in calls]
-    canopy_cells, returns, beneath = np.sum(counts, axis=0)
+    windows = windows[:affordable]
     share = MAX_BENEATH_IF_DENSE if density >= DENSE else MAX_BENEATH_IF_SPARSE
+    most_returns = len(windows) * cloud.peak_density * _READ_METRES**2
+    canopy_cells, returns, beneath = totals = np.zeros(3, np.int64)
+    for first in range(min(_ROUNDS, len(windows))):
+        calls = {str(number): (window,) for number, window in enumerate(windows[first::_ROUNDS])}
+        folder = run.jobs(_beneath, calls, cloud, fine_cell)
+        totals += np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
+        canopy_cells, returns, beneath = totals
+        if beneath >= share * most_returns:
+            return False  # The other windows cannot bring the share under the limit.
     return bool(canopy_cells * CANOPY_CELL**2 >= LEAST_CANOPY and beneath < share * returns)
