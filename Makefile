@@ -6,6 +6,8 @@ QUIET = -W "ignore:Valid PROJ data" -W "ignore:Neither osr"
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
 RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
+# In the order of the files, since the longest come first there.
+IN_PARALLEL = -n 2 --dist loadfile --no-loadscope-reorder
 
 SUITES ?= bookworm trixie
 
@@ -15,12 +17,13 @@ SUITES ?= bookworm trixie
 demo: run-tools
 	$(PYTHON) $(QUIET) scripts/demo.py "$(INPUT)"
 
+# Each start of QGIS would compile the plugin again where bytecode is switched off.
 test: lint
-	$(RUN) -m pytest tests -n 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(RUN) -m pytest tests $(IN_PARALLEL) $(ARGS)
 
 # The core alone, on the oldest libraries. It needs Python 3.9: use test-debian SUITES=bullseye.
 test-oldest: oldest-tools
-	$(RUN) -m pytest tests/core -m "not qgis" -n 2 --dist loadfile $(ARGS)
+	$(RUN) -m pytest tests/core -m "not qgis" $(IN_PARALLEL) $(ARGS)
 
 # ARGS reaches the script through the environment, which keeps its quotes.
 test-debian:

@@ -38,9 +38,10 @@ def parkland(
 def crown_heights(rng: Generator, stems: Array, radius: float, x: Array, y: Array) -> Array:
     """Return the height of conical crowns at some places."""
     tall = rng.uniform(*TREE_HEIGHTS, len(stems))
-    distance, nearest = spatial.cKDTree(stems).query(np.stack([x, y], axis=-1), 3)
+    places = np.stack([x, y], axis=-1)
+    distance, nearest = spatial.cKDTree(stems).query(places, 3, distance_upper_bound=radius)
     share = distance / radius
-    return np.where(share < 1, tall[nearest] * (1 - 0.5 * share), 0).max(axis=-1)
+    return np.where(share < 1, tall.take(nearest, mode="clip") * (1 - 0.5 * share), 0).max(axis=-1)
 
 
 def canopy(rng: Generator, stems: Array, radius: float, side: int) -> Array:

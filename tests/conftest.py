@@ -21,6 +21,14 @@ settings.load_profile("quick")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
+def pytest_configure(config):
+    """Give each test process its own cores. Threads that compete for them are slower."""
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        number, count = int(config.workerinput["workerid"][2:]), config.workerinput["workercount"]
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, cores[number::count] or cores)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -63,10 +71,12 @@ def qgis(tmp_path_factory):
 def chain(qgis, survey, tmp_path_factory):
     from chain import Chain
 
-    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"))
+    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"), WORKERS=2)
 
 
 @pytest.fixture(scope="session")
 def expected(survey, tmp_path_factory):
     """The products of the generated survey, with default settings."""
-    return products(Points(survey), folder=tmp_path_factory.mktemp("expected"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("expected"))
+        return products(Points(survey))

@@ -4,7 +4,7 @@ import struct
 
 import laspy
 import numpy as np
-from support import read_raster, reference
+from support import read_raster, reading_once, reference
 
 from forestline.core.settings import Points
 from forestline.core.workflows.forest import delineate_forest
@@ -12,9 +12,9 @@ from forestline.core.workflows.surfaces import base_rasters
 
 
 def mapped(paths, **options):
-    points = Points(paths, **options)
-    base_rasters(points, ndsm="h.tif")
-    result = delineate_forest(points, mask="m.tif", output="f.gpkg")
+    points, once = Points(paths, **options), reading_once()
+    base_rasters(points, ndsm="h.tif", execution=once)
+    result = delineate_forest(points, mask="m.tif", output="f.gpkg", execution=once)
     return read_raster("m.tif"), read_raster("h.tif"), " ".join(result.warnings)
 
 

@@ -2,6 +2,8 @@
 
 import os
 import sys
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import laspy
@@ -12,6 +14,7 @@ from shapely import wkb
 from shapely.geometry import LineString, Point, box
 
 from forestline.core.progress import Feedback
+from forestline.core.settings import Execution
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FORESTLINE_DATA", ROOT.parent / "shared" / "data"))
@@ -116,6 +119,12 @@ def read_cloud(folder):
     files = [laspy.read(path) for path in sorted(Path(folder).glob("*.laz"))]
     names = ("x", "y", "z", "classification")
     return [np.concatenate([np.asarray(file[name]) for file in files]) for name in names]
+
+
+def reading_once(execution=None):
+    """Return an execution with a new work folder, so that its runs share what they have read."""
+    folder = tempfile.mkdtemp(prefix="work", dir=Path.cwd().parent)
+    return replace(execution or Execution(), work_folder=Path(folder))
 
 
 def agreement(found, truth):

@@ -47,7 +47,7 @@ def until(test, seconds=60):
 
 
 def shoot(widget, name):
-    pause(0.7)
+    pause(0.3)
     widget.grab().save(str(OUT / f"{name}.png"))
 
 

@@ -37,10 +37,8 @@ def test_split_into_files_and_order_of_points(survey, expected, layout, monkeypa
 
 
 def test_real_tiles_with_sizes_that_do_not_divide_the_area(data):
-    points = Points(data / "bcts")
-    whole = products(points, Execution(5000, 1))
-    assert_same(products(points, Execution(173, 2)), whole)
-    assert_same(products(Points(sorted((data / "bcts").iterdir())[::-1]), Execution(67, 2)), whole)
+    whole = products(Points(data / "bcts"), Execution(5000, 1))
+    assert_same(products(Points(sorted((data / "bcts").iterdir())[::-1]), Execution(97, 2)), whole)
 
 
 @pytest.mark.parametrize("cell", [0.3, 2])

@@ -89,7 +89,7 @@ def test_the_cluster_on_real_tiles(cluster, data):
 @pytest.fixture(scope="module")
 def clustered(cluster, qgis, survey, tmp_path_factory):
     folder = tmp_path_factory.mktemp("clustered")
-    options = {"SCHEDULER": cluster.address, "TILE_SIZE": 113, "WORK_FOLDER": folder / "work"}
+    options = {"SCHEDULER": cluster.address, "TILE_SIZE": 137, "WORK_FOLDER": folder / "work"}
     return Chain(qgis, survey, folder, **options)
 
 
@@ -121,7 +121,7 @@ def test_killing_a_worker_in_mid_run_changes_nothing(cluster, survey, expected):
     delineate_forest(
         Points(survey),
         reasons="r.tif",
-        execution=Execution(90, scheduler=cluster.address, feedback=Assassin()),
+        execution=Execution(120, scheduler=cluster.address, feedback=Assassin()),
     )
     assert victim.wait(5) < 0
     assert np.array_equal(read_raster("r.tif"), expected["reasons"])

@@ -18,6 +18,7 @@ from support import (
     cones,
     read_layer,
     read_raster,
+    reading_once,
     square,
     woodland,
     write_layer,
@@ -61,8 +62,9 @@ def folder_of(request, name):
 @pytest.mark.parametrize("name", ["demo", "bcts", "village"])
 def test_two_parts_of_one_survey_show_no_change(request, name, share):
     parts = [Points(part) for part in split_by_pulse(folder_of(request, name), share, shift=0.5)]
+    once = reading_once()
     for pair in (parts, parts[::-1]):
-        figures = changed(*pair)[1].figures
+        figures = changed(*pair, execution=once)[1].figures
         assert share_marked(figures) < 0.01
         assert figures["OFFSET_M"] == pytest.approx(0.71, abs=0.3)
 
@@ -77,12 +79,13 @@ def test_two_parts_of_one_survey_show_no_change(request, name, share):
 )
 def test_clearings_are_found(request, name, areas):
     before, after = split_by_pulse(folder_of(request, name), 0.5)
-    base_rasters(Points(before), ndsm="heights.tif")
-    delineate_forest(Points(before), mask="forest.tif")
+    once = reading_once()
+    base_rasters(Points(before), ndsm="heights.tif", execution=once)
+    delineate_forest(Points(before), mask="forest.tif", execution=once)
     circles = clearings_in("heights.tif", "forest.tif", areas)
     fell(after, circles)
-    backwards, _ = changed(Points(after), Points(before))
-    codes, _ = changed(Points(before), Points(after))
+    backwards, _ = changed(Points(after), Points(before), execution=once)
+    codes, _ = changed(Points(before), Points(after), execution=once)
 
     x, y = cell_centres("change.tif")
     box = (x.min() - 0.5, y.max() + 0.5, x.max() + 0.5, y.min() - 0.5)
@@ -173,7 +176,7 @@ def test_the_balance_adds_up_whatever_the_tiles_and_the_order(seed, rules):
     backwards, _ = changed(after, before, rules)
     codes, result = changed(before, after, rules)
     assert np.array_equal(EXCHANGED[codes], np.where(backwards == 4, 1, backwards))
-    tiled, _ = changed(before, after, rules, execution=Execution(tile_size=64, workers=1))
+    tiled, _ = changed(before, after, rules, execution=Execution(tile_size=90, workers=1))
     assert np.array_equal(codes, tiled)
     found = result.figures
     net = found["GAINED_HA"] - found["LOST_HA"] + found["UNSURE_NET_HA"]

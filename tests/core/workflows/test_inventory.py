@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 from forests import RADIUS, Forest
 from osgeo import gdal
-from support import SOUTH, WEST, column, read_raster, square, write_layer, write_raster
+from support import (
+    SOUTH,
+    WEST,
+    column,
+    read_raster,
+    reading_once,
+    square,
+    write_layer,
+    write_raster,
+)
 
 from forestline.core.errors import ForestlineError
 from forestline.core.settings import Points
@@ -132,11 +141,12 @@ def test_refusals(small, message):
 def test_mountain_plots(data):
     folder = data / "vercors"
     points, plots = Points(folder, crs="EPSG:2154"), folder / "plots.csv"
+    once = reading_once()
     for field, target in (("basal_area_m2_ha", 0.75), ("stems_ha", 0.90)):
-        assert forest_inventory(points, plots, field, 15).figures["LOO_R"] >= target
+        assert forest_inventory(points, plots, field, 15, execution=once).figures["LOO_R"] >= target
     table = np.genfromtxt(plots, delimiter=",", skip_header=1, usecols=(1, 2, 3))
     table[:, 2] = np.random.default_rng(0).permutation(table[:, 2])
     np.savetxt("p.csv", table, "%.2f", ",", header="x,y,<b>", comments="")
-    forest_inventory(points, "p.csv", "<b>", 15, report="r.html")
+    forest_inventory(points, "p.csv", "<b>", 15, report="r.html", execution=once)
     report = Path("r.html").read_text(encoding="utf-8")
     assert "The model predicts nothing" in report and "Inventory of &lt;b&gt;" in report
