@@ -49,7 +49,8 @@ def _with_open_stands(
     known, crowns = mask != NO_DATA, mask == 1
     circle = windows.window_shape(across, "circle", tile.cell)
     stocked = windows.cover(crowns, known & ~dense, circle) >= definition.least("cover")
-    stocked &= width.joined(crowns, known, known, tile.cells(across))
+    # No data counts as open land here, or every meadow between trees and the edge would be closed.
+    stocked &= width.joined(crowns, np.ones_like(known), known, tile.cells(across))
     return {"stocked": as_mask(stocked | dense, known)[window.slices(tile)]}
 
 

@@ -48,6 +48,13 @@ def test_scattered_trees_count_by_their_cover(spacing, share):
     assert np.mean(classes_of(cones((150, 150), trees))[20:130, 20:130] == 1) == share
 
 
+@pytest.mark.parametrize("margin", [12, 30, 60])
+@pytest.mark.parametrize(("side", "counts"), [(68, False), (74, True)])
+def test_a_wood_does_not_grow_to_the_edge_of_the_data(side, counts, margin):
+    heights = np.pad(np.full((side, side), 20.0), margin)
+    assert np.array_equal(classes_of(heights, "lulucf_fr") == 1, (heights > 0) & counts)
+
+
 def test_settlements_exclusions_and_unstocked_land():
     heights, built = np.full((100, 200), 18.0), np.zeros((100, 200), bool)
     built[40:60, 20:30] = built[40:60, 45:55] = True
