@@ -2,29 +2,61 @@
 
 from __future__ import annotations
 
+import html
+import os
 import re
+from pathlib import Path
 
 import numpy as np
 from osgeo import gdal
 
 from ..arrays import Array
+from .gdal_errors import quietly
 
 # GDAL writes this text itself, always in this form.
-_PLACE = re.compile(r'<DstRect xOff="(.*?)" yOff="(.*?)" xSize="(.*?)" ySize="(.*?)"')
+_RECTANGLE = r' xOff="(.*?)" yOff="(.*?)" xSize="(.*?)" ySize="(.*?)"'
+_TAKEN, _PLACED = re.compile(f"<SrcRect{_RECTANGLE}"), re.compile(f"<DstRect{_RECTANGLE}")
+_INNER_MOSAIC = re.compile(r'<SourceFilename relativeToVRT="(\d)".*?>(.*\.vrt)<', re.IGNORECASE)
 
 
-def tile_boxes(band: gdal.Band) -> Array | None:
+def tile_boxes(dataset: gdal.Dataset) -> Array | None:
     """Return rows of left, top, right and bottom pixel; None unless it is such a mosaic."""
-    if band.GetNoDataValue() is not None:
+    if dataset.GetRasterBand(1).GetNoDataValue() is not None:
         return None
-    sources = (band.GetMetadata("vrt_sources") or {}).values()
+    return _boxes(dataset, set())
+
+
+def _box(rectangle: re.Match[str]) -> Array:
+    left, top, width, height = map(float, rectangle.groups())
+    return np.array([[left, top], [left + width, top + height]])
+
+
+def _boxes(dataset: gdal.Dataset, outer: set[Path]) -> Array | None:
+    """`outer` has the mosaics that led here, since one may name itself."""
+    if (path := Path(dataset.GetDescription()).resolve()) in outer:
+        return None
     boxes = []
-    for source in sources:
-        if not (place := _PLACE.search(source)):  # This source covers everything.
+    for source in (dataset.GetRasterBand(1).GetMetadata("vrt_sources") or {}).values():
+        if not (placed := _PLACED.search(source)):  # This source covers everything.
             return None
-        left, top, width, height = map(float, place.groups())
-        boxes.append((left, top, left + width, top + height))
-    return np.array(boxes) if boxes else None
+        whole, taken = _box(placed), _TAKEN.search(source)
+        mosaic = _inner_mosaic(dataset, source)
+        inner = _boxes(mosaic, outer | {path}) if mosaic else None
+        if inner is None or taken is None:
+            boxes.append(whole.reshape(1, 4))
+            continue
+        low, high = _box(taken)
+        shares = ((inner.reshape(-1, 2) - low) / (high - low)).clip(0, 1)
+        boxes.append((whole[0] + shares * (whole[1] - whole[0])).reshape(-1, 4))
+    return np.vstack(boxes) if boxes else None
+
+
+def _inner_mosaic(outer: gdal.Dataset, source: str) -> gdal.Dataset | None:
+    if named := _INNER_MOSAIC.search(source):
+        folder = os.path.dirname(outer.GetDescription()) if named[1] == "1" else ""
+        with quietly():
+            return gdal.Open(os.path.join(folder, html.unescape(named[2])))
+    return None
 
 
 def on_tiles(boxes: Array, place: tuple[int, ...]) -> Array:

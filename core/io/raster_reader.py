@@ -208,7 +208,7 @@ def open_raster(path: Path | str) -> RasterFile:
         no_data=bands[0].GetNoDataValue(),
         made_by=dataset.GetMetadataItem("FORESTLINE_TOOL") or "",
         recorded=_recorded(dataset),
-        tile_boxes=tile_boxes(bands[0]),
+        tile_boxes=tile_boxes(dataset),
     )
 
 

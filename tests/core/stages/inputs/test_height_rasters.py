@@ -1,5 +1,7 @@
 """Canopy heights with voids, in other units, or not above the ground."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -79,6 +81,18 @@ def test_a_mosaics_missing_tile_is_unknown():
     found, _ = tall("all.vrt")
     assert (found[:120, :120] == 255).all()
     assert np.array_equal(found[120:, :120], HEIGHTS > 2)
+
+
+@pytest.mark.parametrize("cell", [1, 2])
+def test_a_tile_that_an_inner_mosaic_lacks_is_unknown(cell):
+    Path("R&D").mkdir()
+    corners = [(WEST, SOUTH), (WEST + 120, SOUTH + 120), (WEST - 120, SOUTH)]
+    *inner, west = (write_raster(f"R&D/{n}.tif", HEIGHTS, corner=c) for n, c in enumerate(corners))
+    gdal.BuildVRT("R&D/inner.vrt", inner).FlushCache()
+    gdal.BuildVRT("R&D/middle.vrt", ["R&D/inner.vrt"]).FlushCache()
+    gdal.BuildVRT("all.vrt", ["R&D/middle.vrt", west], xRes=cell, yRes=cell).FlushCache()
+    missing = np.kron([[1, 1, 0], [0, 0, 1]], np.ones((120 // cell,) * 2))
+    assert np.array_equal(tall("all.vrt")[0] == 255, missing)
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("decimetre", 10), ("millimetre", 1000)])
