@@ -26,15 +26,14 @@ def _percentages(
     tile: Grid, hardwood: Raster, density: Raster | None, ndsm: Raster, min_height: float
 ) -> Columns:
     """Return each cell's hardwood, and the trees of which that is a part."""
-    broadleaf = hardwood.read(tile)
-    if density is None:  # In an image, bright grass between the trees would pass for hardwood.
-        trees = np.where(ndsm.read(tile) >= min_height, 100.0, np.nan)
-    else:
-        trees = density.read(tile)
+    broadleaf, canopy = hardwood.read(tile), ndsm.read(tile) >= min_height
+    # In an image, bright grass between the trees would pass for hardwood.
+    trees = np.where(canopy, 100.0, np.nan) if density is None else density.read(tile)
     known = np.isfinite(broadleaf + trees)
     return {
         "hardwood": np.where(known, broadleaf, 0),
         "trees": np.where(known, trees, 0),
+        "canopy": canopy,
         "seen": np.isfinite(broadleaf),
     }
 
@@ -57,8 +56,9 @@ def species_of(
     if from_points and DENSITY_BAND.casefold() in bands:
         density = inputs.classes(features, bands[DENSITY_BAND.casefold()])
     measure = (_percentages, hardwood, density, ndsm, min_height)
-    sums = areas_under(run, frame.area, stands, ("hardwood", "trees", "seen"), measure)
-    trees = np.where(sums["trees"] >= 100 * _LEAST_CANOPY, sums["trees"], np.nan)
+    sums = areas_under(run, frame.area, stands, ("hardwood", "trees", "canopy", "seen"), measure)
+    wooded = np.minimum(sums["canopy"], sums["trees"] / 100) >= _LEAST_CANOPY
+    trees = np.where(wooded, sums["trees"], np.nan)
     found = Means(np.minimum(100 * sums["hardwood"] / trees, 100), share_of(stands, sums["seen"]))
     share = where_covered(run, stands, found, features, "species")
     return {"hardwood": share, "species": species_types(share)}

@@ -85,6 +85,9 @@ def test_species_and_slope(cloud):
     centimetres = given[0], write_raster("cm.tif", 100 * heights)
     stand_attributes(*centimetres, height_unit="centimetre", dtm=dtm, output="o.gpkg")
     assert column("o.gpkg", "slope_pct") == pytest.approx([50] * 3, abs=0.1)
+    gap = write_layer("gap.gpkg", [square(54, 0, 64, 32)])
+    stand_attributes(gap, given[1], features="points.tif", output="o.gpkg")
+    assert [(row["cover"], row["species"]) for row in read_layer("o.gpkg")] == [(0, None)]
     gdal.Translate("west.tif", "points.tif", srcWin=(0, 0, 9, 8))
     stand_attributes(*given, features="west.tif", output="o.gpkg")
     assert [row["species"] is None for row in read_layer("o.gpkg")] == [False, False, True]
