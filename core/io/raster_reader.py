@@ -155,8 +155,12 @@ class RasterFile:
             part = waiting.pop()
             place = (part.col - grid.col, part.row - grid.row, part.width, part.height)
             status = gdal.GDAL_DATA_COVERAGE_STATUS_DATA
-            with quietly():
+            with quietly() as failures:
                 status = band.GetDataCoverageStatus(*place)[0]
+            if failures and dataset.GetDriver().ShortName == "VRT":
+                # GDAL calls the land of a file that it cannot open empty, and complains only once.
+                cause = f"a file of the mosaic cannot be opened ({failures[0]})"
+                raise file_error(self.path, cause, "Restore it, or build the mosaic again")
             if status == gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY:
                 continue
             if not status & gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY or max(part.shape) <= size:

@@ -95,6 +95,19 @@ def test_a_tile_that_an_inner_mosaic_lacks_is_unknown(cell):
     assert np.array_equal(tall("all.vrt")[0] == 255, missing)
 
 
+@pytest.mark.parametrize("nodata", [None, -9999])
+@pytest.mark.parametrize("apart", [120, 5000])
+@pytest.mark.parametrize("nested", [False, True])
+def test_a_mosaic_that_has_lost_a_file_is_refused(nested, apart, nodata):
+    for name, west in (("here.tif", WEST), ("gone.tif", WEST + apart)):
+        write_raster(name, HEIGHTS, corner=(west, SOUTH), nodata=nodata)
+    gdal.BuildVRT("inner.vrt", ["here.tif", "gone.tif"]).FlushCache()
+    gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
+    Path("gone.tif").unlink()
+    with pytest.raises(ForestlineError, match=r"er\.vrt: .*gone\.tif"):
+        tall("outer.vrt" if nested else "inner.vrt")
+
+
 @pytest.mark.parametrize(("unit", "factor"), [("decimetre", 10), ("millimetre", 1000)])
 def test_small_units(unit, factor):
     values = np.rint(HEIGHTS * factor).astype("i2")
