@@ -25,6 +25,7 @@ from demo_survey import Array
 from make_zip import ROOT
 from osgeo import gdal
 from scipy import ndimage
+from shapely.geometry import MultiPolygon, Point
 
 from forestline.core import settings as s
 from forestline.core.arrays import select
@@ -216,6 +217,47 @@ def inventory(data: Path) -> Rows:
         )
 
 
+def intervals(data: Path) -> Rows:
+    """Each cluster in turn has no part in the fit, and its plots are valued as stands."""
+    points, plots = s.Points(data / "vercors", crs=FRANCE), data / "vercors" / "plots.csv"
+    with plots.open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    clusters = [row["plot"].rpartition("-")[0] for row in rows]
+    reading_once = s.Execution(work_folder=Path("work"))
+    yield "Field, vercors", "Plots within their interval", "Clusters within theirs"
+    for field in ("basal_area_m2_ha", "stems_ha"):
+        held = []
+        for cluster in sorted(set(clusters)):
+            table = np.array([[row["x"], row["y"], row[field]] for row in rows], float)
+            own = np.array(clusters) == cluster
+            np.savetxt("others.csv", table[~own], "%.2f", ",", header="x,y,value", comments="")
+            stands = _discs_and_their_union(Path("stands.csv"), table[own, :2], 15)
+            forest_inventory(
+                points,
+                "others.csv",
+                "value",
+                15,
+                stands=stands,
+                stand_values="values.gpkg",
+                execution=reading_once,
+            )
+            found = open_vector(s.Layer("values.gpkg")).table()
+            truth = np.append(table[own, 2], table[own, 2].mean())
+            held.append((found.numbers("low_95") <= truth) & (truth <= found.numbers("high_95")))
+        parts = np.array(held)[:, :-1], np.array(held)[:, -1]
+        yield f"`{field}`", *(f"{part.sum()} of {part.size}" for part in parts)
+
+
+def _discs_and_their_union(path: Path, centres: Array, radius: float) -> Path:
+    discs = [Point(x, y).buffer(radius) for x, y in centres]
+    lines = [f'{n},"{shape.wkt}"' for n, shape in enumerate([*discs, MultiPolygon(discs)])]
+    path.write_text("\n".join(["number,WKT", *lines]), encoding="utf-8")
+    layer = path.with_suffix(".gpkg")
+    layer.unlink(missing_ok=True)
+    gdal.VectorTranslate(str(layer), str(path), dstSRS=FRANCE, reproject=False)
+    return layer
+
+
 def volume(data: Path) -> Rows:
     """Uses the heights and tops that `trees` left."""
     options = ["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y"]
@@ -354,6 +396,7 @@ def main(data: Path) -> None:
         roofs,
         trees,
         inventory,
+        intervals,
         volume,
         terrain,
         ground,
