@@ -42,14 +42,15 @@ def species_of(
     run: Run, frame: Frame, stands: Outlines, features: PathLike, ndsm: Raster, min_height: float
 ) -> Columns:
     """The band is a share of all returns, the ground's too, unless it comes from an image."""
-    file, share = open_input(run, features), np.full(len(stands), np.nan)
+    file = open_input(run, features)
     bands = {name.casefold(): number for number, name in enumerate(file.band_names, 1)}
     if HARDWOOD_BAND.casefold() not in bands:
         run.warn(
             f"{features} has no band '{HARDWOOD_BAND}', so the species were left empty. 'Stand "
             "features' makes it only from near-infrared, in an image or in the points."
         )
-        return {"hardwood": share, "species": species_types(share)}
+        unknown = np.full(len(stands), np.nan)
+        return {"hardwood": unknown, "species": species_types(unknown)}
     inputs, density = RasterInputs(run, frame), None
     hardwood = inputs.classes(features, bands[HARDWOOD_BAND.casefold()])
     from_points = file.made_by == "standfeatures" and "cir" not in file.recorded
