@@ -59,6 +59,12 @@ class Area:
         rows, cols = np.divmod(touched, tiles.width)
         return list(zip((rows + tiles.row).tolist(), (cols + tiles.col).tolist()))
 
+    def snug_size(self, size: int, least: int) -> int:
+        """Halve a tile size while that at least halves the cells in the tiles: scattered plots."""
+        while size >= 2 * least and len(self.tile_keys(size // 2)) <= 2 * len(self.tile_keys(size)):
+            size //= 2
+        return size
+
     def meets(self, bounds: Bounds) -> bool:
         window = self.grid.clip(self.grid.around(bounds))
         first, end = (

@@ -128,8 +128,9 @@ def base_rasters(
     run.phase(SURFACES)
     terrain = given or interpolate(run, frame.area, Centroids(gridded))
     reach = canopy.void_cells(cell, cloud.spacing)
+    size = run.snug_tile_cells(frame.area)
     tiles = run.tiles(
-        _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio
+        _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio, size=size
     )
     run.discard(gridded.folder)
     _warn_of_left_out_cells(run, frame, tiles, dtm)

@@ -72,13 +72,14 @@ def _refined(tile: Grid, surface: Raster) -> Columns:
 
 def stored(run: Runner, area: Area, surface: Raster) -> Raster:
     """Compute a surface once, for stages that read it many times."""
-    return run.tiles(_refined, area, surface).floats("z")
+    return run.tiles(_refined, area, surface, size=run.snug_tile_cells(area)).floats("z")
 
 
 def interpolate(run: Runner, area: Area, points: Centroids | _Sums) -> Surface:
     """Return the surface through the points. It may be read up to HALO cells around the area."""
     coarse = area.coarsen(FACTOR)
-    sums = _Sums(run.tiles(_sum, coarse, points, size=2 * DEFAULT_TILE_CELLS // FACTOR))
+    size = coarse.snug_size(2 * DEFAULT_TILE_CELLS // FACTOR, DEFAULT_TILE_CELLS // 2 // FACTOR)
+    sums = _Sums(run.tiles(_sum, coarse, points, size=size))
     wanted = coarse.grow(2 * HALO // FACTOR + 2)
     if coarse.grid.cell >= multilevel.COARSEST_CELL:
         level = run.tiles(_coarsest, wanted, sums, size=DEFAULT_TILE_CELLS // 2)

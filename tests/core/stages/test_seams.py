@@ -10,8 +10,10 @@ from demo_survey import SOUTH, WEST, write_points
 from sameness import assert_same, products
 from support import Log, read_cloud, read_raster
 
+from forestline.core.grid import Grid
 from forestline.core.io import point_headers
 from forestline.core.settings import Execution, Points, Surfaces
+from forestline.core.tiling.area import Area
 from forestline.core.workflows.surfaces import base_rasters
 
 
@@ -60,6 +62,25 @@ def test_other_cell_sizes_and_voids(survey, cell):
         )
     assert np.array_equal(read_raster("a.tif"), read_raster("b.tif"), equal_nan=True)
     assert np.array_equal(read_raster("at.tif"), read_raster("bt.tif"), equal_nan=True)
+
+
+def test_scattered_plots_get_smaller_tiles_and_the_same_cells(survey):
+    x, y, z, classes = read_cloud(survey)
+    plot = np.hypot(x - WEST - 60, y - SOUTH - 200) < 20
+    Path("plots").mkdir()
+    for east in (0, 300, 2500):
+        write_points(Path(f"plots/{east}.laz"), x[plot] + east, y[plot], z[plot], classes[plot])
+    for name, size in (("a", 0), ("b", 1024)):
+        outputs = {"ndsm": f"{name}.tif", "dtm": f"{name}t.tif"}
+        base_rasters(Points("plots"), execution=Execution(size), **outputs)
+    assert np.array_equal(read_raster("a.tif"), read_raster("b.tif"), equal_nan=True)
+    assert np.array_equal(read_raster("at.tif"), read_raster("bt.tif"), equal_nan=True)
+    grid = Grid(1.0, 0, 0, 4096, 4096)
+    scattered = Area.of(grid, [grid.window(n, n, 40, 40) for n in (10, 2100, 4000)])
+    assert (scattered.snug_size(1024, 256), Area.of(grid, [grid]).snug_size(1024, 256)) == (
+        256,
+        1024,
+    )
 
 
 def test_the_copc_index_spares_decoding_outside_the_extent(survey):
