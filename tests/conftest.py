@@ -1,3 +1,4 @@
+import gc
 import os
 
 import demo_survey
@@ -34,6 +35,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"qgis", "profile"} & set(item.fixturenames):
             item.add_marker("qgis")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every collection of garbage searches all the imported libraries again.
 
 
 @pytest.fixture(autouse=True)

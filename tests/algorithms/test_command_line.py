@@ -36,10 +36,19 @@ def test_the_bundled_model_gives_the_cells_of_the_one_step_tool(profile, survey,
     assert read_layer("a.gpkg") == read_layer("b.gpkg")
 
 
-def test_the_model_gives_those_cells_under_canopy_cover_and_with_included_land(profile, survey):
-    planting = write_layer("new.gpkg", [box(WEST + 200, SOUTH + 5, WEST + 260, SOUTH + 45)])
-    values = {"POINTS": survey, "INCLUDE": planting, "COVER_MEASURE": "canopy", "MIN_AREA": 300}
-    profile.run("delineateforest", **values, MASK="a.tif")
+def test_the_model_gives_those_cells_under_canopy_cover_and_with_included_land(
+    profile, qgis, survey
+):
+    planting = write_layer(
+        Path("new.gpkg").absolute(), [box(WEST + 200, SOUTH + 5, WEST + 260, SOUTH + 45)]
+    )
+    values = {
+        "POINTS": [str(survey)],
+        "INCLUDE": planting,
+        "COVER_MEASURE": "canopy",
+        "MIN_AREA": 300,
+    }
+    qgis.run("delineateforest", **values, MASK=Path("a.tif").absolute())
     profile.run(MODEL, **values, **{"generalise:MASK": "b.tif"})
     assert np.array_equal(read_raster("a.tif"), read_raster("b.tif"))
     assert (read_raster("b.tif")[-40:-10, 205:255] == 1).all()

@@ -73,7 +73,7 @@ def test_a_parcel_has_the_forest_of_the_whole_map(wide_land, seed, name, where):
     }[where]
     across, up = rng.uniform(0.2, 50, 2)
     shape = affinity.rotate(box(x - across, y - up, x + across, y + up), rng.uniform(0, 90))
-    (row,), _ = judged(source, [shape], name, execution=Execution(rng.choice([0, 130])))
+    (row,), _ = judged(source, [shape], name, execution=Execution(rng.choice([0, 230])))
     assert row["forest_m2"] == pytest.approx(area_under(maps[name], shape), abs=1e-3)
     assert row["min_m2"] <= row["forest_m2"] <= row["max_m2"]
     inside = shape.intersection(square(0, 0, 900, 900)).area
