@@ -18,7 +18,7 @@ _BINS_A_RETURN = 8  # Up to this, counting is faster than sorting.
 
 
 def height_codes(centimetres: Array, echoes: Array) -> Array:
-    return centimetres.astype(np.uint16) << ECHO_BITS | echoes
+    return centimetres << ECHO_BITS | echoes
 
 
 @dataclass(frozen=True)

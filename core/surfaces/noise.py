@@ -22,7 +22,7 @@ def _voxels(returns: Returns, side: int) -> tuple[Array, Array, Array]:
     grid = returns.grid
     shape = (grid.height // side, grid.width // side)
     rows, cols = np.arange(grid.height) // side, np.arange(grid.width) // side
-    column = (rows[:, None] * shape[1] + cols).ravel().take(returns.cell)
+    column = returns.of_cells(rows[:, None] * shape[1] + cols)
     layer = returns.z_mm >> _LAYER_BITS
     layer -= layer.min()
     if layer.max() > 64:  # Close up empty layers, but keep them apart.

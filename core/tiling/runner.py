@@ -28,7 +28,7 @@ Job = Callable[..., Columns]
 
 DEFAULT_TILE_CELLS = 512
 MIN_TILE_CELLS, MAX_TILE_CELLS = 16, 4096
-_SMALLEST_SNUG_TILE = 256
+SMALLEST_SNUG_TILE = 256
 CLEAN_UP_SECONDS = 0.8
 
 
@@ -151,7 +151,7 @@ class Runner:
         size = self.tile_cells(area.grid)
         if self.execution.tile_size or max(area.grid.shape) <= 2 * size:
             return size
-        return area.snug_size(size, _SMALLEST_SNUG_TILE)
+        return area.snug_size(size, SMALLEST_SNUG_TILE)
 
     def tile_cells_of_points(self, grid: Grid) -> int:
         """Return a tile size for jobs on returns, whose work goes by area and not by cells."""

@@ -41,12 +41,12 @@ def is_image_matched(run: Run, cloud: Cloud, windows: list[Grid], density: float
     windows = windows[:affordable]
     share = MAX_BENEATH_IF_DENSE if density >= DENSE else MAX_BENEATH_IF_SPARSE
     most_returns = len(windows) * cloud.peak_density * _READ_METRES**2
-    canopy_cells, returns, beneath = totals = np.zeros(3, np.int64)
+    counts = []
     for first in range(min(_ROUNDS, len(windows))):
         calls = {str(number): (window,) for number, window in enumerate(windows[first::_ROUNDS])}
         folder = run.jobs(_beneath, calls, cloud, fine_cell)
-        totals += np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
-        canopy_cells, returns, beneath = totals
+        counts += [arrayfile.load(folder / name)["counts"] for name in calls]
+        canopy_cells, returns, beneath = np.sum(counts, axis=0)
         if beneath >= share * most_returns:
             return False  # The other windows cannot bring the share under the limit.
     return bool(canopy_cells * CANOPY_CELL**2 >= LEAST_CANOPY and beneath < share * returns)

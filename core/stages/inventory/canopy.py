@@ -129,7 +129,7 @@ class Canopy:
             land = wanted & _has_data(grid, returns.cell[usable], side)
             kept = usable & returns.of_cells(wanted)
             column = returns.cell[kept]
-            centimetres = np.rint(100 * np.maximum(height[kept], 0)).astype(np.int16)
+            centimetres = np.rint(100 * np.maximum(height[kept], 0)).astype(np.uint16)
             echoes = np.zeros(0, np.uint8) if returns.extra is None else returns.extra[kept]
             yield Block(
                 grid=grid,

@@ -46,7 +46,7 @@ class NormalisedCloud:
         for block, returns in self.cloud.blocks(tile, halo=0):
             inside = np.zeros(returns.grid.shape, bool)
             inside[returns.grid.slices(block)] = True
-            returns = returns.where(inside.ravel()[returns.cell])
+            returns = returns.where(returns.of_cells(inside))
             height = self.heights(returns)
             plausible = height <= MAX_HEIGHT
             returns = returns.where(plausible)
