@@ -19,7 +19,7 @@ class ForestlinePlugin:
         self._iface = iface
         self._provider: ForestlineProvider | None = None
         self._actions: list[Any] = []
-        self._remove_context_entry: Callable[[], None] | None = None
+        self._removals: list[Callable[[], None]] = []
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -31,7 +31,7 @@ class ForestlinePlugin:
     def initGui(self) -> None:
         from qgis.PyQt.QtWidgets import QAction
 
-        from .algorithms import context_menu
+        from .algorithms import context_menu, options_page
 
         self.initProcessing()
         for model in bundled_models.registered().values():
@@ -39,12 +39,12 @@ class ForestlinePlugin:
             action.triggered.connect(partial(bundled_models.open_in_modeler, model.name()))
             self._iface.addPluginToMenu(MENU, action)
             self._actions.append(action)
-        self._remove_context_entry = context_menu.add_entry()
+        options_page.add_settings()
+        self._removals = [context_menu.add_entry(), options_page.remove_settings]
 
     def unload(self) -> None:
-        if self._remove_context_entry is not None:
-            self._remove_context_entry()
-            self._remove_context_entry = None
+        while self._removals:
+            self._removals.pop()()
         while self._actions:
             self._iface.removePluginMenu(MENU, self._actions.pop())
         if self._provider is not None:

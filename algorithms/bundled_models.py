@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
 from ..core.errors import file_error
+from .options import preselect_definition
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
@@ -21,6 +22,7 @@ def load(path: Path) -> QgsProcessingModelAlgorithm:
     model = QgsProcessingModelAlgorithm()
     if not model.fromFile(str(path)):
         raise file_error(path, "it is not a readable model", "Install the plugin again")
+    preselect_definition(model.parameterDefinition("DEFINITION"))
     return model
 
 

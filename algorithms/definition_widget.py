@@ -27,6 +27,10 @@ class DefinitionWidget(WidgetWrapper):
         own.setDialog(dialog)
         return own
 
+    def __init__(self, parameter: Any, *args: Any) -> None:
+        super().__init__(parameter, *args)
+        self.setValue(parameter.defaultValueForGui())
+
     def createWidget(self) -> QComboBox:
         box = QComboBox()
         for row, definition in enumerate(built_in().values()):

@@ -70,12 +70,12 @@ class Definition:
 
     @property
     def label(self) -> str:
-        """Return a short name with the main numbers, such as "FAO: 5 m, 10 %, 0.5 ha"."""
+        """Return the title, which says whether it is an act or an inventory, with the numbers."""
         area = f"{self.min_area:,g} m²"
         if self.min_area >= _AREA_IN_HECTARES:
             area = f"{round(self.min_area / 10_000, 3):g} ha"
-        short_name = self.title.partition(" (")[0]
-        return f"{short_name}: {self.min_height:g} m, {self.min_cover:g} %, {area}"
+        width = f", {round(self.min_width, 1):g} m wide" if self.min_width else ""
+        return f"{self.title}: {self.min_height:g} m, {self.min_cover:g} %, {area}{width}"
 
     @property
     def gap_size(self) -> float:

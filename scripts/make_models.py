@@ -110,6 +110,9 @@ def forest_model() -> Builder:
     b.input(p.advanced(trees.crown_model())[0], at=(0, 4))
     for limit, row in (("height", 2.5), ("cover", 3.5), ("area", 8.6), ("gap", 9.1)):
         b.input(forest.more_than(limit), at=(0, row))
+    b.input(p.advanced(forest.footprints())[0], at=(0, 3))
+    b.input(forest.crown_edge(), at=(0, 1.5))
+    b.input(p.advanced(forest.smooth())[0], at=(0, 9.6))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
     b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
@@ -117,6 +120,7 @@ def forest_model() -> Builder:
         "vegetationmask",
         at=(2.4, 1.2),
         ECHO_RATIO="baserasters.ECHO_RATIO",
+        CROWN_EDGE="@CROWN_EDGE",
         NDSM=ndsm,
         BUILDINGS=buildings,
     )
@@ -124,6 +128,9 @@ def forest_model() -> Builder:
         "minimumheight",
         at=(1.6, 2.2),
         NDSM=ndsm,
+        COVER_HEIGHTS="baserasters.COVER_HEIGHTS",
+        CROWN_EDGE="@CROWN_EDGE",
+        FOOTPRINTS="@FOOTPRINTS",
         MASK="vegetationmask.OUTPUT",
         MIN_HEIGHT="@MIN_HEIGHT",
         MORE_THAN_HEIGHT="@MORE_THAN_HEIGHT",
@@ -166,6 +173,8 @@ def forest_model() -> Builder:
         MASK="crowncover.OUTPUT",
         BUILDINGS=buildings,
         CROWN_CELLS=crown_cells,
+        FOOTPRINTS="@FOOTPRINTS",
+        SMOOTH="@SMOOTH",
         MORE_THAN_AREA="@MORE_THAN_AREA",
         MORE_THAN_GAP="@MORE_THAN_GAP",
         **shape,
@@ -192,7 +201,10 @@ def stand_model() -> Builder:
         parameter = tool.parameterDefinition(name).clone()
         parameter.setDescription(f"Stands: {parameter.description().lower()}")
         b.input(parameter, at=(0, row))
-    rasters = {name: f"baserasters.{name}" for name in ("NDSM", "DTM", "ECHO_RATIO", "BUILDINGS")}
+    b.input(p.advanced(forest.footprints())[0], at=(0, 5.1))
+    b.input(forest.crown_edge(), at=(0, 5.6))
+    names = ("NDSM", "COVER_HEIGHTS", "DTM", "ECHO_RATIO", "BUILDINGS")
+    rasters = {name: f"baserasters.{name}" for name in names}
     inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
     b.step("baserasters", at=(1.3, 0.2), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
     b.step(
@@ -202,6 +214,8 @@ def stand_model() -> Builder:
         DEFINITION="@DEFINITION",
         EXCLUDE="@EXCLUDE",
         INCLUDE="@INCLUDE",
+        FOOTPRINTS="@FOOTPRINTS",
+        CROWN_EDGE="@CROWN_EDGE",
         SETTLEMENTS="@SETTLEMENTS",
         **rasters,
     )

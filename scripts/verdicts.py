@@ -7,11 +7,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import laspy
 import numpy as np
 from demo_survey import Array
-from osgeo import gdal
+from osgeo import gdal, ogr
 from scipy import ndimage
 
 from forestline.core.forest.settlements import merged
@@ -55,6 +56,21 @@ def village_truth(path: Path) -> dict[str, Array]:
     }
 
 
+def walls(buildings: str, target: str, shift: Shift) -> str:
+    """Outline a mask of roofs as a cadastre might: half a metre inside the eaves, and misplaced."""
+    raster, path = gdal.Translate("", buildings, format="MEM", noData=0), Path(target)
+    west, cell, _, north, _, _ = raster.GetGeoTransform()
+    raster.SetGeoTransform((west + shift[0], cell, 0, north + shift[1], 0, -cell))
+    path.unlink(missing_ok=True)
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(target)
+    layer, band = dataset.CreateLayer("walls", raster.GetSpatialRef()), raster.GetRasterBand(1)
+    gdal.Polygonize(band, band.GetMaskBand(), layer, -1)
+    for feature in list(layer):
+        feature.SetGeometry(feature.geometry().Buffer(-0.5))
+        layer.SetFeature(feature)
+    return target
+
+
 def shifted_surveys(folder: Path, cell: float) -> dict[Shift, Heights]:
     """Return the base rasters of a survey as it is, and after each shift, in metres."""
     surveys = {}
@@ -65,9 +81,10 @@ def shifted_surveys(folder: Path, cell: float) -> dict[Shift, Heights]:
             las = laspy.read(path)
             las.x, las.y = las.x + east, las.y + north
             las.write(target / f"{path.stem}.las")
-        ndsm, ratio, buildings = (target / f"{name}.tif" for name in ("h", "ratio", "buildings"))
-        base_rasters(Points(target), ndsm=ndsm, echo_ratio=ratio, buildings=buildings)
-        surveys[east, north] = Heights(ndsm, echo_ratio=ratio, buildings=buildings)
+        names = ("ndsm", "echo_ratio", "buildings", "cover_heights")
+        rasters: dict[str, Any] = {name: target / f"{name}.tif" for name in names}
+        base_rasters(Points(target), **rasters)
+        surveys[east, north] = Heights(**rasters)
     return surveys
 
 

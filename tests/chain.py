@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from demo_survey import SOUTH, WEST, terrain
-from support import line, read_cloud, read_layer, read_raster, write_layer
+from support import line, read_cloud, read_layer, read_raster, square, write_layer
 
 ENDINGS = {
     "sink": "gpkg",
@@ -26,6 +26,8 @@ CHAIN = {
         "DEFINITION": "lulucf_at",
         "MIN_WIDTH": 8,
         "TOP_METHOD": "log",
+        "FOOTPRINTS": "^",
+        "SMOOTH": True,
     },
     "forestandshrubland": HEIGHTS,
     "forestbyparcel": {
@@ -41,7 +43,8 @@ CHAIN = {
     },
     "comparedefinitions": HEIGHTS | {"DEFINITIONS": ["fao", "styria"]},
     "vegetationmask": {"ECHO_RATIO": "baserasters.ECHO_RATIO"},
-    "minimumheight": HEIGHTS | {"MASK": "vegetationmask.OUTPUT"},
+    "minimumheight": HEIGHTS
+    | {"MASK": "vegetationmask.OUTPUT", "COVER_HEIGHTS": "baserasters.COVER_HEIGHTS"},
     "treetops": HEIGHTS,
     "crownradii": HEIGHTS | {"TREES": "treetops.OUTPUT", "MODEL": "measured"},
     "crowncover": {"TREES": "crownradii.OUTPUT", "MASK": "minimumheight.OUTPUT"},
@@ -114,6 +117,7 @@ class Chain:
         (folder / "plots.csv").write_text("\r\n".join(["x;y;z", *rows]), encoding="utf-16")
         self.inputs = {"@": [str(survey / "tile_3.laz")], "#": str(folder / "plots.csv")}
         self.inputs["="] = write_layer(folder / "roads.gpkg", [line((0, 170), (200, 210))])
+        self.inputs["^"] = write_layer(folder / "huts.gpkg", [square(30, 200, 38, 206)])
         for tool in CHAIN:
             feedback, self.percents[tool] = QgsProcessingFeedback(), []
             feedback.progressChanged.connect(self.percents[tool].append)

@@ -6,7 +6,7 @@ from support import read_layer, read_raster, reading_once
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.surfaces import base_rasters
 
-RASTERS = ("dtm", "dsm", "ndsm", "echo_ratio", "buildings")
+RASTERS = ("dtm", "dsm", "ndsm", "echo_ratio", "buildings", "cover_heights")
 
 
 def products(points, execution=None):

@@ -7,6 +7,7 @@ from ...core import settings as s
 from ...core.definitions import Definition
 from ...core.errors import file_error
 from ..arguments import Arguments
+from ..options import preselect_definition
 from . import factories as p
 from . import forest
 from .factories import Parameter
@@ -17,11 +18,12 @@ FOLLOW_DEFINITION = "definition"
 # By name, so that qgis_process need not import any widget. A user's model may store this name.
 _DEFINITION_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.definition_widget.DefinitionWidget"
 DEFINITION_HELP = (
-    "Height / cover / area / width. austria: 2 m, 30 %, 500 m², 10 m. slovakia: 2 m, 20 %, "
-    "3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: more than 5 m, 10 % and 5,000 m²; 20 m. "
-    "eudr: as fao, without a width. lulucf_ and a country's code: its values in Regulation (EU) "
-    "2018/841. The others are national inventories and acts; the report gives their numbers, and "
-    "says where they are approximated."
+    "Height / cover / area / width. austria, the inventory: 2 m, 30 %, 500 m², 10 m. slovakia: "
+    "2 m, 20 %, 3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: more than 5 m, 10 % and "
+    "5,000 m²; 20 m. eudr: as fao, without a width. lulucf_ and a country's code: its values in "
+    "Regulation (EU) 2018/841. Ids that end in _act follow a forest act. The other countries are "
+    "inventories and the like, not the law. The report gives their numbers, and says where they "
+    "are approximated."
 )
 
 
@@ -30,6 +32,7 @@ def definition(default: str = definitions.DEFAULT) -> Parameter:
     ids = list(definitions.built_in())
     parameter = p.choice("DEFINITION", "Forest definition", ids, default, DEFINITION_HELP)
     parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
+    preselect_definition(parameter)
     return parameter
 
 

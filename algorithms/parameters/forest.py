@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...core import settings as s
 from ...core.definitions import just_over
@@ -111,6 +111,44 @@ def border() -> Parameter:
     )
     label = "Reach of the border crowns"
     return p.added(p.choice("BORDER", label, s.BORDERS, s.Cover.border, text))
+
+
+def crown_edge() -> Parameter:
+    text = (
+        "'pulses' gives the cover that first returns show, at any density. 'cells' lets a crown "
+        "take every cell that it touches. With rasters, 'pulses' needs the heights for cover."
+    )
+    label = "The edge of a crown follows"
+    return p.advanced(
+        p.added(p.choice("CROWN_EDGE", label, s.CROWN_EDGES, s.Method.crown_edge, text))
+    )[0]
+
+
+def footprints() -> Parameter:
+    text = (
+        "Building polygons, from a cadastre or OpenStreetMap. They and the 3 m around them are "
+        "never forest, which allows for eaves and misplaced outlines. They form settlements."
+    )
+    return p.added(p.features("FOOTPRINTS", "Building footprints", [p.POLYGON], text))
+
+
+def land_layers() -> list[Parameter]:
+    return [exclude(), include(), footprints()]
+
+
+def read_land_layers(given: Arguments) -> dict[str, Any]:
+    """Return them as keyword arguments of the same names."""
+    return {
+        name.lower(): given.optional_layer(name) for name in ("EXCLUDE", "INCLUDE", "FOOTPRINTS")
+    }
+
+
+def smooth() -> Parameter:
+    text = (
+        "Draws a line for a plan instead of the cells' edges. It moves by under half a cell. "
+        "Areas in fields and reports stay those of the cells."
+    )
+    return p.added(p.switch("SMOOTH", "Smooth the polygons", default=False, text=text))
 
 
 def exclude() -> Parameter:

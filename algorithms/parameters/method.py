@@ -12,6 +12,7 @@ from .factories import Parameter
 def options() -> list[Parameter]:
     return p.advanced(
         definitions.cover_measure(),
+        forest.crown_edge(),
         *forest.settlement_options(),
         trees.crown_model(),
         trees.top_method(),
@@ -31,4 +32,5 @@ def read(given: Arguments) -> s.Method:
         max_circumradius=given.number("MAX_CIRCUMRADIUS"),
         border=given.choice("BORDER"),
         settlement_distance=forest.read_settlement_distance(given),
+        crown_edge=given.choice("CROWN_EDGE"),
     )

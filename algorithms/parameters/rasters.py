@@ -14,6 +14,14 @@ def ndsm() -> Parameter:
     return p.raster("NDSM", "Canopy heights (nDSM)", NDSM_HELP)
 
 
+def cover_heights(name: str = "COVER_HEIGHTS", label: str = "Heights for cover") -> Parameter:
+    text = (
+        "From 'Base rasters', with its canopy heights. Without them, a crown takes every cell "
+        "that it touches, and cover is overstated."
+    )
+    return p.added(p.raster(name, label, text))
+
+
 def dtm() -> Parameter:
     return p.optional(p.raster("DTM", "Terrain (DTM)", "Gives each tree its elevation."))
 

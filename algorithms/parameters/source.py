@@ -22,6 +22,7 @@ def alternatives() -> list[Parameter]:
 def options() -> list[Parameter]:
     """`method` reads those of the surfaces and the vegetation."""
     return p.advanced(
+        rasters.cover_heights(),
         p.helped(rasters.dtm(), _TERRAIN_HELP),
         p.optional(rasters.echo_ratio()),
         rasters.buildings(),
@@ -43,6 +44,7 @@ def dated_alternatives(prefix: str, date: str) -> list[Parameter]:
 def dated_options(prefix: str, date: str) -> list[Parameter]:
     terrain = p.raster(f"{prefix}DTM", f"Terrain of the {date} survey (DTM)", _TERRAIN_HELP)
     return p.advanced(
+        rasters.cover_heights(f"{prefix}COVER_HEIGHTS", f"{date.title()} heights for cover"),
         p.optional(terrain),
         points.crs(f"{prefix}CRS", f"CRS of the {date} points"),
         rasters.height_unit(f"{prefix}HEIGHT_UNIT", f"the {date} survey's"),
@@ -56,8 +58,8 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
             f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
         )
     if given.has(cloud):
-        partner = "canopy heights (NDSM); the points give their own"
-        _refuse(given, ("ECHO_RATIO", "BUILDINGS"), partner)
+        partner = f"canopy heights ({ndsm}); the points give their own"
+        _refuse(given, ("ECHO_RATIO", "BUILDINGS", f"{prefix}COVER_HEIGHTS"), partner)
         return points.read(given, dtm, prefix)
     _refuse(given, (f"{prefix}CRS",), "point clouds")
     limited = given.has("EXTENT")
@@ -70,6 +72,7 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
         no_data_is_open=rasters.read_no_data_is_open(given),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",
+        cover_heights=given.optional_raster(f"{prefix}COVER_HEIGHTS"),
     )
 
 

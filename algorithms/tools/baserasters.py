@@ -24,6 +24,7 @@ class BaseRasters(Tool):
         "DTM": styles.elevations,
         "DSM": styles.elevations,
         "NDSM": styles.heights,
+        "COVER_HEIGHTS": styles.heights,
         "ECHO_RATIO": styles.percent,
         "BUILDINGS": styles.classes,
     }
@@ -57,12 +58,20 @@ class BaseRasters(Tool):
                     "1 on returns of class 6, and on roofs that were found.",
                 )
             ),
+            p.added(
+                p.raster_output(
+                    "COVER_HEIGHTS",
+                    "Heights for cover",
+                    "Heights on which crowns are as large as the pulses say. Give them to the "
+                    "forest tools beside the canopy heights.",
+                )
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.surfaces import base_rasters
 
-        outputs = given.outputs("DTM", "DSM", "NDSM", "ECHO_RATIO", "BUILDINGS")
+        outputs = given.outputs("DTM", "DSM", "NDSM", "ECHO_RATIO", "BUILDINGS", "COVER_HEIGHTS")
         return base_rasters(
             points.read(given, "TERRAIN"),
             surfaces.read(given),

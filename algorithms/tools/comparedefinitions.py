@@ -34,8 +34,7 @@ class CompareDefinitions(Tool):
                 list(built_in())[:5],
                 definitions.DEFINITION_HELP,
             ),
-            forest.exclude(),
-            forest.include(),
+            *forest.land_layers(),
             *p.advanced(definitions.definition_file()),
             *definitions.overrides(*definitions.OVERRIDES),
             *method.options(),
@@ -69,9 +68,8 @@ class CompareDefinitions(Tool):
         return compare_definitions(
             source.read(given),
             [definitions.overridden(given, rules) for rules in chosen],
-            exclude=given.optional_layer("EXCLUDE"),
-            include=given.optional_layer("INCLUDE"),
             method=method.read(given),
             execution=execution.read(given),
+            **forest.read_land_layers(given),
             **given.outputs("OUTPUT", "AGREEMENT", "REPORT"),
         )

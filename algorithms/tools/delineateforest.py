@@ -41,8 +41,8 @@ class DelineateForest(Tool):
         return [
             *source.alternatives(),
             definitions.definition(),
-            forest.exclude(),
-            forest.include(),
+            *forest.land_layers(),
+            forest.smooth(),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),
             *method.options(),
@@ -94,9 +94,9 @@ class DelineateForest(Tool):
         return delineate_forest(
             source.read(given),
             definitions.read(given),
-            exclude=given.optional_layer("EXCLUDE"),
-            include=given.optional_layer("INCLUDE"),
+            smooth=given.switch("SMOOTH"),
             method=method.read(given),
             execution=execution.read(given, with_origin=True),
+            **forest.read_land_layers(given),
             **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
         )

@@ -26,7 +26,8 @@ class ForestChange(Tool):
     gain need a change in the canopy, and other differences get a class of their own. Land that
     either survey lacks is no data.
 
-    LiDAR shows removed trees, not their cause or a change of land use.
+    LiDAR shows removed trees, not their cause or a change of land use. Excluded land and building
+    footprints apply at both dates, so give only those that stood at the earlier one.
     """
 
     title = "Forest change"
@@ -55,7 +56,7 @@ class ForestChange(Tool):
             p.optional(
                 p.features("ZONES", "Stands or parcels", [p.POLYGON], "For 'Change by zone'.")
             ),
-            *p.advanced(forest.exclude(), forest.include()),
+            *p.advanced(*forest.land_layers(), forest.smooth()),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),
             *method.options(),
@@ -103,9 +104,9 @@ class ForestChange(Tool):
             source.read(given, "AFTER_"),
             definitions.read(given),
             zones=given.optional_layer("ZONES"),
-            exclude=given.optional_layer("EXCLUDE"),
-            include=given.optional_layer("INCLUDE"),
+            smooth=given.switch("SMOOTH"),
             method=method.read(given),
             execution=execution.read(given, with_origin=True),
+            **forest.read_land_layers(given),
             **given.outputs("CHANGE", "OUTPUT", "ZONE_CHANGE", "REPORT"),
         )

@@ -27,9 +27,8 @@ class Generalise(Tool):
             forest.criterion("MIN_AREA"),
             forest.criterion("MIN_GAP"),
             forest.criterion("MIN_WIDTH"),
-            forest.exclude(),
-            forest.include(),
-            *p.advanced(rasters.buildings(), forest.criterion("JOIN_DISTANCE")),
+            *forest.land_layers(),
+            *p.advanced(rasters.buildings(), forest.criterion("JOIN_DISTANCE"), forest.smooth()),
             *forest.settlement_options(),
             *p.advanced(
                 p.optional(
@@ -63,11 +62,11 @@ class Generalise(Tool):
         return generalise(
             given.raster("MASK"),
             shape,
-            exclude=given.optional_layer("EXCLUDE"),
-            include=given.optional_layer("INCLUDE"),
+            smooth=given.switch("SMOOTH"),
             settlement_distance=forest.read_settlement_distance(given),
             buildings=given.optional_raster("BUILDINGS"),
             crown_cells=given.optional_raster("CROWN_CELLS"),
             execution=execution.read(given),
+            **forest.read_land_layers(given),
             **given.outputs("OUTPUT", "POLYGONS"),
         )

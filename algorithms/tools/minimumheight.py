@@ -11,7 +11,8 @@ from ..parameters import factories as p
 class MinimumHeight(Tool):
     """Marks the cells that are at least as high as the minimum.
 
-    Inside a vegetation mask, these are the crown cells that the tree and cover tools take.
+    Inside a vegetation mask, these are the crown cells that the tree and cover tools take. With the
+    heights for cover, the edge of a crown follows the pulses, as in 'Delineate forest'.
     """
 
     title = "Minimum height"
@@ -21,8 +22,11 @@ class MinimumHeight(Tool):
     def inputs(self) -> list[p.Parameter]:
         return [
             rasters.ndsm(),
+            rasters.cover_heights(),
             p.optional(rasters.mask("Vegetation mask", "Only its cells can pass.")),
             forest.criterion("MIN_HEIGHT"),
+            forest.crown_edge(),
+            *p.advanced(forest.footprints()),
             rasters.height_unit(),
             forest.more_than("height"),
             rasters.no_data_is_open(),
@@ -41,4 +45,7 @@ class MinimumHeight(Tool):
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
+            cover_heights=given.optional_raster("COVER_HEIGHTS"),
+            crown_edge=given.choice("CROWN_EDGE"),
+            footprints=given.optional_layer("FOOTPRINTS"),
         )

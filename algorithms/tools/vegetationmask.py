@@ -33,6 +33,11 @@ class VegetationMask(Tool):
             forest.threshold(),
             p.added(rasters.height_unit()),
             rasters.no_data_is_open(),
+            p.helped(
+                forest.crown_edge(),
+                "As in 'Minimum height'. With canopy heights, 'pulses' also keeps closed stands "
+                "of bare trees, in which few pulses meet a branch.",
+            ),
             *execution.options(),
             p.raster_output("OUTPUT", "Vegetation", "1 vegetation, 0 other, 255 no data."),
         ]
@@ -47,6 +52,7 @@ class VegetationMask(Tool):
             buildings=given.optional_raster("BUILDINGS"),
             output=given.output("OUTPUT"),
             execution=execution.read(given),
+            crown_edge=given.choice("CROWN_EDGE"),
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
         )

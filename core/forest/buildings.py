@@ -25,6 +25,7 @@ LARGE_AREA = 1000.0
 MIN_LIKELY_INNER_SHARE = 0.4  # A clipped hedge is smooth too, but nearly all rim.
 NEIGHBOURHOOD = 50.0  # Metres east, west, north and south of a building.
 EAVES = 1.0  # Metres.
+FOOTPRINT_MARGIN = EAVES + 2.0  # Metres. A mapped outline follows the walls, and may lie 2 m off.
 
 
 class Flatness(IntEnum):

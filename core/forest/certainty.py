@@ -57,12 +57,16 @@ def moved_definition(definition: Definition, reading: Reading) -> Definition:
 
 
 def moved_method(method: Method, reading: Reading) -> Method:
-    """Move the limits that tell trees from roofs, and settlements from lone houses."""
+    """Move the limits that tell trees from roofs, and settlements from lone houses.
+
+    The lenient reading takes the highest returns, since the pulses understate bare crowns.
+    """
     threshold = method.vegetation.threshold - reading * ECHO_RATIO_MARGIN
     return replace(
         method,
         vegetation=Vegetation(_limited(threshold, 100)),
         settlement_distance=_limited(method.settlement_distance * FACTOR**reading, MAX_LENGTH),
+        crown_edge="cells" if reading == Reading.LENIENT else method.crown_edge,
     )
 
 

@@ -18,6 +18,7 @@ from .gdal_errors import quietly
 
 POINT, LINE, POLYGON = 0, 1, 2
 _ROUNDING = 1e-6  # Metres.
+_SEGMENTS_A_CORNER = 6
 _POLYGON_HEADER = 9  # Bytes of WKB: the byte order, the type and the number of rings.
 
 
@@ -136,10 +137,10 @@ class Shapes:
             found[feature] += len(points)
         return found
 
-    def burn(self, window: Grid) -> Array:
+    def burn(self, window: Grid, margin: float = 0) -> Array:
         """Return for each cell the number, from 1, of the last feature over its centre.
 
-        A line marks every cell that it touches.
+        A line marks every cell that it touches. Each shape first grows by `margin` metres.
         """
         if not self.parts:
             return np.zeros(window.shape, np.int32)
@@ -154,6 +155,8 @@ class Shapes:
             layer.CreateField(ogr.FieldDefn("number", ogr.OFTInteger))
         for part, number in zip(self.parts, self.features.tolist()):
             geometry = ogr.CreateGeometryFromWkb(part)
+            if margin:
+                geometry = geometry.Buffer(margin / self.unit, _SEGMENTS_A_CORNER)
             layer = layers[geometry.GetDimension()]
             feature = ogr.Feature(layer.GetLayerDefn())
             feature.SetGeometryDirectly(geometry)

@@ -11,6 +11,7 @@ from ..stages.change.comparison import Changes
 from ..stages.change.dates import TwoDates
 from ..stages.forest.masks import FOREST_BANDS, ForestMask
 from ..stages.run import Run
+from .cover import cover_section
 from .evidence import evidence_sections, flight_dates
 from .forest import definition_table
 from .maps import draw_map
@@ -44,6 +45,7 @@ def change_report(run: Run, dates: TwoDates, definition: Definition, events: Col
         section("The two dates", _side_by_side(run, dates), _surveys(dates), _offset(dates)),
         section("Largest events", _largest(events)),
         section("Definition", paragraph(definition.title), definition_table(definition)),
+        cover_section(run, changes.frame, dates.method, has_pulses=dates.has_pulses),
     ]
     return page("Forest change", sections, run.warnings, run.metadata, evidence_sections(run))
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from ..definitions import Definition
+from ..settings import Method
 from ..stages.forest.comparison import Agreement
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
+from .cover import cover_section
 from .forest import LAND_USE, wording
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
@@ -23,7 +25,7 @@ _COLUMNS = {
 
 
 def comparison_report(
-    run: Run, base: BaseRasters, agreement: Agreement, definitions: list[Definition]
+    run: Run, base: BaseRasters, agreement: Agreement, definitions: list[Definition], method: Method
 ) -> str:
     votes, legend, rows = agreement.votes, agreement.legend, agreement.table
     figures = {
@@ -48,5 +50,6 @@ def comparison_report(
         headline(figures),
         section("Forest by definition", table(header, lines), paragraph(note), *caveats),
         section("Where they disagree", draw_map(run, base.frame, votes, legend, base.ndsm)),
+        cover_section(run, base.frame, method, has_pulses=base.has_pulses),
     ]
     return page("Forest definitions compared", sections, run.warnings, run.metadata)

@@ -12,11 +12,12 @@ from ..forest.reasons import LEGEND
 from ..io.raster_writer import Legend
 from ..settings import Method
 from ..stages.forest.certainty import Sensitivity
-from ..stages.forest.delineation import Forest
+from ..stages.forest.crown_cells import pulse_heights
+from ..stages.forest.delineation import Forest, Land
 from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
-from ..stages.surfaces.base_rasters import BaseRasters
 from ..stages.trees.crown_radii import Crowns
+from .cover import cover_section
 from .evidence import evidence_sections
 from .maps import draw_map
 from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
@@ -37,6 +38,7 @@ SENSITIVITY = (
     "in all three to what is forest in any. It shows how much hangs on small margins, such as "
     "where the cells happen to lie. It is not a confidence interval, and has no probability."
 )
+_EDGES = {"pulses": "pulses", "cells": "highest returns"}
 OPEN_PATCH_ROWS = 25  # More are folded away.
 _CRITERIA = (
     ("min_height", "Minimum height", "m"),
@@ -52,25 +54,26 @@ _CRITERIA = (
 
 def forest_report(
     run: Run,
-    base: BaseRasters,
+    land: Land,
     forest: Forest,
     definition: Definition,
     method: Method,
     spread: Sensitivity,
     patches: Columns,
 ) -> str:
-    frame = base.frame
+    base, frame = land.base, land.frame
     sections = [  # In the order of the page.
         _headline(frame, forest, spread),
         section("Map", draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
         section(
             f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
         ),
+        cover_section(run, base.frame, method, has_pulses=base.has_pulses),
         section("What decided each hectare", _hectares(frame, forest.counts, LEGEND, "Reason")),
         section(
             "Sensitivity range",
             paragraph(SENSITIVITY),
-            margins_table(definition, method, base),
+            margins_table(definition, method, land),
             draw_map(run, frame, spread.classes, certainty.LEGEND),
             _hectares(frame, spread.counts, certainty.LEGEND, "Verdict"),
         ),
@@ -108,19 +111,22 @@ def _hectares(frame: Frame, counts: Array, legend: Legend, heading: str) -> Mark
     return table((heading, "Hectares", "% of mapped"), rows)
 
 
-def margins_table(definition: Definition, method: Method, base: BaseRasters) -> Markup:
+def margins_table(definition: Definition, method: Method, land: Land) -> Markup:
     """List the limits that the strict and the lenient reading move."""
-    columns = [_limits(definition, method, base, reading) for reading in Reading]
+    columns = [_limits(definition, method, land, reading) for reading in Reading]
     rows = [
         (label, *(f"{round(column[label], 1):,g}" for column in columns))
         for label in columns[0]
         if any(column[label] for column in columns)
     ]
+    if pulse_heights(land.base, method) is not None:
+        edges = (certainty.moved_method(method, reading).crown_edge for reading in Reading)
+        rows.append(("The edge of a crown follows", *(_EDGES[edge] for edge in edges)))
     return table(("Limit", "Strict", "As defined", "Lenient"), rows)
 
 
 def _limits(
-    definition: Definition, method: Method, base: BaseRasters, reading: Reading
+    definition: Definition, method: Method, land: Land, reading: Reading
 ) -> dict[str, float]:
     rules = certainty.moved_definition(definition, reading)
     method = certainty.moved_method(method, reading)
@@ -132,9 +138,9 @@ def _limits(
     if definition.cover_measure == "canopy":
         across = certainty.canopy_scale(reading) * canopy.circle_across(rules.min_area)
         limits["Circle in which cover is counted (m across)"] = across
-    if base.echo_ratio is not None:
+    if land.base.echo_ratio is not None:
         limits["Vegetation has an echo ratio under (%)"] = method.vegetation.threshold
-    if base.buildings is not None:
+    if land.use.buildings is not None:
         limits["Buildings form a settlement within (m)"] = method.settlement_distance
     return limits
 

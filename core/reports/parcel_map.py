@@ -8,15 +8,16 @@ import numpy as np
 
 from ..arrays import NO_DATA, Array
 from ..forest.reasons import is_forest
-from ..geometry.morphology import beside
+from ..geometry.smoothing import smoothed_keeping_areas
 from ..io.crs import Crs
 from ..stages.parcels.close_ups import CloseUp
+from ..tiling import outlines
 from .markup import Markup, swatch, tag
 from .pictures import png
 
 _CANOPY_METRES = (0, 5, 15, 30)
-_OUTSIDE_FOREST = ("#faf7ee", "#d8cfb6", "#a3977a", "#5d5440")
-_IN_FOREST = ("#d9edc4", "#9fd08a", "#3f9a58", "#12472f")
+_CANOPY = ("#faf7ee", "#d8cfb6", "#a3977a", "#5d5440")
+_FOREST, _FOREST_OPACITY, _FOREST_SWATCH = "#2fa34f", 0.4, "#759c69"
 _NO_DATA, _FOREST_EDGE, _PARCEL = "#b9c3d6", "#0b3d24", "#d6208f"
 _WIDTH = 600  # Of the map in the drawing's own units.
 _BELOW = 46  # Room for the coordinates and the scale.
@@ -27,17 +28,38 @@ def _rgb(colour: str) -> list[int]:
 
 
 def _pixels(close_up: CloseUp) -> Array:
-    heights, forest = np.nan_to_num(close_up.heights), is_forest(close_up.reasons)
-
-    def shaded(colours: tuple[str, ...]) -> Array:
-        channels = np.array([_rgb(colour) for colour in colours]).T
-        return np.stack([np.interp(heights, _CANOPY_METRES, c) for c in channels], axis=-1)
-
-    pixels = np.where(forest[..., None], shaded(_IN_FOREST), shaded(_OUTSIDE_FOREST))
-    unknown = close_up.reasons == NO_DATA
-    pixels[forest & beside(np.pad(~forest & ~unknown, 1))] = _rgb(_FOREST_EDGE)
-    pixels[unknown] = _rgb(_NO_DATA)
+    heights, channels = np.nan_to_num(close_up.heights), np.array(list(map(_rgb, _CANOPY))).T
+    pixels = np.stack([np.interp(heights, _CANOPY_METRES, c) for c in channels], axis=-1)
+    pixels[close_up.reasons == NO_DATA] = _rgb(_NO_DATA)
     return pixels
+
+
+def _forest_outline(close_up: CloseUp) -> tuple[Array, Array]:
+    """Return the segments of the forest's rings, and which of them border on known land."""
+    grid = close_up.grid
+    traced = outlines.of_mask(grid, is_forest(close_up.reasons))
+    if traced is None:
+        return np.empty((0, 4)), np.empty(0, bool)
+    rings = smoothed_keeping_areas(grid, traced.polygons, traced.junction)
+    start, end = rings.xy, rings.xy[rings.following()]
+    east, north = (end - start).T * grid.cell / np.hypot(*(end - start).T)
+    x, y = (start + end).T / 2
+    outside = grid.sample(close_up.reasons, x + north, y - east, outside=NO_DATA)
+    return np.hstack([start, end]), outside != NO_DATA
+
+
+def _path(segments: Array) -> str:
+    """Join the segments that follow on from each other into lines."""
+    follows = np.append(False, (segments[1:, :2] == segments[:-1, 2:]).all(axis=1))
+    return "".join(
+        ("" if joined else f"M{a:.1f} {b:.1f}") + f"L{c:.1f} {d:.1f}"
+        for (a, b, c, d), joined in zip(segments.tolist(), follows.tolist())
+    )
+
+
+def _line(segments: Array, colour: str, width: float, role: str) -> Markup:
+    style = {"stroke_width": width, "stroke_linecap": "round", "stroke_linejoin": "round"}
+    return tag("path", d=_path(segments), fill="none", stroke=colour, class_=role, **style)
 
 
 def _scale_length(metres_across: float) -> float:
@@ -51,9 +73,13 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     scale = _WIDTH / max(east - west, north - south)
     width, height = (east - west) * scale, (north - south) * scale
     left = (_WIDTH - width) / 2
-    places: Array = (segments - (west, north, west, north)) * (scale, -scale, scale, -scale)
-    places[:, ::2] += left
-    outline = "".join(f"M{a:.1f} {b:.1f}L{c:.1f} {d:.1f}" for a, b, c, d in places)
+
+    def placed(metres: Array) -> Array:
+        corner = (west, north, west, north)
+        return (metres - corner) * (scale, -scale, scale, -scale) + (left, 0, left, 0)
+
+    rings, is_boundary = _forest_outline(close_up)
+    forest, parcel = placed(rings), placed(segments)
     picture = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
     bar = _scale_length(east - west)
 
@@ -64,8 +90,10 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
         "svg",
         tag("image", href=picture, x=left, width=width, height=height, preserveAspectRatio="none"),
         tag("rect", x=left, width=width, height=height, fill="none", stroke="#8a948c"),
-        tag("path", d=outline, stroke="#fff", stroke_width=5, stroke_linecap="round"),
-        tag("path", d=outline, stroke=_PARCEL, stroke_width=2.5, stroke_linecap="round"),
+        tag("path", d=_path(forest), fill=_FOREST, fill_opacity=_FOREST_OPACITY),
+        _line(parcel, "#fff", 4.5, "halo"),
+        _line(parcel, _PARCEL, 2.5, "parcel-border"),
+        _line(forest[is_boundary], _FOREST_EDGE, 1.5, "forest-boundary"),
         tag("text", corner("South-west", west, south), y=height + 16),
         tag("text", corner("North-east", east, north), x=_WIDTH, y=height + 16, text_anchor="end"),
         tag("rect", y=height + 29, width=bar * scale, height=6, fill="#22302a"),
@@ -75,8 +103,9 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     )
     keys = [
         swatch(_PARCEL, "Parcel"),
-        swatch(_IN_FOREST[2], "Forest"),
-        swatch(_OUTSIDE_FOREST[2], "Not forest"),
+        swatch(_FOREST_EDGE, "Forest boundary"),
+        swatch(_FOREST_SWATCH, "Forest"),
+        swatch(_CANOPY[2], "Not forest"),
         *([swatch(_NO_DATA, "No data")] if (close_up.reasons == NO_DATA).any() else []),
     ]
     return tag("figure", drawing, tag("figcaption", *keys, f"Darker is taller. CRS: {crs.name}."))

@@ -13,6 +13,7 @@ from ..stages.parcels.close_ups import CloseUp, Measured, close_ups
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
 from ..stages.run import Run
+from .cover import cover_section
 from .evidence import evidence_sections, flight_dates
 from .forest import LAND_USE, SENSITIVITY, definition_table, margins_table, wording
 from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
@@ -45,7 +46,8 @@ def parcel_report(
         ),
     ]
     if around:
-        margins = margins_table(definition, method, around.land.base)
+        base, margins = around.land.base, margins_table(definition, method, around.land)
+        sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
         sections.append(section("Sensitivity range", paragraph(SENSITIVITY), margins))
         pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
         for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):
@@ -130,11 +132,10 @@ def _parcel_page(
     own = {name: values[parcel] for name, values in verdicts.columns.items()}
     areas = {name: float(values[parcel]) for name, values in verdicts.sums.items()}
     label, _ = rules.LEGEND[own["verdict"]]
+    whole_area = number(cadastre.outlines.areas[parcel], 0, "m²")
     figures = {
         "borderline verdict" if own["borderline"] else "verdict": label,
-        f"forest, of {number(cadastre.outlines.areas[parcel], 1, 'm²')}": number(
-            own["forest_m2"], 1, "m²"
-        ),
+        f"forest, of {whole_area}": number(own["forest_m2"], 0, "m²"),
         "sensitivity range": f"{interval(own['min_m2'], own['max_m2'], 0)}\u00a0m²",
         "has data": number(own["data_pct"], 1, "%"),
     }

@@ -7,6 +7,7 @@ from .accuracy import Buffers, Stems
 from .forest import (
     BORDERS,
     COVER_MEASURES,
+    CROWN_EDGES,
     SETTLEMENT_DISTANCE,
     WINDOW_SHAPES,
     Cover,
@@ -49,6 +50,7 @@ __all__ = [
     "BORDERS",
     "CELL_SIZES",
     "COVER_MEASURES",
+    "CROWN_EDGES",
     "CROWN_METHODS",
     "CROWN_MODELS",
     "DEFAULT_PREDICTORS",

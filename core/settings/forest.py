@@ -12,6 +12,7 @@ from .trees import CrownModel, Tops
 WINDOW_SHAPES = ("circle", "square")
 COVER_MEASURES = ("canopy", "triples")
 BORDERS = ("nearest", "largest")
+CROWN_EDGES = ("pulses", "cells")
 SETTLEMENT_DISTANCE = 30.0
 
 
@@ -73,6 +74,8 @@ class Method:
     """What the one-step tools need beyond a definition.
 
     With a settlement distance of zero, buildings take only themselves out of the forest.
+    A crown's edge follows the `pulses` where there are cover heights, or takes all `cells` whose
+    highest return reaches the minimum.
     """
 
     surfaces: Surfaces = field(default_factory=Surfaces)
@@ -82,8 +85,10 @@ class Method:
     max_circumradius: float = Cover.max_circumradius
     border: str = Cover.border
     settlement_distance: float = SETTLEMENT_DISTANCE
+    crown_edge: str = CROWN_EDGES[0]
 
     def __post_init__(self) -> None:
+        one_of("kind of crown edge", self.crown_edge, CROWN_EDGES)
         # Each checks its own ranges.
         Tops(self.tops)
         Cover(max_circumradius=self.max_circumradius, border=self.border)

@@ -80,6 +80,7 @@ class Heights:
     no_data_is_open: bool = False
     extent: tuple[float, float, float, float] | None = None
     extent_crs: str = ""
+    cover_heights: PathLike | None = None
 
     def __post_init__(self) -> None:
         one_of("height unit", self.height_unit, HEIGHT_UNITS)

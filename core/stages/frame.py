@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import file_error
 from ..grid import Grid
-from ..io.crs import Crs
+from ..io.crs import Crs, transform
 from ..tiling.area import Area
 
 HECTARE = 10_000  # Square metres.
 MAX_GRID_CELLS = 4e11  # 630 km square at 1 m. Empty land between tiles counts.
 MAX_GRID_SIDE = 4e6
+_UNKNOWN_LATITUDE = 45.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,15 @@ class Frame:
     @property
     def grid(self) -> Grid:
         return self.area.grid
+
+    @property
+    def latitude(self) -> float:
+        """Return that of the south-west corner, or a northern one if it is not known."""
+        if not self.crs.wkt:
+            return _UNKNOWN_LATITUDE
+        x, y = np.array(self.grid.bounds[:2])[:, None] / self.crs.unit
+        latitude = float(transform(x, y, self.crs, Crs.chosen("EPSG:4326"))[1][0])
+        return latitude if abs(latitude) <= 90 else _UNKNOWN_LATITUDE
 
     def hectares(self, cells: float) -> float:
         return float(cells * self.grid.cell_area / HECTARE)

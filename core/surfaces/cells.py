@@ -9,18 +9,28 @@ from ..geometry.morphology import blur
 from ..returns import BUILDING, GROUND, Returns
 
 
+def one_each(returns: Returns, chosen: Array, name: str) -> Columns:
+    """Lay out one chosen return a cell, as `z`, `dx`, `dy` and `is_ground` after this name."""
+
+    def raster(values: Array, fill: float, dtype: type = np.float32) -> Array:
+        cells: Array = np.full(returns.grid.size, fill, dtype)
+        cells[returns.cell[chosen]] = values
+        return cells.reshape(returns.grid.shape)
+
+    return {
+        f"{name}_z": raster(returns.z_mm[chosen] / 1000, np.nan),
+        f"{name}_dx": raster(returns.dx[chosen], 0),
+        f"{name}_dy": raster(returns.dy[chosen], 0),
+        f"{name}_is_ground": raster(returns.kind[chosen] == GROUND, False, bool),
+    }
+
+
 def highest(returns: Returns) -> Columns:
     """Return each cell's highest return and whether the cell holds a building."""
-    tops = returns.tops
     building = np.zeros(returns.grid.size, np.uint8)
     building[returns.cell[returns.kind == BUILDING]] = 1
-    return {
-        "top_z": returns.raster(returns.z_mm[tops] / 1000, np.nan),
-        "top_dx": returns.raster(returns.dx[tops], 0),
-        "top_dy": returns.raster(returns.dy[tops], 0),
-        "top_is_ground": returns.raster(returns.kind[tops] == GROUND, False, bool),
-        "building": building.reshape(returns.grid.shape),
-    }
+    tops = one_each(returns, returns.tops, "top")
+    return tops | {"building": building.reshape(returns.grid.shape)}
 
 
 def centroids(returns: Returns) -> Columns:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ..arrays import Array, Columns, concatenate, run_lengths, run_starts, select
 from ..geometry.polygons import Polygons
@@ -128,3 +129,11 @@ def trace(found: Tiles, last_row: Callable[[Array], Array]) -> Iterator[Outlines
         waiting = [select(part, ~rows) for part, rows in zip(waiting, ready) if not rows.all()]
         if len(whole["owner"]):
             yield link(found.grid, whole)
+
+
+def of_mask(grid: Grid, mask: Array) -> Outlines | None:
+    """Outline the patches of one array; None if it has none."""
+    if not mask.any():
+        return None
+    padded = np.pad(mask, 1)
+    return link(grid, corners(grid, padded, ndimage.label(mask)[0], padded))

@@ -10,6 +10,7 @@ from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
 from ..stages.change.comparison import CHANGE_BANDS
 from ..stages.change.dates import map_both, phases
 from ..stages.change.layers import hectares_by_zone, write_events
+from ..stages.forest.land_use import LandLayers
 from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
 
@@ -28,6 +29,8 @@ def forest_change(
     include: LayerLike | None = None,
     method: Method = Method(),
     execution: Execution | None = None,
+    footprints: LayerLike | None = None,
+    smooth: bool = False,
 ) -> Result:
     """Map the forest at two dates, and tell a change in the canopy from a changed verdict.
 
@@ -43,11 +46,13 @@ def forest_change(
         if zones and not zone_change:
             run.warn("ZONES has no effect unless the output ZONE_CHANGE is chosen.")
         run.record(before=before, after=after, definition=rules, method=method)
-        run.record(zones=zones, exclude=exclude, include=include)
+        run.record(zones=zones, smooth=smooth)
         run.plan(*phases(before, after), WRITING)
         run.evidence.wanted = bool(report)
         zone_file = open_layer(run, zones) if zones else None
-        dates = map_both(run, (before, after), rules, method, exclude=exclude, include=include)
+        dates = map_both(
+            run, (before, after), rules, method, LandLayers(exclude, include, footprints)
+        )
         changes = dates.changes
         run.figures |= changes.figures
         if dates.offset is not None:
@@ -55,7 +60,7 @@ def forest_change(
 
         run.phase(WRITING)
         run.write_raster(change, changes.frame, CHANGE_BANDS, changes.classes)
-        events = write_events(run, output, dates) if output or report else {}
+        events = write_events(run, output, dates, smooth=smooth) if output or report else {}
         if zone_file is not None and zone_change:
             hectares = hectares_by_zone(run, zone_file, changes)
             run.extend_layer(zone_change, zone_file, dict.fromkeys(hectares, float), hectares)

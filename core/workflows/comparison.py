@@ -17,6 +17,7 @@ from ..settings import (
 )
 from ..stages.forest.comparison import count_votes, distinct_definitions, write_table
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
+from ..stages.forest.land_use import LandLayers
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
@@ -32,15 +33,17 @@ def compare_definitions(
     method: Method = Method(),
     execution: Execution | None = None,
     include: LayerLike | None = None,
+    footprints: LayerLike | None = None,
 ) -> Result:
     """Count for each cell the definitions that call it forest. Figures: AGREED_HA, DISPUTED_HA."""
     chosen = distinct_definitions(definitions)
     with running(
         "comparedefinitions", execution, rasters=[agreement], vectors=[output], others=[report]
     ) as run:
-        run.record(definitions=chosen, method=method, exclude=exclude, include=include)
+        run.record(definitions=chosen, method=method)
         run.plan(*source_phases(source), *DELINEATION * len(chosen), WRITING)
-        land = read_land(run, source, method, exclude=exclude, include=include)
+        run.evidence.wanted = bool(report)
+        land = read_land(run, source, method, LandLayers(exclude, include, footprints))
         masks = [delineate(run, land, rules, method).mask for rules in chosen]
 
         run.phase(WRITING)
@@ -50,5 +53,5 @@ def compare_definitions(
         write_table(run, output, land.frame, found)
         run.write_raster(agreement, land.frame, found.bands, found.votes)
         if report:
-            run.write_text(report, comparison_report(run, land.base, found, chosen))
+            run.write_text(report, comparison_report(run, land.base, found, chosen, method))
     return run.result

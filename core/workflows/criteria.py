@@ -9,6 +9,7 @@ from ..settings import (
     Execution,
     Layer,
     LayerLike,
+    Method,
     PathLike,
     Shape,
     Tops,
@@ -18,14 +19,16 @@ from ..settings import (
 from ..settings.forest import check_settlement_distance
 from ..stages.forest import cover as triples
 from ..stages.forest import crown_cells as plants
+from ..stages.forest.footprints import read_footprints
 from ..stages.forest.generalisation import AREA_AND_WIDTH, apply_shape, apply_width
-from ..stages.forest.land_use import read_land_use
+from ..stages.forest.land_use import LandLayers, read_land_use
 from ..stages.forest.masks import FOREST_BANDS, ForestMask, MaskReasons
 from ..stages.forest.patch_polygons import write_patches
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
 from ..stages.inputs.rasters import READING_RASTERS, RasterInputs, mask_bands
 from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
+from ..stages.surfaces.source import read_cover_heights
 from ..stages.trees.tree_layers import READING_TREES, trees_frame
 
 
@@ -39,16 +42,24 @@ def vegetation_mask(
     execution: Execution | None = None,
     height_unit: str = "auto",
     no_data_is_open: bool = False,
+    crown_edge: str = Method.crown_edge,
 ) -> Result:
-    """Mark what the laser penetrates, without roof edges and wires."""
+    """Mark what the laser penetrates, without roof edges and wires.
+
+    Where crowns follow the pulses, closed stands of bare trees count too.
+    """
+    Method(crown_edge=crown_edge)  # Checks the choice.
     with running("vegetationmask", execution, rasters=[output]) as run:
         run.record(echo_ratio=echo_ratio, ndsm=ndsm, buildings=buildings, vegetation=settings)
+        run.record(crown_edge=crown_edge)
         run.plan(READING_RASTERS, plants.VEGETATION, WRITING)
         inputs = RasterInputs.on_grid_of(run, echo_ratio, height_unit, no_data_is_open)
         ratio = inputs.echo_ratio(echo_ratio)
         heights = inputs.heights(ndsm) if ndsm else None
         built = inputs.mask(buildings) if buildings else None
-        mask = plants.vegetation_mask(run, inputs.frame.area, ratio, heights, built, settings)
+        mask = plants.vegetation_mask(
+            run, inputs.frame.area, ratio, heights, built, settings, crown_edge
+        )
         run.phase(WRITING)
         run.write_raster(output, inputs.frame, mask_bands("Vegetation"), mask)
     return run.result
@@ -63,16 +74,26 @@ def minimum_height(
     height_unit: str = "auto",
     execution: Execution | None = None,
     no_data_is_open: bool = False,
+    cover_heights: PathLike | None = None,
+    crown_edge: str = Method.crown_edge,
+    footprints: LayerLike | None = None,
 ) -> Result:
-    """Mark the cells that reach a height, inside a mask if there is one."""
-    Tops(min_height=min_height)  # Checks the range.
+    """Mark the cells that reach a height, inside a mask if there is one and beside the footprints.
+
+    With `cover_heights`, the crowns' edges follow the pulses.
+    """
+    Tops(min_height=min_height), Method(crown_edge=crown_edge)  # Each checks its own ranges.
     with running("minimumheight", execution, rasters=[output]) as run:
         run.record(ndsm=ndsm, mask=mask, min_height=min_height, height_unit=height_unit)
+        run.record(cover_heights=cover_heights, crown_edge=crown_edge, footprints=footprints)
         run.plan(READING_RASTERS, WRITING)
         inputs = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
         heights = inputs.heights(ndsm)
         inside = inputs.mask(mask) if mask else None
-        tall = plants.height_mask(run, inputs.frame.area, heights, inside, min_height)
+        pulses = read_cover_heights(inputs, cover_heights if crown_edge == "pulses" else None, ndsm)
+        roofs = read_footprints(run, inputs.frame, footprints).roofs if footprints else None
+        area = inputs.frame.area
+        tall = plants.height_mask(run, area, heights, inside, min_height, pulses, roofs)
         run.phase(WRITING)
         run.write_raster(output, inputs.frame, mask_bands("Tall enough"), tall)
     return run.result
@@ -178,6 +199,8 @@ def generalise(
     include: LayerLike | None = None,
     settlement_distance: float = SETTLEMENT_DISTANCE,
     crown_cells: PathLike | None = None,
+    footprints: LayerLike | None = None,
+    smooth: bool = False,
 ) -> Result:
     """Repeat area and width until the mask satisfies both. Figures: FOREST_HA.
 
@@ -185,24 +208,25 @@ def generalise(
     """
     check_settlement_distance(settlement_distance)
     with running("generalise", execution, rasters=[output], vectors=[polygons]) as run:
-        run.record(mask=mask, shape=shape, exclude=exclude, include=include, buildings=buildings)
+        run.record(mask=mask, shape=shape, buildings=buildings, smooth=smooth)
         run.record(settlement_distance=settlement_distance, crown_cells=crown_cells)
         run.plan(READING_RASTERS, AREA_AND_WIDTH, WRITING)
+        layers = LandLayers(exclude, include, footprints)
+        layers.announce(run)
         inputs = RasterInputs.on_grid_of(run, mask)
         stocked = MaskReasons(inputs.mask(mask))
         crowns = inputs.mask(crown_cells) if crown_cells else None
         land_use = read_land_use(
             run,
             inputs.frame,
+            layers,
             buildings=inputs.mask(buildings) if buildings else None,
             settlement_distance=settlement_distance,
-            exclude=exclude,
-            include=include,
         )
         forest = apply_shape(run, inputs.frame, stocked, shape, land_use)
         run.figures["FOREST_HA"] = forest.hectares
         run.phase(WRITING)
         run.write_raster(output, inputs.frame, FOREST_BANDS, forest.mask)
         if polygons:
-            write_patches(run, polygons, inputs.frame, forest.mask, crowns)
+            write_patches(run, polygons, inputs.frame, forest.mask, crowns, smooth=smooth)
     return run.result

@@ -15,6 +15,7 @@ from ..settings import (
 )
 from ..stages.forest.certainty import CERTAINTY_BANDS, SENSITIVITY, sensitivity
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
+from ..stages.forest.land_use import LandLayers
 from ..stages.forest.masks import FOREST_BANDS, REASON_BANDS
 from ..stages.forest.patch_polygons import write_patches
 from ..stages.run import WRITING, running
@@ -36,6 +37,8 @@ def delineate_forest(
     execution: Execution | None = None,
     include: LayerLike | None = None,
     certainty: PathLike | None = None,
+    footprints: LayerLike | None = None,
+    smooth: bool = False,
 ) -> Result:
     """Map the forest that a definition implies. Figures: FOREST_HA.
 
@@ -46,12 +49,12 @@ def delineate_forest(
     with running(
         "delineateforest", execution, rasters=rasters, vectors=vectors, others=[report]
     ) as run:
-        run.record(definition=rules, method=method, exclude=exclude, include=include)
+        run.record(definition=rules, method=method, smooth=smooth)
         run.plan(
             *source_phases(source), *DELINEATION, *(SENSITIVITY if with_range else ()), WRITING
         )
         run.evidence.wanted = bool(report)
-        land = read_land(run, source, method, exclude=exclude, include=include)
+        land = read_land(run, source, method, LandLayers(exclude, include, footprints))
         forest = delineate(run, land, rules, method)
         run.figures["FOREST_HA"] = forest.hectares
         if with_range:
@@ -61,13 +64,15 @@ def delineate_forest(
 
         run.phase(WRITING)
         if output or report:
-            patches = write_patches(run, output, land.frame, forest.mask, forest.crown_cells)
+            patches = write_patches(
+                run, output, land.frame, forest.mask, forest.crown_cells, smooth=smooth
+            )
         run.write_raster(mask, land.frame, FOREST_BANDS, forest.mask)
         run.write_raster(reasons, land.frame, REASON_BANDS, forest.reasons)
         write_trees(run, trees, land.frame, forest.crowns.trees)
         if certainty:
             run.write_raster(certainty, land.frame, CERTAINTY_BANDS, spread.classes)
         if report:
-            page = forest_report(run, land.base, forest, rules, method, spread, patches)
+            page = forest_report(run, land, forest, rules, method, spread, patches)
             run.write_text(report, page)
     return run.result

@@ -8,6 +8,7 @@ from ..results import Result
 from ..settings import Execution, Heights, Layer, LayerLike, Method, Parcels, PathLike, Points
 from ..stages.forest.certainty import SENSITIVITY
 from ..stages.forest.delineation import DELINEATION
+from ..stages.forest.land_use import LandLayers
 from ..stages.parcels.surroundings import map_around
 from ..stages.parcels.verdicts import (
     MEASURING,
@@ -34,6 +35,7 @@ def forest_by_parcel(
     include: LayerLike | None = None,
     method: Method = Method(),
     execution: Execution | None = None,
+    footprints: LayerLike | None = None,
 ) -> Result:
     """Give each parcel its forest area and a verdict, reading only the land around the parcels.
 
@@ -45,15 +47,13 @@ def forest_by_parcel(
         "forestbyparcel", execution, vectors=[output, disagreements], others=[report]
     ) as run:
         run.record(parcels=Layer.of(parcels), by_parcel=settings, definition=rules, method=method)
-        run.record(exclude=exclude, include=include)
         run.plan(
             READING_PARCELS, *source_phases(source), *DELINEATION, *SENSITIVITY, MEASURING, WRITING
         )
         run.evidence.wanted = bool(report)
         cadastre = read_cadastre(run, source, parcels, settings)
-        around = map_around(
-            run, source, cadastre.outlines, rules, method, exclude=exclude, include=include
-        )
+        layers = LandLayers(exclude, include, footprints)
+        around = map_around(run, source, cadastre.outlines, rules, method, layers)
         verdicts = judge_parcels(run, cadastre, around)
         run.figures |= verdicts.figures
 

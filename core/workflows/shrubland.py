@@ -14,6 +14,7 @@ from ..settings import (
     Shrubland,
 )
 from ..stages.forest.delineation import read_land
+from ..stages.forest.land_use import LandLayers
 from ..stages.forest.shrubland import CLASS_BANDS, SHRUB_LAND, classify_land, write_class_polygons
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
@@ -30,6 +31,8 @@ def forest_and_shrub_land(
     include: LayerLike | None = None,
     method: Method = Method(),
     execution: Execution | None = None,
+    footprints: LayerLike | None = None,
+    smooth: bool = False,
 ) -> Result:
     """Map forest and shrub land. Figures: FOREST_HA, SHRUB_HA.
 
@@ -37,17 +40,15 @@ def forest_and_shrub_land(
     """
     rules = resolved(definition)
     with running("forestandshrubland", execution, rasters=[classes], vectors=[output]) as run:
-        run.record(definition=rules, shrubland=settings, method=method)
-        run.record(exclude=exclude, include=include)
+        run.record(definition=rules, shrubland=settings, method=method, smooth=smooth)
         run.plan(*source_phases(source), *SHRUB_LAND, WRITING)
-        land = read_land(
-            run, source, method, exclude=exclude, include=include, find_settlements=False
-        )
-        found = classify_land(run, land, rules, settings)
+        layers = LandLayers(exclude, include, footprints)
+        land = read_land(run, source, method, layers, find_settlements=False)
+        found = classify_land(run, land, rules, settings, method)
         run.figures["FOREST_HA"] = found.forest_hectares
         run.figures["SHRUB_HA"] = found.shrub_hectares
 
         run.phase(WRITING)
         run.write_raster(classes, land.frame, CLASS_BANDS, found.classes)
-        write_class_polygons(run, output, land.frame, found.classes)
+        write_class_polygons(run, output, land.frame, found.classes, smooth=smooth)
     return run.result

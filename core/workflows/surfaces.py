@@ -33,12 +33,14 @@ def base_rasters(
     echo_ratio: PathLike | None = None,
     buildings: PathLike | None = None,
     execution: Execution | None = None,
+    cover_heights: PathLike | None = None,
 ) -> Result:
-    """Write any of the five base rasters from one pass over the points."""
-    with running("baserasters", execution, rasters=[dtm, dsm, ndsm, echo_ratio, buildings]) as run:
+    """Write any of the six base rasters from one pass over the points."""
+    rasters = [dtm, dsm, ndsm, echo_ratio, buildings, cover_heights]
+    with running("baserasters", execution, rasters=rasters) as run:
         run.record(surfaces=settings)
         run.plan(*FROM_POINTS, WRITING)
-        survey = read_survey(run, points)
+        survey = read_survey(run, points, echoes=bool(cover_heights))
         with_ratio = bool(echo_ratio or (buildings and settings.find_buildings))
         base = surfaces.base_rasters(run, survey, settings, with_ratio=with_ratio)
 
@@ -48,6 +50,7 @@ def base_rasters(
         run.write_raster(ndsm, base.frame, surfaces.HEIGHT_BANDS, base.ndsm)
         run.write_raster(echo_ratio, base.frame, surfaces.RATIO_BANDS, base.echo_ratio)
         run.write_raster(buildings, base.frame, mask_bands("Building"), base.buildings)
+        run.write_raster(cover_heights, base.frame, surfaces.COVER_HEIGHT_BANDS, base.cover_heights)
     return run.result
 
 

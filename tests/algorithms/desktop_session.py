@@ -12,12 +12,13 @@ from pathlib import Path
 import processing
 import pyplugin_installer
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.gui.ConfigDialog import ConfigDialog
 from processing.gui.ProviderActions import ProviderContextMenuActions
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from processing.tools.dataobjects import createContext
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QEventLoop, QMetaObject, QTimer
+from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDockWidget,
@@ -115,7 +116,9 @@ def install():
 def run_tools():
     run_dialog("baserasters", {}, points=True)
     run_dialog(
-        "delineateforest", dict.fromkeys(("REASONS", "CERTAINTY"), "TEMPORARY_OUTPUT"), points=True
+        "delineateforest",
+        dict.fromkeys(("REASONS", "CERTAINTY"), "TEMPORARY_OUTPUT") | {"SMOOTH": True},
+        points=True,
     )
     run_dialog("verticallayers", {}, points=True)
     heights = layer("Canopy heights (nDSM)").id()
@@ -142,7 +145,7 @@ def choose_definition():
     dialog = open_dialog("delineateforest", {"DEFINITION": "eudr"})
     box = dialog.mainWidget().wrappers["DEFINITION"].widget
     found["definition_shown"] = box.currentText()
-    box.setCurrentIndex(box.findText("FAO: 5 m, 10 %, 0.5 ha"))
+    box.setCurrentIndex(box.findText("FAO", Qt.MatchFlag.MatchStartsWith))
     found["definition_given"] = dialog.mainWidget().createProcessingParameters()["DEFINITION"]
     dialog.close()
     batch = BatchAlgorithmDialog(dialog.algorithm().create(), iface.mainWindow())
@@ -153,6 +156,20 @@ def choose_definition():
     step = ModelerParametersDialog(dialog.algorithm().create(), model, "delineateforest")
     source = step.createAlgorithm().parameterSources()["DEFINITION"][0]
     found["definition_in_modeler"] = source.parameterName()
+
+
+def set_the_usual_definition():
+    page = ConfigDialog()
+    ((setting, item),) = [(s, i) for s, i in page.items.items() if s.group == "Forestline"]
+    for start in ("Switzerland's forest act", "Each tool's own"):
+        item.setText(next(label for label in setting.options if label.startswith(start)))
+        page.accept()
+        for tool in ("delineateforest", "forestandshrubland", "points_to_stands"):
+            dialog = open_dialog(tool, {})
+            shown = dialog.mainWidget().wrappers["DEFINITION"].parameterValue()
+            default = dialog.algorithm().parameterDefinition("DEFINITION").defaultValue()
+            found.setdefault("opens_with", []).append(f"{shown}, not {default}")
+            dialog.close()
 
 
 def open_every_dialog():
@@ -248,6 +265,7 @@ def main():
             install,
             run_tools,
             choose_definition,
+            set_the_usual_definition,
             open_every_dialog,
             cancel,
             open_models,

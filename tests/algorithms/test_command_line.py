@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from shapely.geometry import box
-from support import SOUTH, WEST, read_layer, read_raster, write_layer
+from support import SOUTH, WEST, read_layer, read_raster, square, write_layer
 
 MODEL = "forest_by_tree_triples"
 
@@ -22,6 +22,7 @@ def test_the_bundled_model_gives_the_cells_of_the_one_step_tool(profile, survey,
         else {
             "POINTS": survey,
             "MIN_HEIGHT": 1.5,
+            "SMOOTH": True,
             "EXCLUDE": write_layer(
                 "park.gpkg", [box(WEST + 20, SOUTH + 150, WEST + 45, SOUTH + 170)]
             ),
@@ -47,6 +48,7 @@ def test_the_model_gives_those_cells_under_canopy_cover_and_with_included_land(
         "INCLUDE": planting,
         "COVER_MEASURE": "canopy",
         "MIN_AREA": 300,
+        "FOOTPRINTS": write_layer(Path("hut.gpkg").absolute(), [square(30, 200, 38, 206)]),
     }
     qgis.run("delineateforest", **values, MASK=Path("a.tif").absolute())
     profile.run(MODEL, **values, **{"generalise:MASK": "b.tif"})

@@ -50,6 +50,10 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert found["definition_shown"] == "EU deforestation regulation: 5 m, 10 %, 0.5 ha"
     assert (found["definition_given"], found["definition_in_batch"]) == ("fao", "austria")
     assert found["definition_in_modeler"] == "DEFINITION"
+    assert found["opens_with"] == [
+        *(f"switzerland_act, not {default}" for default in ("austria", "styria", "austria")),
+        *(f"{default}, not {default}" for default in ("austria", "styria", "austria")),
+    ]
     assert found["labelled"]
     assert "Not forest: too narrow" in found["legend"]
     assert not Path("cancelled.tif").exists()

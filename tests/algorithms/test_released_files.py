@@ -12,7 +12,9 @@ from forestline.core.forest.reasons import LEGEND
 from forestline.core.io.definition_file import read_definitions
 from forestline.core.io.raster_writer import read_legend
 
-STORED = ROOT / "tests" / "released" / "1.0.0"
+RELEASES = ROOT / "tests" / "released"
+STORED = RELEASES / "1.0.0"
+every_release = pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
 
 
 def test_a_definition_file_without_a_measure_keeps_triples():
@@ -21,6 +23,7 @@ def test_a_definition_file_without_a_measure_keeps_triples():
     assert found == {"tyrol": expected}
 
 
+@every_release
 @pytest.mark.parametrize(
     ("name", "output", "others"),
     [
@@ -28,9 +31,9 @@ def test_a_definition_file_without_a_measure_keeps_triples():
         ("points_to_stands", "standattributes:STANDS", ["treetops:TREES"]),
     ],
 )
-def test_a_stored_model_runs(qgis, survey, name, output, others):
+def test_a_stored_model_runs(qgis, survey, release, name, output, others):
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(STORED / f"{name}.model3"))
+    assert model.fromFile(str(RELEASES / release / f"{name}.model3"))
     assert model.validate() == (True, [])
     values = {"POINTS": [str(survey / "tile_3.laz")], output: "out.gpkg"}
     values |= dict.fromkeys(others, "TEMPORARY_OUTPUT")
@@ -38,17 +41,32 @@ def test_a_stored_model_runs(qgis, survey, name, output, others):
     assert sum(row["area_m2"] for row in read_layer("out.gpkg")) == pytest.approx(27_900, rel=0.02)
 
 
-def test_no_released_tool_has_a_new_required_parameter(qgis):
-    for tool, names in json.loads((STORED / "parameters.json").read_text()).items():
+@every_release
+def test_no_released_tool_has_a_new_required_parameter(qgis, release):
+    for tool, names in json.loads((RELEASES / release / "parameters.json").read_text()).items():
         parameters = qgis.registry.algorithmById(f"forestline:{tool}").parameterDefinitions()
         required = {p.name() for p in parameters if not p.flags() & p.Flag.FlagOptional}
         assert required <= set(names), tool
 
 
-def test_stored_outputs_open_and_their_codes_keep_their_meaning(qgis):
-    assert read_legend(str(STORED / "reasons.tif")).items() <= LEGEND.items()
-    given = {"MASK": STORED / "mask.tif", "REFERENCE": STORED / "forest.gpkg"}
+@every_release
+def test_stored_outputs_open_and_their_codes_keep_their_meaning(qgis, release):
+    stored = RELEASES / release
+    assert read_legend(str(stored / "reasons.tif")).items() <= LEGEND.items()
+    given = {"MASK": stored / "mask.tif", "REFERENCE": stored / "forest.gpkg"}
     assert qgis.run("maskaccuracy", **given)["OVERALL"] == 100
+
+
+@pytest.mark.parametrize(
+    ("definition", "name"), [("austria", "reasons.tif"), ("lulucf_de", "reasons_lulucf_de.tif")]
+)
+def test_crown_edges_by_cells_give_the_cells_of_1_1_0(qgis, definition, name):
+    stored = RELEASES / "1.1.0"
+    given = {"POINTS": [str(stored / "points.laz")], "DEFINITION": definition}
+    qgis.run("delineateforest", **given, CROWN_EDGE="cells", REASONS="cells.tif")
+    qgis.run("delineateforest", **given, REASONS="pulses.tif")
+    assert np.array_equal(read_raster("cells.tif"), read_raster(stored / name))
+    assert not np.array_equal(read_raster("pulses.tif"), read_raster(stored / name))
 
 
 @pytest.mark.parametrize("definition", ["austria", "lulucf_de"])

@@ -40,8 +40,14 @@ def test_labels_are_distinct_and_the_first_five_stay_first():
     labels = [rules.label.partition(":")[0] for rules in built_in().values()]
     assert len(set(labels)) == len(labels)
     assert list(built_in())[:5] == ["austria", "slovakia", "styria", "fao", "eudr"]
-    assert definition("fao").label == "FAO: 5 m, 10 %, 0.5 ha"
-    assert definition("usa").label == "USA: 2 m, 10 %, 0.405 ha"
+    assert (
+        definition("fao").label == "FAO (Forest Resources Assessment): 5 m, 10 %, 0.5 ha, 20 m wide"
+    )
+    assert definition("usa").label.endswith("Analysis): 2 m, 10 %, 0.405 ha, 36.6 m wide")
+    for country in ("austria", "switzerland", "italy"):
+        assert "inventory" in definition(country).label
+        assert "forest act" in definition(f"{country}_act").label
+    assert definition("switzerland_act").label.endswith("800 m², 12 m wide")
 
 
 def test_the_built_in_table_reads_as_a_users_file_and_its_notes_are_in_the_docs():

@@ -168,5 +168,5 @@ def _error_points(frame: Frame, samples: SampleOutcomes) -> Batch:
 
 def _error_polygons(run: Run, frame: Frame, outcome: Raster) -> Iterator[Batch]:
     for code, name in _ERRORS.items():
-        for shapes, columns in patch_batches(run, frame, outcome, code):
+        for shapes, columns in patch_batches(run, frame, outcome, code, smooth=False):
             yield shapes, columns | {"error": np.full(len(shapes), name)}

@@ -5,13 +5,10 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ...arrays import Columns
 from ...change import offset
 from ...change.seasons import season
 from ...grid import Grid
-from ...io.crs import Crs, transform
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -20,7 +17,6 @@ from .surveys import Flight
 
 _SAMPLES, _SAMPLE_CELLS = 48, 256
 _LEAST_REACH = 3  # Cells.
-_UNKNOWN_LATITUDE = 45.0
 
 
 class Offset(NamedTuple):
@@ -63,14 +59,6 @@ def measure_offset(run: Run, area: Area, before: Raster, after: Raster) -> Offse
     return found
 
 
-def _latitude(frame: Frame) -> float:
-    if not frame.crs.wkt:
-        return _UNKNOWN_LATITUDE
-    x, y = np.array(frame.grid.bounds[:2])[:, None] / frame.crs.unit
-    latitude = float(transform(x, y, frame.crs, Crs.chosen("EPSG:4326"))[1][0])
-    return latitude if abs(latitude) <= 90 else _UNKNOWN_LATITUDE
-
-
 def check_dates(run: Run, frame: Frame, before: Flight, after: Flight) -> None:
     if not (before.dates and after.dates):
         return
@@ -79,7 +67,7 @@ def check_dates(run: Run, frame: Frame, before: Flight, after: Flight) -> None:
             f"The surveys seem to be swapped: the one given as earlier was flown from "
             f"{min(before.dates)}, and the other until {max(after.dates)}. Loss then shows as gain."
         )
-    earlier, later = (season(flight.dates, _latitude(frame)) for flight in (before, after))
+    earlier, later = (season(flight.dates, frame.latitude) for flight in (before, after))
     if earlier and later and earlier != later:
         run.warn(
             f"By their dates, the earlier survey is {earlier} and the later one {later}. Bare "

@@ -7,20 +7,22 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...definitions import Definition
-from ...settings import Heights, LayerLike, Method, Points
+from ...settings import Heights, Method, Points
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..forest.delineation import DELINEATION, delineate, land_of
+from ..forest.land_use import LandLayers
 from ..inputs.rasters import not_overlapping
-from ..inputs.vectors import check_layers
 from ..run import Run
-from ..surfaces.source import source_phases
+from ..surfaces.source import has_pulses, source_phases
 from .comparability import Offset, check_dates, measure_offset
 from .comparison import COMPARING, Changes, State, compare
 from .surveys import Flight, leading_frame, open_flight, rasters_on
 
-_OWN_PARAMETERS = re.compile(r"\bHEIGHT_UNIT\b|(?<=parameter )CRS\b|(?<=terrain model \()DTM")
+_OWN_PARAMETERS = re.compile(
+    r"\b(HEIGHT_UNIT|NDSM|COVER_HEIGHTS)\b|(?<=parameter )CRS\b|(?<=terrain model \()DTM"
+)
 
 
 class _Date(NamedTuple):
@@ -43,6 +45,8 @@ class TwoDates:
     states: tuple[State, State]
     changes: Changes
     offset: Offset | None
+    method: Method  # As it was applied.
+    has_pulses: bool  # At both dates.
 
 
 def phases(before: Points | Heights, after: Points | Heights) -> tuple[Phase, ...]:
@@ -50,20 +54,31 @@ def phases(before: Points | Heights, after: Points | Heights) -> tuple[Phase, ..
     return first, second, *earlier, *DELINEATION, *later, *DELINEATION, COMPARING
 
 
+def _alike_at_both(run: Run, sources: tuple[Points | Heights, ...], method: Method) -> Method:
+    """Cover that is counted by pulses at one date alone would fake a change."""
+    with_pulses = [has_pulses(source) for source in sources]
+    if method.crown_edge == "pulses" and any(with_pulses) and not all(with_pulses):
+        run.warn(
+            "One date has only a height raster, so cover was counted by the highest returns at "
+            "both. Give that date its cover heights too, to count it by the pulses."
+        )
+        return replace(method, crown_edge="cells")
+    return method
+
+
 def map_both(
     run: Run,
     sources: tuple[Points | Heights, Points | Heights],
     definition: Definition,
     method: Method,
-    *,
-    exclude: LayerLike | None,
-    include: LayerLike | None,
+    layers: LandLayers,
 ) -> TwoDates:
-    check_layers(run, exclude, include)
+    layers.announce(run)
+    method = _alike_at_both(run, sources, method)
     flights = []
     for date, source in zip(_DATES, sources):
         with run.rewording(date.message):
-            flights.append(open_flight(run, source, method.surfaces))
+            flights.append(open_flight(run, source, method))
     before, after = flights
     for name in ("points", "heights"):  # These would name only one of the two.
         run.settings.pop(name, None)
@@ -76,7 +91,7 @@ def map_both(
         run.info(f"{date.name} survey:")
         with run.rewording(date.message):
             base = rasters_on(run, flight, lead, method.surfaces)
-            land = land_of(run, base, method, exclude=exclude, include=include, must_overlap=False)
+            land = land_of(run, base, method, layers, must_overlap=False)
             forest = delineate(run, land, definition, method)
         states.append(State(base.ndsm, forest.crown_cells, forest.reasons))
         areas.append(base.frame.area)
@@ -90,4 +105,5 @@ def map_both(
     if not changes.counts.any():
         raise not_overlapping(after.frame.source, before.frame)
     offset = measure_offset(run, shared, earlier.heights, later.heights)
-    return TwoDates((before, after), (earlier, later), changes, offset)
+    both_have_pulses = all(map(has_pulses, sources))
+    return TwoDates((before, after), (earlier, later), changes, offset, method, both_have_pulses)

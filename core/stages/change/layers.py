@@ -30,19 +30,21 @@ EVENT_FIELDS = {
 _ZONE_CLASSES = {f"{change.name.lower()}_ha": int(change) for change in Change}
 
 
-def _events(run: Run, dates: TwoDates) -> Iterator[Batch]:
+def _events(run: Run, dates: TwoDates, smooth: bool) -> Iterator[Batch]:
     changes, (before, after) = dates.changes, dates.states
     heights = {"h_before": before.heights, "h_after": after.heights}
     for change, name in EVENTS.items():
-        found = patch_batches(run, changes.frame, changes.classes, int(change), heights=heights)
+        found = patch_batches(
+            run, changes.frame, changes.classes, int(change), heights=heights, smooth=smooth
+        )
         for shapes, columns in found if changes.counts[change] else ():
             kinds = {"code": np.full(len(shapes), int(change)), "class": np.full(len(shapes), name)}
             yield shapes, columns | kinds
 
 
-def write_events(run: Run, target: PathLike | None, dates: TwoDates) -> Columns:
+def write_events(run: Run, target: PathLike | None, dates: TwoDates, *, smooth: bool) -> Columns:
     """Return the events' fields, whether or not there is a target."""
-    batches = numbered(_events(run, dates), "event_id")
+    batches = numbered(_events(run, dates, smooth), "event_id")
     return write_and_keep(run, target, dates.changes.frame, EVENT_FIELDS, batches)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...grid import Grid
 from ...io.crs import Crs, transform
-from ...settings import Heights, Points, Surfaces
+from ...settings import Heights, Method, Points, Surfaces
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -41,11 +41,11 @@ class Flight:
         return self.data.density if isinstance(self.data, Survey) else None
 
 
-def open_flight(run: Run, source: Points | Heights, settings: Surfaces) -> Flight:
+def open_flight(run: Run, source: Points | Heights, method: Method) -> Flight:
     if isinstance(source, Heights):
         return Flight(source, heights_frame(run, source))
-    survey = read_survey(run, source)
-    area = survey.area(settings.cell_size or survey.cell_size)
+    survey = read_survey(run, source, echoes=method.crown_edge == "pulses")
+    area = survey.area(method.surfaces.cell_size or survey.cell_size)
     return Flight(survey, Frame(area, survey.delivery.crs, survey.delivery.name))
 
 
@@ -98,7 +98,8 @@ def _nearest_cells(tile: Grid, crs: Crs, frame: Frame, rasters: dict[str, Raster
 def _resampled(run: Run, base: BaseRasters, frame: Frame) -> BaseRasters:
     """Interpolating would lower the tops and blur the edges of the canopy."""
     run.warn(f"{base.frame.source} was resampled to the grid of {frame.source}.")
-    rasters = {name: getattr(base, name) for name in ("ndsm", "dtm", "echo_ratio", "buildings")}
+    names = ("ndsm", "dtm", "echo_ratio", "buildings", "cover_heights")
+    rasters = {name: raster for name in names if (raster := getattr(base, name)) is not None}
     tiles = run.tiles(_nearest_cells, frame.area, frame.crs, base.frame, rasters, size=IMPORT_TILE)
     return BaseRasters(
         frame,
@@ -106,6 +107,7 @@ def _resampled(run: Run, base: BaseRasters, frame: Frame) -> BaseRasters:
         dtm=tiles.floats("dtm"),
         echo_ratio=tiles.floats("echo_ratio"),
         buildings=tiles.mask("buildings"),
+        cover_heights=tiles.floats("cover_heights") if "cover_heights" in rasters else None,
     )
 
 

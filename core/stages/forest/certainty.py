@@ -45,11 +45,12 @@ def _read_again(
 ) -> Forest:
     run.info(f"Sensitivity, the {reading.name.lower()} reading:")
     definition = certainty.moved_definition(definition, reading)
-    method = certainty.moved_method(method, reading)
-    plants = plant_mask(run, land.base, method.vegetation)
-    use = with_settlements(run, land.frame.area, land.use, method.settlement_distance)
+    moved = certainty.moved_method(method, reading)
+    # Bare stands stay vegetation also where the crowns are read by their highest returns.
+    plants = plant_mask(run, land.base, moved.vegetation, method.crown_edge)
+    use = with_settlements(run, land.frame.area, land.use, moved.settlement_distance)
     land = Land(land.base, plants, use)
-    return decide(run, land, definition, method, certainty.canopy_scale(reading))
+    return decide(run, land, definition, moved, certainty.canopy_scale(reading))
 
 
 def sensitivity(

@@ -125,7 +125,7 @@ def discard_triples(run: Run, found: Triples) -> None:
         run.discard(found.land.folder)
 
 
-def _stocked(tile: Grid, found: Triples, crown_cells: Raster, tall: Raster | None) -> Columns:
+def _stocked(tile: Grid, found: Triples, crown_cells: Raster, objects: Raster | None) -> Columns:
     window = tile.grow(tile.cells(found.largest_radius))
     near = found.table.read(window.grow(tile.cells(triples.halo(found.settings))))
     by_canopy: Array = np.zeros(window.shape, bool)
@@ -136,16 +136,16 @@ def _stocked(tile: Grid, found: Triples, crown_cells: Raster, tall: Raster | Non
     reasons = triples.stocked(window, near, crowns, found.largest_radius, found.settings)
     reasons[by_canopy] = Reason.COVER
     reasons = reasons[window.slices(tile)]
-    if tall is not None:
-        reasons[(tall.read(tile) == 1) & (reasons == int(Reason.LOW_HEIGHT))] = Reason.ARTIFICIAL
+    if objects is not None:
+        reasons[(objects.read(tile) == 1) & (reasons == int(Reason.LOW_HEIGHT))] = Reason.ARTIFICIAL
     return {"reasons": reasons}
 
 
 def stocked_land(
-    run: Run, frame: Frame, found: Triples, crown_cells: Raster, tall: Raster | None = None
+    run: Run, frame: Frame, found: Triples, crown_cells: Raster, objects: Raster | None = None
 ) -> Raster:
-    """Return the reasons so far. The mask of all `tall` cells tells objects from low land."""
-    return run.tiles(_stocked, frame.area, found, crown_cells, tall).mask("reasons")
+    """Return the reasons so far. The mask of tall `objects` tells those from low land."""
+    return run.tiles(_stocked, frame.area, found, crown_cells, objects).mask("reasons")
 
 
 def write_triangles(run: Run, target: PathLike | None, crs: Crs, found: StoredTable) -> None:

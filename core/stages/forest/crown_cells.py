@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...forest import vegetation
 from ...grid import Grid
-from ...settings import Vegetation
+from ...settings import Method, Vegetation
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
@@ -25,11 +25,21 @@ def read_optional(raster: Raster | None, window: Grid) -> Array | None:
 
 
 def _vegetation(
-    tile: Grid, ratio: Raster, ndsm: Raster | None, buildings: Raster | None, settings: Vegetation
+    tile: Grid,
+    ratio: Raster,
+    ndsm: Raster | None,
+    buildings: Raster | None,
+    threshold: float,
+    with_bare_stands: bool,
 ) -> Columns:
-    window = tile.grow(vegetation.halo(tile.cell))
-    heights, built = read_optional(ndsm, window), read_optional(buildings, window)
-    mask = vegetation.vegetation(ratio.read(window), heights, built, settings.threshold, tile.cell)
+    cell = tile.cell
+    window = tile.grow(vegetation.halo(cell) + with_bare_stands * 2 * vegetation.closed_halo(cell))
+    ratios, heights = ratio.read(window), read_optional(ndsm, window)
+    built = read_optional(buildings, window)
+    mask = vegetation.vegetation(ratios, heights, built, threshold, cell)
+    if with_bare_stands and heights is not None:
+        unbuilt = heights if built is None else np.where(built == 1, 0, heights)
+        mask = vegetation.with_bare_stands(mask, ratios, unbuilt, threshold, cell)
     return {"mask": mask[window.slices(tile)]}
 
 
@@ -40,24 +50,34 @@ def vegetation_mask(
     ndsm: Raster | None,
     buildings: Raster | None,
     settings: Vegetation,
+    crown_edge: str,
 ) -> Raster:
     run.phase(VEGETATION)
-    return run.tiles(_vegetation, area, ratio, ndsm, buildings, settings).mask("mask")
+    options = (settings.threshold, crown_edge == "pulses")
+    return run.tiles(_vegetation, area, ratio, ndsm, buildings, *options).mask("mask")
 
 
-def plant_mask(run: Run, base: BaseRasters, settings: Vegetation) -> Raster | None:
+def plant_mask(run: Run, base: BaseRasters, settings: Vegetation, crown_edge: str) -> Raster | None:
     """Return the vegetation mask; without an echo ratio there is none."""
     if base.echo_ratio is not None:
-        return vegetation_mask(
-            run, base.frame.area, base.echo_ratio, base.ndsm, base.buildings, settings
-        )
-    run.warn(
-        "Without an echo ratio, buildings and power lines cannot be told from trees. If the "
-        "height raster holds any, exclude them with polygons, or start from the points."
-    )
+        rasters = (base.echo_ratio, base.ndsm, base.buildings)
+        return vegetation_mask(run, base.frame.area, *rasters, settings, crown_edge)
     if base.buildings is None:
         return None
     return run.tiles(_unbuilt, base.frame.area, base.buildings).mask("mask")
+
+
+def warn_of_objects(run: Run, *, has_footprints: bool) -> None:
+    if has_footprints:
+        run.warn(
+            "Without an echo ratio, power lines, and buildings that FOOTPRINTS lacks, cannot be "
+            "told from trees. If the height raster holds any, exclude them with polygons."
+        )
+    else:
+        run.warn(
+            "Without an echo ratio, buildings and power lines cannot be told from trees. If the "
+            "height raster holds any, give FOOTPRINTS and EXCLUDE, or start from the points."
+        )
 
 
 def _unbuilt(tile: Grid, buildings: Raster) -> Columns:
@@ -65,23 +85,52 @@ def _unbuilt(tile: Grid, buildings: Raster) -> Columns:
 
 
 @dataclass(frozen=True)
-class TallCells:
-    """The mask of the cells that reach a height, inside another mask if there is one."""
+class TallObjects:
+    """The mask of the cells that reach a height and are no plants."""
 
     ndsm: Raster
     min_height: float
-    inside: Raster | None = None
+    plants: Raster
 
     def read(self, window: Grid) -> Array:
-        inside = read_optional(self.inside, window)
-        return vegetation.tall_enough(self.ndsm.read(window), inside, self.min_height)
+        others = self.plants.read(window) != 1
+        return vegetation.tall_enough(self.ndsm.read(window), others, self.min_height)
 
 
-def _tall(tile: Grid, cells: TallCells) -> Columns:
-    return {"mask": cells.read(tile)}
+def pulse_heights(base: BaseRasters, method: Method) -> Raster | None:
+    """Return the cover heights, if there are any and the crowns' edges are to follow them."""
+    return base.cover_heights if method.crown_edge == "pulses" else None
+
+
+def _crown_cells(
+    tile: Grid,
+    ndsm: Raster,
+    min_height: float,
+    plants: Raster | None,
+    cover_heights: Raster | None,
+    roofs: Raster | None,
+) -> Columns:
+    window = tile if cover_heights is None else tile.grow(vegetation.closed_halo(tile.cell))
+    heights, inside = ndsm.read(window), read_optional(plants, window)
+    if roofs is not None:
+        inside = np.ones(window.shape, np.uint8) if inside is None else inside
+        inside = np.where((inside == 1) & (roofs.read(window) == 1), np.uint8(0), inside)
+    if cover_heights is None:
+        return {"mask": vegetation.tall_enough(heights, inside, min_height)}
+    by_pulses = cover_heights.read(window)
+    crowns = vegetation.crowns_by_pulses(heights, by_pulses, inside, min_height, tile.cell)
+    return {"mask": crowns[window.slices(tile)]}
 
 
 def height_mask(
-    run: Run, area: Area, ndsm: Raster, mask: Raster | None, min_height: float
+    run: Run,
+    area: Area,
+    ndsm: Raster,
+    plants: Raster | None,
+    min_height: float,
+    cover_heights: Raster | None = None,
+    roofs: Raster | None = None,
 ) -> Raster:
-    return run.tiles(_tall, area, TallCells(ndsm, min_height, mask)).mask("mask")
+    """Return the crown cells. They lie inside the mask of `plants`, and outside the `roofs`."""
+    tiles = run.tiles(_crown_cells, area, ndsm, min_height, plants, cover_heights, roofs)
+    return tiles.mask("mask")

@@ -5,20 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ...definitions import Definition
-from ...settings import Heights, LayerLike, Method, Points
+from ...settings import Heights, Method, Points
 from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import check_layers
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters
 from ..surfaces.source import read_source
 from ..trees.crown_radii import CROWN_RADII, Crowns, announce, crown_radii, with_reference_area
 from ..trees.tops import TREE_TOPS, find_tops
 from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_land
-from .crown_cells import TallCells, height_mask, plant_mask
+from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights, warn_of_objects
 from .generalisation import AREA_AND_WIDTH, Verdict, apply_shape
-from .land_use import LandUse, read_land_use
+from .land_use import LandLayers, LandUse, read_land_use
 
 DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
 
@@ -48,40 +47,41 @@ def read_land(
     run: Run,
     source: Points | Heights,
     method: Method,
+    layers: LandLayers,
     *,
-    exclude: LayerLike | None,
-    include: LayerLike | None,
     find_settlements: bool = True,
     region: Region | None = None,
 ) -> Land:
-    check_layers(run, exclude, include)
-    base = read_source(run, source, method.surfaces, region)
+    layers.announce(run)
+    base = read_source(run, source, method, region)
     if not find_settlements:
         method = replace(method, settlement_distance=0)
     is_whole = region is None and source.extent is None
-    return land_of(run, base, method, exclude=exclude, include=include, must_overlap=is_whole)
+    return land_of(run, base, method, layers, must_overlap=is_whole)
 
 
 def land_of(
-    run: Run,
-    base: BaseRasters,
-    method: Method,
-    *,
-    exclude: LayerLike | None,
-    include: LayerLike | None,
-    must_overlap: bool,
+    run: Run, base: BaseRasters, method: Method, layers: LandLayers, *, must_overlap: bool
 ) -> Land:
-    plants = plant_mask(run, base, method.vegetation)
+    if base.echo_ratio is None:
+        warn_of_objects(run, has_footprints=bool(layers.footprints))
+    plants = plant_mask(run, base, method.vegetation, method.crown_edge)
     use = read_land_use(
         run,
         base.frame,
+        layers,
         buildings=base.buildings,
         settlement_distance=method.settlement_distance,
-        exclude=exclude,
-        include=include,
         must_overlap=must_overlap,
     )
     return Land(base, plants, use)
+
+
+def crown_cells_of(run: Run, land: Land, height: float, method: Method) -> Raster:
+    base, by_pulses = land.base, pulse_heights(land.base, method)
+    return height_mask(
+        run, base.frame.area, base.ndsm, land.plants, height, by_pulses, land.use.roofs
+    )
 
 
 def decide(
@@ -90,7 +90,7 @@ def decide(
     """Apply the criteria in their order: height, cover, then land use, area and width."""
     frame, ndsm = land.frame, land.base.ndsm
     height = definition.least("height")
-    crown_cells = height_mask(run, frame.area, ndsm, land.plants, height)
+    crown_cells = crown_cells_of(run, land, height, method)
     tops = find_tops(run, frame, ndsm, crown_cells, land.base.dtm, definition.tops(method.tops))
     crowns = crown_radii(run, frame.area, tops, crown_cells, method.crowns)
 
@@ -99,7 +99,8 @@ def decide(
     )
     trees = Trees(crowns.trees, frame.area, crowns.largest)
     triples = find_triples(run, frame, trees, crown_cells, cover, canopy_scale)
-    stocked = stocked_land(run, frame, triples, crown_cells, TallCells(ndsm, height))
+    objects = land.plants and TallObjects(ndsm, height, land.plants)
+    stocked = stocked_land(run, frame, triples, crown_cells, objects)
     discard_triples(run, triples)
 
     verdict = apply_shape(run, frame, stocked, definition.shape(), land.use)

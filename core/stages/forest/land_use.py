@@ -13,35 +13,54 @@ from ...settings import LayerLike
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import polygon_mask
+from ..inputs.vectors import check_layers, polygon_mask
 from ..run import Run
+from .footprints import read_footprints
+
+
+@dataclass(frozen=True)
+class LandLayers:
+    """The user's polygons."""
+
+    exclude: LayerLike | None = None
+    include: LayerLike | None = None
+    footprints: LayerLike | None = None
+
+    def announce(self, run: Run) -> None:
+        """Record them, and refuse an unreadable one now and not after the points have been read."""
+        run.record(exclude=self.exclude, include=self.include, footprints=self.footprints)
+        check_layers(run, self.exclude, self.include, self.footprints)
 
 
 @dataclass(frozen=True)
 class LandUse:
-    """Masks, or None for what is not known."""
+    """Masks, or None for what is not known. `roofs` is all that the footprints' roofs may cover."""
 
     buildings: Raster | None = None
     settlements: Raster | None = None
     excluded: Raster | None = None
     included: Raster | None = None
+    roofs: Raster | None = None
 
 
 def read_land_use(
     run: Run,
     frame: Frame,
+    layers: LandLayers,
     *,
     buildings: Raster | None,
     settlement_distance: float,
-    exclude: LayerLike | None,
-    include: LayerLike | None,
     must_overlap: bool = True,
 ) -> LandUse:
     """Polygons need not overlap a frame that is only a part of the survey."""
+    roofs = None
+    if layers.footprints:
+        buildings, roofs = read_footprints(run, frame, layers.footprints, buildings, must_overlap)
     land_use = LandUse(
         buildings,
-        excluded=polygon_mask(run, frame, exclude, must_overlap=must_overlap),
-        included=polygon_mask(run, frame, include, must_overlap=must_overlap),
+        excluded=polygon_mask(run, frame, layers.exclude, must_overlap=must_overlap),
+        included=polygon_mask(run, frame, layers.include, must_overlap=must_overlap),
+        roofs=roofs,
     )
     return with_settlements(run, frame.area, land_use, settlement_distance)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, concatenate, select
 from ...geometry.morphology import beside
+from ...geometry.smoothing import smoothed_keeping_areas
 from ...grid import Grid
 from ...io.vector_writer import POLYGONS, Batch, Fields, polygon_wkb
 from ...settings import PathLike
@@ -48,10 +49,13 @@ def patch_batches(
     code: int = 1,
     crown_cells: Raster | None = None,
     heights: Mapping[str, Raster] | None = None,
+    *,
+    smooth: bool,
 ) -> Iterator[Batch]:
     """Yield the patches of one code with the FIELDS, but for their ids.
 
     The canopy `cover` is empty without crown cells. Each of `heights` adds its mean.
+    All fields are those of the cells, also with a `smooth` outline.
     """
     grid, heights = frame.grid, heights or {}
     measure = (_members, raster, code, crown_cells, heights)
@@ -68,7 +72,10 @@ def patch_batches(
         columns["cover"] = 100 * patches.get("crowns", np.nan) / patches["cells"]
         for name in heights:
             columns[name] = (patches[name] / patches["cells"] / _CENTIMETRES).round(2)
-        yield polygon_wkb(batch.polygons, frame.crs), columns
+        polygons = batch.polygons
+        if smooth:
+            polygons = smoothed_keeping_areas(grid, polygons, batch.junction)
+        yield polygon_wkb(polygons, frame.crs), columns
 
 
 def numbered(batches: Iterator[Batch], field: str) -> Iterator[Batch]:
@@ -96,7 +103,13 @@ def write_and_keep(
 
 
 def write_patches(
-    run: Run, target: PathLike | None, frame: Frame, mask: Raster, crown_cells: Raster | None
+    run: Run,
+    target: PathLike | None,
+    frame: Frame,
+    mask: Raster,
+    crown_cells: Raster | None,
+    *,
+    smooth: bool,
 ) -> Columns:
-    batches = numbered(patch_batches(run, frame, mask, crown_cells=crown_cells), "patch_id")
-    return write_and_keep(run, target, frame, FIELDS_WITH_COVER, batches)
+    batches = patch_batches(run, frame, mask, crown_cells=crown_cells, smooth=smooth)
+    return write_and_keep(run, target, frame, FIELDS_WITH_COVER, numbered(batches, "patch_id"))

@@ -44,6 +44,7 @@ def start(tile: Grid, initial: Raster, land_use: LandUse) -> Columns:
         (land_use.settlements, Reason.SETTLEMENT),
         (land_use.included, Reason.INCLUDED),
         (land_use.buildings, _BUILDING),
+        (land_use.roofs, _BUILDING),
         (land_use.excluded, Reason.EXCLUDED),
     ):
         if raster is not None:

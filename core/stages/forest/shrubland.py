@@ -13,14 +13,13 @@ from ...forest import settlements, width
 from ...grid import Grid
 from ...io.raster_writer import Bands
 from ...io.vector_writer import POLYGONS, Batch
-from ...settings import PathLike, Shrubland
+from ...settings import Method, PathLike, Shrubland
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 from . import patch_polygons
-from .crown_cells import height_mask
-from .delineation import Land
+from .delineation import Land, crown_cells_of
 from .generalisation import AREA_AND_WIDTH
 from .stocking import STOCKED_LAND, stocked_area
 
@@ -74,21 +73,25 @@ def _classes(tile: Grid, patches: Patches, shrubs: Raster, wooded: Raster) -> Co
     return {"classes": classes, "counts": count_codes(classes)}
 
 
-def _batches(run: Run, frame: Frame, classes: Raster) -> Iterator[Batch]:
+def _batches(run: Run, frame: Frame, classes: Raster, smooth: bool) -> Iterator[Batch]:
     for code, name in ((FOREST, "forest"), (SHRUB, "shrub")):
-        for shapes, columns in patch_polygons.patch_batches(run, frame, classes, code):
+        for shapes, columns in patch_polygons.patch_batches(
+            run, frame, classes, code, smooth=smooth
+        ):
             count = len(shapes)
             yield shapes, columns | {"class": np.full(count, name), "code": np.full(count, code)}
 
 
-def classify_land(run: Run, land: Land, rules: Definition, settings: Shrubland) -> LandClasses:
+def classify_land(
+    run: Run, land: Land, rules: Definition, settings: Shrubland, method: Method
+) -> LandClasses:
     frame, area, use = land.frame, land.frame.area, land.use
     if use.buildings is not None:
         merged = run.tiles(_settlements, area, use.buildings, settings.settlement_distance)
         use = replace(use, buildings=merged.mask("mask"))
 
     def stocked_from(height: float) -> Raster:
-        crown_cells = height_mask(run, area, land.base.ndsm, land.plants, height)
+        crown_cells = crown_cells_of(run, land, height, method)
         return stocked_area(run, frame, crown_cells, rules, use)
 
     # Where the definition's trees are taller than any shrub, low land is never forest.
@@ -106,6 +109,8 @@ def classify_land(run: Run, land: Land, rules: Definition, settings: Shrubland) 
     )
 
 
-def write_class_polygons(run: Run, target: PathLike | None, frame: Frame, classes: Raster) -> None:
-    batches = patch_polygons.numbered(_batches(run, frame, classes), "patch_id")
+def write_class_polygons(
+    run: Run, target: PathLike | None, frame: Frame, classes: Raster, *, smooth: bool
+) -> None:
+    batches = patch_polygons.numbered(_batches(run, frame, classes, smooth), "patch_id")
     run.write_layer(target, frame.crs, POLYGONS, FIELDS, batches)

@@ -16,7 +16,7 @@ from ...io import point_reader
 from ...io.gps_time import date_of, days_of
 from ...io.las_damage import refuse_damage
 from ...io.point_headers import Chunk, Layout
-from ...returns import Z_RANGE
+from ...returns import ECHO_BITS, Z_RANGE
 from ...surfaces.plausibility import raised_returns
 from ...tiling import arrayfile, spool
 from ...tiling.fingerprint import file_digest
@@ -33,6 +33,7 @@ _BYTES_A_RETURN = 8
 _TABLES_AT_ONCE = 64
 _FEW_IMPOSSIBLE = 100
 _JUDGED_BUCKETS = 8  # Of each batch.
+_ECHO_KINDS = 2**ECHO_BITS
 _CLASS_COUNTS = ("kept", "ignored", "judged", "raised")
 
 
@@ -79,15 +80,15 @@ def _spool_batch(
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
     pieces, kept, ignored = [], np.zeros(256, np.int64), np.zeros(256, np.int64)
     blank = impossible = 0
+    echoes = np.zeros(_ECHO_KINDS, np.int64)
     days: list[Array] = [np.empty(0, np.int64)]
     for first in range(0, len(records), _CACHED_POINTS):
         part = records[first : first + _CACHED_POINTS]
         points = point_reader.millimetres(layout, part, reading.unit, vertical_unit)
         points["class"], usable = point_reader.classes(layout, part)
-        if reading.colours:
-            points["extra"] = point_reader.colours(part)
-        elif reading.echoes:
-            points["extra"] = point_reader.echoes(layout, part)
+        echo = point_reader.echoes(layout, part)
+        if reading.colours or reading.echoes:
+            points["extra"] = point_reader.colours(part) if reading.colours else echo
         usable &= reading.wanted.holds(points["x"], points["y"])
         blanks = point_reader.blank(part)
         usable[blanks] = False
@@ -102,6 +103,7 @@ def _spool_batch(
                 ignored[code] += counts[code]
                 counts[code] = 0
         kept += counts
+        echoes += [np.count_nonzero((echo == kind) & usable) for kind in range(_ECHO_KINDS)]
         if reading.with_evidence:
             times = point_reader.gps_times(layout, part)
             days.append(days_of(times[usable] if len(times) else times))
@@ -110,7 +112,6 @@ def _spool_batch(
     judged, raised = _judge_classes(packed)
     classes = {"kept": kept, "ignored": ignored, "judged": judged, "raised": raised}
     evidence = {"digest": np.array([digest]), "days": np.unique(np.concatenate(days))}
-    echoes = count_codes(packed["extra"] if packed and reading.echoes else np.empty(0, np.uint8))
     counted = {"left_out": np.array([blank, impossible]), "echoes": echoes}
     return packed | classes | evidence | counted
 
@@ -162,7 +163,7 @@ def _summarise(
 ) -> Decoded:
     parts, extents, tables = [], [], []
     dates: set[datetime.date] = set()
-    echoes = np.zeros(256, np.int64)
+    echoes = np.zeros(_ECHO_KINDS, np.int64)
     classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
     for number, layout in enumerate(layouts):
         run.checkpoint()

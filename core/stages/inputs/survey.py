@@ -54,6 +54,7 @@ class Survey:
     has_colours: bool = False
     image_matched: bool = False
     dates: frozenset[datetime.date] = frozenset()
+    has_echoes: bool = False  # They were kept, whether or not the files number them.
     has_return_numbers: bool = False
 
     @property
@@ -141,10 +142,13 @@ def read_survey(
         density=density,
         has_colours=decoded.has_colours,
         dates=decoded.dates,
+        has_echoes=echoes,
         has_return_numbers=_are_numbered(decoded.echoes),
     )
     windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)
-    if not matching.is_image_matched(run, cloud, windows, density):
+    if _has_whole_pulses(decoded.echoes) or not matching.is_image_matched(
+        run, cloud, windows, density
+    ):
         return survey
     if points.dtm:  # The ground class of such points climbs into the crowns.
         cloud = replace(cloud, kinds=np.where(kinds == GROUND, UNCLASSIFIED, kinds))
@@ -155,6 +159,11 @@ def _are_numbered(echoes: Array) -> bool:
     """Software that drops the numbers writes 0, or calls every return the only one."""
     several = echoes[LATER] + echoes[FIRST_OF_MANY]
     return bool(several and echoes[UNNUMBERED] <= _FEW_UNNUMBERED * echoes.sum())
+
+
+def _has_whole_pulses(echoes: Array) -> bool:
+    """Only a laser gives later returns. A surface that was cut from one has lost most of them."""
+    return bool(2 * echoes[LATER] > echoes[FIRST_OF_MANY] > 0)
 
 
 def _peak_density(delivery: Delivery, buckets: Columns) -> float:

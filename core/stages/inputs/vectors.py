@@ -159,8 +159,9 @@ def burn(run: Run, frame: Frame, shapes: Shapes) -> Raster:
     return run.tiles(_burn, frame.area, size=IMPORT_TILE, each=near).integers("numbers")
 
 
-def near_tiles(frame: Frame, shapes: Shapes, size: int) -> dict[TileKey, Shapes]:
-    return {key: shapes.near(frame.grid.tile(key, size)) for key in frame.area.tile_keys(size)}
+def near_tiles(frame: Frame, shapes: Shapes, size: int, margin: float = 0) -> dict[TileKey, Shapes]:
+    grid, halo = frame.grid, frame.grid.cells(margin)
+    return {key: shapes.near(grid.tile(key, size).grow(halo)) for key in frame.area.tile_keys(size)}
 
 
 def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) -> Raster | None:

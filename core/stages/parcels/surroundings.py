@@ -13,12 +13,13 @@ from ...forest.certainty import Reading, moved_definition
 from ...forest.reasons import Reason, is_forest
 from ...geometry.coverage import box_cells
 from ...grid import Grid
-from ...settings import Heights, LayerLike, Method, Points
+from ...settings import Heights, Method, Points
 from ...tiling.patches import Patches, with_patches
 from ...tiling.region import Region
 from ...tiling.store import Raster, Tiles
 from ..forest.certainty import Sensitivity, sensitivity
 from ..forest.delineation import Forest, Land, delineate, read_land
+from ..forest.land_use import LandLayers
 from ..inputs.outlines import Outlines, features_near
 from ..run import Run
 
@@ -51,9 +52,7 @@ def map_around(
     parcels: Outlines,
     definition: Definition,
     method: Method,
-    *,
-    exclude: LayerLike | None,
-    include: LayerLike | None,
+    layers: LandLayers,
 ) -> Surroundings | None:
     """Return None if the data reaches no parcel."""
     if method.crowns.model == "local" or method.border == "largest":
@@ -67,7 +66,7 @@ def map_around(
         del run.warnings[earlier_warnings:]  # Those on a narrower margin are found anew.
         region = Region.around(boxes, margin + reach_of_a_cut(definition, method))
         try:
-            land = read_land(run, source, method, exclude=exclude, include=include, region=region)
+            land = read_land(run, source, method, layers, region=region)
         except NothingThere:
             break
         forest = delineate(run, land, definition, method)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...arrays import Columns
+from ...geometry.smoothing import smoothed
 from ...grid import Grid
 from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
 from ...settings import PathLike
-from ...stands.smoothing import smoothed
 from ...tiling import outlines
 from ...tiling.store import Raster
 from ..frame import HECTARE, Frame

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...grid import Grid
 from ...io.raster_writer import Bands
 from ...returns import GROUND, Returns
 from ...settings import MAX_HEIGHT, PathLike, Surfaces
-from ...surfaces import canopy, cells, echo_ratio, multilevel
+from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..forest.buildings import find_buildings
@@ -34,6 +35,7 @@ STEP = 0.25  # Metres.
 TERRAIN_BANDS = Bands(["Terrain"], "metre")
 SURFACE_BANDS = Bands(["Surface"], "metre")
 HEIGHT_BANDS = Bands(["Height above ground"], "metre")
+COVER_HEIGHT_BANDS = Bands(["Height for cover"], "metre")
 RATIO_BANDS = Bands(["Echo ratio"], "%")
 
 
@@ -45,6 +47,8 @@ class BaseRasters:
     dsm: Raster | None = None
     echo_ratio: Raster | None = None
     buildings: Raster | None = None
+    cover_heights: Raster | None = None
+    has_pulses: bool = False  # They come from points, or with cover heights.
 
 
 @dataclass(frozen=True)
@@ -60,58 +64,91 @@ class _RatioFromHeights:
         return np.where(np.isnan(heights), np.nan, 100 * solid).astype(np.float32)
 
 
-def _per_cell(returns: Returns, radius: float) -> Columns:
-    rasters = cells.highest(returns) | cells.centroids(returns.where(returns.kind == GROUND))
+class _Gridded(NamedTuple):
+    """One return a cell: its height above the ground, and its offset from the cell's centre."""
+
+    occupied: Array
+    height: Array  # NaN for none, and for clouds and birds.
+    dx: Array
+    dy: Array
+    clouds: Array
+
+
+def _per_cell(returns: Returns, radius: float, with_spots: bool) -> Columns:
+    rasters = cells.highest(returns)
+    if with_spots:
+        rasters |= cells.one_each(returns, cover_heights.spot_returns(returns), "spot")
     if radius:
         rasters["echo_ratio"] = echo_ratio.echo_ratio(returns, radius)
-    return rasters
+    return rasters | cells.centroids(returns.where(returns.kind == GROUND))
 
 
 def _grid_returns(tile: Grid, cloud: Cloud, radius: float) -> Columns:
-    return cloud.rasters(tile, echo_ratio.halo(radius, tile.cell), _per_cell, radius)
+    halo = max(echo_ratio.halo(radius, tile.cell), cover_heights.NUMBERED_HALO * cloud.with_extra)
+    return cloud.rasters(tile, halo, _per_cell, radius, cloud.with_extra)
+
+
+def _above_terrain(gridded: Tiles, name: str, window: Grid, dtm: Array) -> _Gridded:
+    z, dx, dy = (gridded.floats(f"{name}_{part}").read(window) for part in ("z", "dx", "dy"))
+    occupied = np.isfinite(z)
+    dx, dy = np.where(occupied, dx, 0), np.where(occupied, dy, 0)
+    # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
+    height = z - multilevel.at_offsets(dtm, dx, dy, window.cell)
+    # At a dam or a cliff, the terrain raster cuts the corner under the ground's own returns.
+    height[gridded.flags(f"{name}_is_ground").read(window) & (height > STEP)] = 0
+    clouds = height > MAX_HEIGHT
+    return _Gridded(occupied, np.where(clouds, np.nan, height), dx, dy, clouds)
+
+
+def _cover_heights(spots: _Gridded, ndsm: Array, cell: float, reach: int) -> Array:
+    wanted = np.isfinite(ndsm)
+    height = cover_heights.spread_spots(
+        spots.height, spots.dx / cell, spots.dy / cell, wanted, reach
+    )
+    return cover_heights.cover_heights(height, ndsm, cell)
 
 
 def _surfaces(
-    tile: Grid, gridded: Tiles, terrain: Raster, reach: int, roughness: float, with_ratio: bool
+    tile: Grid,
+    gridded: Tiles,
+    terrain: Raster,
+    reach: int,
+    roughness: float,
+    with_ratio: bool,
+    with_cover: bool,
 ) -> Columns:
-    window = tile.grow(2 * reach + 1)
-    core = window.slices(tile)
-    top, dx, dy = (gridded.floats(f"top_{name}").read(window) for name in ("z", "dx", "dy"))
-    occupied = np.isfinite(top)
-    covered = canopy.footprint(window, gridded.grid, occupied, reach)
-    dtm = terrain.read(window)
-    dx, dy = np.where(occupied, dx, 0), np.where(occupied, dy, 0)
-    # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
-    height = top - multilevel.at_offsets(dtm, dx, dy, tile.cell)
-    # At a dam or a cliff, the terrain raster cuts the corner under the ground's own returns.
-    height[gridded.flags("top_is_ground").read(window) & (height > STEP)] = 0
-    clouds = height > MAX_HEIGHT
-    height = np.where(clouds, np.nan, height)
-    height, planes = canopy.surface(height, dx, dy, tile.cell, roughness)
-    height = canopy.fill(height, covered, reach)[core]
-    dtm = np.where(covered, dtm, np.nan)[core]
-    dsm = dtm + np.maximum(height, 0)
-    building = cells.spread_to_empty(gridded.mask("building").read(window) == 1, occupied)
+    window = tile.grow(2 * reach + 1 + cover_heights.INNER_HALO)
+    core, dtm = window.slices(tile), terrain.read(window)
+    tops = _above_terrain(gridded, "top", window, dtm)
+    covered = canopy.footprint(window, gridded.grid, tops.occupied, reach)
+    height, planes = canopy.surface(tops.height, tops.dx, tops.dy, tile.cell, roughness)
+    dsm = dtm + np.maximum(canopy.fill(height, covered, reach), 0)
+    building = cells.spread_to_empty(gridded.mask("building").read(window) == 1, tops.occupied)
     rasters = {
-        "dtm": dtm,
+        "dtm": np.where(covered, dtm, np.nan),
         "dsm": dsm,
         "ndsm": canopy.above_ground(dsm, dtm),
-        "buildings": as_mask(building, covered)[core],
-        "flatness": flatness(*planes)[core],
-        "counts": np.array([clouds[core].sum(), (covered[core] & np.isnan(dtm)).sum()]),
+        "buildings": as_mask(building, covered),
+        "flatness": flatness(*planes),
     }
     if with_ratio:
         ratio = gridded.floats("echo_ratio").read(window)
-        rasters["echo_ratio"] = canopy.fill(ratio, covered, reach)[core]
-    return rasters
+        rasters["echo_ratio"] = canopy.fill(ratio, covered, reach)
+    if with_cover:
+        spots = _above_terrain(gridded, "spot", window, dtm)
+        rasters["cover_heights"] = _cover_heights(spots, rasters["ndsm"], tile.cell, reach)
+    counts = np.array([tops.clouds[core].sum(), (covered & np.isnan(dtm))[core].sum()])
+    return {name: values[core] for name, values in rasters.items()} | {"counts": counts}
 
 
 def base_rasters(
     run: Run, survey: Survey, settings: Surfaces, *, with_ratio: bool = True
 ) -> BaseRasters:
+    """A survey that was read with its echoes also gives the cover heights."""
     frame = survey.frame(run, settings.cell_size)
     survey = with_ground(run, survey)
-    cloud, cell = survey.cloud, frame.grid.cell
+    with_cover = survey.has_echoes
+    cloud, cell = replace(survey.cloud, with_extra=with_cover), frame.grid.cell
     radius = _search_radius(run, survey, settings, cell) if with_ratio else 0
     dtm = survey.points.dtm
     given = given_terrain(run, survey, frame, dtm) if dtm else None
@@ -129,9 +166,8 @@ def base_rasters(
     terrain = given or interpolate(run, frame.area, Centroids(gridded))
     reach = canopy.void_cells(cell, cloud.spacing)
     size = run.snug_tile_cells(frame.area)
-    tiles = run.tiles(
-        _surfaces, frame.area, gridded, terrain, reach, settings.roughness, with_ratio, size=size
-    )
+    options = (reach, settings.roughness, with_ratio, with_cover)
+    tiles = run.tiles(_surfaces, frame.area, gridded, terrain, *options, size=size)
     run.discard(gridded.folder)
     _warn_of_left_out_cells(run, frame, tiles, dtm)
     buildings: Raster = tiles.mask("buildings")
@@ -151,6 +187,8 @@ def base_rasters(
         tiles.floats("dsm"),
         ratio,
         buildings,
+        tiles.floats("cover_heights") if with_cover else None,
+        has_pulses=True,
     )
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from ...errors import file_error
 from ...io.crs import Crs
-from ...settings import Heights, Points, Surfaces
+from ...settings import Heights, Method, PathLike, Points
 from ...tiling.phases import Phase
 from ...tiling.region import Region
+from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.extent import extent_in
 from ..inputs.point_files import list_survey
@@ -13,13 +15,17 @@ from ..inputs.raster_frames import open_input, raster_frame
 from ..inputs.rasters import READING_RASTERS, RasterInputs
 from ..inputs.survey import READING_POINTS, read_survey
 from ..run import Run
-from .base_rasters import GRIDDING, SURFACES, BaseRasters, base_rasters
+from .base_rasters import COVER_HEIGHT_BANDS, GRIDDING, SURFACES, BaseRasters, base_rasters
 
 FROM_POINTS = (READING_POINTS, GRIDDING, SURFACES)
 
 
 def source_phases(source: Points | Heights) -> tuple[Phase, ...]:
     return FROM_POINTS if isinstance(source, Points) else (READING_RASTERS,)
+
+
+def has_pulses(source: Points | Heights) -> bool:
+    return isinstance(source, Points) or bool(source.cover_heights)
 
 
 def source_crs(run: Run, source: Points | Heights) -> Crs:
@@ -32,11 +38,12 @@ def source_crs(run: Run, source: Points | Heights) -> Crs:
 
 
 def read_source(
-    run: Run, source: Points | Heights, settings: Surfaces, region: Region | None = None
+    run: Run, source: Points | Heights, method: Method, region: Region | None = None
 ) -> BaseRasters:
     """With a region, read little more than that land."""
     if isinstance(source, Points):
-        return base_rasters(run, read_survey(run, source, region=region), settings)
+        survey = read_survey(run, source, echoes=method.crown_edge == "pulses", region=region)
+        return base_rasters(run, survey, method.surfaces)
     return read_heights(run, source, heights_frame(run, source, region))
 
 
@@ -56,4 +63,24 @@ def read_heights(run: Run, source: Heights, frame: Frame) -> BaseRasters:
         dtm=inputs.surface(source.dtm) if source.dtm else None,
         echo_ratio=inputs.echo_ratio(source.echo_ratio) if source.echo_ratio else None,
         buildings=inputs.mask(source.buildings) if source.buildings else None,
+        cover_heights=read_cover_heights(inputs, source.cover_heights, source.ndsm),
+        has_pulses=has_pulses(source),
     )
+
+
+def read_cover_heights(
+    inputs: RasterInputs, path: PathLike | None, ndsm: PathLike
+) -> Raster | None:
+    """Refuse a mix-up, after which a report would claim that cover came from the pulses."""
+    if not path:
+        return None
+    file, beside = open_input(inputs.run, path), open_input(inputs.run, ndsm)
+    names = tuple(COVER_HEIGHT_BANDS.names)
+    is_other_output = bool(file.made_by) and file.band_names != names
+    if is_other_output or file.files == beside.files or beside.band_names == names:
+        raise file_error(
+            path,
+            f"it is not the cover heights that go with {ndsm}",
+            "Give NDSM and COVER_HEIGHTS the outputs of those names from 'Base rasters'",
+        )
+    return inputs.heights(path)

@@ -1,0 +1,49 @@
+"""Forestline's entries on the page of Processing's options. Only the desktop imports this."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
+from qgis.core import QgsSettings
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.definitions import built_in
+from . import options
+from .base import icon_path
+
+
+class _Choice(Setting):
+    """Stores a choice's id. Processing would store its place, which a new choice can move."""
+
+    def __init__(self, name: str, description: str, labels: dict[str, str]) -> None:
+        shown = list(labels.values())
+        super().__init__(
+            options.GROUP, name, description, shown[0], valuetype=Setting.SELECTION, options=shown
+        )
+        self._labels = labels
+
+    def read(self, qsettings: Any = None) -> None:
+        stored = (qsettings or QgsSettings()).value(self.qname, "")
+        self.value = self._labels.get(stored, self.default)
+
+    def save(self, qsettings: Any = None) -> None:
+        chosen = list(self._labels)[self.options.index(self.value)]
+        (qsettings or QgsSettings()).setValue(self.qname, chosen)
+
+
+def _settings() -> list[Setting]:
+    labels = {"": "Each tool's own"} | {rules.id: rules.label for rules in built_in().values()}
+    return [_Choice(options.DEFINITION, "Forest definition with which dialogs open", labels)]
+
+
+def add_settings() -> None:
+    ProcessingConfig.setGroupIcon(options.GROUP, QIcon(icon_path("forestline")))
+    for setting in _settings():
+        setting.read()
+        ProcessingConfig.addSetting(setting)
+
+
+def remove_settings() -> None:
+    for setting in _settings():
+        ProcessingConfig.settings.pop(setting.name, None)

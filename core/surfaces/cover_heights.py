@@ -1,0 +1,113 @@
+"""Heights on which a crown is as large as the pulses say, whatever the density and the cells.
+
+By its highest return, a crown takes every cell that it touches. The first return nearest to a
+cell's centre, its spot, samples the canopy without that bias, but falls through every small
+opening. So the spots decide a crown's edge, and the highest returns its inside.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.morphology import blur, dilate, disc, maximum, minimum, square
+from ..returns import FIRST_OF_MANY, LATER, Returns
+
+PULSE_REACH = 0.15  # Metres within which returns without numbers count as one pulse.
+NUMBERED_HALO = 1  # Cells.
+FINE_CELL = 1.0  # Metres. Up to this size, a cell can fall into an opening inside a crown.
+INNER_HALO = 2  # Cells.
+LEAST_STOPPED = 0.25  # Of the pulses. Even bare crowns stop more, and wires and lattices fewer.
+STOP_HEIGHT = 1.0  # Metres.
+_HALF_DIAGONAL = math.sqrt(0.5)
+
+
+def spot_returns(returns: Returns) -> Array:
+    """Return the index of the spot of each cell that has a first return.
+
+    `extra` must say what each return is to its pulse. The halo is NUMBERED_HALO.
+    """
+    if not len(returns):
+        return returns.starts
+    distance = returns.dx * returns.dx + returns.dy * returns.dy
+    distance[returns.extra == LATER] = np.inf
+    least = np.minimum.reduceat(distance, returns.starts)
+    nearest = _highest_of(returns, distance == np.repeat(least, returns.counts))
+    unnumbered = ~_is_numbered(returns) & (nearest != returns.tops)
+    if unnumbered.any():
+        nearest[unnumbered] = _tops_of_pulses(returns, nearest, unnumbered)
+    return nearest[np.isfinite(least)]
+
+
+def _highest_of(returns: Returns, chosen: Array) -> Array:
+    """Return the index of the highest chosen return of each cell that has one."""
+    rows = np.flatnonzero(chosen)
+    return rows[np.diff(returns.cell[rows], append=-1) != 0]
+
+
+def _is_numbered(returns: Returns) -> Array:
+    """Mark the occupied cells near a pulse of several returns.
+
+    Software that drops the numbers writes 0, or calls every return the only one. Each place is
+    judged alone, since a delivery may mix such files with others.
+    """
+    several = np.zeros(returns.grid.shape, bool)
+    several.ravel()[returns.cell[(returns.extra == LATER) | (returns.extra == FIRST_OF_MANY)]] = (
+        True
+    )
+    return dilate(several, square(2 * NUMBERED_HALO + 1)).ravel()[returns.occupied]
+
+
+def _tops_of_pulses(returns: Returns, nearest: Array, wanted: Array) -> Array:
+    """Return for the `wanted` occupied cells the highest return close to their `nearest` one."""
+    east, north = (
+        offset - np.repeat(offset[nearest], returns.counts) for offset in (returns.dx, returns.dy)
+    )
+    return _highest_of(returns, east * east + north * north <= PULSE_REACH**2)[wanted]
+
+
+def spread_spots(height: Array, dx: Array, dy: Array, wanted: Array, reach: int) -> Array:
+    """Give `wanted` cells without a spot (NaN) the height of the nearest one within `reach` cells.
+
+    `dx` and `dy` are each spot's cells east and north of its centre. Of equally near spots, that of
+    the nearer, then northern, then western cell counts. The halo is `reach`.
+    """
+    spread = height.copy()
+    rows, cols = np.nonzero(wanted & np.isnan(height))
+    height, dx, dy = (np.pad(values, reach, constant_values=np.nan) for values in (height, dx, dy))
+    steps = np.argwhere(disc(reach)) - reach
+    least = np.full(len(rows), np.inf)
+    for down, right in steps[np.argsort(np.hypot(*steps.T), kind="stable")].tolist():
+        may_improve = least > math.hypot(down, right) - _HALF_DIAGONAL
+        rows, cols, least = rows[may_improve], cols[may_improve], least[may_improve]
+        if not len(rows):
+            break
+        other = rows + (reach + down), cols + (reach + right)
+        distance = np.sqrt((dx[other] + right) ** 2 + (dy[other] - down) ** 2)
+        nearer = (distance < least) & np.isfinite(height[other])
+        least[nearer] = distance[nearer]
+        spread[rows[nearer], cols[nearer]] = height[other][nearer]
+    return spread
+
+
+def cover_heights(spots: Array, ndsm: Array, cell: float) -> Array:
+    """Return the larger of each cell's spot and its inner height. The halo is INNER_HALO.
+
+    The inner height is the lowest of the 3 x 3 cells around. On fine cells, openings one cell wide
+    are closed first. Closing wider ones would join small crowns that stand close. It counts
+    only where enough spots of the 5 x 5 cells around are off the ground.
+    """
+    known = np.isfinite(ndsm)
+    surface = ndsm
+    if cell <= FINE_CELL:
+        grown = maximum(np.where(known, ndsm, -np.inf), square(2))
+        surface = minimum(grown[::-1, ::-1], square(2))[::-1, ::-1]  # An even square has no middle.
+    inner = minimum(np.where(known, surface, np.inf), square(3))
+    around = np.ones(2 * INNER_HALO + 1)
+    stopped, counted = (
+        blur(cells.view(np.uint8), around) for cells in (spots >= STOP_HEIGHT, known)
+    )
+    inner[stopped < LEAST_STOPPED * counted] = 0
+    return np.where(known, np.fmax(spots, inner), np.float32(np.nan))
