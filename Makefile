@@ -43,7 +43,7 @@ bench: run-tools
 	$(PYTHON) $(QUIET) scripts/bench.py "$(INPUT)" $(ARGS)
 
 accuracy: run-tools
-	$(RUN) scripts/accuracy.py "$(DATA)"
+	$(RUN) scripts/accuracy.py "$(DATA)" $(ARGS)
 
 reference: run-tools
 	$(RUN) scripts/make_reference.py

@@ -1,12 +1,13 @@
 """Measure Forestline on the public data sets, and rewrite the tables of docs/accuracy.md.
 
-Usage: accuracy.py DATA, where DATA has the folders that the page lists. The files of the runs,
-with their reports, stay in build/accuracy.
+Usage: accuracy.py DATA [TABLE ...], where DATA has the folders that the page lists, and a table
+goes by its mark in the page. The files of the runs, with their reports, stay in build/accuracy.
 """
 
 from __future__ import annotations
 
 import csv
+import itertools
 import json
 import logging
 import os
@@ -14,14 +15,17 @@ import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import cover_trials
 import demo_survey
 import laspy
 import numpy as np
 import scenes
 import verdicts
 from demo_survey import Array
+from flights import LAYOUTS, Flight
 from make_zip import ROOT
 from osgeo import gdal
 from scipy import ndimage
@@ -121,6 +125,40 @@ def _forest_share(pattern: str, name: str, cover: float, radius: float) -> float
     del dataset  # Closing completes the file.
     delineate_forest(s.Heights("park.tif"), name, mask="park_mask.tif")
     return 100 * verdicts.cells("park_mask.tif")[30:-30, 30:-30].mean()
+
+
+def pulses(_: Path) -> Rows:
+    yield "Pulses", "Crown radius", "Forest at 0.8 times", "At 1.2 times", "Reported cover / truth"
+    trials = [(layout, Flight(0, layout), s.Method()) for layout in LAYOUTS]
+    trials += [
+        ("random, no return numbers", Flight(0, numbered=False), s.Method()),
+        ("random, `CROWN_EDGE=cells`", Flight(0), s.Method(crown_edge="cells")),
+    ]
+    for (label, flight, method), radius in itertools.product(trials, (2.5, 5)):
+        cases = list(itertools.product((1, 2, 5, 16), ("fao", "lulucf_at")))
+        sparse, dense = (
+            [
+                cover_trials.parkland(replace(flight, pulses=density), radius, name, factor, method)
+                for density, name in cases
+            ]
+            for factor in (0.8, 1.2)
+        )
+        factors = [verdict.cover_factor for verdict in dense]
+        yield (
+            label,
+            f"{radius:g} m",
+            f"{max(verdict.forest for verdict in sparse):.0f} %",
+            f"{min(verdict.forest for verdict in dense):.0f} %",
+            f"{np.nanmin(factors):.2f} to {np.nanmax(factors):.2f}",
+        )
+
+
+def thinning(data: Path) -> Rows:
+    yield "Data", "`CROWN_EDGE`", "All pulses (ha)", "A half", "A quarter", "A tenth", "Spread"
+    for survey, edge in itertools.product(("village", "bcts"), s.CROWN_EDGES):
+        areas = cover_trials.thinned_areas(data / survey, "lulucf_de", s.Method(crown_edge=edge))
+        spread = f"{cover_trials.spread(areas):.0f} %"
+        yield survey, f"`{edge}`", *(f"{area:.2f}" for area in areas), spread
 
 
 def shifts(data: Path) -> Rows:
@@ -383,7 +421,7 @@ def stands(data: Path) -> Rows:
         )
 
 
-def main(data: Path) -> None:
+def main(data: Path, only: Sequence[str]) -> None:
     logging.disable(logging.WARNING)
     folder, page = ROOT / "build" / "accuracy", PAGE.read_text(encoding="utf-8")
     shutil.rmtree(folder, ignore_errors=True)
@@ -392,6 +430,8 @@ def main(data: Path) -> None:
     for measure in (
         forest,
         parkland,
+        pulses,
+        thinning,
         shifts,
         roofs,
         trees,
@@ -402,6 +442,8 @@ def main(data: Path) -> None:
         ground,
         stands,
     ):
+        if only and measure.__name__ not in only:
+            continue
         header, *rows = measure(data)
         table = "".join(
             f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows)
@@ -413,6 +455,6 @@ def main(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2 or not (Path(sys.argv[1]) / "vercors").is_dir():
+    if len(sys.argv) < 2 or not (Path(sys.argv[1]) / "vercors").is_dir():
         sys.exit(__doc__)
-    main(Path(sys.argv[1]).resolve())
+    main(Path(sys.argv[1]).resolve(), sys.argv[2:])

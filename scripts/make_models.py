@@ -40,12 +40,17 @@ class Builder:
         self.model.addModelParameter(parameter, box)
         self.model.setParameterOrder(self._order)
 
-    def step(self, tool: str, *, at: Place, outputs: Sequence[str] = (), **values: str) -> None:
-        """An output is `NAME=label`; in commands it is then `tool:label`."""
+    def step(
+        self, tool: str, *, at: Place, outputs: Sequence[str] = (), role: str = "", **values: str
+    ) -> None:
+        """An output is `NAME=label`; in commands it is then `tool:label`.
+
+        A tool's second use goes by its `role`.
+        """
         column, row = at
         child = QgsProcessingModelChildAlgorithm(f"forestline:{tool}")
-        child.setChildId(tool)
-        child.setDescription(child.algorithm().displayName())
+        child.setChildId(role or tool)
+        child.setDescription(child.algorithm().displayName() + (f" ({role})" if role else ""))
         child.setPosition(_at(column, row))
         for parameter in child.algorithm().parameterDefinitions():
             if (default := parameter.defaultValue()) is not None:
@@ -124,22 +129,22 @@ def forest_model() -> Builder:
         NDSM=ndsm,
         BUILDINGS=buildings,
     )
+    tall = {name: f"@{name}" for name in ("MIN_HEIGHT", "MORE_THAN_HEIGHT", "FOOTPRINTS")}
+    tall |= {"NDSM": ndsm, "MASK": "vegetationmask.OUTPUT"}
+    b.step("minimumheight", role="tops", at=(2.8, 2.2), outputs=(), **tall)
     b.step(
         "minimumheight",
-        at=(1.6, 2.2),
-        NDSM=ndsm,
+        at=(1.5, 2.4),
+        outputs=(),
         COVER_HEIGHTS="baserasters.COVER_HEIGHTS",
         CROWN_EDGE="@CROWN_EDGE",
-        FOOTPRINTS="@FOOTPRINTS",
-        MASK="vegetationmask.OUTPUT",
-        MIN_HEIGHT="@MIN_HEIGHT",
-        MORE_THAN_HEIGHT="@MORE_THAN_HEIGHT",
+        **tall,
     )
     b.step(
         "treetops",
         at=(2.6, 3.2),
         NDSM=ndsm,
-        MASK=crown_cells,
+        MASK="tops.OUTPUT",
         METHOD="local_maxima",
         MIN_HEIGHT="@MIN_HEIGHT",
     )

@@ -93,7 +93,7 @@ def map_both(
             base = rasters_on(run, flight, lead, method.surfaces)
             land = land_of(run, base, method, layers, must_overlap=False)
             forest = delineate(run, land, definition, method)
-        states.append(State(base.ndsm, forest.crown_cells, forest.reasons))
+        states.append(State(base.ndsm, forest.tall_cells, forest.reasons))
         areas.append(base.frame.area)
 
     run.phase(COMPARING)

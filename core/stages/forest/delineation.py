@@ -37,10 +37,11 @@ class Land:
 
 @dataclass(frozen=True)
 class Forest(Verdict):
-    """A verdict, with the trees and crown cells behind it."""
+    """A verdict, with the trees behind it. `tall_cells` are crown cells by the highest returns."""
 
     crowns: Crowns
     crown_cells: Raster
+    tall_cells: Raster
 
 
 def read_land(
@@ -77,11 +78,9 @@ def land_of(
     return Land(base, plants, use)
 
 
-def crown_cells_of(run: Run, land: Land, height: float, method: Method) -> Raster:
-    base, by_pulses = land.base, pulse_heights(land.base, method)
-    return height_mask(
-        run, base.frame.area, base.ndsm, land.plants, height, by_pulses, land.use.roofs
-    )
+def crown_cells_of(run: Run, land: Land, height: float, cover_heights: Raster | None) -> Raster:
+    area, ndsm = land.frame.area, land.base.ndsm
+    return height_mask(run, area, ndsm, land.plants, height, cover_heights, land.use.roofs)
 
 
 def decide(
@@ -90,8 +89,10 @@ def decide(
     """Apply the criteria in their order: height, cover, then land use, area and width."""
     frame, ndsm = land.frame, land.base.ndsm
     height = definition.least("height")
-    crown_cells = crown_cells_of(run, land, height, method)
-    tops = find_tops(run, frame, ndsm, crown_cells, land.base.dtm, definition.tops(method.tops))
+    tall_cells = crown_cells = crown_cells_of(run, land, height, cover_heights=None)
+    if (cover_heights := pulse_heights(land.base, method)) is not None:
+        crown_cells = crown_cells_of(run, land, height, cover_heights)
+    tops = find_tops(run, frame, ndsm, tall_cells, land.base.dtm, definition.tops(method.tops))
     crowns = crown_radii(run, frame.area, tops, crown_cells, method.crowns)
 
     cover = replace(
@@ -104,7 +105,7 @@ def decide(
     discard_triples(run, triples)
 
     verdict = apply_shape(run, frame, stocked, definition.shape(), land.use)
-    return Forest(verdict.reasons, verdict.counts, frame, crowns, crown_cells)
+    return Forest(verdict.reasons, verdict.counts, frame, crowns, crown_cells, tall_cells)
 
 
 def delineate(run: Run, land: Land, definition: Definition, method: Method) -> Forest:

@@ -19,6 +19,7 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 from . import patch_polygons
+from .crown_cells import pulse_heights
 from .delineation import Land, crown_cells_of
 from .generalisation import AREA_AND_WIDTH
 from .stocking import STOCKED_LAND, stocked_area
@@ -91,7 +92,7 @@ def classify_land(
         use = replace(use, buildings=merged.mask("mask"))
 
     def stocked_from(height: float) -> Raster:
-        crown_cells = crown_cells_of(run, land, height, method)
+        crown_cells = crown_cells_of(run, land, height, pulse_heights(land.base, method))
         return stocked_area(run, frame, crown_cells, rules, use)
 
     # Where the definition's trees are taller than any shrub, low land is never forest.

@@ -123,7 +123,7 @@ def close_ups(
     rasters = _Rasters(
         heights=around.land.base.ndsm,
         reasons=forest.reasons,
-        crown_cells=forest.crown_cells,
+        crown_cells=forest.tall_cells,
         patch_areas=patches.floats("areas"),
         patch_leaves=patches.flags("leaves"),
     )

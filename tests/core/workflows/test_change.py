@@ -213,8 +213,8 @@ def test_points_against_a_raster_of_another_grid(survey, epsg, cell):
 
 
 def test_a_finer_survey_is_mapped_on_the_coarser_cells(survey):
-    base_rasters(Points(survey), ndsm="coarse.tif", settings=Surfaces(cell_size=2))
-    figures = changed(Points(survey), Heights("coarse.tif"))[1].figures
+    base_rasters(Points(survey), Surfaces(cell_size=2), ndsm="coarse.tif", cover_heights="c.tif")
+    figures = changed(Points(survey), Heights("coarse.tif", cover_heights="c.tif"))[1].figures
     alone = delineate_forest(Points(survey), method=Method(surfaces=Surfaces(cell_size=2)))
     assert figures["FOREST_BEFORE_HA"] == alone.figures["FOREST_HA"]
 
