@@ -13,12 +13,11 @@ from .grid import Grid
 GROUND, BUILDING, OTHER, UNCLASSIFIED = range(4)
 WIRE = 4  # Never stored: wires are dropped before sorting.
 
-# What a return is to its pulse. As an `extra` of one byte, these sort fastest on small grids.
+# What a return is to its pulse. As an `extra` of one byte, these sort fastest.
 LATER, FIRST_OF_MANY, SINGLE, UNNUMBERED = range(4)
 ECHO_BITS = 2
 
 MAX_CELLS = 2**18
-MAX_ECHO_CELLS = MAX_CELLS >> ECHO_BITS
 # A sort key holds, from the top: the cell, z, the steps east and north in the cell, and the kind.
 _KIND_BITS, _STEP_BITS, _Z_BITS = 2, 10, 24
 _NORTH_SHIFT = _KIND_BITS
@@ -39,23 +38,23 @@ def _steps(millimetres: Array, cell: float, first_cell: int) -> Array:
     return steps.astype(np.int32).view(np.uint32)
 
 
-def _sort_keys(grid: Grid, points: Columns) -> tuple[Array, Array]:
+def _sort_keys(grid: Grid, points: Columns, lowest: int, z_bits: int) -> tuple[Array, Array]:
     """Return the keys of the points inside the grid, and which these are."""
     east = _steps(points["x"], grid.cell, grid.col)
     north = _steps(points["y"], grid.cell, -grid.row - grid.height)
     inside = (east < grid.width * _STEPS) & (north < grid.height * _STEPS)
     cell = (grid.height - 1 - (north >> _STEP_BITS)) * grid.width + (east >> _STEP_BITS)
     key = cell.astype(np.int64)
-    key <<= _Z_BITS
+    key <<= z_bits
     key += points["z"]
-    key += _Z_OFFSET
+    key -= lowest
     key <<= _Z_SHIFT
     key |= ((east & _STEP) << _EAST_SHIFT) | ((north & _STEP) << _NORTH_SHIFT) | points["kind"]
     return key.view(np.uint64)[inside], inside
 
 
-def _sorted_together(key: Array, extra: Array, grid: Grid) -> tuple[Array, Array]:
-    if extra.dtype != np.uint8 or grid.size > MAX_ECHO_CELLS:
+def _sorted_together(key: Array, extra: Array, has_room: bool) -> tuple[Array, Array]:
+    if extra.dtype != np.uint8 or not has_room:
         order = np.lexsort((extra, key))
         return key[order], extra[order]
     key <<= np.uint64(ECHO_BITS)
@@ -88,10 +87,13 @@ class Returns:
         """
         if grid.size > MAX_CELLS:
             raise ValueError(f"At most {MAX_CELLS} cells can be sorted at once.")
-        key, inside = _sort_keys(grid, points)
+        lowest, highest = (points["z"].min(), points["z"].max()) if len(points["z"]) else (0, 0)
+        # Within 4 km of height, the key has room for the echo too.
+        z_bits = _Z_BITS - ECHO_BITS if highest - lowest < 2 ** (_Z_BITS - ECHO_BITS) else _Z_BITS
+        key, inside = _sort_keys(grid, points, lowest, z_bits)
         extra = None
         if "extra" in points:
-            key, extra = _sorted_together(key, points["extra"][inside], grid)
+            key, extra = _sorted_together(key, points["extra"][inside], z_bits < _Z_BITS)
         else:
             key.sort()
         first = run_starts(key >> np.uint64(_KIND_BITS))
@@ -99,13 +101,13 @@ class Returns:
             key, extra = key[first], None if extra is None else extra[first]
         low, step = key.astype(np.uint32).view(np.int32), np.float32(grid.cell / _STEPS)
         middle = np.float32((_STEPS - 1) / 2)
-        z = (key >> np.uint64(_Z_SHIFT)).astype(np.int32) & (2**_Z_BITS - 1)
+        z = (key >> np.uint64(_Z_SHIFT)).astype(np.int32) & (2**z_bits - 1)
         return cls(
             grid,
-            cell=(key >> np.uint64(_Z_SHIFT + _Z_BITS)).view(np.int64),
+            cell=(key >> np.uint64(_Z_SHIFT + z_bits)).view(np.int64),
             dx=(((low >> _EAST_SHIFT) & _STEP).astype(np.float32) - middle) * step,
             dy=(((low >> _NORTH_SHIFT) & _STEP).astype(np.float32) - middle) * step,
-            z_mm=z - np.int32(_Z_OFFSET),
+            z_mm=z + np.int32(lowest),
             kind=(low & (2**_KIND_BITS - 1)).astype(np.uint8),
             extra=extra,
         )

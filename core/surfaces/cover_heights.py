@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ranges
 from ..geometry.morphology import blur, dilate, disc, maximum, minimum, square
 from ..returns import FIRST_OF_MANY, LATER, Returns
 
@@ -21,6 +21,9 @@ FINE_CELL = 1.0  # Metres. Up to this size, a cell can fall into an opening insi
 INNER_HALO = 2  # Cells.
 LEAST_STOPPED = 0.25  # Of the pulses. Even bare crowns stop more, and wires and lattices fewer.
 STOP_HEIGHT = 1.0  # Metres.
+_SAME_SURFACE = 300  # Millimetres.
+_FAR = np.float32(1e6)  # Square metres: beyond any cell.
+_INDEX_BITS = 32
 _HALF_DIAGONAL = math.sqrt(0.5)
 
 
@@ -32,19 +35,25 @@ def spot_returns(returns: Returns) -> Array:
     if not len(returns):
         return returns.starts
     distance = returns.dx * returns.dx + returns.dy * returns.dy
-    distance[returns.extra == LATER] = np.inf
-    least = np.minimum.reduceat(distance, returns.starts)
-    nearest = _highest_of(returns, distance == np.repeat(least, returns.counts))
-    unnumbered = ~_is_numbered(returns) & (nearest != returns.tops)
-    if unnumbered.any():
-        nearest[unnumbered] = _tops_of_pulses(returns, nearest, unnumbered)
-    return nearest[np.isfinite(least)]
+    distance += (returns.extra == LATER) * _FAR
+    nearest = _least_in_runs(distance, returns.starts)
+    has_first = distance[nearest] < _FAR
+    below_the_top = returns.z_mm[returns.tops] - returns.z_mm[nearest] > _SAME_SURFACE
+    doubtful = np.flatnonzero(below_the_top & ~_is_numbered(returns))
+    if len(doubtful):
+        nearest[doubtful] = _tops_of_pulses(returns, nearest[doubtful], returns.tops[doubtful])
+    return nearest[has_first]
 
 
-def _highest_of(returns: Returns, chosen: Array) -> Array:
-    """Return the index of the highest chosen return of each cell that has one."""
-    rows = np.flatnonzero(chosen)
-    return rows[np.diff(returns.cell[rows], append=-1) != 0]
+def _least_in_runs(values: Array, starts: Array) -> Array:
+    """Return the index of the least value of each run, and of equal ones the last.
+
+    The values are float32 and not negative, so their bits are in the order of their sizes.
+    """
+    key = values.view(np.int32).astype(np.int64)
+    key <<= _INDEX_BITS
+    key -= np.arange(len(key))
+    return -np.minimum.reduceat(key, starts) & (2**_INDEX_BITS - 1)
 
 
 def _is_numbered(returns: Returns) -> Array:
@@ -60,12 +69,13 @@ def _is_numbered(returns: Returns) -> Array:
     return dilate(several, square(2 * NUMBERED_HALO + 1)).ravel()[returns.occupied]
 
 
-def _tops_of_pulses(returns: Returns, nearest: Array, wanted: Array) -> Array:
-    """Return for the `wanted` occupied cells the highest return close to their `nearest` one."""
-    east, north = (
-        offset - np.repeat(offset[nearest], returns.counts) for offset in (returns.dx, returns.dy)
-    )
-    return _highest_of(returns, east * east + north * north <= PULSE_REACH**2)[wanted]
+def _tops_of_pulses(returns: Returns, nearest: Array, tops: Array) -> Array:
+    """Return the highest return that is close to each `nearest` one, up to the top of its cell."""
+    counts = tops - nearest + 1
+    above, own = ranges(nearest, counts), np.repeat(nearest, counts)
+    east, north = (offset[above] - offset[own] for offset in (returns.dx, returns.dy))
+    close = east * east + north * north <= PULSE_REACH**2
+    return np.maximum.reduceat(above * close, np.cumsum(counts) - counts)
 
 
 def spread_spots(height: Array, dx: Array, dy: Array, wanted: Array, reach: int) -> Array:

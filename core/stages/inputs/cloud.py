@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...grid import Grid
 from ...progress import checkpoint
-from ...returns import BUILDING, GROUND, MAX_CELLS, MAX_ECHO_CELLS, WIRE, Returns
+from ...returns import BUILDING, GROUND, MAX_CELLS, WIRE, Returns
 from ...settings import Ground
 from ...surfaces import ground, noise
 from ...surfaces.sampling import bilinear
@@ -85,10 +85,7 @@ class Cloud:
         """Cut a tile into blocks whose returns fit in little memory, however dense they are."""
         margin = halo + 2 * noise.voxel_cells(tile.cell, self.spacing)
         wanted = int(math.sqrt(BLOCK_POINTS / self.peak_density) / tile.cell)
-        widest = math.isqrt(MAX_CELLS) - 2 * margin
-        if self.with_extra and 4 * margin < math.isqrt(MAX_ECHO_CELLS):
-            widest = math.isqrt(MAX_ECHO_CELLS) - 2 * margin
-        for block in tile.split(max(min(wanted, widest), 1)):
+        for block in tile.split(max(min(wanted, math.isqrt(MAX_CELLS) - 2 * margin), 1)):
             checkpoint()
             yield block, self.read(block.grow(halo))
 

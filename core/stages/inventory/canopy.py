@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,6 @@ from ...geometry.morphology import block_sums, spread
 from ...grid import Grid
 from ...inventory.metrics import crown_voxels, metric_names, metrics
 from ...inventory.tally import Tally, height_codes
-from ...returns import MAX_ECHO_CELLS
 from ...settings import MAX_HEIGHT
 from ...surfaces import noise
 from ...tiling.store import Raster
@@ -23,7 +21,7 @@ from ..run import Run
 from ..surfaces.normalised import NormalisedCloud, normalise
 
 COLUMN = 1.0  # Metres.
-_WIDEST_WINDOW = math.isqrt(MAX_ECHO_CELLS) - 18  # Columns. The rest is for the noise filter.
+_WIDEST_WINDOW = 238  # Columns, which bounds the memory of their counts.
 
 
 @dataclass(frozen=True)
