@@ -96,12 +96,12 @@ def unreadable_input(
 
 
 def _try_to_open(path: str, kind: str) -> None:
-    from ..core.io.raster_reader import is_raster_file, open_raster
+    from ..core.io.rasters.reader import is_raster_file, open_raster
 
     if kind == "raster" or is_raster_file(path):
         open_raster(path)
     else:
-        from ..core.io.vector_reader import open_vector
+        from ..core.io.vectors.reader import open_vector
 
         open_vector(Layer(path))
 
@@ -156,7 +156,7 @@ def vector_file(
     feedback: QgsProcessingFeedback,
 ) -> Layer:
     """Return a GeoPackage with what QGIS shows: selection, filter, edits, joins and CRS."""
-    from ..core.io.vector_reader import undamaged
+    from ..core.io.vectors.reader import undamaged
 
     label = source.sourceName()
     if whole is not None and whole.providerType() in ("ogr", "delimitedtext"):

@@ -34,7 +34,7 @@ _GREENS = ("#f5f0e1", "#b5dd8b", "#4da35a", "#17603f", "#10264a")
 
 def classes(layer: Any) -> None:
     """Use the legend that the raster carries. Zero is see-through, so that masks can be stacked."""
-    from ..core.io.raster_writer import read_legend
+    from ..core.io.rasters.writer import read_legend
 
     entries = [
         QgsPalettedRasterRenderer.Class(code, QColor(colour if code else "transparent"), label)
@@ -70,7 +70,7 @@ def percent(layer: Any) -> None:
 
 
 def _stretched(layer: Any, colours: Sequence[str], unit: str) -> None:
-    from ..core.io.raster_writer import read_range
+    from ..core.io.rasters.writer import read_range
 
     low, high = read_range(layer.source())
     _ramp(layer, low, high if high > low else low + 1, colours, unit)

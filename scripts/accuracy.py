@@ -36,7 +36,7 @@ from forestline.core.arrays import select
 from forestline.core.definitions import definition
 from forestline.core.inventory.metrics import METRICS
 from forestline.core.inventory.model import fit
-from forestline.core.io.vector_reader import open_vector
+from forestline.core.io.vectors.reader import open_vector
 from forestline.core.workflows.boundary_accuracy import boundary_accuracy
 from forestline.core.workflows.canopy_metrics import canopy_metrics
 from forestline.core.workflows.criteria import vegetation_mask

@@ -16,7 +16,7 @@ from flights import Flight, crowns
 from osgeo import gdal
 
 from forestline.core.definitions import definition
-from forestline.core.io.vector_reader import open_vector
+from forestline.core.io.vectors.reader import open_vector
 from forestline.core.settings import Layer, Method, Points
 from forestline.core.workflows.forest import delineate_forest
 

@@ -47,7 +47,7 @@ def own_definition() -> list[Parameter]:
 
 
 def read_own_definitions(given: Arguments) -> dict[str, Definition]:
-    from ...core.io.definition_file import read_definitions
+    from ...core.io.tables.definition_file import read_definitions
 
     path = given.path("DEFINITION_FILE")
     return read_definitions(path, given.feedback.warn) if path else {}

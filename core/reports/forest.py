@@ -9,7 +9,7 @@ from ..definitions import Definition
 from ..forest import canopy, certainty
 from ..forest.certainty import Reading
 from ..forest.reasons import LEGEND
-from ..io.raster_writer import Legend
+from ..io.rasters.writer import Legend
 from ..settings import Method
 from ..stages.forest.certainty import Sensitivity
 from ..stages.forest.crown_cells import pulse_heights

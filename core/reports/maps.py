@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import NO_DATA, Array
-from ..io.raster_writer import Legend
+from ..io.rasters.writer import Legend
 from ..stages.frame import Frame
 from ..stages.run import Run
 from ..tiling.runner import DEFAULT_TILE_CELLS

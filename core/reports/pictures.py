@@ -9,7 +9,7 @@ import zlib
 import numpy as np
 
 from ..arrays import NO_DATA, Array
-from ..io.raster_writer import Legend
+from ..io.rasters.writer import Legend
 from .markup import Markup, swatch, tag
 
 _NO_DATA_COLOUR = "#ffffff"

@@ -15,9 +15,9 @@ from ..arrays import Columns
 from ..errors import ForestlineError, file_error
 from ..io import outputs as files
 from ..io.crs import Crs
-from ..io.raster_writer import BLOCK, Bands, write_raster
-from ..io.vector_reader import VectorFile
-from ..io.vector_writer import Batch, Fields, copy_with_fields, write_layer
+from ..io.rasters.writer import BLOCK, Bands, write_raster
+from ..io.vectors.reader import VectorFile
+from ..io.vectors.writer import Batch, Fields, copy_with_fields, write_layer
 from ..results import Result
 from ..settings import Execution, PathLike
 from ..tiling.phases import Phase

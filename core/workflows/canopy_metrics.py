@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..errors import ForestlineError
-from ..io.raster_writer import Bands
+from ..io.rasters.writer import Bands
 from ..results import Result
 from ..settings import Execution, LayerLike, Metrics, PathLike, Points
 from ..stages.inputs.survey import READING_POINTS, read_survey

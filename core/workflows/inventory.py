@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..io.raster_writer import Bands
+from ..io.rasters.writer import Bands
 from ..reports.inventory import inventory_report
 from ..results import Result
 from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, within

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..io.raster_writer import Bands
+from ..io.rasters.writer import Bands
 from ..results import Result
 from ..settings import Execution, Features, PathLike, Points
 from ..stages.inputs.survey import READING_POINTS, read_survey

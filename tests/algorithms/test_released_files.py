@@ -9,8 +9,8 @@ from support import ROOT, read_layer, read_raster
 
 from forestline.core.definitions import Definition
 from forestline.core.forest.reasons import LEGEND
-from forestline.core.io.definition_file import read_definitions
-from forestline.core.io.raster_writer import read_legend
+from forestline.core.io.rasters.writer import read_legend
+from forestline.core.io.tables.definition_file import read_definitions
 
 RELEASES = ROOT / "tests" / "released"
 STORED = RELEASES / "1.0.0"

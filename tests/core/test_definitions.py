@@ -12,7 +12,7 @@ from forestline.core.errors import ForestlineError
 from forestline.core.forest import canopy, triples
 from forestline.core.forest.certainty import Reading, moved_definition
 from forestline.core.grid import Grid
-from forestline.core.io.definition_file import read_definitions
+from forestline.core.io.tables.definition_file import read_definitions
 from forestline.core.settings import Heights
 from forestline.core.workflows.comparison import compare_definitions
 from forestline.core.workflows.criteria import minimum_area

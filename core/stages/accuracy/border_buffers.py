@@ -15,8 +15,8 @@ from ...geometry import planar
 from ...geometry.segments import lengths, middles
 from ...grid import Grid
 from ...io.crs import Crs
-from ...io.shapes import Shapes
-from ...io.vector_writer import LINES, line_wkb
+from ...io.vectors.shapes import Shapes
+from ...io.vectors.writer import LINES, line_wkb
 from ...settings import Buffers, LayerLike, PathLike
 from ...tiling.area import Area
 from ...tiling.store import Tiles

@@ -11,7 +11,7 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...geometry.segments import cut, middles
 from ...grid import Grid
-from ...io.shapes import LINE, POLYGON
+from ...io.vectors.shapes import LINE, POLYGON
 from ...settings import LayerLike
 from ...tiling.area import Area
 from ...tiling.phases import Phase

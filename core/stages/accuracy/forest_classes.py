@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
-from ...io.numbers import MISSING, parse_number
-from ...io.tables import Table, plain_name
+from ...io.tables.numbers import MISSING, parse_number
+from ...io.tables.table import Table, plain_name
 from ...settings import PathLike
 from ..run import Run
 

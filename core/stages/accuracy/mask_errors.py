@@ -12,8 +12,8 @@ from ...accuracy.matrix import kappa, percent, sample_intervals, shares
 from ...arrays import NO_DATA, Array, Columns
 from ...errors import file_error
 from ...grid import Grid
-from ...io.raster_reader import declared_no_data
-from ...io.vector_writer import POINTS, POLYGONS, Batch, point_wkb
+from ...io.rasters.reader import declared_no_data
+from ...io.vectors.writer import POINTS, POLYGONS, Batch, point_wkb
 from ...settings import LayerLike, PathLike
 from ...tiling.phases import Phase
 from ...tiling.store import Raster

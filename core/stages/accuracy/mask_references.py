@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...errors import file_error
 from ...grid import Grid
-from ...io.numbers import parse_number
-from ...io.shapes import POLYGON
+from ...io.tables.numbers import parse_number
+from ...io.vectors.shapes import POLYGON
 from ...settings import Layer, LayerLike, PathLike
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...io.crs import Crs, transform
-from ...io.shapes import POLYGON, Shapes
+from ...io.vectors.shapes import POLYGON, Shapes
 from ...settings import LayerLike
 from ...surfaces.sampling import bilinear
 from ...tiling.runner import DEFAULT_TILE_CELLS

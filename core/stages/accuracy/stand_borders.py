@@ -11,7 +11,7 @@ from ...accuracy.matrix import percent
 from ...arrays import Array
 from ...geometry.segments import cut, lengths
 from ...io.crs import Crs
-from ...io.vector_writer import LINES, line_wkb
+from ...io.vectors.writer import LINES, line_wkb
 from ...settings import PathLike
 from ...tiling.phases import Phase
 from ..run import Run

@@ -14,7 +14,7 @@ from ...accuracy.statistics import COUNT
 from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from ...grid import Grid
-from ...io.shapes import Shapes
+from ...io.vectors.shapes import Shapes
 from ...settings import LayerLike, PathLike
 from ...tiling.phases import Phase
 from ...tiling.store import Raster

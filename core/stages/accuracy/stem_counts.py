@@ -6,7 +6,7 @@ import numpy as np
 
 from ...accuracy import matching
 from ...errors import file_error
-from ...io.shapes import POLYGON
+from ...io.vectors.shapes import POLYGON
 from ...settings import Stems
 from ..frame import HECTARE
 from ..inputs.field_data import FieldData, misplaced

@@ -14,8 +14,8 @@ from ...arrays import Array, Columns, concatenate, select
 from ...errors import file_error
 from ...grid import Grid
 from ...io.crs import UNITS, unit_name
-from ...io.raster_writer import Bands
-from ...io.vector_writer import POINTS, point_wkb
+from ...io.rasters.writer import Bands
+from ...io.vectors.writer import POINTS, point_wkb
 from ...settings import LayerLike, PathLike
 from ...stands.graph import cell_keys, scrambled
 from ...tiling.phases import Phase

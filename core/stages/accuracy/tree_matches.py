@@ -12,7 +12,7 @@ from ...accuracy.matching import HEIGHT, XY
 from ...accuracy.matrix import percent, wilson
 from ...arrays import Array, concatenate
 from ...errors import file_error
-from ...io.vector_writer import POINTS, Batch, point_wkb
+from ...io.vectors.writer import POINTS, Batch, point_wkb
 from ...progress import awaited
 from ...settings import MAX_HEIGHT, LayerLike, PathLike, Stems
 from ...stands.regression import correlation

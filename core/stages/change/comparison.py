@@ -12,7 +12,7 @@ from ...change import classes
 from ...change.classes import Change
 from ...forest.reasons import Reason, is_forest
 from ...grid import Grid
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
 from ...tiling.phases import Phase

@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import Columns
 from ...change.classes import EVENTS, Change
 from ...grid import Grid
-from ...io.vector_reader import VectorFile
-from ...io.vector_writer import Batch
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.writer import Batch
 from ...settings import PathLike
 from ...tiling.store import Raster
 from ..forest.patch_polygons import numbered, patch_batches, write_and_keep

@@ -11,7 +11,7 @@ from ...definitions import Definition
 from ...forest import certainty
 from ...forest.certainty import Certainty, Reading
 from ...grid import Grid
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...settings import Method
 from ...tiling.store import Raster
 from ..run import Run

@@ -11,8 +11,8 @@ from ...arrays import NO_DATA, Columns, count_codes
 from ...definitions import Definition, resolved
 from ...errors import ForestlineError
 from ...grid import Grid
-from ...io.raster_writer import Bands, Legend
-from ...io.vector_writer import TABLE
+from ...io.rasters.writer import Bands, Legend
+from ...io.vectors.writer import TABLE
 from ...settings import PathLike
 from ...tiling.store import Raster
 from ..frame import Frame

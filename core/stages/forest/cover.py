@@ -14,8 +14,8 @@ from ...forest.reasons import Reason
 from ...geometry.polygons import Polygons
 from ...grid import Grid
 from ...io.crs import Crs
-from ...io.vector_reader import VectorFile
-from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.writer import POLYGONS, Batch, polygon_wkb
 from ...settings import Cover, PathLike
 from ...tiling.area import Area
 from ...tiling.phases import Phase

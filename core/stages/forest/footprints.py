@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Columns
 from ...forest.buildings import FOOTPRINT_MARGIN
 from ...grid import Grid
-from ...io.shapes import Shapes
+from ...io.vectors.shapes import Shapes
 from ...settings import LayerLike
 from ...tiling.store import Raster
 from ..frame import Frame

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array
 from ...forest.reasons import LEGEND, Reason, forest_mask
 from ...grid import Grid
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...tiling.store import Raster
 from ..inputs.rasters import mask_bands
 

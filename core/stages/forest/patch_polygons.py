@@ -10,7 +10,7 @@ from ...arrays import NO_DATA, Array, Columns, concatenate, select
 from ...geometry.morphology import beside
 from ...geometry.smoothing import smoothed_keeping_areas
 from ...grid import Grid
-from ...io.vector_writer import POLYGONS, Batch, Fields, polygon_wkb
+from ...io.vectors.writer import POLYGONS, Batch, Fields, polygon_wkb
 from ...settings import PathLike
 from ...tiling import outlines
 from ...tiling.patches import Patches, with_patches

@@ -11,8 +11,8 @@ from ...arrays import NO_DATA, Array, Columns, as_mask, count_codes
 from ...definitions import Definition
 from ...forest import settlements, width
 from ...grid import Grid
-from ...io.raster_writer import Bands
-from ...io.vector_writer import POLYGONS, Batch
+from ...io.rasters.writer import Bands
+from ...io.vectors.writer import POLYGONS, Batch
 from ...settings import Method, PathLike, Shrubland
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster

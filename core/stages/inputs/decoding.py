@@ -12,10 +12,10 @@ import numpy as np
 from ...arrays import Array, Columns, concatenate, count_codes, run_starts, select
 from ...errors import file_error, nothing_there
 from ...grid import Bounds
-from ...io import point_reader
-from ...io.gps_time import date_of, days_of
-from ...io.las_damage import refuse_damage
-from ...io.point_headers import Chunk, Layout
+from ...io.points import reader as point_reader
+from ...io.points.gps_time import date_of, days_of
+from ...io.points.headers import Chunk, Layout
+from ...io.points.las_damage import refuse_damage
 from ...returns import ECHO_BITS, Z_RANGE
 from ...surfaces.plausibility import raised_returns
 from ...tiling import arrayfile, spool

@@ -9,9 +9,9 @@ import numpy as np
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
 from ...io.crs import Crs, transform
-from ...io.table_layer import coordinates, has_coordinates
-from ...io.tables import Table
-from ...io.vector_reader import VectorFile
+from ...io.tables.layer import coordinates, has_coordinates
+from ...io.tables.table import Table
+from ...io.vectors.reader import VectorFile
 from ...settings import LayerLike
 from ..run import Run
 from .vectors import is_text_table, open_file, read_text_table, without_summaries

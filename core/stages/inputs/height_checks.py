@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...errors import file_error
 from ...io.crs import unit_name
-from ...io.raster_reader import RasterFile
+from ...io.rasters.reader import RasterFile
 from ...settings import MAX_HEIGHT
 from ...tiling.store import Tiles
 from ..run import Run

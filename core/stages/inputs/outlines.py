@@ -13,8 +13,8 @@ from ...geometry.coverage import covered_areas, signed_areas
 from ...geometry.segments import near_bounds
 from ...grid import Grid, TileKey
 from ...io.crs import Crs
-from ...io.shapes import POINT, POLYGON, Shapes
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.shapes import POINT, POLYGON, Shapes
 from ...tiling.area import Area
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..run import Run

@@ -11,8 +11,8 @@ from ...arrays import Array
 from ...errors import file_error, nothing_there
 from ...grid import Bounds, overlap
 from ...io.crs import UNITS, Crs, unit_name
-from ...io.point_files import Found, find_point_files
-from ...io.point_headers import PointFile, believable_bounds, open_point_file
+from ...io.points.files import Found, find_point_files
+from ...io.points.headers import PointFile, believable_bounds, open_point_file
 from ...settings import Points
 from ...tiling.region import Region
 from ..run import Run

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...errors import ForestlineError, file_error, nothing_there
 from ...grid import Bounds
-from ...io.raster_reader import RasterFile, is_raster_file, open_raster
+from ...io.rasters.reader import RasterFile, is_raster_file, open_raster
 from ...settings import PathLike
 from ...tiling.area import Area
 from ...tiling.region import Region

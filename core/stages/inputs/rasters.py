@@ -13,8 +13,8 @@ from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...errors import ForestlineError, file_error, nothing_there
 from ...grid import Grid
 from ...io.crs import UNITS, Crs, unit_name
-from ...io.raster_reader import RasterFile
-from ...io.raster_writer import Bands
+from ...io.rasters.reader import RasterFile
+from ...io.rasters.writer import Bands
 from ...settings import MAX_HEIGHT, PathLike
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles

@@ -11,13 +11,13 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...grid import Grid, TileKey
 from ...io.crs import Crs
-from ...io.raster_reader import is_raster_file
-from ...io.shapes import POINT, POLYGON, Shapes
-from ...io.summary_rows import summary_rows
-from ...io.table_layer import has_coordinate_fields, has_coordinates, table_layer
-from ...io.tables import Table, read_table
-from ...io.vector_reader import VectorFile, open_vector
-from ...io.vector_writer import TABLE
+from ...io.rasters.reader import is_raster_file
+from ...io.tables.layer import has_coordinate_fields, has_coordinates, table_layer
+from ...io.tables.summary_rows import summary_rows
+from ...io.tables.table import Table, read_table
+from ...io.vectors.reader import VectorFile, open_vector
+from ...io.vectors.shapes import POINT, POLYGON, Shapes
+from ...io.vectors.writer import TABLE
 from ...settings import TEXT_ENDINGS, Layer, LayerLike
 from ...tiling.store import Raster
 from ..frame import Frame

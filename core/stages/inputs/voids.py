@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Columns
 from ...geometry.morphology import beside, dilate, erode, square
 from ...grid import Grid
-from ...io.raster_reader import RasterFile
+from ...io.rasters.reader import RasterFile
 from ...surfaces import canopy
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame

@@ -13,8 +13,8 @@ from ...errors import file_error
 from ...inventory.model import Model, fit, without_plot
 from ...inventory.validation import Validation
 from ...io.crs import Crs
-from ...io.table_layer import table_layer
-from ...io.tables import Table
+from ...io.tables.layer import table_layer
+from ...io.tables.table import Table
 from ...settings import CELL_SIZES, LayerLike, PathLike
 from ...tiling.phases import Phase
 from ..inputs.field_data import read_field_data

@@ -12,7 +12,7 @@ from ...grid import Grid, TileKey
 from ...inventory import stand_values
 from ...inventory.model import Model
 from ...inventory.tally import Tally
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...settings import PathLike
 from ...tiling.area import Area
 from ...tiling.phases import Phase

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...io.crs import Crs
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
 from ..inputs.outlines import Outlines, read_outlines
 from ..inputs.vectors import prepare_plots
 from ..run import Run

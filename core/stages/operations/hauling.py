@@ -10,8 +10,8 @@ from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from ...geometry.segments import near_bounds
 from ...grid import Grid
-from ...io.raster_writer import Bands
-from ...io.shapes import LINE, POLYGON, Shapes
+from ...io.rasters.writer import Bands
+from ...io.vectors.shapes import LINE, POLYGON, Shapes
 from ...operations import hauling
 from ...settings import Hauling, LayerLike
 from ...tiling.phases import Phase

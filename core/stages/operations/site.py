@@ -10,7 +10,7 @@ from ...arrays import Array, Columns, best_in_group
 from ...errors import file_error
 from ...geometry.coverage import covered_areas
 from ...grid import Grid
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
 from ...settings import LayerLike, PathLike
 from ...tiling.area import Area
 from ...tiling.phases import Phase

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
-from ...io.tables import Table
+from ...io.tables.table import Table
 from ...settings import LayerLike, Units
 from ..frame import Frame
 from ..inputs.outlines import Outlines, read_outlines

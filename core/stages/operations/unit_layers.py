@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Columns
 from ...geometry import planar
-from ...io.vector_writer import MULTIPOLYGONS, POLYGONS
+from ...io.vectors.writer import MULTIPOLYGONS, POLYGONS
 from ...settings import PathLike
 from ...stands.neighbours import GAP
 from ..frame import HECTARE

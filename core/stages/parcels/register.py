@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import file_error
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
 from ...settings import Parcels
 from ..run import Run
 

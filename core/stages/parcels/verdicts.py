@@ -13,7 +13,7 @@ from ...forest.certainty import Certainty
 from ...forest.reasons import Reason, is_forest
 from ...grid import Grid
 from ...io.crs import Crs
-from ...io.vector_writer import TABLE, Batch
+from ...io.vectors.writer import TABLE, Batch
 from ...settings import Heights, LayerLike, Parcels, PathLike, Points
 from ...tiling.phases import Phase
 from ...tiling.store import Raster

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...errors import file_error
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
 from ...settings import MAX_HEIGHT
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable

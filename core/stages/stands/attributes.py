@@ -11,7 +11,7 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...geometry.segments import enclosed_cells, encloses
 from ...grid import Grid
-from ...io.shapes import Shapes
+from ...io.vectors.shapes import Shapes
 from ...settings import Attributes, PathLike
 from ...stands import attributes
 from ...stands.attributes import CELL_SUMS, TREE_FIELDS

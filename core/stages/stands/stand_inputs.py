@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from ...grid import Grid
-from ...io.shapes import LINE, POLYGON
+from ...io.vectors.shapes import LINE, POLYGON
 from ...settings import LayerLike, PathLike
 from ...tiling.store import Raster
 from ..frame import Frame

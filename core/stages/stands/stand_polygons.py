@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...arrays import Columns
 from ...geometry.smoothing import smoothed
 from ...grid import Grid
-from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
+from ...io.vectors.writer import POLYGONS, Batch, polygon_wkb
 from ...settings import PathLike
 from ...tiling import outlines
 from ...tiling.store import Raster

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
-from ...io.shapes import POLYGON
-from ...io.table_layer import table_layer
-from ...io.tables import plain_name
-from ...io.vector_reader import VectorFile
+from ...io.tables.layer import table_layer
+from ...io.tables.table import plain_name
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.shapes import POLYGON
 from ...settings import PathLike
 from ...stands import regression
 from ...tiling.phases import Phase

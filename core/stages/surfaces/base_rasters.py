@@ -12,7 +12,7 @@ from ...errors import file_error
 from ...forest.buildings import flatness
 from ...forest.vegetation import BARE_HEIGHT
 from ...grid import Grid
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...returns import GROUND, Returns
 from ...settings import MAX_HEIGHT, PathLike, Surfaces
 from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel

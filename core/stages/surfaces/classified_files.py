@@ -12,11 +12,11 @@ import numpy as np
 from ... import classes
 from ...arrays import Array, Columns, run_starts
 from ...errors import file_error
-from ...io import point_reader
 from ...io.outputs import FILE
-from ...io.point_files import find_point_files
-from ...io.point_headers import PointFile
-from ...io.point_writer import rewrite
+from ...io.points import reader as point_reader
+from ...io.points.files import find_point_files
+from ...io.points.headers import PointFile
+from ...io.points.writer import rewrite
 from ...settings import PathLike, Points
 from ...tiling import arrayfile
 from ...tiling.phases import Phase

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array, Columns, best_in_group, concatenate, select
 from ...geometry.polygons import Polygons
 from ...grid import Grid, TileKey
-from ...io.vector_writer import POLYGONS, Batch, polygon_wkb
+from ...io.vectors.writer import POLYGONS, Batch, polygon_wkb
 from ...settings import MAX_HEIGHT, Crowns, LayerLike, PathLike
 from ...tiling import outlines
 from ...tiling.phases import Phase

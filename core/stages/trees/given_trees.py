@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
 from ...settings import MAX_HEIGHT, PathLike, Tops
 from ...tiling.area import Area
 from ...tiling.store import Raster, StoredTable

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns
 from ...grid import Grid
-from ...io.raster_writer import Bands
+from ...io.rasters.writer import Bands
 from ...settings import Layers, PathLike
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles

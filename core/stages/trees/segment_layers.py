@@ -14,8 +14,8 @@ import numpy as np
 from ...arrays import Array, Columns, ranges, select
 from ...geometry.segments import enclosed_runs
 from ...grid import Grid, TileKey
-from ...io.shapes import Shapes
-from ...io.vector_reader import VectorFile
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.shapes import Shapes
 from ...settings import Layers
 from ...tiling.store import Tiles
 from ...trees import layers

@@ -11,8 +11,8 @@ import numpy as np
 from ...arrays import Array, Columns, concatenate, run_starts, select
 from ...errors import file_error
 from ...grid import Grid, TileKey
-from ...io.vector_reader import VectorFile
-from ...io.vector_writer import POINTS, Batch, point_wkb
+from ...io.vectors.reader import VectorFile
+from ...io.vectors.writer import POINTS, Batch, point_wkb
 from ...settings import PathLike
 from ...tiling import arrayfile
 from ...tiling.area import Area

@@ -13,7 +13,7 @@ from support import read_layer, write_raster
 from forestline.core.geometry.smoothing import smoothed_keeping_areas
 from forestline.core.grid import Grid
 from forestline.core.io.crs import Crs
-from forestline.core.io.vector_writer import polygon_wkb
+from forestline.core.io.vectors.writer import polygon_wkb
 from forestline.core.settings import Execution, Heights
 from forestline.core.tiling import outlines
 from forestline.core.workflows.forest import delineate_forest

@@ -11,7 +11,7 @@ from sameness import assert_same, products
 from support import Log, read_cloud, read_raster
 
 from forestline.core.grid import Grid
-from forestline.core.io import point_headers
+from forestline.core.io.points import headers as point_headers
 from forestline.core.settings import Execution, Points, Surfaces
 from forestline.core.tiling.area import Area
 from forestline.core.workflows.surfaces import base_rasters

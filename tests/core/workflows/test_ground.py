@@ -8,7 +8,7 @@ from copc import write_copc
 from support import read_cloud, read_raster, scorer, write_cloud
 
 from forestline.core.errors import ForestlineError
-from forestline.core.io.point_headers import open_point_file
+from forestline.core.io.points.headers import open_point_file
 from forestline.core.settings import Execution, Points
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.ground import classify_ground

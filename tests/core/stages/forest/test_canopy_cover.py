@@ -13,7 +13,7 @@ from support import column, read_raster, spots, woodland, write_layer, write_ras
 from forestline.core.definitions import built_in, definition
 from forestline.core.errors import ForestlineError
 from forestline.core.forest import canopy
-from forestline.core.io.definition_file import read_definitions
+from forestline.core.io.tables.definition_file import read_definitions
 from forestline.core.settings import Cover, Execution, Heights
 from forestline.core.workflows.criteria import crown_cover
 from forestline.core.workflows.forest import delineate_forest

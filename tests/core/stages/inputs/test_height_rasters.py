@@ -10,7 +10,7 @@ from support import SOUTH, WEST, read_raster, woodland, write_raster
 from forestline.core.errors import ForestlineError
 from forestline.core.io.crs import FOOT, US_FOOT, Crs
 from forestline.core.io.height_units import unit_in_words
-from forestline.core.io.las_crs import las_crs
+from forestline.core.io.points.las_crs import las_crs
 from forestline.core.settings import Execution, Heights
 from forestline.core.workflows.criteria import minimum_height
 from forestline.core.workflows.forest import delineate_forest

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..arrays import Array, Columns
-from ..errors import file_error
-from ..settings import Layer
-from .crs import Crs, transform, transformation
-from .gdal_errors import checked
+from ...arrays import Array, Columns
+from ...errors import file_error
+from ...settings import Layer
+from ..crs import Crs, transform, transformation
+from ..gdal_errors import checked
+from ..tables.table import Table
 from .parts import separate_parts, single_parts, valid_parts
 from .shapes import POINT, POLYGON, Shapes, memory_dataset
-from .tables import Table
 
 _KIND_NAMES = ("points", "lines", "polygons")
 _BATCH = 50_000

@@ -6,7 +6,7 @@ import datetime
 
 import numpy as np
 
-from ..arrays import Array, run_starts
+from ...arrays import Array, run_starts
 
 _EPOCH = datetime.date(1980, 1, 6)
 _ADJUSTMENT = 1e9  # LAS stores standard GPS time less this.

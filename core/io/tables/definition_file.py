@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition, from_row
-from ..errors import ForestlineError, file_error
-from .tables import plain_name, read_table
+from ...definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition, from_row
+from ...errors import ForestlineError, file_error
+from .table import plain_name, read_table
 
 FORMAT = 1
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, Columns
-from ..errors import file_error
-from ..requirements import require
-from ..returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
-from .point_headers import AGAIN, Chunk, Layout, decoding
+from ...arrays import Array, Columns
+from ...errors import file_error
+from ...requirements import require
+from ...returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
+from .headers import AGAIN, Chunk, Layout, decoding
 
 NOISE_CLASSES = (7, 18)
 NEAR_INFRARED_FORMATS = (8, 10)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from osgeo import ogr
 
-from .gdal_errors import quietly
+from ..gdal_errors import quietly
 from .shapes import POLYGON
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..arrays import NO_DATA, Array
-from ..grid import Grid
-from .crs import Crs
-from .gdal_errors import writing
+from ...arrays import NO_DATA, Array
+from ...grid import Grid
+from ..crs import Crs
+from ..gdal_errors import writing
 
 FLOAT_NO_DATA = -9999.0
 BLOCK = 512

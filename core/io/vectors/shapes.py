@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from osgeo import gdal, ogr
 
-from ..arrays import Array
-from ..geometry import planar
-from ..geometry.coverage import signed_areas
-from ..geometry.segments import encloses, near_bounds
-from ..grid import Grid
-from .gdal_errors import quietly
+from ...arrays import Array
+from ...geometry import planar
+from ...geometry.coverage import signed_areas
+from ...geometry.segments import encloses, near_bounds
+from ...grid import Grid
+from ..gdal_errors import quietly
 
 POINT, LINE, POLYGON = 0, 1, 2
 _ROUNDING = 1e-6  # Metres.

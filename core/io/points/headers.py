@@ -11,11 +11,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import ForestlineError, file_error
-from ..grid import Bounds
-from ..requirements import require
+from ...errors import ForestlineError, file_error
+from ...grid import Bounds
+from ...requirements import require
+from ..crs import Crs
 from . import las_chunks, las_crs, las_format
-from .crs import Crs
 from .las_chunks import AGAIN, MAX_HEADER_BYTES, Chunk
 
 __all__ = [

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import file_error
-from ..requirements import require
+from ...arrays import Array
+from ...errors import file_error
+from ...requirements import require
+from .headers import Layout, decoding
 from .las_chunks import AGAIN, Chunk
 from .las_format import TABLE_POINTER
-from .point_headers import Layout, decoding
-from .point_reader import decode, raw_coordinates, read_bytes
+from .reader import decode, raw_coordinates, read_bytes
 
 _BLANK = bytes(256)  # What a broken download leaves, and what compressed points hardly ever hold.
 _MOST_TESTED = 2  # Chunks of a batch: under a wrong header, every one is suspect.

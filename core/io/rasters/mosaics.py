@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..arrays import Array
-from .gdal_errors import quietly
+from ...arrays import Array
+from ..gdal_errors import quietly
 
 # GDAL writes this text itself, always in this form.
 _RECTANGLE = r' xOff="(.*?)" yOff="(.*?)" xSize="(.*?)" ySize="(.*?)"'

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, ogr, osr
 
-from ..arrays import Array, Columns, run_lengths
-from ..geometry.polygons import Polygons
-from ..progress import awaited
-from .crs import Crs
-from .gdal_errors import writing
-from .vector_reader import VectorFile
+from ...arrays import Array, Columns, run_lengths
+from ...geometry.polygons import Polygons
+from ...progress import awaited
+from ..crs import Crs
+from ..gdal_errors import writing
+from .reader import VectorFile
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
 MULTIPOLYGONS = ogr.wkbMultiPolygon

@@ -8,7 +8,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
 
 _SUMS = (
     "total totals totale totali totales totaux totaal totalt totais subtotal sum sums summe summen "

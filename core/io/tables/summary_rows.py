@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
+from .layer import coordinate_columns
 from .numbers import MISSING
 from .summary_labels import labelled_cells
-from .table_layer import coordinate_columns
-from .tables import Table
+from .table import Table
 
 _LAST_ROWS = 12  # These are examined even if nothing sets them apart.
 _MOST_EXAMINED = 500

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from osgeo import gdal
 
-from .crs import FOOT, US_FOOT, Crs
-from .gdal_errors import quietly
-from .height_units import split_vertical, unit_in_words
+from ..crs import FOOT, US_FOOT, Crs
+from ..gdal_errors import quietly
+from ..height_units import split_vertical, unit_in_words
 
 WKT, KEYS, DOUBLES, TEXT = 2112, 34735, 34736, 34737
 _MODEL, _PROJECTED, _LINEAR_UNIT, _VERTICAL, _VERTICAL_UNIT = 1024, 3072, 3076, 4096, 4099

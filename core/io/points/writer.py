@@ -13,12 +13,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import checkpoint
-from ..requirements import require
+from ...arrays import Array
+from ...progress import checkpoint
+from ...requirements import require
 from . import las_format
-from .point_headers import Chunk, PointFile
-from .point_reader import decode
+from .headers import Chunk, PointFile
+from .reader import decode
 
 Edit = Callable[[Array], None]
 Moves = dict[int, tuple[int, int]]  # A chunk's old place: its new place and size.

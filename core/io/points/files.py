@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import ForestlineError, file_error
-from ..grid import Bounds
+from ...errors import ForestlineError, file_error
+from ...grid import Bounds
+from .index import INDEX_ENDINGS, listed_files
 from .las_format import SIGNATURE
-from .point_index import INDEX_ENDINGS, listed_files
 
 ENDINGS = (".las", ".laz")
 ARCHIVE_ENDINGS = (".zip", ".7z", ".rar", ".tar", ".gz", ".tgz", ".bz2", ".xz")

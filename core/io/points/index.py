@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from ..errors import file_error
-from ..grid import Bounds
+from ...errors import file_error
+from ...grid import Bounds
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28

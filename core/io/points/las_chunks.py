@@ -13,9 +13,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import ForestlineError, file_error
-from ..grid import Bounds
-from ..requirements import require
+from ...errors import ForestlineError, file_error
+from ...grid import Bounds
+from ...requirements import require
 from .las_format import COPC_ENTRY, TABLE_POINTER
 
 MAX_CHUNK_POINTS = 20_000_000

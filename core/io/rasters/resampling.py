@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
 
 
 def nearest(values: Array, rows: Array, cols: Array) -> Array:

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Columns
-from ..errors import ForestlineError, file_error
+from ...arrays import Array, Columns
+from ...errors import ForestlineError, file_error
 from .numbers import AmbiguousError, decimal_marks, missing_codes, parse_number
 
 MAX_BYTES = 2**28

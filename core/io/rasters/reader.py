@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 
-from ..arrays import Array
-from ..errors import file_error
-from ..grid import Grid
-from .crs import Crs, transform
-from .gdal_errors import checked, quietly
-from .height_units import unit_in_words
+from ...arrays import Array
+from ...errors import file_error
+from ...grid import Grid
+from ..crs import Crs, transform
+from ..gdal_errors import checked, quietly
+from ..height_units import unit_in_words
 from .mosaics import on_tiles, tile_boxes
 from .resampling import bilinear, nearest
 

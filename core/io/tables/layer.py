@@ -6,11 +6,11 @@ import math
 
 from osgeo import ogr
 
-from ..arrays import Array
-from .crs import Crs
-from .shapes import memory_dataset
-from .tables import Table
-from .vector_reader import VectorFile
+from ...arrays import Array
+from ..crs import Crs
+from ..vectors.reader import VectorFile
+from ..vectors.shapes import memory_dataset
+from .table import Table
 
 _X = ("x", "easting", "east", "lon", "longitude")
 _Y = ("y", "northing", "north", "lat", "latitude")

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array
+from ...arrays import Array
 
 _MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, 999, 9999, 99999)
 _FAR_OFF = 5  # Times the largest other value.

@@ -1,0 +1,11 @@
+"""Point clouds. They pass through four modules, and a new format is added to each, in this order:
+
+1. `files` finds them. Add the ending to `ENDINGS`.
+2. `headers.open_point_file` describes one as a `PointFile`: its CRS, the `Layout` of a record, and
+   the `Chunk`s that can be decoded apart. Branch there on the ending.
+3. `reader.decode` turns chunks into LAS point records, the one form that the rest of Forestline
+   knows. Branch there too, and fill such records.
+4. `writer.rewrite` copies a file with new classes. Only 'Classify ground' needs it.
+
+What only LAS, LAZ and COPC need is in the modules `las_*`.
+"""

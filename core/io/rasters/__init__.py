@@ -1,0 +1,1 @@
+"""Rasters, in any format that GDAL knows."""

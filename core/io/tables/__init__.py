@@ -1,0 +1,1 @@
+"""Tables as people keep them: text files and workbooks, both read into one `Table`."""

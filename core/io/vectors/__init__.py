@@ -1,0 +1,1 @@
+"""Vector layers, in any format that GDAL knows."""
