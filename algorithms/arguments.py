@@ -21,9 +21,11 @@ from qgis.core import (
 from ..core.errors import ForestlineError
 from ..core.progress import Feedback
 from ..core.settings import Layer
-from . import layers
+from . import layers, sinks
+from .places import InDatabase, InFile, place_of_text
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LAYER_KINDS = {"source": "VectorLayer", "raster": "RasterLayer", "layer": "Layer"}
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -48,6 +50,17 @@ def _wkt(crs: QgsCoordinateReferenceSystem) -> str:
     return layers.crs_text(crs) if crs.isValid() else ""
 
 
+def _with_an_ending(place: InFile | InDatabase, parameter: Any) -> InFile | InDatabase:
+    """QGIS gives a layer's name its usual ending if it has none."""
+    if (
+        isinstance(place, InFile)
+        and not place.path.suffix
+        and parameter.type() != "folderDestination"
+    ):
+        return place._replace(path=Path(f"{place.path}.{parameter.defaultFileExtension()}"))
+    return place
+
+
 class Arguments:
     """Use it in a `with` block, which removes the temporary copies of layers."""
 
@@ -58,7 +71,7 @@ class Arguments:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> None:
-        self._tool, self._values, self._context = tool, values, context
+        self._tool, self._values, self.context = tool, values, context
         self._feedback = feedback or QgsProcessingFeedback()
         self.feedback = _Relay(self._feedback)
         self._outputs: dict[str, str] = {}
@@ -75,7 +88,7 @@ class Arguments:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _as(self, kind: str, name: str) -> Any:
-        return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self._context)
+        return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self.context)
 
     @property
     def tool(self) -> QgsProcessingAlgorithm:
@@ -90,27 +103,49 @@ class Arguments:
         return layers.source_text(layer, None if is_raster else self._as("Source", name))
 
     def file_destination(self, name: str) -> Path | None:
-        """Return None for a temporary layer or a database."""
+        """Return None for a temporary layer, or a table among others."""
+        place = self._place(name)
+        return place.path.absolute() if isinstance(place, InFile) and not place.table else None
+
+    def _place(self, name: str) -> InFile | InDatabase | None:
+        """Return where an output goes; None if it is temporary, or is appended to a layer."""
         value = self._values[name]
-        if not layers.is_plain_file(value, self._context):
+        text = str(layers.plain_value(value, self.context))
+        if text == QgsProcessing.TEMPORARY_OUTPUT or getattr(value, "useRemapping", bool)():
             return None
-        return Path(str(layers.plain_value(value, self._context))).absolute()
+        return place_of_text(text)
+
+    def check_destinations(self) -> None:
+        from .destination_checks import check_destinations, places_behind
+
+        targets, inputs = {}, {}
+        for parameter in self._tool.parameterDefinitions():
+            name, kind = parameter.name(), parameter.type()
+            if not self.has(name):
+                continue
+            if parameter.isDestination() and (place := self._place(name)):
+                targets[name] = _with_an_ending(place, parameter)
+            elif kind in _LAYER_KINDS and (layer := self._as(_LAYER_KINDS[kind], name)) is not None:
+                inputs[name] = list(places_behind(layer))
+            elif kind in (*_LAYER_KINDS, "file") and (place := place_of_text(self._typed(name))):
+                inputs[name] = [place]
+        check_destinations(targets, inputs)
 
     def offers(self, name: str) -> bool:
         """Tell whether the tool has this parameter at all."""
         return self._tool.parameterDefinition(name) is not None
 
     def has(self, name: str) -> bool:
-        value = layers.plain_value(self._values.get(name), self._context)
+        value = layers.plain_value(self._values.get(name), self.context)
         return not (value is None or (isinstance(value, (str, list)) and not value))
 
     def is_blank(self, name: str) -> bool:
         """Tell an emptied text from one that was not given."""
-        return bool(layers.plain_value(self._values.get(name), self._context) == "")
+        return bool(layers.plain_value(self._values.get(name), self.context) == "")
 
     def _typed(self, name: str) -> str:
         """Return the value if it came as text, as from a command or an expression."""
-        value = layers.plain_value(self._values.get(name), self._context)
+        value = layers.plain_value(self._values.get(name), self.context)
         return value.strip() if isinstance(value, str) else ""
 
     def number(self, name: str) -> float:
@@ -144,7 +179,7 @@ class Arguments:
 
     def names(self, name: str) -> list[str]:
         """Read several choices or fields, given as a list or with commas or semicolons."""
-        value = layers.plain_value(self._values.get(name), self._context)
+        value = layers.plain_value(self._values.get(name), self.context)
         value = value or self._tool.parameterDefinition(name).defaultValue() or []
         items = value if isinstance(value, list) else [value]
         words = (word.strip() for item in items for word in re.split("[,;]", str(item)))
@@ -198,7 +233,7 @@ class Arguments:
         layer = self._as("RasterLayer", name)
         if layer is None:
             raise ForestlineError(
-                layers.unreadable_input(self._tool, self._values, self._context)
+                layers.unreadable_input(self._tool, self._values, self.context)
                 or self._tool.invalidRasterError(self._values, name)
             )
         return layers.raster_path(layer, self._folder / name)
@@ -207,25 +242,24 @@ class Arguments:
         return self.raster(name) if self.has(name) else None
 
     def layer(self, name: str) -> Layer:
-        """Return a layer or a table. Text goes to the core as it is, which reads more dialects."""
-        value, source = self._values.get(name), self._as("Source", name)
-        whole = self._as("VectorLayer", name)
-        if layers.is_text_file(value) and not (whole is not None and whole.isSpatial()):
-            return Layer(str(value))
-        if path := layers.text_file_of(whole, source):
-            return Layer(path)
+        """Return a layer or a table. A table's file goes to the core, which reads more forms."""
+        source, whole = self._as("Source", name), self._as("VectorLayer", name)
+        is_spatial = whole is not None and whole.isSpatial()
+        named = None if is_spatial else layers.table_file(self._values.get(name))
+        if table := named or layers.table_file_of(whole, source):
+            return table
         if source is None:
             raise ForestlineError(
-                layers.unreadable_input(self._tool, self._values, self._context)
+                layers.unreadable_input(self._tool, self._values, self.context)
                 or self._tool.invalidSourceError(self._values, name)
             )
         copy = self._folder / f"{name}.gpkg"
-        return layers.vector_file(source, whole, copy, self._context, self._feedback)
+        return layers.vector_file(source, whole, copy, self.context, self._feedback)
 
     def any_layer(self, name: str) -> Layer | str:
         """Return a raster's path, or a layer or table."""
         value = self._values.get(name)
-        is_raster = not layers.is_text_file(value) and isinstance(
+        is_raster = not layers.table_file(value) and isinstance(
             self._as("Layer", name), QgsRasterLayer
         )
         return self.raster(name) if is_raster else self.layer(name)
@@ -248,7 +282,7 @@ class Arguments:
     def _destination(self, name: str) -> Path:
         """Return where the core should write. A sink that is no plain file is filled later."""
         kind = self._tool.parameterDefinition(name).type()
-        if kind == "sink" and not layers.is_plain_file(self._values[name], self._context):
+        if kind == "sink" and self.file_destination(name) is None:
             self._sinks[name] = self._folder / f"{name.lower()}_output.gpkg"
             return self._sinks[name]
         is_layer = kind in ("sink", "rasterDestination")
@@ -262,7 +296,23 @@ class Arguments:
     def deliver(self) -> dict[str, Any]:
         """Fill the sinks, and return every output's destination."""
         for name, path in self._sinks.items():
-            self._outputs[name] = layers.fill_sink(
-                path, self._tool, self._values, name, self._context, self._feedback
-            )
+            self._outputs[name] = self._fill(name, path)
         return dict(self._outputs)
+
+    def _fill(self, name: str, path: Path) -> str:
+        if (place := self._place(name)) is None:
+            return sinks.fill_sink(
+                path, self._tool, self._values, name, self.context, self._feedback
+            )
+        if isinstance(place, InFile):
+            filled = sinks.fill_table(path, place)
+        else:
+            filled = sinks.fill_database(path, place, self.context, self._feedback)
+        if project := getattr(self._values[name], "destinationProject", None):
+            title = (
+                self._values[name].destinationName
+                or self._tool.parameterDefinition(name).description()
+            )
+            details = QgsProcessingContext.LayerDetails(title, project, name)
+            self.context.addLayerToLoadOnCompletion(filled, details)
+        return filled

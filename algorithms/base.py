@@ -26,8 +26,9 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import ForestlineError
 from ..core.requirements import PACKAGES, missing
 from ..core.results import Result
+from ..core.secrets import without_secrets
 from .arguments import Arguments
-from .layers import is_text_file, unreadable_input
+from .layers import table_file, unreadable_input
 from .parameters.factories import Parameter
 from .styles import Style, style_when_loaded
 
@@ -131,7 +132,7 @@ class Tool(QgsProcessingAlgorithm):
         for parameter in self.parameterDefinitions():
             if parameter.type() == "enum" and message.endswith(f" {parameter.name()}"):
                 return False, f"{message}. Choose from: {', '.join(parameter.options())}."
-        return False, unreadable_input(self, parameters, context) or message
+        return False, unreadable_input(self, parameters, context) or without_secrets(message)
 
     def processAlgorithm(
         self,
@@ -141,10 +142,11 @@ class Tool(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         try:
             with Arguments(self, parameters, context, feedback) as given:
+                given.check_destinations()
                 figures = self.execute(given).figures
                 outputs = given.deliver()
         except ForestlineError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(without_secrets(str(error))) from None
         except ModuleNotFoundError as error:
             module = (error.name or "").partition(".")[0]
             if module not in {package.module for package in PACKAGES}:
@@ -159,7 +161,7 @@ def _only_the_core_takes(parameter: Parameter, value: Any) -> bool:
     """QGIS opens fewer text tables, and takes no selected features where a raster may go too."""
     if parameter.type() == "layer" and isinstance(value, QgsProcessingFeatureSourceDefinition):
         return True
-    return parameter.type() in ("source", "layer") and is_text_file(value)
+    return parameter.type() in ("source", "layer") and bool(table_file(value))
 
 
 def _plain(value: Any) -> Any:

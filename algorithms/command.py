@@ -40,8 +40,16 @@ def origin(given: Arguments) -> Origin:
             words += [f"{name}={value}" for value in _values(given, parameter)]
         if kind == "file" and (path := given.path(name)):
             files.append(path)
-    start = [_program(), "run", f"forestline:{given.tool.name()}", "--"]
-    return Origin(" ".join(map(_quoted, start + words)), tuple(caveats), tuple(files))
+    start, project = [_program(), "run", f"forestline:{given.tool.name()}"], given.context.project()
+    if given.context.transformContext().coordinateOperations():
+        saved = project.absoluteFilePath() if project else ""
+        start += [f"--PROJECT_PATH={saved}"] if saved else []
+        if not saved or project.isDirty():
+            caveats.append(
+                "The project has chosen datum shifts. Save it, and give the command its path as "
+                "--PROJECT_PATH."
+            )
+    return Origin(" ".join(map(_quoted, [*start, "--", *words])), tuple(caveats), tuple(files))
 
 
 def _values(given: Arguments, parameter: Any) -> list[object]:

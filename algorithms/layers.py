@@ -11,8 +11,8 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -20,16 +20,17 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
 from ..core.errors import Cancelled, ForestlineError, file_error
-from ..core.settings import TEXT_ENDINGS, Layer
+from ..core.secrets import without_secrets
+from ..core.settings import TABLE_ENDINGS, Layer
+from .places import InFile, label_of, place_of
 
-_KEY_FIELD = "forestline_key"
+_UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
@@ -49,31 +50,34 @@ def plain_value(value: Any, context: QgsProcessingContext) -> Any:
     return None if type(value).__name__ == "QVariant" and value.isNull() else value
 
 
-def is_plain_file(destination: Any, context: QgsProcessingContext) -> bool:
-    if isinstance(destination, QgsProcessingOutputLayerDefinition) and destination.useRemapping():
-        return False
-    text = str(plain_value(destination, context))
-    return text != QgsProcessing.TEMPORARY_OUTPUT and not re.match(r"\w{2,}:|.*\|", text)
-
-
-def is_text_file(value: Any) -> bool:
-    return isinstance(value, str) and value.lower().endswith(TEXT_ENDINGS) and Path(value).is_file()
-
-
-def text_file_of(layer: QgsVectorLayer | None, source: QgsProcessingFeatureSource | None) -> str:
-    """Return the file of a text layer to which QGIS adds no geometry, selection or edit."""
-    if (
-        layer is None
-        or source is None
-        or layer.isSpatial()
-        or layer.isModified()
-        or layer.subsetString()
+def table_file(value: Any) -> Layer | None:
+    """Return the text file, or the sheet of a workbook, that a value names without any filter."""
+    if not isinstance(value, str) or not (
+        named := re.fullmatch(r"([^|]+)(?:\|layername=([^|]*))?", value)
     ):
-        return ""
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
+        return None
+    is_table = named[1].lower().endswith(TABLE_ENDINGS) and Path(named[1]).is_file()
+    return Layer(named[1], named[2] or "") if is_table else None
+
+
+def _shows_all(layer: QgsVectorLayer, source: QgsProcessingFeatureSource) -> bool:
+    """Tell whether QGIS adds no selection, filter, edit or field to what the provider holds."""
+    provider = layer.dataProvider()
+    return (
+        not (layer.subsetString() or layer.isModified())
+        and source.featureCount() == provider.featureCount()
+        and source.fields().names() == provider.fields().names()
     )
-    return str(path) if is_text_file(path) and source.featureCount() == layer.featureCount() else ""
+
+
+def table_file_of(
+    layer: QgsVectorLayer | None, source: QgsProcessingFeatureSource | None
+) -> Layer | None:
+    """Return the file of a table to which QGIS adds nothing, not even a geometry."""
+    if layer is None or source is None or layer.isSpatial() or not _shows_all(layer, source):
+        return None
+    place = place_of(layer.providerType(), layer.source())
+    return table_file(str(place)) if isinstance(place, InFile) else None
 
 
 def unreadable_input(
@@ -110,7 +114,7 @@ def source_text(layer: Any, features: QgsProcessingFeatureSource | None) -> tupl
     """Return a layer's source, and whether opening it again gives what QGIS shows now."""
     provider = layer.dataProvider()
     if layer.providerType() not in ("gdal", "ogr"):
-        return str(layer.name()), False  # The source of a database may hold a password.
+        return label_of(layer), False
     path, bar, options = str(layer.source()).partition("|")
     same = layer.crs() == provider.crs()
     if features is None:
@@ -119,7 +123,7 @@ def source_text(layer: Any, features: QgsProcessingFeatureSource | None) -> tupl
         same = same and not layer.isModified() and features.featureCount() == layer.featureCount()
         same = same and layer.fields().names() == provider.fields().names()
     if not Path(path).exists():
-        return str(layer.name()), False
+        return label_of(layer), False
     return f"{Path(path).absolute()}{bar}{options}", bool(same)
 
 
@@ -127,7 +131,7 @@ def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
     """Return the layer's file, or a view of it with the CRS and no-data value set in QGIS."""
     source, provider = str(layer.source()), layer.dataProvider()
     if layer.providerType() != "gdal":
-        raise file_error(layer.name(), "it is not a raster file", "Export it as a GeoTIFF")
+        raise file_error(label_of(layer), "it is not a raster file", "Export it as a GeoTIFF")
     changes: dict[str, Any] = {}
     if layer.crs().isValid() and layer.crs() != provider.crs():
         changes["outputSRS"] = crs_text(layer.crs())
@@ -158,34 +162,62 @@ def vector_file(
     """Return a GeoPackage with what QGIS shows: selection, filter, edits, joins and CRS."""
     from ..core.io.vectors.reader import undamaged
 
-    label = source.sourceName()
-    if whole is not None and whole.providerType() in ("ogr", "delimitedtext"):
-        parts = QgsProviderRegistry.instance().decodeUri(whole.providerType(), whole.source())
-        label, provider = parts.get("path") or label, whole.dataProvider()
-        untouched = (
-            not (whole.subsetString() or whole.isModified() or parts.get("layerId"))
-            and source.featureCount() == provider.featureCount()
-            and source.sourceCrs() == provider.crs()
-            and source.fields().names() == provider.fields().names()
+    label = without_secrets(source.sourceName()) if whole is None else label_of(whole)
+    if whole is not None and whole.providerType() == "ogr" and _shows_all(whole, source):
+        plain = re.fullmatch(
+            r"([^|]+\.gpkg)(?:\|layername=([^|]*))?", whole.source(), re.IGNORECASE
         )
-        if untouched and label.lower().endswith(".gpkg"):
-            return Layer(label, parts.get("layerName") or "")
+        if plain and source.sourceCrs() == whole.dataProvider().crs():
+            return Layer(plain[1], plain[2] or "")
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerOptions = "GPKG", [f"FID={_KEY_FIELD}", "SPATIAL_INDEX=NO"]
+    options.driverName, options.layerOptions = "GPKG", ["SPATIAL_INDEX=NO"]
     crs = source.sourceCrs()
     if not crs.isValid():
         crs = QgsCoordinateReferenceSystem.fromWkt('LOCAL_CS["Undefined",UNIT["metre",1]]')
     writer = QgsVectorFileWriter.create(
-        str(copy), source.fields(), source.wkbType(), crs, context.transformContext(), options
+        str(copy),
+        _numbered(source.fields()),
+        source.wkbType(),
+        crs,
+        context.transformContext(),
+        options,
     )
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    features = source.getFeatures(QgsFeatureRequest(), _UNCHECKED)
+    key = _key_of(whole)
+    if key and whole is not None and whole.isModified():
+        features = (_without_pending_key(feature, key) for feature in features)
     with undamaged(label):
-        _copy(source.getFeatures(QgsFeatureRequest(), unchecked), writer, label, feedback)
+        copy_features(features, writer, label, feedback)
     del writer
-    return Layer(copy, label=label)
+    return Layer(copy, label=label, fields=tuple(source.fields().names()), key=key)
 
 
-def _copy(features: Any, sink: QgsFeatureSink, label: str, feedback: QgsProcessingFeedback) -> None:
+def _numbered(fields: QgsFields) -> QgsFields:
+    """A GeoPackage cannot hold every name. It would also cut text to the length of its field."""
+    numbered = QgsFields()
+    for number, original in enumerate(fields):
+        field = QgsField(original)
+        field.setName(f"field_{number}")
+        field.setLength(0)
+        numbered.append(field)
+    return numbered
+
+
+def _key_of(layer: QgsVectorLayer | None) -> str:
+    keys = [] if layer is None else [layer.fields()[n] for n in layer.primaryKeyAttributes()]
+    return str(keys[0].name()) if len(keys) == 1 and keys[0].isNumeric() else ""
+
+
+def _without_pending_key(feature: Any, key: str) -> Any:
+    """Until it is saved, a new feature has a word such as 'Autogenerate' for its key."""
+    if not isinstance(feature[key], (int, float)):
+        feature[key] = None
+    return feature
+
+
+def copy_features(
+    features: Any, sink: QgsFeatureSink, label: str, feedback: QgsProcessingFeedback
+) -> None:
     for feature in features:
         if feedback.isCanceled():
             raise Cancelled("Cancelled.")
@@ -193,35 +225,3 @@ def _copy(features: Any, sink: QgsFeatureSink, label: str, feedback: QgsProcessi
             cause = f"a feature could not be written ({sink.lastError()})"
             raise file_error(label, cause, "Check the free space, or use a GeoPackage")
     sink.flushBuffer()
-
-
-def fill_sink(
-    path: Path,
-    tool: QgsProcessingAlgorithm,
-    values: dict[str, Any],
-    name: str,
-    context: QgsProcessingContext,
-    feedback: QgsProcessingFeedback,
-) -> str:
-    """Copy a finished GeoPackage into a temporary layer or a database; return its id."""
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(str(path), name, "ogr", options)
-    fields = QgsFields(layer.fields())
-    fields.remove(0)  # The GeoPackage's own key.
-    crs = layer.crs()
-    if "undefined" in crs.toWkt()[:40].lower():
-        crs = QgsCoordinateReferenceSystem()
-    flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
-    sink, destination = tool.parameterAsSink(
-        values, name, context, fields, layer.wkbType(), crs, flags
-    )
-    if sink is None:
-        raise file_error(name, "this output could not be created", "Choose another destination")
-
-    def without_key(feature: Any) -> Any:
-        feature.setAttributes(feature.attributes()[1:])
-        return feature
-
-    _copy(map(without_key, layer.getFeatures()), sink, destination, feedback)
-    return str(destination)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from .secrets import without_secrets
+
 
 class ForestlineError(Exception):
     """Something that the user can mend; the message says how."""
@@ -19,7 +21,7 @@ class Cancelled(ForestlineError):
 
 def file_error(path: Path | str, cause: str, remedy: str) -> ForestlineError:
     """Build the standard message: the file, the cause, the remedy."""
-    return ForestlineError(f"{path}: {cause}. {remedy}.")
+    return ForestlineError(without_secrets(f"{path}: {cause}. {remedy}."))
 
 
 def nothing_there(path: Path | str, cause: str, remedy: str) -> NothingThere:

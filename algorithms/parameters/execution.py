@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...core import settings as s
 from ..arguments import Arguments
 from ..command import origin
+from ..datum_shifts import ProjectShifts
 from . import factories as p
 from .factories import Parameter
 
@@ -27,8 +28,9 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
 
     `with_origin` is for a tool whose report says how to repeat the run.
     """
+    shifts = ProjectShifts(given.context.transformContext())
     if not given.offers("TILE_SIZE"):
-        return s.Execution(feedback=given.feedback)
+        return s.Execution(feedback=given.feedback, datum_shifts=shifts)
     return s.Execution(
         tile_size=given.number("TILE_SIZE"),
         workers=given.integer("WORKERS"),
@@ -36,4 +38,5 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
         work_folder=given.path("WORK_FOLDER"),
         feedback=given.feedback,
         origin=origin(given) if with_origin and given.has("REPORT") else s.Origin(),
+        datum_shifts=shifts,
     )

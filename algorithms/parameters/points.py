@@ -61,6 +61,15 @@ def _read_ignored_classes(given: Arguments) -> tuple[int, ...]:
     return tuple(codes)
 
 
+def bare_land() -> Parameter:
+    text = (
+        "A survey of nothing but ground may have lost its other returns, and is refused where that "
+        "shows. Tick this if it is complete, and the land has no trees."
+    )
+    switch = p.switch("BARE_LAND", "A survey of only ground is bare land", False, text)
+    return p.advanced(p.added(switch))[0]
+
+
 def terrain(name: str) -> Parameter:
     text = (
         "Heights are measured from it instead of from the ground returns. Points from image "
@@ -69,10 +78,9 @@ def terrain(name: str) -> Parameter:
     return p.advanced(p.added(p.raster(name, "Terrain model under the points", text)))[0]
 
 
-def options(*, with_extent: bool = True) -> list[Parameter]:
-    if with_extent:
-        return [crs(), extent(), rasters.height_unit(), ignore_classes()]
-    return [crs(), rasters.height_unit(), ignore_classes()]
+def options(*, with_extent: bool = True, with_canopy: bool = True) -> list[Parameter]:
+    limit, bare = [extent()] if with_extent else [], [bare_land()] if with_canopy else []
+    return [crs(), *limit, rasters.height_unit(), ignore_classes(), *bare]
 
 
 def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points:
@@ -86,4 +94,5 @@ def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points
         extent_crs=given.extent_crs("EXTENT") if limited else "",
         ignore_classes=_read_ignored_classes(given),
         dtm=given.optional_raster(terrain_name) if terrain_name else None,
+        bare_land=given.offers("BARE_LAND") and given.switch("BARE_LAND"),
     )

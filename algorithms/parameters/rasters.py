@@ -56,6 +56,15 @@ def no_data_is_open() -> Parameter:
     return p.advanced(p.added(switch))[0]
 
 
+def edge_zeros() -> Parameter:
+    text = (
+        "Areas of exactly 0 that reach the edge of the canopy heights may be left by clipping. "
+        "'auto' takes them as no data where the open land has other values."
+    )
+    choice = p.choice("EDGE_ZEROS", "Zeros along the edge are", s.EDGE_ZEROS, "auto", text)
+    return p.advanced(p.added(choice))[0]
+
+
 def read_no_data_is_open(given: Arguments) -> bool:
     return given.switch("NO_DATA_IS_OPEN")
 

@@ -13,7 +13,7 @@ def plot_radius() -> Parameter:
 
 
 def table_crs(name: str = "CRS") -> Parameter:
-    text = "Without it, a table is taken to be in the CRS of the other input."
+    text = "Without it, degrees are taken as WGS 84, and all else to be in the other input's CRS."
     return p.crs(name, "CRS of the table's x and y", text)
 
 

@@ -31,6 +31,7 @@ def options() -> list[Parameter]:
         *surfaces.options(),
         *points.options(),
         rasters.no_data_is_open(),
+        rasters.edge_zeros(),
     )
 
 
@@ -73,6 +74,7 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",
         cover_heights=given.optional_raster(f"{prefix}COVER_HEIGHTS"),
+        edge_zeros=given.choice("EDGE_ZEROS"),
     )
 
 

@@ -59,7 +59,7 @@ class ClassifyGround(Tool):
                     "Widens the threshold on steep terrain.",
                 ),
             ),
-            *points.options(with_extent=False),
+            *points.options(with_extent=False, with_canopy=False),
             *execution.options(),
             p.folder_output("OUTPUT", "Classified files", "A folder other than that of the input."),
         ]

@@ -30,8 +30,13 @@ class TreeCrowns(Tool):
                     "TREES",
                     "Tree tops",
                     [p.POINT],
-                    "Without them, the tops are found as 'Tree tops' finds them. Their tree_id is "
-                    "kept.",
+                    "Without them, the tops are found as 'Tree tops' finds them. Their numbers "
+                    "are kept.",
+                )
+            ),
+            p.added(
+                p.field(
+                    "ID_FIELD", "Tree number", "TREES", "Empty takes tree_id, treeID or the like."
                 )
             ),
             p.optional(rasters.mask("Mask", "Crowns lie only in its cells.")),
@@ -79,4 +84,5 @@ class TreeCrowns(Tool):
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
+            id_field=given.text("ID_FIELD"),
         )

@@ -65,7 +65,9 @@ class ForestChange(Tool):
             *p.advanced(surfaces.cell_size(), forest.threshold(), *surfaces.options()),
             points.extent(),
             points.ignore_classes(),
+            points.bare_land(),
             rasters.no_data_is_open(),
+            rasters.edge_zeros(),
             *execution.options(),
             p.optional(
                 p.raster_output(

@@ -34,7 +34,7 @@ class TerrainModel(Tool):
                 TERRAIN_METHODS[0],
                 "How heights between the ground returns are found.",
             ),
-            *points.options(),
+            *points.options(with_canopy=False),
             *execution.options(),
             p.raster_output("OUTPUT", "Terrain (DTM)", "Elevation of the ground, in metres."),
         ]

@@ -10,6 +10,7 @@ import json
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from osgeo import osr
@@ -35,11 +36,20 @@ _USE_MARGIN = 3.0  # Degrees by which data may lie outside the area that its CRS
 _TEST_SIDE = 100  # Of the square whose true area is compared with that on the map.
 
 
+class Shift(NamedTuple):
+    """The WKT of a target, and the PROJ pipeline that leads there. Without one, PROJ chooses."""
+
+    target: str
+    pipeline: str
+
+
 @dataclass(frozen=True)
 class Crs:
     """An empty `wkt` means unknown. `vertical_unit` is None unless the source states it.
 
-    `unit` is the true metres in a map unit: the declared `map_unit` times `scale`.
+    `unit` is the true metres in a map unit: the declared `map_unit` times `scale`. `shift` is the
+    way to one other system, where that has been settled. A local system that stands in for degrees
+    has theirs as `shown_in`.
     """
 
     wkt: str = ""
@@ -48,6 +58,8 @@ class Crs:
     vertical_unit: float | None = None
     geographic: bool = False
     scale: float = 1.0
+    shift: Shift | None = None
+    shown_in: str = ""
 
     @property
     def map_unit(self) -> float:
@@ -109,12 +121,31 @@ class Crs:
         """Tell whether map coordinates mean the same in both. Unknown agrees with everything."""
         if not self.wkt or not other.wkt or self.wkt == other.wkt:
             return True
+        if self.shift_to(other) or other.shift_to(self):
+            return False
         with quietly():
             ours, theirs = self.flat(), other.flat()
             if ours.IsSame(theirs) or ours.IsLocal() or theirs.IsLocal():
                 return True
             return bool(ours.ExportToProj4() == theirs.ExportToProj4() != "")
         return False
+
+    def shift_to(self, other: Crs) -> Shift | None:
+        return self.shift if self.shift and self.shift.target == other.wkt else None
+
+    def local_stand_in(self, longitude: float, latitude: float) -> Crs:
+        """Return a system in metres on this one's datum, true to scale around a place."""
+        local, globe = osr.SpatialReference(), self.flat()
+        local.SetProjCS(f"{self.name}, in local metres")
+        local.CopyGeogCSFrom(globe)
+        degrees = math.degrees(globe.GetAngularUnits())
+        local.SetTM(round(latitude * degrees, 1), round(longitude * degrees, 1), 1, 0, 0)
+        return replace(Crs.of(local), shown_in=self.wkt)
+
+    @property
+    def shown(self) -> Crs:
+        """Return the system in which outputs are written."""
+        return Crs.chosen(self.shown_in) if self.shown_in else self
 
     def require_projected(self, path: Path | str) -> None:
         if self.geographic:
@@ -147,7 +178,7 @@ class Crs:
             if not flat.GetAreaOfUse() and (code := flat.GetAuthorityCode(None)):
                 flat.SetFromUserInput(f"{flat.GetAuthorityName(None)}:{code}")
             if use := flat.GetAreaOfUse():
-                longitude, latitude = np.degrees(self._angles(np.array([(x, y)]))[0])
+                longitude, latitude = np.degrees(self.angles(np.array([(x, y)]))[0])
                 west, east = use.west_lon_degree - _USE_MARGIN, use.east_lon_degree + _USE_MARGIN
                 span = east - west + (360 if use.east_lon_degree < use.west_lon_degree else 0)
                 south, north = use.south_lat_degree, use.north_lat_degree
@@ -159,7 +190,7 @@ class Crs:
         """Return by what share areas differ from those on the ellipsoid at this point in metres."""
         with quietly():
             if self.wkt and math.isfinite(x + y) and (flat := self.flat()).IsProjected():
-                angles = self._angles(np.array([(x, y), (x + _TEST_SIDE, y), (x, y + _TEST_SIDE)]))
+                angles = self.angles(np.array([(x, y), (x + _TEST_SIDE, y), (x, y + _TEST_SIDE)]))
                 if np.isfinite(angles).all():
                     # The remainder keeps a step across the date line small.
                     (a, b), (c, d) = (angles[1:] - angles[0] + math.pi) % math.tau - math.pi
@@ -167,7 +198,7 @@ class Crs:
                     return float(_TEST_SIDE**2 / true - 1) if true else 0.0
         return 0.0
 
-    def _angles(self, metres: Array) -> Array:
+    def angles(self, metres: Array) -> Array:
         """Return rows of longitude and latitude in radians."""
         flat = self.flat()
         globe = flat.CloneGeogCS()
@@ -218,21 +249,3 @@ def unit_name(unit: float) -> str:
         0.001: "millimetres",
     }
     return names.get(unit, f"units of {unit:g} m")
-
-
-def transformation(source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
-    if source.agrees_with(target):
-        return None
-    return osr.CoordinateTransformation(source.flat(), target.flat())
-
-
-def transform(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
-    """Convert map coordinates; those that cannot be converted become infinite."""
-    if not x.size or source.agrees_with(target):
-        return x, y
-    with quietly():
-        points = np.column_stack([x.ravel(), y.ravel()]).tolist()
-        convert = osr.CoordinateTransformation(source.flat(), target.flat())
-        moved = np.array(convert.TransformPoints(points))
-        return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
-    return np.full(x.shape, np.inf), np.full(x.shape, np.inf)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import Any
 
 from osgeo import gdal
 
@@ -16,13 +17,18 @@ warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
 
 
 @contextmanager
-def quietly() -> Iterator[list[str]]:
-    """Collect GDAL's failures in this thread instead of printing or raising them."""
+def quietly(notes: list[str] | None = None) -> Iterator[list[str]]:
+    """Collect GDAL's failures in this thread instead of printing or raising them.
+
+    Its warnings go to `notes`.
+    """
     failures: list[str] = []
 
     def record(level: int, _number: int, message: str) -> None:
         if level >= gdal.CE_Failure:
             failures.append(message)
+        elif level == gdal.CE_Warning and notes is not None:
+            notes.append(message)
 
     gdal.PushErrorHandler(record)
     try:
@@ -34,11 +40,13 @@ def quietly() -> Iterator[list[str]]:
 
 
 @contextmanager
-def checked(path: Path | str, cause: str, remedy: str) -> Iterator[None]:
+def checked(
+    path: Path | str, cause: str, remedy: str, notes: list[str] | None = None
+) -> Iterator[None]:
     """Raise the standard error if GDAL reports a failure inside the block."""
     failures: list[str] = []
     try:
-        with quietly() as failures:
+        with quietly(notes) as failures:
             yield
     except (AttributeError, TypeError, ValueError):
         # Without exceptions, GDAL returns None after a failure, and the next use of it raises.
@@ -49,12 +57,29 @@ def checked(path: Path | str, cause: str, remedy: str) -> Iterator[None]:
         raise file_error(path, f"{cause} ({first})", remedy)
 
 
-def writing(path: Path | str) -> AbstractContextManager[None]:
-    return checked(path, "it could not be written", "Check that the disk has free space")
+def writing(path: Path | str, notes: list[str] | None = None) -> AbstractContextManager[None]:
+    return checked(path, "it could not be written", "Check that the disk has free space", notes)
 
 
-def driver_for(path: Path, capability: str) -> gdal.Driver | None:
-    """Return the first driver with this capability that writes files with this ending."""
+@contextmanager
+def closed(dataset: gdal.Dataset) -> Iterator[gdal.Dataset]:
+    """Close a file at the end, whoever still refers to it: Windows cannot move an open one."""
+    try:
+        yield dataset
+    finally:
+        close(dataset)
+
+
+def close(dataset: Any) -> None:
+    """Nothing of the dataset may be used afterwards."""
+    if hasattr(dataset, "Close"):
+        dataset.Close()
+    elif dataset is not None:  # Before GDAL 3.8.
+        dataset.__swig_destroy__(dataset)
+
+
+def driver_for(path: Path, capability: str) -> gdal.Driver:
+    """Return the first driver with this capability that writes files with this ending, or None."""
     for index in range(gdal.GetDriverCount()):
         driver = gdal.GetDriver(index)
         facts = driver.GetMetadata_Dict()

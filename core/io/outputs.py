@@ -23,13 +23,20 @@ RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
 _NATIVE = {RASTER: (".tif", ".tiff"), VECTOR: (".gpkg",)}
 _STALE = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _SHAPEFILE_EXTRAS = (".prj", ".qpj", ".qix", ".sbn", ".sbx")
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".cpg", ".prj")
 _CHOOSE = "Choose another output path"
 
 
+def parts_of(target: Path) -> list[Path]:
+    """Return the files that an output replaces."""
+    is_shapefile = target.suffix.lower() == ".shp"
+    return [target, *(target.with_suffix(end) for end in _SHAPEFILE_PARTS if is_shapefile)]
+
+
 def check_not_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
-    sources = {_identity(path) for path in inputs}
+    sources = {identity(path) for path in inputs}
     for target in targets:
-        if _identity(target) in sources:
+        if any(identity(part) in sources for part in parts_of(target)):
             raise file_error(target, "this output would overwrite an input", _CHOOSE)
 
 
@@ -37,9 +44,9 @@ def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
     """Refuse, before any work is done, targets that cannot be written."""
     taken = set()
     for target, kind in targets:
-        if _identity(target) in taken:
+        if identity(target) in taken:
             raise file_error(target, "two outputs have this path", "Give each its own file")
-        taken.add(_identity(target))
+        taken.add(identity(target))
         if target.is_dir():
             raise file_error(target, "this output is a folder", "Give a file name")
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
@@ -53,7 +60,8 @@ def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
         _probe(target)
 
 
-def _identity(path: Path) -> object:
+def identity(path: Path) -> object:
+    """Return what is equal for all spellings of one file."""
     try:
         status = path.stat()
         if status.st_ino:

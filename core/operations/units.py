@@ -8,8 +8,10 @@ import numpy as np
 
 from ..arrays import Array, Columns, select
 from ..stands import costs
-from ..stands.graph import Graph
+from ..stands.graph import Graph, scrambled
 from ..stands.merging import merge
+
+_TIE = 3e-4  # Of a cost. Equal stands differ by less when they are measured in another CRS.
 
 
 def standardised(values: Array, areas: Array) -> Array:
@@ -27,11 +29,14 @@ def merge_stands(
 ) -> tuple[Array, Array]:
     """Return each stand's unit, and whether each unit is under its minimum.
 
-    Stands have `area`, `perimeter`, `values`, `min_area`, a `kind` that is never mixed, and a `key`
-    from their place. Borders have `first`, `second`, `length` and the length that is `barred`.
+    Stands have `area`, `perimeter`, `values`, `min_area`, and a `kind` that is never mixed. They
+    come in the order of their places. Borders have `first`, `second`, `length` and the length that is `barred`.
     """
     area = stands["area"]
-    regions = {name: stands[name] for name in ("area", "perimeter", "key")}
+    regions = {name: stands[name] for name in ("area", "perimeter")}
+    # Ties go by the values, since the order of places turns with the CRS.
+    _, by_values = np.unique(np.nan_to_num(stands["values"]), axis=0, return_inverse=True)
+    regions["key"] = np.ravel(by_values) + 1
     regions["sums"] = standardised(stands["values"], area) * area[:, None]
     alike = stands["kind"][borders["first"]] == stands["kind"][borders["second"]]
 
@@ -42,7 +47,10 @@ def merge_stands(
 
     def cost(graph: Graph) -> Array:
         needed = np.logical_or(*graph.pair(too_small(graph)))
-        return costs.within_area(graph, np.where(needed, costs.likeness(graph), np.inf), max_area)
+        keys = graph.pair(graph.regions["key"])
+        luck = scrambled(np.maximum(*keys) * len(area) + np.minimum(*keys))
+        likeness = costs.likeness(graph) * (1 + _TIE * luck)
+        return costs.within_area(graph, np.where(needed, likeness, np.inf), max_area)
 
     units = merge(Graph.of(regions, select(borders, alike)), cost, watch=watch)
     return units.owner, too_small(units)

@@ -71,11 +71,14 @@ def page(
 ) -> str:
     """The page holds no date of its making, so that the same run gives the same file."""
     notes = tag("ul", *(tag("li", text) for text in warnings), class_="warnings")
-    settings = json.dumps(json.loads(metadata["FORESTLINE_SETTINGS"]), indent=1, ensure_ascii=False)
+    recorded = json.loads(metadata["FORESTLINE_SETTINGS"])
+    settings = json.dumps(recorded, indent=1, ensure_ascii=False)
+    shifts = [paragraph(text) for text in recorded.get("datum_shifts", ())]
     body = tag(
         "body",
         tag("h1", title),
         *sections,
+        *([section("Datum shifts", *shifts)] if shifts else []),
         section("Warnings about the data", notes if warnings else paragraph("None.")),
         tag("details", tag("summary", "All settings"), tag("pre", settings)),
         *ending,

@@ -4,6 +4,7 @@ Lengths are metres, areas square metres and cover percent.
 """
 
 from .accuracy import Buffers, Stems
+from .datums import DatumShift, DatumShifts
 from .forest import (
     BORDERS,
     COVER_MEASURES,
@@ -18,8 +19,11 @@ from .forest import (
     Window,
 )
 from .inputs import (
+    EDGE_ZEROS,
     HEIGHT_UNITS,
+    TABLE_ENDINGS,
     TEXT_ENDINGS,
+    WORKBOOK_ENDINGS,
     Execution,
     Heights,
     Layer,
@@ -54,6 +58,7 @@ __all__ = [
     "CROWN_METHODS",
     "CROWN_MODELS",
     "DEFAULT_PREDICTORS",
+    "EDGE_ZEROS",
     "HEIGHT_UNITS",
     "INVENTORY",
     "LEVELS",
@@ -62,15 +67,19 @@ __all__ = [
     "MAX_LENGTH",
     "SETTLEMENT_DISTANCE",
     "STAND_METHODS",
+    "TABLE_ENDINGS",
     "TERRAIN_METHODS",
     "TEXT_ENDINGS",
     "TOP_METHODS",
     "WINDOW_SHAPES",
+    "WORKBOOK_ENDINGS",
     "Attributes",
     "Buffers",
     "Cover",
     "CrownModel",
     "Crowns",
+    "DatumShift",
+    "DatumShifts",
     "Execution",
     "Features",
     "Ground",

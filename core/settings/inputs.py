@@ -9,11 +9,15 @@ from typing import Union
 
 from ..classes import IGNORED
 from ..progress import Feedback
+from .datums import DatumShifts
 from .limits import one_of, within
 
 PathLike = Union[Path, str]
 HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre", "decimetre", "millimetre")
 TEXT_ENDINGS = (".csv", ".txt", ".tsv")
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".ods")
+TABLE_ENDINGS = (*TEXT_ENDINGS, *WORKBOOK_ENDINGS)
+EDGE_ZEROS = ("auto", "no_data", "open_land")
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Execution:
-    """How to run. None of this changes a result. Zero means automatic."""
+    """How to run. Only a chosen datum shift can change a result. Zero means automatic."""
 
     tile_size: float = 0
     workers: int = 0
@@ -35,6 +39,7 @@ class Execution:
     work_folder: Path | None = None
     feedback: Feedback = field(default_factory=Feedback)
     origin: Origin = Origin()
+    datum_shifts: DatumShifts = field(default_factory=DatumShifts)
 
     def __post_init__(self) -> None:
         within("tile size", self.tile_size, 0, 1e6)
@@ -47,7 +52,8 @@ class Points:
 
     `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
     in the files' CRS. Returns of `ignore_classes` are left out. With a `dtm`, heights are measured
-    from that raster and not from the ground returns.
+    from that raster and not from the ground returns. `bare_land` says that a survey of nothing but
+    ground is complete.
     """
 
     paths: Sequence[PathLike] | PathLike
@@ -57,6 +63,7 @@ class Points:
     extent_crs: str = ""
     ignore_classes: Sequence[int] = IGNORED
     dtm: PathLike | None = None
+    bare_land: bool = False
 
     def __post_init__(self) -> None:
         for code in self.ignore_classes:
@@ -70,7 +77,10 @@ class Points:
 
 @dataclass(frozen=True)
 class Heights:
-    """A canopy height raster, with the rasters that may go with it. `extent` is as in Points."""
+    """A canopy height raster, with the rasters that may go with it. `extent` is as in Points.
+
+    `edge_zeros` says what areas of exactly 0 are that reach the edge of the data.
+    """
 
     ndsm: PathLike
     dtm: PathLike | None = None
@@ -81,18 +91,26 @@ class Heights:
     extent: tuple[float, float, float, float] | None = None
     extent_crs: str = ""
     cover_heights: PathLike | None = None
+    edge_zeros: str = EDGE_ZEROS[0]
 
     def __post_init__(self) -> None:
+        one_of("meaning of zeros at the edge", self.edge_zeros, EDGE_ZEROS)
         one_of("height unit", self.height_unit, HEIGHT_UNITS)
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A vector layer or table. `label` names it in messages when `path` is a temporary copy."""
+    """A vector layer or table. `name` chooses a dataset's layer or a workbook's sheet.
+
+    Where `path` is a temporary copy, `label` names it in messages, `fields` has the original names
+    of its fields, and `key` says which of those was the original's key.
+    """
 
     path: PathLike
     name: str = ""
     label: str = ""
+    fields: tuple[str, ...] = ()
+    key: str = ""
 
     @classmethod
     def of(cls, source: Layer | PathLike) -> Layer:

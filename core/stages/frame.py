@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import file_error
 from ..grid import Grid
-from ..io.crs import Crs, transform
+from ..io.crs import Crs
+from ..io.reprojection import transform
 from ..tiling.area import Area
 
 HECTARE = 10_000  # Square metres.

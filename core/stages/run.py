@@ -16,9 +16,11 @@ from ..errors import ForestlineError, file_error
 from ..io import outputs as files
 from ..io.crs import Crs
 from ..io.rasters.writer import BLOCK, Bands, write_raster
+from ..io.vectors.copies import copy_with_fields
 from ..io.vectors.reader import VectorFile
-from ..io.vectors.writer import Batch, Fields, copy_with_fields, write_layer
+from ..io.vectors.writer import Batch, Fields, write_layer
 from ..results import Result
+from ..secrets import without_secrets
 from ..settings import Execution, PathLike
 from ..tiling.phases import Phase
 from ..tiling.runner import Runner
@@ -46,6 +48,7 @@ class Run(Runner):
         self.settings: dict[str, object] = {}
         self.figures: dict[str, Any] = {}
         self.evidence = Evidence()
+        self.datum_shifts: list[str] = []
         self.outputs: files.Outputs
 
     def record(self, **settings: object) -> None:
@@ -78,7 +81,7 @@ class Run(Runner):
         return {
             "FORESTLINE_TOOL": self.tool,
             "FORESTLINE_VERSION": __version__,
-            "FORESTLINE_SETTINGS": json.dumps(self.settings, default=_plain),
+            "FORESTLINE_SETTINGS": without_secrets(json.dumps(self.settings, default=_plain)),
         }
 
     def write_raster(
@@ -112,12 +115,11 @@ class Run(Runner):
     ) -> None:
         """Write a copy of a layer with more fields."""
         if target:
-            draft = self.outputs.draft(Path(target), files.VECTOR)
-            renamed = copy_with_fields(
+            draft = self.outputs.draft(Path(target), files.FILE)
+            for note in copy_with_fields(
                 draft, source, fields, columns, self.metadata, self.checkpoint
-            )
-            for old, new in renamed.items():
-                self.warn(f"{source.name} already has a field '{old}'. It is kept as '{new}'.")
+            ):
+                self.warn(note)
 
     def write_text(self, target: PathLike, text: str) -> None:
         self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")

@@ -34,7 +34,7 @@ def spot_returns(returns: Returns) -> Array:
     """
     if not len(returns):
         return returns.starts
-    distance = returns.dx * returns.dx + returns.dy * returns.dy
+    distance: Array = returns.dx * returns.dx + returns.dy * returns.dy
     distance += (returns.extra == LATER) * _FAR
     nearest = _least_in_runs(distance, returns.starts)
     has_first = distance[nearest] < _FAR

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 from ..arrays import Columns
 from ..errors import Cancelled, ForestlineError
 from ..grid import Grid, TileKey
+from ..secrets import without_secrets
 from ..settings import Execution
 from . import arrayfile
 from .area import Area
@@ -79,7 +80,7 @@ class Runner:
         self._scratch.remove()
 
     def info(self, message: str) -> None:
-        self.feedback.info(message)
+        self.feedback.info(without_secrets(message))
 
     @contextmanager
     def rewording(self, reworded: Callable[[str], str]) -> Iterator[None]:
@@ -95,7 +96,7 @@ class Runner:
             self._reworded = str
 
     def warn(self, message: str) -> None:
-        message = self._reworded(message)
+        message = without_secrets(self._reworded(message))
         if message not in self.warnings:
             self.warnings.append(message)
             self.feedback.warn(message)

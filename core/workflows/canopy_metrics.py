@@ -38,8 +38,8 @@ def canopy_metrics(
         run.plan(READING_POINTS, *NORMALISING, ZONE_METRICS, CELL_METRICS, WRITING)
         outlines = None
         if zones and zone_output:
-            file, crs = open_layer(run, zones), source_crs(run, points)
-            outlines = read_zones(run, file, crs, plot_radius=settings.plot_radius, crs=zones_crs)
+            file, crs = open_layer(run, zones, zones_crs), source_crs(run, points)
+            outlines = read_zones(run, file, crs, settings.plot_radius)
         elif zones:
             run.warn("ZONES has no effect unless the output ZONE_METRICS is chosen.")
         survey = read_survey(run, points, echoes=True)

@@ -31,6 +31,7 @@ def tree_crowns(
     height_unit: str = "auto",
     execution: Execution | None = None,
     no_data_is_open: bool = False,
+    id_field: str = "",
 ) -> Result:
     """Draw the crowns of these trees, or of those that `tree_tops` finds. Figures: CROWN_COUNT."""
     require("skimage")
@@ -41,14 +42,15 @@ def tree_crowns(
         frame, heights = rasters.frame, rasters.heights(ndsm)
         inside = rasters.mask(mask) if mask else None
         if trees:
-            tops, tree_count = read_tops(run, frame, trees)
+            tops, ids = read_tops(run, frame, trees, id_field)
+            tree_count = len(ids)
         else:
             search = Tops(min_height=settings.min_height)
             tops = find_tops(run, frame, heights, inside, dtm=None, settings=search)
-            tree_count = count_trees(tops)
+            ids, tree_count = None, count_trees(tops)
         crowns = draw_crowns(run, frame, Canopy(heights, inside, tops), settings)
         run.phase(WRITING)
-        write_crowns(run, output, frame, crowns)
+        write_crowns(run, output, frame, crowns, ids)
         run.figures["CROWN_COUNT"] = crowns.count
         warn_of_missing_crowns(run, tree_count - crowns.count)
     return run.result

@@ -29,7 +29,9 @@ def classify_ground(
     with running("classifyground", execution, others=targets) as run:
         run.record(ground=settings)
         run.plan(READING_POINTS, CLASSIFYING_GROUND, WRITING_POINTS)
-        survey = read_survey(run, replace(points, extent=None, dtm=None), needs_ground=False)
+        survey = read_survey(
+            run, replace(points, extent=None, dtm=None), needs_ground=False, needs_canopy=False
+        )
         model = ground_model(run, survey, settings)
         run.figures["GROUND_PERCENT"] = write_classified(run, targets, survey, model)
         run.figures["FILES"] = [str(target) for target in targets]

@@ -48,9 +48,9 @@ def stand_attributes(
         run.plan(READING, TREE_TOPS, ATTRIBUTES, WRITING)
         run.phase(READING)
         rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
-        file = open_layer(run, stands)
+        file = open_layer(run, stands, crs)
         frame, heights = rasters.frame, rasters.heights(ndsm)
-        outlines = read_stands(run, frame, file, crs=crs, plot_radius=settings.plot_radius)
+        outlines = read_stands(run, frame, file, settings.plot_radius)
         trees_name = ""
         if trees:
             tree_file = open_layer(run, trees)

@@ -40,7 +40,8 @@ def base_rasters(
     with running("baserasters", execution, rasters=rasters) as run:
         run.record(surfaces=settings)
         run.plan(*FROM_POINTS, WRITING)
-        survey = read_survey(run, points, echoes=bool(cover_heights))
+        needs_canopy = any((dsm, ndsm, echo_ratio, buildings, cover_heights))
+        survey = read_survey(run, points, echoes=bool(cover_heights), needs_canopy=needs_canopy)
         with_ratio = bool(echo_ratio or (buildings and settings.find_buildings))
         base = surfaces.base_rasters(run, survey, settings, with_ratio=with_ratio)
 
@@ -68,7 +69,7 @@ def terrain_model(
     with running("terrainmodel", execution, rasters=[output]) as run:
         run.record(method=method)
         run.plan(READING_POINTS, *terrain_phases(method), WRITING)
-        survey = with_ground(run, read_survey(run, replace(points, dtm=None)))
+        survey = with_ground(run, read_survey(run, replace(points, dtm=None), needs_canopy=False))
         frame = survey.frame(run, cell_size)
         elevations = terrain(run, frame, survey, method)
         run.phase(WRITING)

@@ -75,7 +75,8 @@ def test_temporary_results_load_with_a_style(chain, tool, tmp_path):
         if isinstance(layer, QgsVectorLayer):
             stored = read_layer(chain.results[tool][name])
             assert layer.featureCount() == len(stored)
-            assert layer.fields().names() == list(stored[0])[:-1] if stored else layer.isValid()
+            names = [name for name in layer.fields().names() if name != "fid"]
+            assert names == list(stored[0])[:-1] if stored else layer.isValid()
         assert (
             not layer.isSpatial() or layer.crs().authid() == "EPSG:32632" or tool == "volumemodel"
         )

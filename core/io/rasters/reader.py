@@ -13,9 +13,10 @@ from osgeo import gdal
 from ...arrays import Array
 from ...errors import file_error
 from ...grid import Grid
-from ..crs import Crs, transform
+from ..crs import Crs
 from ..gdal_errors import checked, quietly
 from ..height_units import unit_in_words
+from ..reprojection import transform
 from .mosaics import on_tiles, tile_boxes
 from .resampling import bilinear, nearest
 

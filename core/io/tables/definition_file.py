@@ -10,7 +10,8 @@ from typing import Any
 
 from ...definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition, from_row
 from ...errors import ForestlineError, file_error
-from .table import plain_name, read_table
+from .reader import read_table
+from .table import plain_name
 
 FORMAT = 1
 

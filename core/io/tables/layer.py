@@ -6,32 +6,11 @@ import math
 
 from osgeo import ogr
 
-from ...arrays import Array
 from ..crs import Crs
 from ..vectors.reader import VectorFile
 from ..vectors.shapes import memory_dataset
+from .positions import coordinates, has_coordinates
 from .table import Table
-
-_X = ("x", "easting", "east", "lon", "longitude")
-_Y = ("y", "northing", "north", "lat", "latitude")
-
-
-def coordinate_columns(table: Table) -> tuple[str, ...]:
-    """Return the names of x and y; nothing unless the table has both."""
-    x, y = table.find(*_X), table.find(*_Y)
-    return (x, y) if x and y else ()
-
-
-def has_coordinates(table: Table) -> bool:
-    return bool(coordinate_columns(table))
-
-
-def has_coordinate_fields(file: VectorFile) -> bool:
-    return any(map(file.has, _X)) and any(map(file.has, _Y))
-
-
-def coordinates(table: Table) -> tuple[Array, Array]:
-    return table.numbers(table.require(*_X)), table.numbers(table.require(*_Y))
 
 
 def table_layer(table: Table, crs: Crs) -> VectorFile:

@@ -28,6 +28,14 @@ class AmbiguousError(ValueError):
     """A value such as 1,234, when the decimal mark is not known."""
 
 
+class StoredNumber(str):
+    """A workbook's cell that holds a number. It is never ambiguous, and says nothing of others."""
+
+    @classmethod
+    def of(cls, value: float) -> StoredNumber:
+        return cls(f"{value:.15g}")
+
+
 def _tidy(cell: str) -> str:
     """Drop what spreadsheets put around a number to keep it as text, and grouping spaces."""
     cell = re.sub(r'^="(.*)"$|^\'(.*)$', lambda found: found[1] or found[2] or "", cell.strip())
@@ -40,10 +48,13 @@ def _possible_marks(text: str) -> list[str]:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that these cells show beyond doubt."""
-    return {marks[0] for cell in cells if len(marks := _possible_marks(_tidy(cell))) == 1}
+    typed = (cell for cell in cells if not isinstance(cell, StoredNumber))
+    return {marks[0] for cell in typed if len(marks := _possible_marks(_tidy(cell))) == 1}
 
 
 def parse_number(cell: str, decimal_mark: str = "") -> float:
+    if isinstance(cell, StoredNumber):
+        return float(cell)
     text = _tidy(cell)
     if text.lower() in MISSING:
         return math.nan

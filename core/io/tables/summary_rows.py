@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from .layer import coordinate_columns
 from .numbers import MISSING
+from .positions import coordinate_columns
 from .summary_labels import labelled_cells
 from .table import Table
 
@@ -104,13 +104,13 @@ def _sums_up(rows: _Rows, row: int, others: Array, *, follows_one: bool) -> bool
 
 
 def _read(table: Table, has_geometry: Array | None) -> _Rows:
-    numbers = np.column_stack([table.numbers_among_words(name) for name in table.columns])
+    numbers = np.column_stack([table.numbers_among_words(name) for name in table.attributes])
     filled, labelled = np.isfinite(numbers), np.zeros(len(table), bool)
-    for index, (name, cells) in enumerate(table.columns.items()):
+    for index, (name, cells) in enumerate(table.attributes.items()):
         if name not in table.typed and not filled[:, index].all():
             filled[:, index] = [cell.lower() not in MISSING for cell in cells]
             labelled |= labelled_cells(cells)
-    axes = np.array([name in coordinate_columns(table) for name in table.columns])
+    axes = np.array([name in coordinate_columns(table) for name in table.attributes])
     placed = np.isfinite(numbers[:, axes]).all(axis=1) & axes.any()
     return _Rows(numbers, filled, axes, labelled, placed if has_geometry is None else has_geometry)
 
@@ -118,7 +118,7 @@ def _read(table: Table, has_geometry: Array | None) -> _Rows:
 def summary_rows(table: Table, has_geometry: Array | None = None) -> Array:
     """Mark the rows that sum up others. `has_geometry` marks a layer's features that have one."""
     found = np.zeros(len(table), bool)
-    if not table.columns or len(table) <= _FEWEST_ROWS:
+    if not table.attributes or len(table) <= _FEWEST_ROWS:
         return found
     rows, place = _read(table, has_geometry), np.arange(len(table))
     set_apart = rows.labelled | ~rows.filled[:, 0] | (~rows.placed & rows.placed.any())

@@ -1,17 +1,11 @@
-"""Text tables as people and spreadsheets save them."""
+"""A table's cells as text, and its columns as numbers."""
 
 from __future__ import annotations
 
-import codecs
 import contextlib
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,16 +13,11 @@ from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from .numbers import AmbiguousError, decimal_marks, missing_codes, parse_number
 
-MAX_BYTES = 2**28
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_LABEL_NAMES = re.compile(
+    r"(^|_)(id|no|nr|num|number|nummer|numero|numéro|code|name|label|plot|parcel|stand|compartment"
+    r"|cluster|placette|parcelle|probekreis|parzelle|bestand|abteilung)$"
 )
-_HEADER_WITHIN = 50  # Rows.
-_SAVE = "Save it from your spreadsheet as CSV UTF-8"
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+_LONGEST_NUMBER = 15  # Digits that a float holds.
 
 
 def plain_name(name: str) -> str:
@@ -46,14 +35,21 @@ class Table:
     usual_decimal: str = ""  # For a value such as 1.234, where nothing else in the table tells.
     row_word: str = "line"
     typed: Columns = field(default_factory=dict)  # Columns that were stored as numbers.
+    key: str = ""  # The column that only numbers a layer's features.
+    aliases: dict[str, str] = field(default_factory=dict)  # QGIS's names, by a column's place.
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def attributes(self) -> dict[str, list[str]]:
+        return {name: cells for name, cells in self.columns.items() if name != self.key}
+
     def find(self, *names: str) -> str | None:
         """Return the table's own spelling of the first of these columns that it has."""
-        own = {plain_name(name): name for name in self.columns}
-        return next((own[plain_name(n)] for n in names if plain_name(n) in own), None)
+        own = self.aliases | {plain_name(name): name for name in reversed(self.columns)}
+        found = (name if name in self.columns else own.get(plain_name(name)) for name in names)
+        return next(filter(None, found), None)
 
     def require(self, *names: str) -> str:
         if (found := self.find(*names)) is None:
@@ -141,107 +137,26 @@ class Table:
         return marks.pop() if len(marks) == 1 else ""
 
     def typed_columns(self) -> Columns:
-        """Return every column, as numbers if it holds nothing else."""
+        """Return every column, as numbers if it holds nothing else and they are no labels."""
         columns = {}
         for name, cells in self.columns.items():
-            values = np.array(cells, object)
-            # A leading zero marks a code, such as plot 007.
-            if not any(re.match(r"0\d", cell) for cell in cells):
+            values = np.array(list(map(str, cells)), object)
+            if not _are_labels(name, [cell for cell in cells if cell]):
                 with contextlib.suppress(ForestlineError):
                     values = self.numbers(name)
             columns[name] = values
         return columns
 
 
-def read_table(path: Path, warn: Callable[[str], None]) -> Table:
-    """Read a table, whatever its encoding and separator, with titles or empty rows around it."""
-    text = _decode(path, warn).translate(_INVISIBLE)
-    delimiters = ";\t,|"
-    if declared := re.match(r'"?sep=(.)"?[^\S\r\n]*(?=[\r\n])', text, re.IGNORECASE):
-        text, delimiters = text[declared.end() :], declared[1]
-    readings = {delimiter: _rows(path, text, delimiter) for delimiter in delimiters}
-    delimiter = max(readings, key=lambda d: _regularity(readings[d]))
-    rows = readings[delimiter]
-    if not rows:
-        raise file_error(path, "the table is empty", "Give it a header line and rows")
-    start = _header_row(rows)
-    header = rows[start].cells
-    body = [row for row in rows[start + 1 :] if row.cells != header]
-    for line, cells in body:
-        if len(cells) > len(header):
-            raise file_error(
-                path,
-                f"line {line} has {len(cells)} values but the header names {len(header)}",
-                "Name every column; with decimal commas, separate the columns by semicolons",
-            )
-    names = Counter(plain_name(name) for name in header if name)
-    if twice := [name for name, count in names.items() if count > 1]:
-        raise file_error(path, f"two columns are named '{twice[0]}'", "Rename one of them")
-    columns = {
-        name: [cells[index] if index < len(cells) else "" for _, cells in body]
-        for index, name in enumerate(header)
-        if name
-    }
-    lines = [row.line for row in body]
-    return Table(str(path), columns, lines, usual_decimal="." if delimiter == "," else "")
-
-
-def _decode(path: Path, warn: Callable[[str], None]) -> str:
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise file_error(path, "it is too large to be a table", "Choose the right file")
-        data = path.read_bytes()
-    except OSError as error:
-        raise file_error(path, f"it cannot be read ({error.strerror})", "Check the path") from error
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-        warn(f"{path} is not UTF-8 and was read as Windows-1252. Numbers are not affected.")
-    if "\0" in text.rstrip("\0") or data.startswith(b"PK\3\4"):
-        raise file_error(path, "it is not a text table", _SAVE)
-    return text.rstrip("\0")
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
-def _rows(path: Path, text: str, delimiter: str) -> list[_Row]:
-    """Return the rows that hold something, each without the empty cells at its end."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    rows = []
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (len(cells) == 1 and cells[0].startswith("#")):
-                rows.append(_Row(reader.line_num, cells))
-    except csv.Error as error:
-        raise file_error(path, f"line {reader.line_num} cannot be read ({error})", _SAVE) from error
-    return rows
-
-
-def _is_header(cells: list[str]) -> bool:
-    return not any(re.fullmatch(r"[-+\d\s.,;]+", cell) for cell in cells)
-
-
-def _header_row(rows: list[_Row]) -> int:
-    """Return the last row of words down to the first full row, since a title has fewer cells."""
-    widths = [len(cells) for _, cells in rows[:_HEADER_WITHIN]]
-    full = widths.index(max(widths))
-    return next((n for n in range(full, -1, -1) if _is_header(rows[n].cells)), full)
-
-
-def _regularity(rows: list[_Row]) -> tuple[bool, int]:
-    """Score a separator: it should cut the header, and no later row into more cells than that."""
-    if not rows:
-        return False, 0
-    start = _header_row(rows)
-    width = len(rows[start].cells)
-    return width > 1 and _is_header(rows[start].cells), width
+def _are_labels(name: str, cells: list[str]) -> bool:
+    """Tell whether numbers would lose something that the cells say: 007, 3.10, or 18 digits."""
+    if any(re.fullmatch(rf"0\d.*|\d{{{_LONGEST_NUMBER + 1},}}", cell) for cell in cells):
+        return True
+    if _LABEL_NAMES.search(plain_name(name)):
+        return not all(cell.isdigit() for cell in cells)
+    parts = [re.fullmatch(r"(\d{1,4})[.,](\d+)", cell) for cell in cells]
+    if not all(parts) or len(set(cells)) < len(cells):
+        return False
+    groups, members = ({part[n] for part in parts if part} for n in (1, 2))
+    counts_on = {"1", "10"} <= members or {"9", "10"} <= members
+    return counts_on and 2 * len(groups) <= len(cells)

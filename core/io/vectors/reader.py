@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,17 +15,28 @@ from osgeo import gdal, ogr
 
 from ...arrays import Array, Columns
 from ...errors import file_error
+from ...grid import Bounds
+from ...secrets import without_secrets
 from ...settings import Layer
-from ..crs import Crs, transform, transformation
-from ..gdal_errors import checked
+from ..crs import Crs
+from ..gdal_errors import checked, quietly
+from ..reprojection import transform, transformation
+from ..tables.numbers import parse_number
 from ..tables.table import Table
 from .parts import separate_parts, single_parts, valid_parts
-from .shapes import POINT, POLYGON, Shapes, memory_dataset
+from .shapes import POINT, POLYGON, Shapes
 
+KEY = -1  # In place of a field's index.
 _KIND_NAMES = ("points", "lines", "polygons")
 _BATCH = 50_000
 _CHECKED_TOGETHER = 200
 _SEGMENTS_A_QUARTER = 90  # Of a disc's outline.
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str):
+        return parse_number(value, "" if "," in value else ".")
+    return math.nan if value is None else float(value)
 
 
 def undamaged(name: str) -> AbstractContextManager[None]:
@@ -32,17 +44,27 @@ def undamaged(name: str) -> AbstractContextManager[None]:
     return checked(name, "the layer is damaged or cut off", "Copy or create it again")
 
 
+def _value(feature: ogr.Feature, index: int) -> Any:
+    return feature.GetFID() if index == KEY else feature.GetField(index)
+
+
 def open_vector(source: Layer) -> VectorFile:
-    name = source.label or str(source.path)
+    name = without_secrets(source.label or str(source.path))
     remedy = "Check the path, and that QGIS can show the file"
     with checked(name, "it cannot be opened as a vector layer", remedy):
         dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         files = [Path(path) for path in dataset.GetFileList() or []]
-    return VectorFile(name, dataset, source.name, files)
+    file = VectorFile(name, dataset, source.name, files)
+    if source.label and (source.fields or not file.attributes):
+        file.name_fields(source.fields, source.key)
+    return file
 
 
 class VectorFile:
-    """One layer of an open dataset. `name` stands for it in messages."""
+    """One layer of an open dataset. `name` stands for it in messages.
+
+    `fields` are those that QGIS shows. Among them is the `key`, if the format names one.
+    """
 
     def __init__(
         self, name: str, dataset: Any, layer: str = "", files: Sequence[Path] = ()
@@ -53,23 +75,48 @@ class VectorFile:
             raise file_error(name, f"it has no layer '{layer}'", "Check the layer's name")
         with undamaged(name):
             self.crs = Crs.of(self.layer.GetSpatialRef())
-            self.fields = [field.name for field in self.layer.schema]
-            self._count = int(self.layer.GetFeatureCount())
+            self.name_fields([field.name for field in self.layer.schema], self.layer.GetFIDColumn())
+            self._kept: Array = np.ones(self.layer.GetFeatureCount(), bool)
         if self.crs.name.lower().startswith("undefined"):  # GeoPackage's way to say "none".
             self.crs = Crs()
 
+    def name_fields(self, stored: Sequence[str], key: str) -> None:
+        """Take the names of the stored fields. A key that is none of them is the features' id."""
+        self.key = key
+        self._places = {key: KEY} if key and key not in stored else {}
+        self._places |= {name: place for place, name in enumerate(stored)}
+
+    @property
+    def fields(self) -> list[str]:
+        return list(self._places)
+
+    @property
+    def attributes(self) -> list[str]:
+        """Return the fields that say something of a feature: all but the key."""
+        return [name for name in self._places if name != self.key]
+
     def __len__(self) -> int:
-        return self._count
+        return int(np.count_nonzero(self._kept))
 
     def __iter__(self) -> Iterator[ogr.Feature]:
         self.layer.ResetReading()
-        features = iter(self.layer.GetNextFeature, None)
+        features: Iterator[ogr.Feature] = iter(self.layer.GetNextFeature, None)
+        if not self._kept.all():
+            features = itertools.compress(features, self._kept)
         while True:
             with undamaged(self.name):
                 batch = list(itertools.islice(features, _CHECKED_TOGETHER))
             if not batch:
                 return
             yield from batch
+
+    @property
+    def bounds(self) -> Bounds:
+        """Return map units; zeros if no feature has a shape."""
+        with quietly():
+            west, east, south, north = self.layer.GetExtent()
+            return west, south, east, north
+        return 0, 0, 0, 0
 
     def kind(self) -> int | None:
         """Return POINT, LINE or POLYGON by the first geometry; None if there is none."""
@@ -85,43 +132,48 @@ class VectorFile:
                 self.name, f"it holds {_KIND_NAMES[kind or 0]}", f"Choose a layer of {wanted}"
             )
 
+    def find(self, name: str) -> str | None:
+        """Return a field's own spelling. Case matters only between fields that differ in it."""
+        alike = (own for own in self._places if own.casefold() == name.casefold())
+        return name if name in self._places else next(alike, None)
+
     def has(self, name: str) -> bool:
-        return bool(self.layer.GetLayerDefn().GetFieldIndex(name) >= 0)
+        return self.find(name) is not None
 
     def field(self, name: str) -> int:
-        """Return a field's index; upper and lower case count as the same."""
-        if (index := int(self.layer.GetLayerDefn().GetFieldIndex(name))) < 0:
+        """Return a field's index in a feature, or KEY."""
+        if (own := self.find(name)) is None:
             raise file_error(
                 self.name,
                 f"it has no field '{name}'",
                 f"Add it, or choose one of: {', '.join(self.fields) or '(no fields)'}",
             )
-        return index
+        return self._places[own]
+
+    def definition(self, name: str) -> ogr.FieldDefn:
+        if (index := self.field(name)) == KEY:
+            return ogr.FieldDefn(name, ogr.OFTInteger64)
+        return self.layer.GetLayerDefn().GetFieldDefn(index)
 
     def values(self, name: str) -> list[object]:
         index = self.field(name)
-        return [feature.GetField(index) for feature in self]
-
-    def has_unique_whole_numbers(self, name: str) -> bool:
-        values = self.values(name)
-        whole = all(isinstance(value, (int, float)) and value % 1 == 0 for value in values)
-        return whole and len(set(values)) == len(values)
+        return [_value(feature, index) for feature in self]
 
     def table(self) -> Table:
-        """Return the attributes. Numbers that are stored as text are read as in a text table."""
-        rows = [[feature.GetField(n) for n in range(len(self.fields))] for feature in self]
+        """Return the fields. Numbers that are stored as text are read as in a text table."""
+        rows = [[_value(feature, index) for index in self._places.values()] for feature in self]
         cells = {name: [row[n] for row in rows] for n, name in enumerate(self.fields)}
-        kinds = (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
         typed = {
-            f.name: np.array(cells[f.name], float)
-            for f in self.layer.schema
-            if f.GetType() in kinds
+            name: np.array(values, float)
+            for name, values in cells.items()
+            if self.definition(name).GetType() in (ogr.OFTInteger, ogr.OFTInteger64, ogr.OFTReal)
         }
         texts = {
             name: ["" if v is None else str(v).strip() for v in values]
             for name, values in cells.items()
         }
-        return Table(self.name, texts, range(1, len(rows) + 1), row_word="feature", typed=typed)
+        lines = range(1, len(rows) + 1)
+        return Table(self.name, texts, lines, row_word="feature", typed=typed, key=self.key)
 
     def with_geometry(self) -> Array:
         """Mark the features that have a geometry."""
@@ -129,15 +181,11 @@ class VectorFile:
         return np.array([bool(shape) and not shape.IsEmpty() for shape in geometries], bool)
 
     def without(self, marked: Array) -> VectorFile:
-        """Return a copy in memory that lacks the marked features."""
-        dataset = memory_dataset()
-        self.layer.ResetReading()
-        with undamaged(self.name):
-            layer = dataset.CopyLayer(self.layer, "kept")
-        layer.ResetReading()
-        for key in itertools.compress([feature.GetFID() for feature in layer], marked):
-            layer.DeleteFeature(key)
-        return VectorFile(self.name, dataset, files=self.files)
+        """Return a view that lacks the marked features."""
+        view = copy.copy(self)
+        view._kept = self._kept.copy()
+        view._kept[self._kept] = ~marked
+        return view
 
     def heights(self) -> Array | None:
         """Return the z of 3D points; None if the layer has none."""
@@ -153,7 +201,7 @@ class VectorFile:
         places = np.full((2, len(self)), np.nan)
         for row, feature in enumerate(self):
             if (geometry := feature.GetGeometryRef()) and geometry.GetDimension() == POINT:
-                places[:, row] = self._point_row(feature, [])
+                places[:, row] = self._point_row(feature, {})
             elif geometry and (part := next(valid_parts(geometry.Clone()), None)):
                 places[:, row] = part.PointOnSurface().GetPoint_2D()
         return places[0], places[1]
@@ -163,7 +211,7 @@ class VectorFile:
     ) -> Iterator[Columns]:
         """Yield batches of `x`, `y`, the feature's `index` and the fields, with NaN for null."""
         self.require_kind(POINT)
-        indices = [self.field(name) for name in fields]
+        indices = {name: self.field(name) for name in fields}
         features, first = iter(self), 0
         while rows := [self._point_row(f, indices) for f in itertools.islice(features, _BATCH)]:
             checkpoint()
@@ -178,7 +226,7 @@ class VectorFile:
                 **dict(zip(fields, values)),
             }
 
-    def _point_row(self, feature: ogr.Feature, indices: list[int]) -> list[float]:
+    def _point_row(self, feature: ogr.Feature, indices: dict[str, int]) -> list[float]:
         geometry = feature.GetGeometryRef()
         if geometry and geometry.GetGeometryCount() > 1:
             raise file_error(
@@ -189,14 +237,14 @@ class VectorFile:
         row = (
             list(geometry.GetPoint_2D()) if geometry and not geometry.IsEmpty() else [math.nan] * 2
         )
-        for index in indices:
-            value = feature.GetField(index)
+        for name, index in indices.items():
+            value = _value(feature, index)
             try:
-                row.append(math.nan if value in (None, "") else float(value))
+                row.append(_number(value))
             except (TypeError, ValueError) as error:
                 raise file_error(
                     self.name,
-                    f"'{value}' in the field '{self.fields[index]}' is not a number",
+                    f"'{value}' in the field '{name}' is not a number",
                     "Convert the field to decimal numbers",
                 ) from error
         return row

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 import sqlite3
 import struct
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,16 +17,15 @@ from ...arrays import Array, Columns, run_lengths
 from ...geometry.polygons import Polygons
 from ...progress import awaited
 from ..crs import Crs
-from ..gdal_errors import writing
-from .reader import VectorFile
+from ..gdal_errors import closed, driver_for, writing
+from ..reprojection import transformation
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
 MULTIPOLYGONS = ogr.wkbMultiPolygon
-_FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
+FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
 _LITTLE_ENDIAN = 1
 _VERTEX_BYTES = 16
 _ROWS_BETWEEN_CHECKPOINTS = 2000
-_DROPPED = -1  # In GDAL's map from old fields to new ones.
 
 Fields = Mapping[str, type]
 Batch = tuple[Sequence[bytes], Columns]  # WKB in map units, and the attributes.
@@ -60,43 +58,50 @@ def polygon_wkb(polygons: Polygons, crs: Crs) -> list[bytes]:
 
 
 @contextmanager
-def _new_layer(
+def new_layer(
     path: Path,
     crs: Crs,
     geometry: int,
     metadata: Mapping[str, str],
-    taken: Iterable[str],
+    fields: Iterable[str],
+    notes: list[str] | None = None,
 ) -> Iterator[ogr.Layer]:
-    names = {name.lower() for name in taken}
-    key, shape = _unused("fid", names), _unused("geom", names)
-    options = [f"FID={key}", f"GEOMETRY_NAME={shape}", "SPATIAL_INDEX=NO"]
+    """Create a layer in the format of the path's ending, whose own columns avoid these fields."""
+    driver = driver_for(path, gdal.DCAP_VECTOR)
+    taken = {name.lower() for name in fields}
+    own_columns = [f"FID={unused('fid', taken)}", f"GEOMETRY_NAME={unused('geom', taken)}"]
+    options = {
+        "GPKG": [*own_columns, "SPATIAL_INDEX=NO"],
+        "SQLite": [*own_columns, "LAUNDER=NO"],
+        "ESRI Shapefile": ["ENCODING=UTF-8"],
+    }.get(driver.ShortName, [])
+    reference = crs.reference() or (_undefined() if driver.ShortName == "GPKG" else None)
     with (
-        writing(path),
-        _closing(ogr.GetDriverByName("GPKG").CreateDataSource(str(path))) as dataset,
+        writing(path, notes),
+        closed(driver.Create(str(path), 0, 0, 0, gdal.GDT_Unknown)) as dataset,
     ):
-        layer = dataset.CreateLayer(
-            _layer_name(path), crs.reference() or _undefined(), geometry, options
-        )
-        layer.SetMetadata(dict(metadata))
-        dataset.StartTransaction()
-        yield layer
-        dataset.CommitTransaction()
-
-
-def _unused(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name
+        layer = dataset.CreateLayer(_layer_name(path), reference, geometry, options)
+        if driver.ShortName == "GPKG":
+            layer.SetMetadata(dict(metadata))
+        with transaction(dataset):
+            yield layer
 
 
 @contextmanager
-def _closing(dataset: ogr.DataSource) -> Iterator[ogr.DataSource]:
-    """Close the file now, whoever still refers to it: Windows cannot move an open one."""
-    try:
-        yield dataset
-    finally:
-        if dataset is not None:
-            dataset.Close() if hasattr(dataset, "Close") else dataset.Release()
+def transaction(dataset: gdal.Dataset) -> Iterator[None]:
+    can = dataset.TestCapability(ogr.ODsCTransactions)
+    if can:
+        dataset.StartTransaction()
+    yield
+    if can:
+        dataset.CommitTransaction()
+
+
+def unused(name: str, taken: Collection[str]) -> str:
+    """Take names in lower case."""
+    while name.lower() in taken:
+        name += "_"
+    return name
 
 
 def _layer_name(path: Path) -> str:
@@ -116,7 +121,7 @@ def _undefined() -> osr.SpatialReference:
     return reference
 
 
-def _rows(columns: Columns, fields: Fields) -> Iterator[tuple[Any, ...]]:
+def plain_rows(columns: Columns, fields: Fields) -> Iterator[tuple[Any, ...]]:
     """Yield Python values, with None for NaN."""
     lists = []
     for name, kind in fields.items():
@@ -129,6 +134,17 @@ def _rows(columns: Columns, fields: Fields) -> Iterator[tuple[Any, ...]]:
     return zip(*lists)
 
 
+def _converted(shapes: Sequence[bytes], source: Crs, target: Crs) -> list[bytes]:
+    convert = transformation(source, target)
+
+    def one(shape: bytes) -> bytes:
+        geometry = ogr.CreateGeometryFromWkb(shape)
+        geometry.Transform(convert)
+        return bytes(geometry.ExportToWkb(ogr.wkbNDR))
+
+    return [shape and one(shape) for shape in shapes]
+
+
 def write_layer(
     path: Path,
     crs: Crs,
@@ -139,11 +155,14 @@ def write_layer(
     checkpoint: Callable[[], None],
 ) -> None:
     """GDAL creates and indexes the layer. SQLite fills it, several times faster than GDAL does."""
-    with _new_layer(path, crs, geometry, metadata, fields) as layer:
+    if crs.shown_in:
+        batches = ((_converted(shapes, crs, crs.shown), values) for shapes, values in batches)
+    with new_layer(path, crs.shown, geometry, metadata, fields) as layer:
         for name, kind in fields.items():
-            layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
+            layer.CreateField(ogr.FieldDefn(name, FIELD_TYPES[kind]))
+        shape_column = layer.GetGeometryColumn()
     table = _layer_name(path)
-    names = list(fields) if geometry == TABLE else [*fields, "geom"]
+    names = list(fields) if geometry == TABLE else [*fields, shape_column]
     columns, places = ", ".join(map(_quoted, names)), ", ".join("?" * len(names))
     insert = f"INSERT INTO {_quoted(table)} ({columns}) VALUES ({places})"  # nosec B608: all quoted
     try:
@@ -151,17 +170,17 @@ def write_layer(
             (srs_id,) = database.execute("SELECT srs_id FROM gpkg_contents").fetchone()
             header = struct.pack("<2sBBi", b"GP", 0, 1, srs_id or 0)
             for shapes, values in batches:
-                rows = _rows(values, fields)
+                rows = plain_rows(values, fields)
                 if geometry != TABLE:
                     rows = ((*row, shape and header + shape) for row, shape in zip(rows, shapes))
-                database.executemany(insert, _watched(rows, checkpoint))
+                database.executemany(insert, watched(rows, checkpoint))
     except sqlite3.Error as error:
         raise OSError(0, str(error), str(path)) from error
-    awaited(checkpoint, _index, path)
+    awaited(checkpoint, add_index, path)
 
 
-def _index(path: Path) -> None:
-    with writing(path), _closing(ogr.Open(str(path), update=1)) as dataset:
+def add_index(path: Path) -> None:
+    with writing(path), closed(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)) as dataset:
         layer = dataset.GetLayer(0)
         table, column = layer.GetName(), layer.GetGeometryColumn()
         if not column:
@@ -178,64 +197,8 @@ def _quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def _watched(rows: Iterable[Any], checkpoint: Callable[[], None]) -> Iterator[Any]:
+def watched(rows: Iterable[Any], checkpoint: Callable[[], None]) -> Iterator[Any]:
     for number, row in enumerate(rows):
         if number % _ROWS_BETWEEN_CHECKPOINTS == 0:
             checkpoint()
         yield row
-
-
-def _fill(feature: ogr.Feature, first: int, row: Sequence[Any]) -> None:
-    for index, value in enumerate(row, first):
-        if value is None:
-            feature.SetFieldNull(index)
-        elif type(value) is int:
-            feature.SetFieldInteger64(index, value)
-        else:
-            feature.SetField(index, value)
-
-
-def _same_numbers(old: list[object], new: Array) -> bool:
-    numeric = new.dtype.kind in "fiu" and all(isinstance(v, (int, float, type(None))) for v in old)
-    return numeric and np.allclose(np.array(old, float), new, rtol=1e-7, equal_nan=True)
-
-
-def copy_with_fields(
-    path: Path,
-    source: VectorFile,
-    fields: Fields,
-    columns: Columns,
-    metadata: Mapping[str, str],
-    checkpoint: Callable[[], None],
-) -> dict[str, str]:
-    """Copy a layer and add fields. Return the new names of old fields that were in their way.
-
-    An old field that already has the new values is not kept twice.
-    """
-    added = {name.lower(): name for name in fields}
-    taken = set(added) | {name.lower() for name in source.fields}
-    renamed, places = {}, []
-    with _new_layer(path, source.crs, source.layer.GetGeomType(), metadata, taken) as layer:
-        for old in source.layer.schema:
-            if rival := added.get(old.name.lower()):
-                if _same_numbers(source.values(old.name), columns[rival]):
-                    places.append(_DROPPED)
-                    continue
-                spare = (f"{old.name}_old{number or ''}" for number in itertools.count())
-                renamed[old.name] = next(name for name in spare if name.lower() not in taken)
-            field = ogr.FieldDefn(renamed.get(old.name, old.name), old.GetType())
-            field.SetSubType(old.GetSubType())
-            places.append(layer.GetLayerDefn().GetFieldCount())
-            layer.CreateField(field)
-        first = layer.GetLayerDefn().GetFieldCount()
-        for name, kind in fields.items():
-            layer.CreateField(ogr.FieldDefn(name, _FIELD_TYPES[kind]))
-        definition, keyed = layer.GetLayerDefn(), bool(source.layer.GetFIDColumn())
-        for original, row in _watched(zip(source, _rows(columns, fields)), checkpoint):
-            feature = ogr.Feature(definition)
-            feature.SetFromWithMap(original, True, places)
-            feature.SetFID(original.GetFID() if keyed else ogr.NullFID)
-            _fill(feature, first, row)
-            layer.CreateFeature(feature)
-    awaited(checkpoint, _index, path)
-    return renamed

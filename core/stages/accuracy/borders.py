@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,18 +12,20 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...geometry.segments import cut, middles
 from ...grid import Grid
+from ...io.reprojection import reprojected
 from ...io.vectors.shapes import LINE, POLYGON
 from ...settings import LayerLike
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.datums import shifted_onto
+from ..inputs.layer_frames import loose_frame
 from ..inputs.raster_frames import open_input, raster_frame
 from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import is_raster, open_layer, settle_crs
 from ..run import Run
-from ..trees.tree_layers import loose_frame
-from .references import reprojected, values_at
+from .references import values_at
 
 MEASURING = Phase("Measuring", cost=16)
 
@@ -103,6 +106,7 @@ def _short(name: str, segments: Array, part: Array) -> Borders:
 
 def _class_borders(run: Run, frame: Frame, path: str) -> Borders:
     own = _own_frame(run, path, frame)
+    own = replace(own, crs=shifted_onto(run, path, own.crs, frame))
     classes = RasterInputs(run, own).classes(path)
     sides = run.tiles(_cell_sides, own.area, classes, size=TILE).gather()["sides"]
     x, y = reprojected(sides[:, 0::2], sides[:, 1::2], own.crs, frame.crs)
@@ -125,7 +129,7 @@ def _own_frame(run: Run, path: str, frame: Frame) -> Frame:
     x, y = file.outline(frame.crs)
     if not x.size:
         raise not_overlapping(path, frame)
-    cell = float(np.sqrt(np.ptp(x) * np.ptp(y) / np.prod(file.shape))) / 2
+    cell = float(np.sqrt(np.ptp(x) * np.ptp(y) / math.prod(file.shape))) / 2
     grid = Grid.covering((x.min(), y.min(), x.max(), y.max()), cell)
     return Frame(Area.of(grid, [grid]), frame.crs, file.path)
 

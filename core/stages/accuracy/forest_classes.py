@@ -81,7 +81,7 @@ def forest_flags(run: Run, table: Table, field: str, forest_values: Sequence[str
 
 def land_use_field(table: Table) -> str | None:
     """Return a field that evidently tells forest from other land."""
-    for name, cells in table.columns.items():
+    for name, cells in table.attributes.items():
         values = {text.casefold() for text in cells} - MISSING
         says_no = bool(values & {"0", "0.0", *_NO}) and plain_name(name) in CLASS_FIELDS
         names_forest = bool(values & {*_FOREST, *_NOT_FOREST})

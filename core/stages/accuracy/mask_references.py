@@ -96,7 +96,7 @@ def read_reference(
                 "forest. If they have classes, name that FIELD. If they cover only part of the "
                 "mask, give that part as AREA."
             )
-    differ = any(len(set(cells)) > 1 for cells in data.table.columns.values())
+    differ = any(len(set(cells)) > 1 for cells in data.table.attributes.values())
     unread = differ and not (forest.field or data.table.find("forest"))
     return Reference(name, _Flagged(burn(run, frame, shapes), flags), unread)
 

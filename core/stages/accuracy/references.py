@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Array
-from ...io.crs import Crs, transform
 from ...io.vectors.shapes import POLYGON, Shapes
 from ...settings import LayerLike
 from ...surfaces.sampling import bilinear
@@ -31,12 +30,6 @@ def values_at(
             between = bilinear(window, _extended(values), x[rows], y[rows])[0]
             found[rows] = np.where(np.isnan(between + found[rows]), found[rows], between)
     return found
-
-
-def reprojected(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
-    """Take and return metres."""
-    x, y = transform(x / source.unit, y / source.unit, source, target)
-    return x * target.unit, y * target.unit
 
 
 def _extended(values: Array) -> Array:

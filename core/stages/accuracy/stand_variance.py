@@ -14,18 +14,20 @@ from ...accuracy.statistics import COUNT
 from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from ...grid import Grid
+from ...io.reprojection import reprojected
 from ...io.vectors.shapes import Shapes
 from ...settings import LayerLike, PathLike
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.datums import shifted_onto
 from ..inputs.field_data import FieldData, misplaced, read_field_data
+from ..inputs.layer_frames import loose_frame
 from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
 from ..inputs.rasters import RasterInputs, not_overlapping
 from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
-from ..trees.tree_layers import loose_frame
-from .references import reprojected, values_at
+from .references import values_at
 
 VARIANCE = Phase("Variance", cost=6)
 
@@ -148,7 +150,7 @@ def _from_plots(
         raise misplaced(data, frame.source)
     if mask:
         inputs = RasterInputs.on_grid_of(run, mask)
-        x, y = reprojected(x, y, frame.crs, inputs.frame.crs)
+        x, y = reprojected(x, y, frame.crs, shifted_onto(run, str(mask), inputs.frame.crs, frame))
         stand *= values_at(run, inputs.frame, inputs.mask(mask), x, y) == 1
     if not fields:
         remedy = f"Set FIELDS to some of: {', '.join(data.table.columns)}"

@@ -19,9 +19,9 @@ from ...stands.regression import correlation
 from ...tiling.phases import Phase
 from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced
+from ..inputs.layer_frames import loose_frame
 from ..inputs.vectors import open_layer
 from ..run import Run
-from ..trees.tree_layers import loose_frame
 from .references import area_shapes, within_area
 
 READING_TREES = Phase("Reading trees", cost=4)

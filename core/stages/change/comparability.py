@@ -1,18 +1,22 @@
-"""What could fake a change: an offset between the surveys, their order, and their seasons."""
+"""What could fake a change: an offset between the surveys, their dates, and clipped edges."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...arrays import Columns
 from ...change import offset
+from ...change.classes import Change
 from ...change.seasons import season
 from ...grid import Grid
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
+from .comparison import Changes
 from .surveys import Flight
 
 _SAMPLES, _SAMPLE_CELLS = 48, 256
@@ -72,4 +76,21 @@ def check_dates(run: Run, frame: Frame, before: Flight, after: Flight) -> None:
         run.warn(
             f"By their dates, the earlier survey is {earlier} and the later one {later}. Bare "
             "broadleaves and larches look lower and thinner, which can fake change."
+        )
+
+
+def _on_zeros(tile: Grid, classes: Raster, code: int, zeros: Raster) -> Columns:
+    return {"cells": np.array([np.count_nonzero((classes.read(tile) == code) & zeros.read(tile))])}
+
+
+def warn_of_edge_zeros(run: Run, changes: Changes, change: Change, zeros: Raster | None) -> None:
+    if zeros is None or not changes.counts[change]:
+        return
+    tiles = run.tiles(_on_zeros, changes.frame.area, changes.classes, int(change), zeros)
+    if cells := tiles.total("cells")[0]:
+        run.warn(
+            f"{changes.frame.hectares(cells):,.2f} ha of the {change.name.lower()} forest lie in "
+            "zeros that reach the edge of this raster. Open land cannot be told there from a "
+            "collar that clipping has left, and was assumed. If the survey ends there, set "
+            "EDGE_ZEROS=no_data; if not, EDGE_ZEROS=open_land."
         )

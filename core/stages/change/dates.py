@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...change.classes import Change
 from ...definitions import Definition
 from ...settings import Heights, Method, Points
 from ...tiling.area import Area
@@ -16,7 +17,7 @@ from ..forest.land_use import LandLayers
 from ..inputs.rasters import not_overlapping
 from ..run import Run
 from ..surfaces.source import has_pulses, source_phases
-from .comparability import Offset, check_dates, measure_offset
+from .comparability import Offset, check_dates, measure_offset, warn_of_edge_zeros
 from .comparison import COMPARING, Changes, State, compare
 from .surveys import Flight, leading_frame, open_flight, rasters_on
 
@@ -86,7 +87,7 @@ def map_both(
     run.info(f"Both dates are mapped on cells of {lead.grid.cell:g} m.")
     check_dates(run, lead, before, after)
 
-    states, areas = [], []
+    states, bases = [], []
     for date, flight in zip(_DATES, flights):
         run.info(f"{date.name} survey:")
         with run.rewording(date.message):
@@ -94,16 +95,20 @@ def map_both(
             land = land_of(run, base, method, layers, must_overlap=False)
             forest = delineate(run, land, definition, method)
         states.append(State(base.ndsm, forest.tall_cells, forest.reasons))
-        areas.append(base.frame.area)
+        bases.append(base)
 
     run.phase(COMPARING)
-    shared = Area(areas[0].grid.clip(areas[1].grid), areas[0].boxes)
+    first, second = (base.frame.area for base in bases)
+    shared = Area(first.grid.clip(second.grid), first.boxes)
     if not (shared.grid.size and shared.tile_keys(DEFAULT_TILE_CELLS)):
         raise not_overlapping(after.frame.source, before.frame)
     earlier, later = states
     changes = compare(run, replace(lead, area=shared), earlier, later)
     if not changes.counts.any():
         raise not_overlapping(after.frame.source, before.frame)
+    for date, base, change in zip(_DATES, bases, (Change.GAINED, Change.LOST)):
+        with run.rewording(date.message):
+            warn_of_edge_zeros(run, changes, change, base.doubtful_zeros)
     offset = measure_offset(run, shared, earlier.heights, later.heights)
     both_have_pulses = all(map(has_pulses, sources))
     return TwoDates((before, after), (earlier, later), changes, offset, method, both_have_pulses)

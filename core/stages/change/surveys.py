@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array, Columns
+from ...arrays import Columns
 from ...grid import Grid
-from ...io.crs import Crs, transform
+from ...io.crs import Crs
+from ...io.reprojection import reprojected
 from ...settings import Heights, Method, Points, Surfaces
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..inputs.datums import shifted_onto
 from ..inputs.raster_frames import IMPORT_TILE
 from ..inputs.rasters import not_overlapping
 from ..inputs.survey import Survey, read_survey
@@ -62,17 +64,11 @@ def leading_frame(before: Flight, after: Flight) -> Frame:
     return lead if lead.crs.wkt else replace(lead, crs=replace(lead.crs, wkt=other.crs.wkt))
 
 
-def _moved(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
-    """Take and return metres."""
-    x, y = transform(x / source.unit, y / source.unit, source, target)
-    return x * target.unit, y * target.unit
-
-
 def _window_of(frame: Frame, lead: Frame) -> Grid:
     """Return the window of the leading lattice that holds a frame."""
     west, south, east, north = frame.grid.bounds
     x, y = np.meshgrid(*np.linspace((west, south), (east, north), _OUTLINE_POINTS).T)
-    x, y = _moved(x, y, frame.crs, lead.crs)
+    x, y = reprojected(x, y, frame.crs, lead.crs)
     if not np.isfinite(x + y).all():
         return lead.grid.window(0, 0, 0, 0)
     return lead.grid.around((x.min(), y.min(), x.max(), y.max()))
@@ -89,7 +85,7 @@ def _frame_on(frame: Frame, lead: Frame) -> Frame:
 
 
 def _nearest_cells(tile: Grid, crs: Crs, frame: Frame, rasters: dict[str, Raster]) -> Columns:
-    x, y = _moved(*tile.centres(*np.indices(tile.shape)), crs, frame.crs)
+    x, y = reprojected(*tile.centres(*np.indices(tile.shape)), crs, frame.crs)
     window = frame.grid.around((x.min(), y.min(), x.max(), y.max()))
     rows, cols = window.locate(x, y)
     return {name: raster.read(window)[rows, cols] for name, raster in rasters.items()}
@@ -114,11 +110,14 @@ def _resampled(run: Run, base: BaseRasters, frame: Frame) -> BaseRasters:
 def rasters_on(run: Run, flight: Flight, lead: Frame, settings: Surfaces) -> BaseRasters:
     """Return the base rasters on the leading lattice, over the flight's own land."""
     if isinstance(flight.data, Heights):
-        fits = _shares_lattice(flight.frame, lead)
+        crs = shifted_onto(run, flight.frame.source, flight.frame.crs, lead)
+        fits = _shares_lattice(replace(flight.frame, crs=crs), lead)
         return read_heights(
             run, flight.data, flight.frame if fits else _frame_on(flight.frame, lead)
         )
     base = base_rasters(run, flight.data, replace(settings, cell_size=lead.grid.cell))
+    crs = shifted_onto(run, base.frame.source, base.frame.crs, lead)
+    base = replace(base, frame=replace(base.frame, crs=crs))
     if _shares_lattice(base.frame, lead):
         return base
     return _resampled(run, base, _frame_on(base.frame, lead))

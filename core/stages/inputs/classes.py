@@ -21,12 +21,16 @@ _LEAST_RAISED = 100
 
 @dataclass(frozen=True)
 class ClassCounts:
-    """Returns by class code: all that were kept or ignored, and of a sample, judged and raised."""
+    """Returns by class code: all that were kept or ignored, and of a sample, judged and raised.
+
+    `echoes` counts those kept by what they are to their pulse.
+    """
 
     kept: Array
     ignored: Array
     judged: Array
     raised: Array
+    echoes: Array
 
     def is_no_ground(self, code: int) -> bool:
         return bool(self.raised[code] > max(MAX_RAISED_SHARE * self.judged[code], _LEAST_RAISED))

@@ -34,12 +34,12 @@ _TABLES_AT_ONCE = 64
 _FEW_IMPOSSIBLE = 100
 _JUDGED_BUCKETS = 8  # Of each batch.
 _ECHO_KINDS = 2**ECHO_BITS
-_CLASS_COUNTS = ("kept", "ignored", "judged", "raised")
+_CLASS_COUNTS = ("kept", "ignored", "judged", "raised", "echoes")
 
 
 @dataclass(frozen=True)
 class Decoded:
-    """`buckets` has the spool's SUMMARY of each occupied bucket. `echoes` counts those kept."""
+    """`buckets` has the spool's SUMMARY of each occupied bucket."""
 
     spool: spool.Spool
     buckets: Columns
@@ -48,7 +48,6 @@ class Decoded:
     classes_by_file: dict[Path, ClassCounts]
     has_colours: bool
     dates: frozenset[datetime.date]
-    echoes: Array
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def _spool_batch(
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
     pieces, kept, ignored = [], np.zeros(256, np.int64), np.zeros(256, np.int64)
     blank = impossible = 0
-    echoes = np.zeros(_ECHO_KINDS, np.int64)
+    echoes = np.zeros(256, np.int64)
     days: list[Array] = [np.empty(0, np.int64)]
     for first in range(0, len(records), _CACHED_POINTS):
         part = records[first : first + _CACHED_POINTS]
@@ -103,7 +102,9 @@ def _spool_batch(
                 ignored[code] += counts[code]
                 counts[code] = 0
         kept += counts
-        echoes += [np.count_nonzero((echo == kind) & usable) for kind in range(_ECHO_KINDS)]
+        echoes[:_ECHO_KINDS] += [
+            np.count_nonzero((echo == kind) & usable) for kind in range(_ECHO_KINDS)
+        ]
         if reading.with_evidence:
             times = point_reader.gps_times(layout, part)
             days.append(days_of(times[usable] if len(times) else times))
@@ -163,7 +164,6 @@ def _summarise(
 ) -> Decoded:
     parts, extents, tables = [], [], []
     dates: set[datetime.date] = set()
-    echoes = np.zeros(_ECHO_KINDS, np.int64)
     classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
     for number, layout in enumerate(layouts):
         run.checkpoint()
@@ -171,7 +171,6 @@ def _summarise(
             classes[layout.path] += [part.read(name) for name in _CLASS_COUNTS]
             run.evidence.add(layout.path, str(part.read("digest")[0]))
             dates.update(map(date_of, part.read("days")))
-            echoes += part.read("echoes")
             kept = int(part.read("kept").sum())
             _check_left_out(run, layout, kept, *part.read("left_out"))
             if kept:
@@ -199,7 +198,6 @@ def _summarise(
         classes_by_file={path: ClassCounts(*counts) for path, counts in classes.items()},
         has_colours=colours,
         dates=frozenset(dates),
-        echoes=echoes,
     )
 
 

@@ -8,18 +8,21 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
-from ...io.crs import Crs, transform
-from ...io.tables.layer import coordinates, has_coordinates
+from ...io.crs import Crs
+from ...io.reprojection import transform
+from ...io.tables.layer import table_layer
+from ...io.tables.positions import coordinates, position_pairs
 from ...io.tables.table import Table
 from ...io.vectors.reader import VectorFile
 from ...settings import LayerLike
 from ..run import Run
-from .vectors import is_text_table, open_file, read_text_table, without_summaries
+from .datums import shifted
+from .vectors import crs_of_table, is_table_file, open_file, read_table_file, without_summaries
 
 
 @dataclass(frozen=True)
 class FieldData:
-    """`layer` is None for a text table. `crs` is unknown if neither it nor the user states one."""
+    """`layer` is None for a text file or a workbook. `crs` may be unknown."""
 
     table: Table
     layer: VectorFile | None
@@ -35,7 +38,13 @@ class FieldData:
 
     @property
     def has_positions(self) -> bool:
-        return self.has_geometry or has_coordinates(self.table)
+        return self.has_geometry or bool(position_pairs(self.table.columns))
+
+    def as_layer(self) -> VectorFile:
+        """Return it with shapes, if it has positions."""
+        if self.layer is not None and (self.has_geometry or not self.has_positions):
+            return self.layer
+        return table_layer(self.table, self.crs)
 
     def coordinates(self) -> tuple[Array, Array]:
         """Return map coordinates, with NaN where there are none. A polygon gives a point in it."""
@@ -53,21 +62,25 @@ class FieldData:
             run.warn(f"{self.name}: {np.sum(~placed)} rows have no position and were left out.")
         if crs.wkt and not self.crs.wkt:
             run.warn(f"{self.name} has no CRS and was taken to be in that of {other}.")
-        x[placed], y[placed] = transform(x[placed], y[placed], self.crs, crs)
+        middle = float(np.median(x[placed])), float(np.median(y[placed]))
+        own = shifted(run, self.name, self.crs, crs, (*middle, *middle))
+        x[placed], y[placed] = transform(x[placed], y[placed], own, crs)
         placed = np.isfinite(x + y)  # A position may lie outside the other CRS's range.
         return np.where(placed, x * crs.unit, np.nan), np.where(placed, y * crs.unit, np.nan)
 
 
 def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
     """`crs` replaces that of the source."""
-    if is_text_table(source):
-        layer, table = None, read_text_table(run, source)
+    if is_table_file(source):
+        layer, table = None, read_table_file(run, source)
     else:
         layer, table = without_summaries(run, open_file(run, source))
     if not len(table):
         raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
-    own_crs = Crs() if layer is None else layer.crs
-    return FieldData(table, layer, Crs.chosen(crs) if crs else own_crs)
+    if layer is None or layer.kind() is None:
+        return FieldData(table, layer, crs_of_table(run, table, crs))
+    layer.crs = Crs.chosen(crs) if crs else layer.crs
+    return FieldData(table, layer, layer.crs)
 
 
 def misplaced(data: FieldData, other: str) -> ForestlineError:

@@ -18,6 +18,7 @@ from ...io.vectors.shapes import POINT, POLYGON, Shapes
 from ...tiling.area import Area
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..run import Run
+from .vectors import settle_crs_for
 
 _DECIMALS = 6  # Of square metres.
 
@@ -50,13 +51,7 @@ class Outlines:
 
 def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: float = 0) -> Outlines:
     """With a radius, points are read as round plots."""
-    if bool(file.crs.wkt) != bool(crs.wkt):
-        lacking, other = ("The survey", file.name) if file.crs.wkt else (file.name, "the survey")
-        run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
-    if not crs.wkt:
-        file.crs.require_projected(file.name)
-    if not file.crs.wkt:
-        file.crs = crs
+    settle_crs_for(run, file, crs, "the survey")
     radius = plot_radius if file.kind() == POINT else 0
     shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint, radius=radius)
     return outlines_of(run, file, shapes, crs)

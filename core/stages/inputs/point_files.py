@@ -107,7 +107,7 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
         paths = _find(run, points).files
     else:
         listing = list_survey(run, points)
-        wanted = Wanted(listing.crs.unit, extent_in(points, listing.crs), region)
+        wanted = Wanted(listing.crs.unit, extent_in(run, points, listing.crs), region)
         paths = [path for path, box in listing.bounds.items() if box is None or wanted.meets(box)]
         run.info(f"{len(paths):,} of {len(listing.bounds):,} file(s) reach the land in question.")
         if not paths:

@@ -21,6 +21,8 @@ from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..run import Run
 from . import height_checks as checks
+from .collars import EdgeZeros, find_edge_zeros
+from .datums import shifted_onto
 from .raster_frames import IMPORT_TILE, note_files_read, open_input, raster_frame
 from .voids import Voids, find_voids, warn_of_open_land, without_small_voids
 
@@ -42,13 +44,15 @@ def _import(
     *args: Any,
 ) -> Columns:
     values = file.read(tile, crs, band, smooth)
-    return {"known": np.array([np.isfinite(values).sum()]), **convert(values, *args)}
+    known, zeros = (np.array([np.count_nonzero(c)]) for c in (np.isfinite(values), values == 0))
+    return {"known": known, "zeros": zeros, **convert(values, *args)}
 
 
 def import_raster(
     run: Run, frame: Frame, file: RasterFile, *convert: Any, band: int = 1, smooth: bool = True
 ) -> Tiles:
     """Store `function(values, *arguments)` of each tile; `convert` is these two in a row."""
+    file = replace(file, crs=shifted_onto(run, file.path, file.crs, frame))
     x, y = file.outline(frame.crs)
     west, south, east, north = frame.grid.bounds
     own = file.path == frame.source
@@ -107,6 +111,8 @@ class RasterInputs:
     unit_parameter: str = "HEIGHT_UNIT"
     no_data_is_open: bool = False
     implied_unit: float | None = None  # Of rasters that are mapped in feet and state none.
+    edge_zeros: str = "auto"
+    doubtful_zeros: Raster | None = None  # Those of the canopy heights that may be no data.
 
     @classmethod
     def on_grid_of(
@@ -129,18 +135,16 @@ class RasterInputs:
         ).floats("values")
 
     def elevations(self, path: PathLike) -> Raster:
-        file = open_input(self.run, path)
-        return import_raster(self.run, self.frame, file, _as_values, self._unit(file)).floats(
-            "values"
-        )
+        return self._import_elevations(open_input(self.run, path)).floats("values")
 
     def surface(self, path: PathLike) -> Raster:
         """Read elevations, and fill their small voids."""
         file = open_input(self.run, path)
-        return self._filled(file, self._unit(file))
+        return self._filled(file, self._import_elevations(file))
 
     def echo_ratio(self, path: PathLike) -> Raster:
-        return self._filled(open_input(self.run, path), 1.0)
+        file = open_input(self.run, path)
+        return self._filled(file, import_raster(self.run, self.frame, file, _as_values, 1.0))
 
     def mask(self, path: PathLike) -> Raster:
         tiles = import_raster(
@@ -173,7 +177,10 @@ class RasterInputs:
         tiles = self._import_heights(file, self._unit(file))
         found = checks.Tally.of(tiles)
         checks.require_heights(self.run, file.path, found, unit_chosen=self.height_unit in UNITS)
-        voids = None if self.no_data_is_open else self._voids(file, tiles, found.impossible)
+        voids = None
+        if not self.no_data_is_open:
+            tiles = self._heights_without_collar(file, tiles)
+            voids = self._voids(file, tiles, found.impossible)
         shows_open_land = not self.no_data_is_open
         if voids and voids.are_open_land(file):
             warn_of_open_land(self.run, file, voids)
@@ -189,8 +196,37 @@ class RasterInputs:
     def _import_heights(self, file: RasterFile, unit: float) -> Tiles:
         return import_raster(self.run, self.frame, file, _as_heights, unit, self.no_data_is_open)
 
-    def _filled(self, file: RasterFile, unit: float) -> Raster:
-        tiles = import_raster(self.run, self.frame, file, _as_values, unit)
+    def _import_elevations(self, file: RasterFile) -> Tiles:
+        tiles = import_raster(self.run, self.frame, file, _as_values, self._unit(file))
+        zeros = find_edge_zeros(self.run, self.frame, tiles)
+        if zeros is None or not zeros.differ_from_terrain:
+            return tiles
+        self.run.warn(f"{self._taken_as_no_data(file, zeros)}, since all its other land is high.")
+        return zeros.without
+
+    def _heights_without_collar(self, file: RasterFile, tiles: Tiles) -> Tiles:
+        if self.edge_zeros == "open_land" or (file.made_by and self.edge_zeros == "auto"):
+            return tiles
+        if (zeros := find_edge_zeros(self.run, self.frame, tiles)) is None:
+            return tiles
+        if self.edge_zeros == "no_data":
+            self.run.info(f"{self._taken_as_no_data(file, zeros)}, as EDGE_ZEROS says.")
+        elif zeros.differ_from_open_land:
+            self.run.warn(
+                f"{self._taken_as_no_data(file, zeros)}, as clipping leaves them: its open land "
+                "has other values. If they are open land, set EDGE_ZEROS=open_land or, in a tool "
+                "without it, NO_DATA_IS_OPEN."
+            )
+        else:
+            self.doubtful_zeros = self.doubtful_zeros or zeros.mask
+            return tiles
+        return zeros.without
+
+    def _taken_as_no_data(self, file: RasterFile, zeros: EdgeZeros) -> str:
+        hectares = self.frame.hectares(zeros.cells)
+        return f"{file.path}: {hectares:,.2f} ha of zeros along its edge were taken as no data"
+
+    def _filled(self, file: RasterFile, tiles: Tiles) -> Raster:
         return without_small_voids(self.run, file, tiles, self._voids(file, tiles))
 
     def _voids(self, file: RasterFile, tiles: Tiles, impossible: int = 0) -> Voids | None:

@@ -23,6 +23,7 @@ from . import image_matching as matching
 from .classes import kinds_of_classes, refuse_false_ground
 from .cloud import Cloud
 from .decoding import READING_POINTS, decode_files
+from .ground_only import require_canopy
 from .point_files import Delivery, open_delivery
 from .raster_frames import open_input
 from .scale import warn_of_distortion
@@ -106,11 +107,13 @@ def read_survey(
     colours: bool = False,
     echoes: bool = False,
     needs_ground: bool = True,
+    needs_canopy: bool = True,
     region: Region | None = None,
 ) -> Survey:
     """Decode every file once. Keep as each return's `extra` either its `colours` or its `echoes`.
 
     If the run `needs_ground` and has no terrain model, a class 2 that is not the ground is refused.
+    If it `needs_canopy`, so is a delivery that lacks it.
     """
     run.phase(READING_POINTS)
     run.record(points=points)
@@ -122,6 +125,8 @@ def read_survey(
         refuse_false_ground(decoded.classes_by_file)
     false_ground = any(counts.has_false_ground for counts in decoded.classes_by_file.values())
     kinds = kinds_of_classes(run, decoded.classes, trust_ground=not false_ground)
+    if needs_canopy and not points.bare_land:
+        require_canopy(run, delivery, decoded, kinds)
     peak = _peak_density(delivery, decoded.buckets)
     density = _density(decoded.spool, decoded.buckets["keys"])
     spacing = next(metres for least, metres in _SPACINGS if density >= least)
@@ -143,10 +148,10 @@ def read_survey(
         has_colours=decoded.has_colours,
         dates=decoded.dates,
         has_echoes=echoes,
-        has_return_numbers=_are_numbered(decoded.echoes),
+        has_return_numbers=_are_numbered(decoded.classes.echoes),
     )
     windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)
-    if _has_whole_pulses(decoded.echoes) or not matching.is_image_matched(
+    if _has_whole_pulses(decoded.classes.echoes) or not matching.is_image_matched(
         run, cloud, windows, density
     ):
         return survey

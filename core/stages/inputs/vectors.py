@@ -12,28 +12,36 @@ from ...errors import file_error
 from ...grid import Grid, TileKey
 from ...io.crs import Crs
 from ...io.rasters.reader import is_raster_file
-from ...io.tables.layer import has_coordinate_fields, has_coordinates, table_layer
+from ...io.tables.layer import table_layer
+from ...io.tables.positions import (
+    coordinate_columns,
+    coordinates,
+    holds_degrees,
+    position_pairs,
+)
+from ...io.tables.reader import read_table
 from ...io.tables.summary_rows import summary_rows
-from ...io.tables.table import Table, read_table
+from ...io.tables.table import Table
 from ...io.vectors.reader import VectorFile, open_vector
 from ...io.vectors.shapes import POINT, POLYGON, Shapes
 from ...io.vectors.writer import TABLE
-from ...settings import TEXT_ENDINGS, Layer, LayerLike
+from ...settings import TABLE_ENDINGS, Layer, LayerLike
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
+from .datums import shifted, shifted_onto
 from .raster_frames import IMPORT_TILE
 from .rasters import not_overlapping
 
 _MOST_TYPED = 5000  # Points in a layer that someone may have entered by hand.
 
 
-def is_text_table(source: LayerLike) -> bool:
-    return Path(Layer.of(source).path).suffix.lower() in TEXT_ENDINGS
+def is_table_file(source: LayerLike) -> bool:
+    return Path(Layer.of(source).path).suffix.lower() in TABLE_ENDINGS
 
 
 def is_raster(source: LayerLike) -> bool:
-    return not isinstance(source, Layer) and not is_text_table(source) and is_raster_file(source)
+    return not isinstance(source, Layer) and not is_table_file(source) and is_raster_file(source)
 
 
 def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Array:
@@ -47,11 +55,11 @@ def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Arr
     return marked
 
 
-def read_text_table(run: Run, source: LayerLike) -> Table:
+def read_table_file(run: Run, source: LayerLike) -> Table:
     """Read a table without its rows of sums and means."""
     path = Path(Layer.of(source).path)
     run.reads([path])
-    table = read_table(path, run.warn)
+    table = read_table(path, run.warn, Layer.of(source).name)
     return table.without(_summaries(run, table))
 
 
@@ -64,7 +72,7 @@ def without_summaries(run: Run, file: VectorFile) -> tuple[VectorFile, Table]:
 
 def _may_be_from_a_table(file: VectorFile) -> bool:
     """Millions of detected tops need no search for a sum row."""
-    return file.kind() == POINT and (len(file) <= _MOST_TYPED or has_coordinate_fields(file))
+    return file.kind() == POINT and (len(file) <= _MOST_TYPED or bool(position_pairs(file.fields)))
 
 
 def open_file(run: Run, source: LayerLike) -> VectorFile:
@@ -75,21 +83,38 @@ def open_file(run: Run, source: LayerLike) -> VectorFile:
     return file
 
 
-def open_layer(run: Run, source: LayerLike) -> VectorFile:
-    """Open a layer with geometry. A table with x and y counts as points."""
-    if is_text_table(source):
-        table = read_text_table(run, source)
+def crs_of_table(run: Run, table: Table, chosen: str) -> Crs:
+    """Return the CRS of a table's own columns of positions, and say what was assumed."""
+    if columns := coordinate_columns(table):
+        run.info(f"{table.source}: positions are read from '{columns[0]}' and '{columns[1]}'.")
+    if chosen:
+        return Crs.chosen(chosen)
+    if not (columns and holds_degrees(table)):
+        return Crs()
+    run.warn(
+        f"{table.source} has no CRS. '{columns[0]}' and '{columns[1]}' were taken as longitude and "
+        "latitude in WGS 84 (EPSG:4326). If they are in another datum, give the table's CRS."
+    )
+    return Crs.chosen("EPSG:4326")
+
+
+def open_layer(run: Run, source: LayerLike, crs: str = "") -> VectorFile:
+    """Open a layer with geometry. A table with x and y counts as points. `crs` replaces its own."""
+    if is_table_file(source):
+        table = read_table_file(run, source)
     elif (file := open_file(run, source)).layer.GetGeomType() == TABLE:
         _, table = without_summaries(run, file)
     else:
+        file.crs = Crs.chosen(crs) if crs else file.crs
         return without_summaries(run, file)[0] if _may_be_from_a_table(file) else file
-    if not has_coordinates(table):
+    if not position_pairs(table.columns):
         raise file_error(
             table.source,
             "it is a table without geometry",
             "Choose a layer with shapes, or give points the columns x and y",
         )
-    return table_layer(table, Crs())
+    coordinates(table)  # Refuses doubtful ones.
+    return table_layer(table, crs_of_table(run, table, crs))
 
 
 def check_layers(run: Run, *sources: LayerLike | None) -> None:
@@ -99,10 +124,8 @@ def check_layers(run: Run, *sources: LayerLike | None) -> None:
             open_layer(run, source)
 
 
-def prepare_plots(file: VectorFile, crs: str, plot_radius: float) -> float:
-    """Give a layer of plots or stands the chosen CRS. Return the radius, or 0 for polygons."""
-    if crs:
-        file.crs = Crs.chosen(crs)
+def radius_for(file: VectorFile, plot_radius: float) -> float:
+    """Return the radius for a layer of plot centres, or 0 for one of polygons."""
     if file.kind() != POINT:
         return 0
     if not plot_radius:
@@ -111,12 +134,25 @@ def prepare_plots(file: VectorFile, crs: str, plot_radius: float) -> float:
 
 
 def settle_crs(run: Run, file: VectorFile, frame: Frame) -> None:
-    """Give a layer without a CRS that of the frame, so that its copies have one."""
-    if bool(file.crs.wkt) != bool(frame.crs.wkt):
-        lacking, other = (frame.source, file.name) if file.crs.wkt else (file.name, frame.source)
-        run.warn(f"{lacking} has no CRS and was taken to be in that of {other}.")
+    """Settle how a layer reaches the frame. One without a CRS gets the frame's, for its copies."""
+    _assume_common_crs(run, file, frame.crs, frame.source)
+    file.crs = shifted_onto(run, file.name, file.crs, frame)
+
+
+def settle_crs_for(run: Run, file: VectorFile, crs: Crs, other: str) -> None:
+    """As `settle_crs`, before the other input's land is known."""
+    _assume_common_crs(run, file, crs, other)
+    file.crs = shifted(run, file.name, file.crs, crs, file.bounds)
+
+
+def _assume_common_crs(run: Run, file: VectorFile, crs: Crs, other: str) -> None:
+    if not crs.wkt:
+        file.crs.require_projected(file.name)
+    if bool(file.crs.wkt) != bool(crs.wkt):
+        lacking, rest = (other, file.name) if file.crs.wkt else (file.name, other)
+        run.warn(f"{lacking} has no CRS and was taken to be in that of {rest}.")
     if not file.crs.wkt:
-        file.crs = frame.crs
+        file.crs = crs.shown
 
 
 def require_overlap(name: str, bounds: Array, frame: Frame) -> None:

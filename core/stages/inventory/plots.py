@@ -13,7 +13,6 @@ from ...errors import file_error
 from ...inventory.model import Model, fit, without_plot
 from ...inventory.validation import Validation
 from ...io.crs import Crs
-from ...io.tables.layer import table_layer
 from ...io.tables.table import Table
 from ...settings import CELL_SIZES, LayerLike, PathLike
 from ...tiling.phases import Phase
@@ -162,8 +161,8 @@ def read_plots(
     observed = data.table.measurements(field)
     if not data.has_positions:
         raise file_error(data.name, "its plots have no position", "Give them the columns x and y")
-    layer = data.layer if data.layer and data.has_geometry else table_layer(data.table, data.crs)
-    outlines = read_zones(run, layer, survey_crs, plot_radius=radius, crs=crs)
+    data.coordinates()  # Refuses doubtful ones.
+    outlines = read_zones(run, data.as_layer(), survey_crs, radius)
     plots = Plots(data.table, data.table.require(field), outlines, observed)
     _require_variety(plots, plots.measured, f"a position and a value in '{field}'")
     if (unplaced := outlines.areas <= 0).any():

@@ -5,14 +5,12 @@ from __future__ import annotations
 from ...io.crs import Crs
 from ...io.vectors.reader import VectorFile
 from ..inputs.outlines import Outlines, read_outlines
-from ..inputs.vectors import prepare_plots
+from ..inputs.vectors import radius_for
 from ..run import Run
 
 
-def read_zones(
-    run: Run, file: VectorFile, survey_crs: Crs, *, plot_radius: float = 0, crs: str = ""
-) -> Outlines:
-    """Read polygons, or points as round plots. `crs` replaces that of the file."""
+def read_zones(run: Run, file: VectorFile, survey_crs: Crs, plot_radius: float) -> Outlines:
+    """Read polygons, or points as round plots."""
     if not len(file):
         run.warn(f"{file.name} has no rows.")
-    return read_outlines(run, file, survey_crs, prepare_plots(file, crs, plot_radius))
+    return read_outlines(run, file, survey_crs, radius_for(file, plot_radius))

@@ -91,7 +91,7 @@ def _main_classes(run: Run, frame: Frame, stands: Outlines, classes: Raster) -> 
 
 def _soil_names(run: Run, file: VectorFile, field: str) -> Array:
     table = file.table()
-    only_field = file.fields[0] if len(file.fields) == 1 else None
+    only_field = file.attributes[0] if len(file.attributes) == 1 else None
     if name := field or table.find("soil") or only_field:
         return class_values(table, name)
     run.warn(f"{file.name}: without SOIL_FIELD, each polygon counts as a soil of its own.")

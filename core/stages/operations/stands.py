@@ -12,10 +12,10 @@ from ...errors import ForestlineError, file_error
 from ...io.tables.table import Table
 from ...settings import LayerLike, Units
 from ..frame import Frame
+from ..inputs.layer_frames import loose_frame
 from ..inputs.outlines import Outlines, read_outlines
 from ..inputs.vectors import open_layer
 from ..run import Run
-from ..trees.tree_layers import loose_frame
 
 _HECTARES_BY_MISTAKE = 100  # A minimum area under this many square metres.
 

@@ -104,7 +104,6 @@ def group_stands(
         "values": np.column_stack([stands.means[name] for name in stands.alike]),
         "min_area": stands.min_areas,
         "kind": _kinds(stands, site, settings),
-        "key": rank,
     }
     ranked = borders | {side: rank[borders[side]] for side in ("first", "second")}
     ranked = select(ranked, (ranked["first"] >= 0) & (ranked["second"] >= 0))

@@ -9,18 +9,16 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
 from ..inputs.outlines import Outlines, outlines_of
-from ..inputs.vectors import prepare_plots, read_shapes
+from ..inputs.vectors import radius_for, read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
 
 READING = Phase("Reading", cost=3)
 
 
-def read_stands(
-    run: Run, frame: Frame, file: VectorFile, *, crs: str, plot_radius: float
-) -> Outlines:
-    """Read polygons, or points as round plots. `crs` replaces that of the file."""
-    shapes = read_shapes(run, frame, file, radius=prepare_plots(file, crs, plot_radius))
+def read_stands(run: Run, frame: Frame, file: VectorFile, plot_radius: float) -> Outlines:
+    """Read polygons, or points as round plots."""
+    shapes = read_shapes(run, frame, file, radius=radius_for(file, plot_radius))
     return outlines_of(run, file, shapes, frame.crs)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
-from ...io.tables.layer import table_layer
 from ...io.tables.table import plain_name
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.shapes import POLYGON
@@ -19,8 +18,8 @@ from ...stands import regression
 from ...tiling.phases import Phase
 from ..frame import HECTARE
 from ..inputs.field_data import FieldData, misplaced
+from ..inputs.layer_frames import loose_frame
 from ..run import Run
-from ..trees.tree_layers import loose_frame
 
 FITTING = Phase("Fitting", cost=9)
 
@@ -74,8 +73,9 @@ def _plot_terms(
     ):
         return regression.terms_of(predictors, plots.table.numbers)
     terms = regression.terms_of(predictors, stands.table().numbers)
-    shapes = stands.shapes(stands.crs, POLYGON, checkpoint=run.checkpoint)
-    stand = shapes.features_at(*plots.positions(run, stands.crs, stands.name))
+    crs = loose_frame(run, stands).crs
+    shapes = stands.shapes(crs, POLYGON, checkpoint=run.checkpoint)
+    stand = shapes.features_at(*plots.positions(run, crs, stands.name))
     in_a_stand = stand >= 0
     if not in_a_stand.any():
         raise misplaced(plots, stands.name)
@@ -109,8 +109,7 @@ def write_plot_values(run: Run, target: PathLike | None, plots: FieldData, model
     left_out = np.full(len(predicted), np.nan)
     left_out[model.used] = model.fit.left_out
     columns = {"predicted": predicted, "residual": model.observed - predicted, "left_out": left_out}
-    layer = table_layer(plots.table, plots.crs) if plots.layer is None else plots.layer
-    run.extend_layer(target, layer, PLOT_FIELDS, columns)
+    run.extend_layer(target, plots.as_layer(), PLOT_FIELDS, columns)
 
 
 def _warn_of_stands(run: Run, marked: Array, problem: str) -> None:

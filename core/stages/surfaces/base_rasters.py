@@ -49,6 +49,7 @@ class BaseRasters:
     buildings: Raster | None = None
     cover_heights: Raster | None = None
     has_pulses: bool = False  # They come from points, or with cover heights.
+    doubtful_zeros: Raster | None = None  # Heights of 0 at the edge, which may be no data.
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from ...arrays import Columns
 from ...grid import Grid
 from ...io.crs import unit_name
 from ...settings import Hauling, PathLike
-from ...surfaces import slope
+from ...surfaces import slope, stairs
 from ...tiling.runner import MIN_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import open_input, raster_frame
+from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
 from ..inputs.rasters import RasterInputs
 from ..run import Run
 
@@ -51,7 +51,35 @@ def _elevations(run: Run, frame: Frame, dtm: PathLike, unit: str, parameter: str
             f"{dtm} does not state the unit of its heights. That of its positions was assumed "
             f"({unit_name(file.crs.map_unit)}); set {parameter} if that is wrong."
         )
-    return inputs.surface(dtm)
+    return _without_stairs(run, frame, inputs.surface(dtm))
+
+
+def _tally_stairs(tile: Grid, heights: Raster) -> Columns:
+    return stairs.tally(heights.read(tile))
+
+
+def _levelled(tile: Grid, heights: Raster, found: stairs.Stairs) -> Columns:
+    window = tile.grow(stairs.halo(found))
+    return {"heights": stairs.levelled(heights.read(window), found)[window.slices(tile)]}
+
+
+def _without_stairs(run: Run, frame: Frame, heights: Raster) -> Raster:
+    tiles = run.tiles(_tally_stairs, frame.area, heights, size=IMPORT_TILE)
+    names = tiles.load(next(iter(tiles)))
+    found = stairs.recognise({name: tiles.total(name) for name in names})
+    if found.rounding:
+        run.warn(
+            f"{frame.source}: its heights are rounded to {found.rounding:g} m. The steps of that "
+            "rounding were smoothed out, and obstacles of that size cannot be seen."
+        )
+    if coarse_cell := found.repeats * frame.grid.cell:
+        run.warn(
+            f"{frame.source} was resampled from cells of about {coarse_cell:.3g} m. "
+            "Their steps were smoothed out, and smaller obstacles cannot be seen."
+        )
+    if not any(found):
+        return heights
+    return run.tiles(_levelled, frame.area, heights, found).floats("heights")
 
 
 def read_terrain(

@@ -50,13 +50,19 @@ def read_source(
 def heights_frame(run: Run, source: Heights, region: Region | None = None) -> Frame:
     run.record(heights=source)
     run.phase(READING_RASTERS)
-    extent = source.extent and extent_in(source, source_crs(run, source))
+    extent = source.extent and extent_in(run, source, source_crs(run, source))
     whole = source.no_data_is_open
     return raster_frame(run, source.ndsm, whole=whole, extent=extent, region=region)
 
 
 def read_heights(run: Run, source: Heights, frame: Frame) -> BaseRasters:
-    inputs = RasterInputs(run, frame, source.height_unit, no_data_is_open=source.no_data_is_open)
+    inputs = RasterInputs(
+        run,
+        frame,
+        source.height_unit,
+        no_data_is_open=source.no_data_is_open,
+        edge_zeros=source.edge_zeros,
+    )
     return BaseRasters(
         frame,
         inputs.heights(source.ndsm),
@@ -65,6 +71,7 @@ def read_heights(run: Run, source: Heights, frame: Frame) -> BaseRasters:
         buildings=inputs.mask(source.buildings) if source.buildings else None,
         cover_heights=read_cover_heights(inputs, source.cover_heights, source.ndsm),
         has_pulses=has_pulses(source),
+        doubtful_zeros=inputs.doubtful_zeros,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ...trees import crowns
 from ..frame import Frame
 from ..inputs.vectors import open_layer
 from ..run import Run
+from .numbers import tree_numbers
 from .tops import TREE_TOPS
 from .tree_layers import read_trees, require_range
 
@@ -62,21 +64,21 @@ class DrawnCrowns:
     count: int
 
 
-def read_tops(run: Run, frame: Frame, source: LayerLike) -> tuple[StoredTable, int]:
-    """Also return the number of trees in the layer, including those outside the frame."""
+class GivenTops(NamedTuple):
+    """`ids` has one for each feature of the layer, also outside the frame."""
+
+    table: StoredTable
+    ids: Array
+
+
+def read_tops(run: Run, frame: Frame, source: LayerLike, id_field: str) -> GivenTops:
     run.phase(TREE_TOPS)
     file = open_layer(run, source)
-    fields = [name for name in ("height", "tree_id") if file.has(name)]
-    if "tree_id" in fields and not file.has_unique_whole_numbers("tree_id"):
-        fields.remove("tree_id")
-        run.warn(
-            f"{file.name}: tree_id is not a unique whole number, so the crowns are "
-            "numbered as its features."
-        )
-    tops, _ = read_trees(run, frame, file, fields)
-    if "height" in fields:
+    ids = tree_numbers(run, file, id_field)
+    tops, _ = read_trees(run, frame, file, ["height"] if file.has("height") else [])
+    if file.has("height"):
         require_range(tops, file.name, "height", MAX_HEIGHT, allow_empty=True)
-    return tops, len(file)
+    return GivenTops(tops, ids)
 
 
 def _flood(tile: Grid, canopy: Canopy, settings: Crowns) -> Columns:
@@ -128,8 +130,8 @@ def _tile_row(tiles: Tiles, keys: list[TileKey], frame: Frame) -> tuple[list[byt
     return shapes, concatenate(tables)
 
 
-def _batches(run: Run, frame: Frame, tiles: Tiles) -> Iterator[Batch]:
-    """Yield crowns from north to south. An id is the tree's own, its feature's, or its place."""
+def _batches(run: Run, frame: Frame, tiles: Tiles, ids: Array | None) -> Iterator[Batch]:
+    """Yield crowns from north to south. Without `ids`, they are numbered in that order."""
     written, tile_rows = 0, list(tiles.tile_rows())
     for keys in run.track(tile_rows, len(tile_rows), cost=6):
         shapes, table = _tile_row(tiles, keys, frame)
@@ -137,15 +139,18 @@ def _batches(run: Run, frame: Frame, tiles: Tiles) -> Iterator[Batch]:
             continue
         order = np.lexsort((table["x"], -table["y"]))
         table = select(table, order)
-        index = table.get("index", written + np.arange(len(order)))
-        table.setdefault("tree_id", index + 1)
+        places = written + 1 + np.arange(len(order))
+        table["tree_id"] = places if ids is None else ids[table["index"].astype(np.intp)]
         table["diameter"] = 2 * np.sqrt(table["area"] / np.pi)
         written += len(order)
         yield [shapes[row] for row in order], table
 
 
-def write_crowns(run: Run, target: PathLike, frame: Frame, drawn: DrawnCrowns) -> None:
-    run.write_layer(target, frame.crs, POLYGONS, FIELDS, _batches(run, frame, drawn.tiles))
+def write_crowns(
+    run: Run, target: PathLike, frame: Frame, drawn: DrawnCrowns, ids: Array | None
+) -> None:
+    fields = FIELDS | ({"tree_id": str} if ids is not None and ids.dtype.kind == "U" else {})
+    run.write_layer(target, frame.crs, POLYGONS, fields, _batches(run, frame, drawn.tiles, ids))
 
 
 def warn_of_missing_crowns(run: Run, count: int) -> None:

@@ -19,14 +19,12 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..frame import Frame
+from ..inputs.layer_frames import loose_frame
 from ..inputs.raster_frames import raster_frame
-from ..inputs.scale import warn_of_distortion
 from ..inputs.vectors import require_overlap, settle_crs
 from ..run import Run
 
 READING_TREES = Phase("Reading trees", cost=8)
-
-_LOOSE_CELL = 1.0
 
 
 def write_trees(run: Run, target: PathLike | None, frame: Frame, trees: StoredTable) -> None:
@@ -45,20 +43,6 @@ def write_trees(run: Run, target: PathLike | None, frame: Frame, trees: StoredTa
 
 def count_trees(trees: StoredTable) -> int:
     return sum(len(trees.tiles.load(key, "x")["x"]) for key in trees.tiles)
-
-
-def loose_frame(run: Run, file: VectorFile) -> Frame:
-    """Return a frame for a run that has trees but no raster."""
-    file.crs.require_projected(file.name)
-    extent = file.layer.GetExtent() if len(file) else (0, 0, 0, 0)
-    west, east, south, north = extent
-    crs = file.crs.true_to_scale((west, south, east, north)) if len(file) else file.crs
-    west, east, south, north = np.array(extent) * crs.unit
-    grid = Grid.covering((west, south, east, north), _LOOSE_CELL).grow(1)
-    frame = Frame(Area.of(grid, []), crs, file.name)
-    if len(file):
-        warn_of_distortion(run, frame)
-    return frame
 
 
 def trees_frame(

@@ -7,8 +7,8 @@ import pytest
 from osgeo import gdal
 from support import SOUTH, WEST, read_layer, spots, write_layer, write_raster
 
+from forestline.core.io.tables.reader import read_table
 from forestline.core.io.tables.summary_rows import summary_rows
-from forestline.core.io.tables.table import read_table
 from forestline.core.settings import Attributes
 from forestline.core.workflows.stand_attributes import stand_attributes
 from forestline.core.workflows.terrain_accuracy import terrain_accuracy

@@ -6,7 +6,7 @@ import pytest
 from forestline.core.definitions import Definition
 from forestline.core.errors import ForestlineError
 from forestline.core.io.tables.definition_file import read_definitions
-from forestline.core.io.tables.table import read_table
+from forestline.core.io.tables.reader import read_table
 
 CLEAN = "name,x,y\nLärche,974353.34,-1.5\nFichte,1200,\n"
 SEMICOLONS = "name;x;y\r\nLärche;974353,34;-1,5\r\nFichte;1200;\r\n"
