@@ -11,8 +11,8 @@ IN_PARALLEL = -n 2 --dist loadfile --no-loadscope-reorder
 
 SUITES ?= bookworm trixie
 
-.PHONY: demo test test-oldest test-debian lint zip bench accuracy reference models
-.PHONY: run-tools test-tools oldest-tools
+.PHONY: demo test test-oldest test-windows test-debian lint zip bench accuracy reference models
+.PHONY: run-tools test-tools oldest-tools windows-tools
 
 demo: run-tools
 	$(PYTHON) $(QUIET) scripts/demo.py "$(INPUT)"
@@ -24,6 +24,10 @@ test: lint
 # The core alone, on the oldest libraries. It needs Python 3.9: use test-debian SUITES=bullseye.
 test-oldest: oldest-tools
 	$(RUN) -m pytest tests/core -m "not qgis" $(IN_PARALLEL) $(ARGS)
+
+# The core alone, on Windows's Python under Wine.
+test-windows: windows-tools
+	$(PYTHON) scripts/windows_python.py -m pytest tests/core -m "not qgis" $(IN_PARALLEL) $(ARGS)
 
 # ARGS reaches the script through the environment, which keeps its quotes.
 test-debian:
@@ -51,7 +55,7 @@ reference: run-tools
 models: run-tools
 	$(RUN) scripts/make_models.py
 
-run-tools test-tools oldest-tools: %-tools:
+run-tools test-tools oldest-tools windows-tools: %-tools:
 	@sh scripts/install.sh $(VENV) $*
 	@mkdir -p $(PACKAGE) && ln -sfn ../../scripts build/path/scripts
 	@for entry in __init__.py plugin.py metadata.txt algorithms core icons; do \

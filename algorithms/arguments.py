@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 import shutil
 import tempfile
@@ -18,7 +19,7 @@ from qgis.core import (
     QgsRasterLayer,
 )
 
-from ..core.errors import ForestlineError
+from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.settings import Layer
 from . import layers, sinks
@@ -81,8 +82,14 @@ class Arguments:
         for name in self._values:
             if (own := self._tool.parameterDefinition(name)) is None or own.name() != name:
                 self.feedback.warn(f"This tool has no parameter {name}, so it was ignored.")
-        self._folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
+        self._folder = Path(tempfile.mkdtemp(dir=self.temporary_folder))
         return self
+
+    @property
+    def temporary_folder(self) -> Path:
+        """Return the one of Processing's settings. From QGIS 3.32, a run may have its own."""
+        own = [self.context] if hasattr(self.context, "temporaryFolder") else []
+        return Path(QgsProcessingUtils.tempFolder(*own))
 
     def __exit__(self, *_: object) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -295,8 +302,20 @@ class Arguments:
 
     def deliver(self) -> dict[str, Any]:
         """Fill the sinks, and return every output's destination."""
-        for name, path in self._sinks.items():
-            self._outputs[name] = self._fill(name, path)
+        from ..core.io.outputs import keep_aside
+
+        try:
+            for name, path in self._sinks.items():
+                self._outputs[name] = self._fill(name, path)
+        except Cancelled:
+            raise
+        except ForestlineError as error:
+            place = self._place(name)
+            beside = place.path.parent if isinstance(place, InFile) else Path(tempfile.gettempdir())
+            with contextlib.suppress(OSError):
+                folder = keep_aside(self._sinks.values(), beside)
+                error.args = (f"{error} The finished layers are kept in {folder}.",)
+            raise
         return dict(self._outputs)
 
     def _fill(self, name: str, path: Path) -> str:

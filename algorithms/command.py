@@ -14,6 +14,7 @@ from typing import Any
 from qgis.core import Qgis
 
 from ..core.settings import Origin
+from ..core.windows import quoted_for_cmd
 from .arguments import Arguments
 
 _NO_EFFECT = ("TILE_SIZE", "WORKERS", "SCHEDULER", "WORK_FOLDER")
@@ -91,9 +92,4 @@ def _program() -> str:
 
 def _quoted(word: str) -> str:
     """Quote for this system's shell: on Windows, that of OSGeo4W."""
-    if os.name != "nt":
-        return shlex.quote(word)
-    if word.replace("_", "").replace("-", "").replace(":", "").isalnum():
-        return word
-    closing_backslashes = len(word) - len(word.rstrip("\\"))
-    return '"' + word.replace('"', '""') + "\\" * closing_backslashes + '"'
+    return quoted_for_cmd(word) if os.name == "nt" else shlex.quote(word)

@@ -8,7 +8,12 @@ from pathlib import Path
 from typing import Any, Union
 
 from osgeo import gdal
-from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsException,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+)
 
 from ..core.errors import file_error
 from ..core.io.gdal_errors import closed, quietly
@@ -85,7 +90,7 @@ def _check_database(target: InDatabase) -> None:
             )
         else:
             may_create = not uri.schema() or schema in connection.schemas()
-    except (QgsProviderConnectionException, AttributeError) as error:
+    except (QgsException, QgsProviderConnectionException, AttributeError) as error:
         raise file_error(
             str(target), f"it cannot be written to ({str(error).strip()})", remedy
         ) from None

@@ -17,6 +17,7 @@ from pathlib import Path
 from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.requirements import Package
+from ..core.secrets import without_secrets
 
 PYTHON_VERSION = "{}.{}".format(*sys.version_info)
 _QUOTED_CHARACTERS = 600
@@ -40,7 +41,7 @@ _CAUSES = (
     ("ssl module.*not available", "QGIS's Python cannot use HTTPS. Fetch the wheel by hand"),
     (
         "connection broken|ConnectionError|ProxyError|timed out|Could not fetch URL|HTTP error",
-        "the package index could not be reached. Check the network and proxy settings",
+        "the package index could not be reached. Check the network, and the proxy set in QGIS",
     ),
     (
         "No matching distribution",
@@ -52,18 +53,26 @@ _CAUSES = (
 
 
 def fetch(
-    python: Path, package: Package, shipped: Mapping[str, str], target: Path, feedback: Feedback
+    python: Path,
+    package: Package,
+    shipped: Mapping[str, str],
+    target: Path,
+    feedback: Feedback,
+    proxy: Mapping[str, str] | None = None,
 ) -> None:
-    """Unpack into `target` a release that fits the `shipped` versions, and what else it needs."""
+    """Unpack into `target` a release that fits the `shipped` versions, and what else it needs.
+
+    `proxy` is for pip's environment, since others could read a password on its command line.
+    """
     with tempfile.TemporaryDirectory() as temporary:
         command = [str(python), "-m", "pip", "install", "--no-input", "--disable-pip-version-check"]
         command += ["--only-binary", ":all:", "--target", str(target)]
         command += [str(empty_wheel(Path(temporary), *pair)) for pair in shipped.items()]
-        status, log = _run([*command, f"{package.name}>={package.oldest}"], feedback)
+        status, log = _run([*command, f"{package.name}>={package.oldest}"], feedback, proxy)
     if status:
         raise ForestlineError(
             f"{package.name} was not installed: {_cause(log, shipped)}. "
-            f"pip said: {log[-_QUOTED_CHARACTERS:]}"
+            f"pip said: {without_secrets(log)[-_QUOTED_CHARACTERS:]}"
         )
     for name in shipped:
         for record in target.glob(f"{name}-*.dist-info"):
@@ -119,11 +128,14 @@ def _candidates() -> Iterator[Path]:
                 yield home / name
 
 
-def _run(command: Sequence[str], feedback: Feedback) -> tuple[int, str]:
+def _run(
+    command: Sequence[str], feedback: Feedback, variables: Mapping[str, str] | None = None
+) -> tuple[int, str]:
     with tempfile.TemporaryFile() as log:
         # QGIS has no console on Windows: a child must neither open one nor inherit its streams.
         process = subprocess.Popen(  # nosec B603
             command,
+            env={**os.environ, **(variables or {})},
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

@@ -17,7 +17,7 @@ from qgis.core import QgsApplication
 from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.requirements import Package
-from . import installer
+from . import installer, network
 from .installer import PYTHON_VERSION
 
 _PINNED = ("numpy", "scipy")
@@ -92,7 +92,8 @@ def install(packages: Sequence[Package], feedback: Feedback) -> list[str]:
 def _install_one(python: Path, package: Package, feedback: Feedback) -> None:
     folder().mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder().parent) as staging:
-        installer.fetch(python, package, _pinned_versions(), Path(staging), feedback)
+        proxy = network.proxy_variables()
+        installer.fetch(python, package, _pinned_versions(), Path(staging), feedback, proxy)
         _keep_what_is_new(Path(staging), package.module)
     activate()
     try:
@@ -117,8 +118,19 @@ def _keep_what_is_new(staging: Path, wanted: str) -> None:
         if module in ("bin", "__pycache__"):
             continue
         if module == wanted or not _is_shipped(module):
-            shutil.rmtree(folder() / entry.name, ignore_errors=True)
-            os.replace(entry, folder() / entry.name)
+            _copy_into_place(entry)
+
+
+def _copy_into_place(entry: Path) -> None:
+    """On Windows, what is moved out of a temporary folder stays private to whoever installed it."""
+    arriving, target = folder() / f".{entry.name}.new", folder() / entry.name
+    shutil.rmtree(arriving, ignore_errors=True)
+    if entry.is_dir():
+        shutil.copytree(entry, arriving, copy_function=shutil.copyfile)
+    else:
+        shutil.copyfile(entry, arriving)
+    shutil.rmtree(target, ignore_errors=True)
+    os.replace(arriving, target)
 
 
 def _is_shipped(module: str) -> bool:

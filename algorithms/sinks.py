@@ -76,6 +76,8 @@ def fill_table(path: Path, place: InFile) -> str:
     from ..core.io.vectors.containers import write_table
 
     write_table(path, place.path, place.table)
+    # While the file has a layer open, QGIS goes by the list of tables that it read first.
+    QgsVectorLayer(str(place.path.absolute()), "", "ogr").reload()
     return str(place)
 
 

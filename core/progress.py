@@ -45,10 +45,16 @@ def checkpoint() -> None:
 
 
 def awaited(check: Callable[[], None], call: Callable[..., T], *args: Any) -> T:
-    """Make a long call that cannot be interrupted, and leave it behind if `check` raises."""
-    pool = ThreadPoolExecutor(1)
+    """Make a long call. If `check` raises, stop it, or leave it behind if it does not answer."""
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(1, initializer=watch, initargs=(stop,))
     future = pool.submit(call, *args)
     pool.shutdown(wait=False)
-    while not wait([future], 0.1).done:
-        check()
+    try:
+        while not wait([future], 0.1).done:
+            check()
+    except BaseException:
+        stop.set()
+        wait([future], 0.3)
+        raise
     return future.result()

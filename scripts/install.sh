@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what is missing on Debian: QGIS from apt, and the rest into a virtual environment that
-# sees the system's packages. Usage: install.sh VENV run|test|oldest
+# sees the system's packages. Usage: install.sh VENV run|test|oldest|windows
 set -eu
 venv=$1
 cd "$(dirname "$0")/.."
@@ -19,6 +19,10 @@ test)
     ;;
 oldest)
     set -- -r requirements-oldest.txt
+    ;;
+windows)
+    packages="$packages wine wine64"
+    set -- pip
     ;;
 esac
 

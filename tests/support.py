@@ -8,6 +8,7 @@ from pathlib import Path
 
 import laspy
 import numpy as np
+import pytest
 from demo_survey import EPSG, SOUTH, WEST, write_points
 from osgeo import gdal, gdal_array, ogr, osr
 from shapely import wkb
@@ -18,6 +19,7 @@ from forestline.core.settings import Execution
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FORESTLINE_DATA", ROOT.parent / "shared" / "data"))
+needs_limits = pytest.mark.skipif(os.name == "nt", reason="Only Unix limits memory and file sizes.")
 
 
 def reference(epsg):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...core import settings as s
 from ..arguments import Arguments
 from ..command import origin
@@ -28,15 +30,18 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
 
     `with_origin` is for a tool whose report says how to repeat the run.
     """
-    shifts = ProjectShifts(given.context.transformContext())
+    in_qgis = s.Execution(
+        feedback=given.feedback,
+        datum_shifts=ProjectShifts(given.context.transformContext()),
+        temporary_folder=given.temporary_folder,
+    )
     if not given.offers("TILE_SIZE"):
-        return s.Execution(feedback=given.feedback, datum_shifts=shifts)
-    return s.Execution(
+        return in_qgis
+    return replace(
+        in_qgis,
         tile_size=given.number("TILE_SIZE"),
         workers=given.integer("WORKERS"),
         scheduler=given.text("SCHEDULER"),
         work_folder=given.path("WORK_FOLDER"),
-        feedback=given.feedback,
         origin=origin(given) if with_origin and given.has("REPORT") else s.Origin(),
-        datum_shifts=shifts,
     )

@@ -61,7 +61,7 @@ class _Profiles:
         self.centimetres = (tally.keys >> ECHO_BITS) & _HIGHEST
         self.echoes = tally.keys.astype(np.uint8) & (2**ECHO_BITS - 1)
         self._ends = self._first_over(_HIGHEST)
-        self._running = np.append(0, np.cumsum(self.counts))
+        self._running = np.append(0, np.cumsum(self.counts, dtype=np.int64))
 
     def _first_over(self, height: Array | int) -> Array:
         return np.searchsorted(self._keys, self._units + ((height + 1) << ECHO_BITS))

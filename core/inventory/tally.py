@@ -33,7 +33,7 @@ class Tally:
     @classmethod
     def of(cls, units: Array, codes: Array, voxels: Array, land: Array) -> Tally:
         """Take the unit and the height code of each return."""
-        span = int(codes.max(initial=0)) + 1
+        units, span = units.astype(np.int64, copy=False), int(codes.max(initial=0)) + 1
         if len(land) * span <= _BINS_A_RETURN * len(codes):
             counts = np.bincount(units * span + codes)
             bins = np.flatnonzero(counts > 0)
@@ -64,7 +64,7 @@ class Tally:
 
     def each_unit(self) -> list[Tally]:
         """Return a tally of one unit for each of them."""
-        ends = np.searchsorted(self.keys, np.arange(len(self) + 1) << CODE_BITS)
+        ends = np.searchsorted(self.keys, np.arange(len(self) + 1, dtype=np.int64) << CODE_BITS)
         codes = self.keys & (2**CODE_BITS - 1)
         return [
             Tally(codes[a:b].copy(), self.counts[a:b].copy(), self.voxels[[n]], self.land[[n]])

@@ -1,14 +1,15 @@
 """Outputs that appear whole or not at all.
 
-They are written in the run's private folder. Only when all are finished do they move beside their
-targets, and are then renamed into place.
+They are written in the run's private folder. Only when all are finished are they copied beside
+their targets, and then renamed into place. A file that was moved instead would keep the access
+rights of that folder, which on Windows shut out all colleagues.
 """
 
 from __future__ import annotations
 
 import contextlib
 import os
-import shutil
+import time
 import uuid
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -17,6 +18,7 @@ from osgeo import gdal
 
 from ..errors import file_error
 from ..progress import awaited
+from ..windows import is_held_open, reachable
 from .gdal_errors import checked, driver_for
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
@@ -24,6 +26,7 @@ _NATIVE = {RASTER: (".tif", ".tiff"), VECTOR: (".gpkg",)}
 _STALE = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _SHAPEFILE_EXTRAS = (".prj", ".qpj", ".qix", ".sbn", ".sbx")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".cpg", ".prj")
+_COPIED_AT_ONCE = 2**23  # Bytes.
 _CHOOSE = "Choose another output path"
 
 
@@ -31,6 +34,13 @@ def parts_of(target: Path) -> list[Path]:
     """Return the files that an output replaces."""
     is_shapefile = target.suffix.lower() == ".shp"
     return [target, *(target.with_suffix(end) for end in _SHAPEFILE_PARTS if is_shapefile)]
+
+
+def _leftovers_of(target: Path) -> list[Path]:
+    """Return the files that would go on describing an earlier output."""
+    is_shapefile = target.suffix.lower() == ".shp"
+    extras = [target.with_suffix(ending) for ending in _SHAPEFILE_EXTRAS if is_shapefile]
+    return [*(target.with_name(target.name + ending) for ending in _STALE), *extras]
 
 
 def check_not_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -43,7 +53,8 @@ def check_not_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
 def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
     """Refuse, before any work is done, targets that cannot be written."""
     taken = set()
-    for target, kind in targets:
+    for given, kind in targets:
+        target = reachable(given)
         if identity(target) in taken:
             raise file_error(target, "two outputs have this path", "Give each its own file")
         taken.add(identity(target))
@@ -57,13 +68,19 @@ def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
                 f"files ending in '{target.suffix}' cannot be written for this output",
                 f"End the name with {_NATIVE[kind][0]}",
             )
+        if held := next(filter(is_held_open, [*parts_of(target), *_leftovers_of(target)]), None):
+            raise file_error(
+                held,
+                "it is open in a program, so this output cannot be replaced",
+                "Remove its layer from QGIS or close that program, or choose another name",
+            )
         _probe(target)
 
 
 def identity(path: Path) -> object:
     """Return what is equal for all spellings of one file."""
     try:
-        status = path.stat()
+        status = reachable(path).stat()
         if status.st_ino:
             return status.st_dev, status.st_ino
     except OSError:
@@ -93,7 +110,7 @@ class Outputs:
         folder.mkdir()
         native = not kind or target.suffix.lower() in _NATIVE[kind]
         draft = folder / (target.name if native else target.stem + _NATIVE[kind][0])
-        self._drafts[target] = draft, kind
+        self._drafts[reachable(target)] = draft, kind
         return draft
 
     def publish(self, checkpoint: Callable[[], None]) -> None:
@@ -101,11 +118,40 @@ class Outputs:
         for target, (draft, kind) in self._drafts.items():
             if draft.name != target.name:
                 awaited(checkpoint, _convert, draft, target, kind)
-            moves |= {target.with_name(target.name + ending): None for ending in _STALE}
-            if target.suffix.lower() == ".shp":
-                moves |= {target.with_suffix(ending): None for ending in _SHAPEFILE_EXTRAS}
+            moves |= {leftover: None for leftover in _leftovers_of(target) if leftover.exists()}
             moves |= {target.with_name(file.name): file for file in draft.parent.iterdir()}
-        _swap_in({target: new for target, new in moves.items() if new or target.exists()})
+        try:
+            _swap_in(moves, checkpoint)
+        except _CannotReplace as failure:
+            folder = keep_aside(filter(None, moves.values()), failure.target.parent)
+            raise file_error(
+                failure.target,
+                "it is open in a program or protected, so no output was replaced. The finished "
+                f"results are kept in {folder}",
+                "Use them there, or close that program and move them",
+            ) from failure
+
+
+class _CannotReplace(Exception):
+    def __init__(self, target: Path) -> None:
+        self.target = target
+
+
+def keep_aside(files: Iterable[Path], parent: Path) -> Path:
+    """Copy results that cannot reach their destination into a new folder, and return that."""
+    name = f"forestline-results-{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:4]}"
+    folder = reachable(parent.absolute() / name)
+    folder.mkdir(parents=True)
+    for file in files:
+        _copy(file, folder / file.name, lambda: None)
+    return folder
+
+
+def _copy(source: Path, target: Path, checkpoint: Callable[[], None]) -> None:
+    with source.open("rb") as original, target.open("wb") as copy:
+        while piece := original.read(_COPIED_AT_ONCE):
+            checkpoint()
+            copy.write(piece)
 
 
 def _convert(draft: Path, target: Path, kind: str) -> None:
@@ -123,17 +169,19 @@ def _convert(draft: Path, target: Path, kind: str) -> None:
     draft.unlink()
 
 
-def _swap_in(moves: dict[Path, Path | None]) -> None:
+def _swap_in(moves: dict[Path, Path | None], checkpoint: Callable[[], None]) -> None:
     """Replace every target by its new file, or remove it for None; undo all on any failure."""
     tag = uuid.uuid4().hex[:8]
     arriving = {t: t.with_name(f".{tag}-{n}.new") for n, t in enumerate(moves) if moves[t]}
     earlier = {t: t.with_name(f".{tag}-{n}.old") for n, t in enumerate(moves) if t.exists()}
     replaced: list[Path] = []
-    target = Path()
+    target, arrived = Path(), False
     try:
-        for target, near in arriving.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(str(moves[target]), near)
+        for target, draft in moves.items():
+            if draft:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                _copy(draft, arriving[target], checkpoint)
+        arrived = True
         for target in moves:
             if target in earlier:
                 _set_aside(target, earlier[target])
@@ -149,12 +197,10 @@ def _swap_in(moves: dict[Path, Path | None]) -> None:
                     os.replace(earlier.pop(done), done)
                 else:
                     done.unlink()
-        raise file_error(
-            target,
-            f"it could not be written ({error.strerror})",
-            "Check that the disk has free space and that no program, QGIS included, has the "
-            "file open",
-        ) from error
+        if arrived and isinstance(error, PermissionError):
+            raise _CannotReplace(target) from error
+        cause = f"it could not be written ({error.strerror})"
+        raise file_error(target, cause, "Check that the disk has free space") from error
     finally:
         for leftover in (*arriving.values(), *earlier.values()):
             with contextlib.suppress(OSError):

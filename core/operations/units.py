@@ -30,7 +30,8 @@ def merge_stands(
     """Return each stand's unit, and whether each unit is under its minimum.
 
     Stands have `area`, `perimeter`, `values`, `min_area`, and a `kind` that is never mixed. They
-    come in the order of their places. Borders have `first`, `second`, `length` and the length that is `barred`.
+    come in the order of their places. Borders have `first`, `second`, `length` and the length that
+    is `barred`.
     """
     area = stands["area"]
     regions = {name: stands[name] for name in ("area", "perimeter")}

@@ -31,7 +31,10 @@ class Origin:
 
 @dataclass(frozen=True)
 class Execution:
-    """How to run. Only a chosen datum shift can change a result. Zero means automatic."""
+    """How to run. Only a chosen datum shift can change a result. Zero means automatic.
+
+    Without a `work_folder`, working files go to `temporary_folder`, or else to the system's.
+    """
 
     tile_size: float = 0
     workers: int = 0
@@ -40,6 +43,7 @@ class Execution:
     feedback: Feedback = field(default_factory=Feedback)
     origin: Origin = Origin()
     datum_shifts: DatumShifts = field(default_factory=DatumShifts)
+    temporary_folder: Path | None = None
 
     def __post_init__(self) -> None:
         within("tile size", self.tile_size, 0, 1e6)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..progress import awaited
 from ..tiling.fingerprint import file_digest
 from ..tiling.runner import Runner
+from ..windows import reachable
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
@@ -29,7 +30,7 @@ class Evidence:
     dates: set[datetime.date] = field(default_factory=set)
 
     def add(self, path: Path, digest: str = "") -> None:
-        path = path.absolute()
+        path = reachable(path).absolute()
         self.digests[path] = digest or self.digests.get(path, "")
         if path.suffix.lower() == ".shp":
             for ending in _SHAPEFILE_PARTS:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import dataclasses
 import json
 import shutil
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,7 @@ class Run(Runner):
         self.evidence = Evidence()
         self.datum_shifts: list[str] = []
         self.outputs: files.Outputs
+        self.open_files = ExitStack()  # Windows cannot delete or replace a file that is open.
 
     def record(self, **settings: object) -> None:
         """Add to the settings that every output carries."""
@@ -129,6 +131,13 @@ class Run(Runner):
         return Result(self.figures, self.warnings, self.seconds)
 
 
+def _let_go_of_files(error: BaseException | None) -> None:
+    """An error keeps the variables of all that it passed through, GDAL's open files among them."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__cause__ or error.__context__
+
+
 @contextmanager
 def running(
     tool: str,
@@ -145,13 +154,17 @@ def running(
     files.check_targets(targets)
     run = Run(tool, execution or Execution(), targets)
     run.record(**settings)
-    with run:
+    with run, run.open_files:
         run.outputs = files.Outputs(run.folder)
         try:
             yield run
             run.checkpoint()
             run.outputs.publish(run.checkpoint)
+        except ForestlineError as error:
+            _let_go_of_files(error)
+            raise
         except OSError as error:
+            _let_go_of_files(error)
             raise file_error(
                 error.filename or run.folder,
                 f"reading or writing failed ({error.strerror or error})",

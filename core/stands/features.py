@@ -16,7 +16,7 @@ def height_and_density(
     cell: Array, height: Array, percent: float, vegetation: float
 ) -> tuple[Array, Array, Array]:
     """Return the occupied cells, their height percentile and their percent of vegetation."""
-    keys = np.sort(cell << _HEIGHT_BITS | np.rint(1000 * height).astype(np.int64))
+    keys = np.sort(cell.astype(np.int64) << _HEIGHT_BITS | np.rint(1000 * height).astype(np.int64))
     cell, height = keys >> _HEIGHT_BITS, (keys & (2**_HEIGHT_BITS - 1)) / 1000
     starts = run_starts(cell)
     counts = run_lengths(starts, len(cell))

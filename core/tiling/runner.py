@@ -54,7 +54,7 @@ class Runner:
         self._reused = 0
 
     def __enter__(self) -> Runner:
-        self._scratch = Scratch(self.execution.work_folder)
+        self._scratch = Scratch(self.execution.work_folder, self.execution.temporary_folder)
         self.folder = self._scratch.path
         try:
             address = self.execution.scheduler.strip()

@@ -12,6 +12,7 @@ import uuid
 from pathlib import Path
 
 from ..errors import file_error
+from ..windows import reachable
 
 PREFIX = "forestline-run-"
 HEARTBEAT_SECONDS = 60
@@ -19,8 +20,8 @@ ABANDONED_SECONDS = 7 * 24 * 3600  # Long enough for a laptop that slept in mid-
 
 
 class Scratch:
-    def __init__(self, work_folder: Path | None) -> None:
-        parent = Path(work_folder or tempfile.gettempdir()).resolve()
+    def __init__(self, work_folder: Path | None, temporary_folder: Path | None = None) -> None:
+        parent = reachable(Path(work_folder or temporary_folder or tempfile.gettempdir()).resolve())
         self.path = parent / f"{PREFIX}{uuid.uuid4().hex[:12]}"
         try:
             # A work folder may be shared with workers that run under another account.
@@ -31,7 +32,9 @@ class Scratch:
                 f"working files cannot be written here ({error.strerror})",
                 "Choose a work folder that you may write to",
             ) from error
-        for other in parent.glob(f"{PREFIX}*"):
+        # Each start of QGIS has a temporary folder of its own, beside those of earlier ones.
+        of_earlier_starts = parent.parent.glob(f"processing_*/{PREFIX}*")
+        for other in (*parent.glob(f"{PREFIX}*"), *of_earlier_starts):
             with contextlib.suppress(OSError):
                 if time.time() - other.stat().st_mtime > ABANDONED_SECONDS:
                     shutil.rmtree(other)

@@ -1,9 +1,12 @@
 """Real pip, on a folder of made-up wheels in place of the package index."""
 
+import base64
 import os
 import socket
 import sys
+import threading
 import zipfile
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -65,6 +68,40 @@ def test_the_network_is_blamed_when_the_index_does_not_answer(monkeypatch):
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         with pytest.raises(ForestlineError, match="Check the network"):
             fetch("birch")
+
+
+def test_pip_goes_through_the_proxy_that_is_set_in_qgis(qgis, monkeypatch):
+    from qgis.core import QgsSettings
+
+    from forestline.algorithms import network, packages
+
+    asked = []
+
+    class Proxy(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append((self.path, self.headers["Proxy-Authorization"]))
+            self.send_error(404)
+
+    with socket.socket() as silent, HTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        silent.bind(("127.0.0.1", 0))
+        index = f"http://127.0.0.1:{silent.getsockname()[1]}"
+        monkeypatch.delenv("PIP_NO_INDEX")
+        monkeypatch.setenv("PIP_INDEX_URL", index)
+        monkeypatch.setenv("PIP_RETRIES", "0")
+        monkeypatch.delenv("NO_PROXY", raising=False)
+        chosen = {"Enabled": True, "Type": "HttpProxy", "Host": "127.0.0.1"}
+        chosen |= {"Port": str(proxy.server_port), "User": "a\\b", "Password": "s@cr:et"}
+        for name, value in chosen.items():
+            QgsSettings().setValue(f"proxy/proxy{name}", value)
+        threading.Thread(target=proxy.serve_forever, args=[0.01]).start()
+        try:
+            (failure,) = packages.install([package("alder")], Log())
+        finally:
+            proxy.shutdown()
+            QgsSettings().remove("proxy")
+    assert (f"{index}/alder/", "Basic " + base64.b64encode(b"a\\b:s@cr:et").decode()) in asked
+    assert "cr:et" not in failure and "cr%3Aet" not in failure
+    assert network.proxy_variables() == {}
 
 
 def test_one_failure_does_not_stop_the_other_packages(qgis):

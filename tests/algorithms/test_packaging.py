@@ -72,6 +72,8 @@ def test_the_zip_meets_the_repositorys_rules():
         "qgisMinimumVersion",
     ):
         assert metadata["general"][key]
+    assert metadata["general"]["changelog"].startswith(metadata["general"]["version"])
+    assert "supportsQt6" not in metadata["general"]
     run(sys.executable, "-m", "bandit", "-q", "-r", "forestline")
 
 

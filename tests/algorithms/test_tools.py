@@ -267,3 +267,17 @@ def test_plots_from_a_spreadsheet_get_the_attributes_of_a_point_layer(qgis, enco
     assert [(row["plot"], row["site"]) for row in found] == [("000", "Bühl"), ("001", "Bühl")]
     assert unplaced["h_mean"] is None
     assert QgsVectorLayer("b.gpkg").crs().authid() == "EPSG:32632"
+
+
+def test_working_files_go_to_the_temporary_folder_of_processing(qgis):
+    from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsSettings
+
+    seen, feedback = set(), QgsProcessingFeedback()
+    feedback.progressChanged.connect(lambda: seen.update(Path("big").glob("*/forestline-run-*")))
+    Path("big").mkdir()
+    QgsSettings().setValue("Processing/Configuration/TEMP_PATH2", str(Path("big").absolute()))
+    try:
+        qgis.run("delineateforest", feedback, NDSM=write_raster("h.tif", woodland()), MASK="m.tif")
+        assert [run.parent.absolute() for run in seen] == [Path(QgsProcessingUtils.tempFolder())]
+    finally:
+        QgsSettings().remove("Processing/Configuration/TEMP_PATH2")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
+from ...windows import reachable
 from .index import INDEX_ENDINGS, listed_files
 from .las_format import SIGNATURE
 
@@ -34,7 +35,7 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
     others: set[Path] = set()  # Named by the user, but no point files.
     nearby: set[Path] = set()  # In the folders.
     indexed: dict[Path, Bounds] = {}
-    for path in map(Path, names):
+    for path in map(reachable, names):
         if path.is_dir():
             chosen, rest = _search_folder(path)
             files.update(chosen)

@@ -1,6 +1,6 @@
 """Listing the pieces of a LAS, LAZ or COPC file that can be decoded apart.
 
-A `ValueError` says how the file is damaged; `point_headers.decoding` adds its name.
+A `ValueError` says how the file is damaged; `headers.decoding` adds its name.
 """
 
 from __future__ import annotations

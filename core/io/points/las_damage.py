@@ -16,7 +16,7 @@ from ...errors import file_error
 from ...requirements import require
 from .headers import Layout, decoding
 from .las_chunks import AGAIN, Chunk
-from .las_format import TABLE_POINTER
+from .las_format import LAYERS, TABLE_POINTER, layer_sizes
 from .reader import decode, raw_coordinates, read_bytes
 
 _BLANK = bytes(256)  # What a broken download leaves, and what compressed points hardly ever hold.
@@ -48,7 +48,7 @@ def _extremes(records: Array) -> tuple[Array, Array]:
 
 def _beyond_the_header(layout: Layout, chunks: Sequence[Chunk], records: Array) -> Array:
     """Return how far each chunk's points reach past the stated bounds."""
-    starts = np.cumsum([0, *(chunk.count for chunk in chunks[:-1])])
+    starts = np.cumsum([0, *(chunk.count for chunk in chunks[:-1])], dtype=np.int64)
     # Chunk by chunk, the records stay in the processor's cache for all three axes.
     extremes = np.array([_extremes(part) for part in np.split(records, starts[1:])])
     west, south, east, north = layout.stated_bounds
@@ -67,5 +67,13 @@ def _compresses_back(layout: Layout, chunk: Chunk) -> bool:
         compressor = lazrs.LasZipCompressor(copy, lazrs.LazVlr(layout.compression))
         compressor.compress_many(records.reshape(-1))
         compressor.done()
-    (end,) = TABLE_POINTER.unpack_from(copy.getvalue())
-    return abs(end - TABLE_POINTER.size - chunk.size) <= _SIZE_TOLERANCE
+    if layout.point_format not in LAYERS:
+        (end,) = TABLE_POINTER.unpack_from(copy.getvalue())
+        return abs(end - TABLE_POINTER.size - chunk.size) <= _SIZE_TOLERANCE
+    stored, again = (
+        layer_sizes(content, layout.point_format, layout.record_size)
+        for content in (read_bytes(layout, [chunk]), copy.getvalue()[TABLE_POINTER.size :])
+    )
+    # The layer of a field that never changes is empty, but lazrs before 0.7 fills it.
+    alike = all(abs(old - new) <= _SIZE_TOLERANCE for old, new in zip(stored, again) if old)
+    return alike and layout.record_size + 4 * (1 + len(stored)) + sum(stored) == chunk.size

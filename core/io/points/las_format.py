@@ -33,6 +33,16 @@ COPC_ROOT_AT = HEADER_SIZE + RECORD_HEADER_SIZE + 40
 # A negative number of points marks a further page of the index.
 COPC_ENTRY = struct.Struct("<4iQ2i")
 
+# These point formats compress each field as a layer: the record's size, and its layers. Every extra
+# byte adds one to both.
+LAYERS = {6: (30, 9), 7: (36, 10), 8: (38, 11), 9: (59, 10), 10: (67, 12)}
+
+
+def layer_sizes(chunk: bytes | bytearray, point_format: int, record_size: int) -> tuple[int, ...]:
+    """They follow the chunk's first point, which is not compressed, and its number of points."""
+    usual_size, layers = LAYERS[point_format]
+    return struct.unpack_from(f"<{layers + record_size - usual_size}I", chunk, record_size + 4)
+
 
 def points_start(header: bytes) -> int:
     return int(struct.unpack_from("<I", header, _POINTS_START_AT)[0])

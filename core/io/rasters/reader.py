@@ -13,6 +13,7 @@ from osgeo import gdal
 from ...arrays import Array
 from ...errors import file_error
 from ...grid import Grid
+from ...windows import reachable
 from ..crs import Crs
 from ..gdal_errors import checked, quietly
 from ..height_units import unit_in_words
@@ -189,7 +190,8 @@ def is_raster_file(path: Path | str) -> bool:
 
 
 def open_raster(path: Path | str) -> RasterFile:
-    name = str(Path(path).absolute() if Path(path).exists() else path)  # Workers are elsewhere.
+    local = reachable(path)
+    name = str(local.absolute() if local.exists() else path)  # Workers are elsewhere.
     with checked(name, "it cannot be opened as a raster", _REMEDY):
         dataset = gdal.Open(name)
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]

@@ -19,7 +19,7 @@ from ...grid import Bounds
 from ...secrets import without_secrets
 from ...settings import Layer
 from ..crs import Crs
-from ..gdal_errors import checked, quietly
+from ..gdal_errors import checked, close, quietly
 from ..reprojection import transform, transformation
 from ..tables.numbers import parse_number
 from ..tables.table import Table
@@ -79,6 +79,10 @@ class VectorFile:
             self._kept: Array = np.ones(self.layer.GetFeatureCount(), bool)
         if self.crs.name.lower().startswith("undefined"):  # GeoPackage's way to say "none".
             self.crs = Crs()
+
+    def close(self) -> None:
+        self.layer = None
+        close(self._dataset)
 
     def name_fields(self, stored: Sequence[str], key: str) -> None:
         """Take the names of the stored fields. A key that is none of them is the features' id."""

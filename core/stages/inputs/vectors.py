@@ -27,6 +27,7 @@ from ...io.vectors.shapes import POINT, POLYGON, Shapes
 from ...io.vectors.writer import TABLE
 from ...settings import TABLE_ENDINGS, Layer, LayerLike
 from ...tiling.store import Raster
+from ...windows import reachable
 from ..frame import Frame
 from ..run import Run
 from .datums import shifted, shifted_onto
@@ -57,7 +58,7 @@ def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Arr
 
 def read_table_file(run: Run, source: LayerLike) -> Table:
     """Read a table without its rows of sums and means."""
-    path = Path(Layer.of(source).path)
+    path = reachable(Layer.of(source).path)
     run.reads([path])
     table = read_table(path, run.warn, Layer.of(source).name)
     return table.without(_summaries(run, table))
@@ -77,6 +78,7 @@ def _may_be_from_a_table(file: VectorFile) -> bool:
 
 def open_file(run: Run, source: LayerLike) -> VectorFile:
     file = open_vector(Layer.of(source))
+    run.open_files.callback(file.close)
     is_copy = bool(Layer.of(source).label)
     run.protects(file.files)
     run.reads([Path(file.name)] if is_copy else [*file.files, Path(file.name)])

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from shapely.geometry import box
-from support import SOUTH, WEST, Log, read_raster, woodland, write_layer, write_raster
+from support import SOUTH, WEST, Log, needs_limits, read_raster, woodland, write_layer, write_raster
 
 from forestline.core.definitions import definition
 from forestline.core.errors import Cancelled, ForestlineError
@@ -21,7 +21,7 @@ from forestline.core.tiling.runner import Runner
 from forestline.core.workflows.forest import delineate_forest
 
 SCRIPT = """
-import os, resource, signal, sys
+import psutil, sys
 from pathlib import Path
 from forestline.core.errors import ForestlineError
 from forestline.core.progress import Feedback
@@ -33,10 +33,11 @@ class Saboteur(Feedback):
     def info(self, message):
         self.armed |= message.startswith(sys.argv[2])
         if self.armed and sys.argv[3] == "fill":
+            import resource
             resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
     def progress(self, percent):
         if self.armed and sys.argv[3] == "kill" and percent % 1:
-            os.kill(os.getpid(), signal.SIGKILL)
+            psutil.Process().kill()
 
 execution = Execution(100, work_folder=Path("work"), feedback=Saboteur())
 try:
@@ -52,7 +53,7 @@ def listing(folder):
 
 
 @pytest.mark.parametrize("stage", ["Gridding", "Writing"])
-@pytest.mark.parametrize("fault", ["kill", "fill"])
+@pytest.mark.parametrize("fault", ["kill", pytest.param("fill", marks=needs_limits)])
 def test_a_killed_run_or_a_full_disk_keeps_earlier_output_and_resumes(
     survey, expected, stage, fault
 ):
@@ -65,7 +66,7 @@ def test_a_killed_run_or_a_full_disk_keeps_earlier_output_and_resumes(
         check=False,
     )
     if fault == "kill":
-        assert done.returncode == -signal.SIGKILL
+        assert done.returncode == (signal.SIGTERM if os.name == "nt" else -signal.SIGKILL)
     else:
         assert "Refused" in done.stderr
         assert "free space" in done.stderr

@@ -1,6 +1,7 @@
 """Folders, indexes and files with leftovers or damage."""
 
 import json
+import os
 import struct
 import zipfile
 from pathlib import Path
@@ -39,6 +40,7 @@ def test_what_a_folder_holds_beside_its_tiles_is_named(cloud, other):
         assert f"{other} left out" in mapped(list(Path("in").iterdir()))[2]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="On Windows, making links needs an administrator.")
 def test_subfolders_and_links_are_searched_where_the_folder_has_no_tile(cloud, clean):
     halves(cloud, "in/2023/a.laz", "elsewhere/b.laz")
     Path("in/link").symlink_to(Path("elsewhere").absolute())

@@ -15,7 +15,7 @@ from demo_survey import EPSG, SOUTH, WEST, terrain, write_points
 from osgeo import gdal
 from point_cases import assert_clean, geo_keys, mapped, patch, wkt, write
 from scipy import spatial
-from support import Log, read_layer, read_raster, reference
+from support import Log, needs_limits, read_layer, read_raster, reference
 
 from forestline.core.errors import ForestlineError
 from forestline.core.io.crs import FOOT, US_FOOT
@@ -249,6 +249,7 @@ for name, cell in zip(sys.argv[1::2], sys.argv[2::2]):
 """
 
 
+@needs_limits
 def test_absurd_sizes_are_refused_under_a_memory_cap(cloud):
     for name, side in (("wide", 2_000_000_000), ("full", 600_000)):
         Path(f"{name}.vrt").write_text(
