@@ -75,9 +75,10 @@ def fill_table(path: Path, place: InFile) -> str:
     """QGIS 3.22 would move the values along by a column where a field is called fid."""
     from ..core.io.vectors.containers import write_table
 
+    if place.path.exists():
+        # This makes QGIS note the file's date. Otherwise it keeps to the tables that it saw first.
+        QgsVectorLayer(str(place.path.absolute()), "", "ogr")
     write_table(path, place.path, place.table)
-    # While the file has a layer open, QGIS goes by the list of tables that it read first.
-    QgsVectorLayer(str(place.path.absolute()), "", "ogr").reload()
     return str(place)
 
 
