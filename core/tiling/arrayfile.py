@@ -32,8 +32,9 @@ def save(path: Path, arrays: Columns) -> None:
             for values in arrays.values():
                 file.write(values.reshape(-1).view(np.uint8).data)
         os.replace(partial, path)
-    finally:
+    except BaseException:
         partial.unlink(missing_ok=True)
+        raise
 
 
 class ArrayFile:
@@ -42,7 +43,8 @@ class ArrayFile:
     def __init__(self, path: Path) -> None:
         self._file = path.open("rb")
         try:
-            size = os.fstat(self._file.fileno()).st_size
+            size = self._file.seek(0, os.SEEK_END)  # Windows takes far longer over `fstat`.
+            self._file.seek(0)
             length = min(int.from_bytes(self._file.read(8), "little"), size)
             header = json.loads(self._file.read(length))
             if size != 8 + length + header["bytes"]:

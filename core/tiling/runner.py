@@ -190,12 +190,15 @@ class Runner:
     ) -> Path:
         """Save `job(*call, *shared)` under each call's name, and return the folder."""
         folder = self.stage_folder(job, dict(calls), shared)
-        waiting = [name for name in calls if not arrayfile.is_whole(folder / name)]
+        waiting = [name for name in calls if not self._is_done(folder / name)]
         self._reused += len(calls) - len(waiting)
         work = [(_run_and_save, folder / name, job, (*calls[name], *shared)) for name in waiting]
         for _ in self.track(self._completed(work), len(work), cost):
             pass
         return folder
+
+    def _is_done(self, path: Path) -> bool:
+        return self._resumable and arrayfile.is_whole(path)
 
     def stage_folder(self, maker: Callable[..., Any], *inputs: object) -> Path:
         """Name a stage by all that it depends on. Earlier stages enter through their folders."""
