@@ -356,6 +356,25 @@ def terrain(data: Path) -> Rows:
         yield row
 
 
+def raw_terrain(data: Path) -> Rows:
+    yield "Ground", *(f"Bias and RMSE, {name}" for name in ("bcts", "chablais", "steep"))
+    rows: dict[bool, list[str]] = {True: [], False: []}
+    for name in ("bcts", "chablais", "steep"):
+        Path(f"erased_{name}").mkdir()
+        for path in (data / name).glob("*.laz"):
+            las = laspy.read(path)
+            las.classification[:] = 0
+            las.write(Path(f"erased_{name}") / path.name)
+        terrain_model(s.Points(data / name), cell_size=1, output="producer.tif")
+        for refine, row in rows.items():
+            points = s.Points(f"erased_{name}", refine_ground=refine)
+            terrain_model(points, cell_size=1, output=f"{name}_{refine}.tif")
+            found = terrain_accuracy(f"{name}_{refine}.tif", "producer.tif").figures
+            row.append(f"{found['MEAN']:+.2f} m, {found['RMSE']:.2f} m")
+    yield "Default", *rows[True]
+    yield "`REFINE_GROUND=false`", *rows[False]
+
+
 def ground(data: Path) -> Rows:
     errors = {}
     for path in sorted((data / "isprs").glob("*.laz")):
@@ -439,6 +458,7 @@ def main(data: Path, only: Sequence[str]) -> None:
         intervals,
         volume,
         terrain,
+        raw_terrain,
         ground,
         stands,
     ):

@@ -224,7 +224,8 @@ def stand_model() -> Builder:
         SETTLEMENTS="@SETTLEMENTS",
         **rasters,
     )
-    b.step("treetops", at=(2.4, 2.8), outputs=["OUTPUT=TREES"], DTM=rasters["DTM"], **inside)
+    survey = {name: f"@{name}" for name in ("POINTS", "CRS", "DTM")}
+    b.step("treetops", at=(2.4, 2.8), outputs=["OUTPUT=TREES"], MASK=inside["MASK"], **survey)
     b.step(
         "segmentstands",
         at=(1.3, 4),

@@ -70,6 +70,15 @@ def bare_land() -> Parameter:
     return p.advanced(p.added(switch))[0]
 
 
+def refine_ground() -> Parameter:
+    text = (
+        "Where the ground is classified here, lowers it out of shrubs and crowns, and off the "
+        "roofs of halls. Untick it for the ground of Forestline 1.1.0."
+    )
+    switch = p.switch("REFINE_GROUND", "Refine the ground", s.Points.refine_ground, text)
+    return p.advanced(p.added(switch))[0]
+
+
 def terrain(name: str) -> Parameter:
     text = (
         "Heights are measured from it instead of from the ground returns. Points from image "
@@ -80,7 +89,7 @@ def terrain(name: str) -> Parameter:
 
 def options(*, with_extent: bool = True, with_canopy: bool = True) -> list[Parameter]:
     limit, bare = [extent()] if with_extent else [], [bare_land()] if with_canopy else []
-    return [crs(), *limit, rasters.height_unit(), ignore_classes(), *bare]
+    return [crs(), *limit, rasters.height_unit(), ignore_classes(), *bare, refine_ground()]
 
 
 def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points:
@@ -95,4 +104,5 @@ def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points
         ignore_classes=_read_ignored_classes(given),
         dtm=given.optional_raster(terrain_name) if terrain_name else None,
         bare_land=given.offers("BARE_LAND") and given.switch("BARE_LAND"),
+        refine_ground=given.switch("REFINE_GROUND"),
     )

@@ -35,6 +35,24 @@ def options() -> list[Parameter]:
     )
 
 
+def tree_options() -> list[Parameter]:
+    """For the tools that seek single trees."""
+    text = "For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does."
+    cell_size = p.added(p.helped(surfaces.cell_size(), text))
+    terrain = p.helped(rasters.dtm(), _TERRAIN_HELP)
+    return p.advanced(
+        terrain, cell_size, *map(p.added, points.options()), rasters.no_data_is_open()
+    )
+
+
+def read_for_trees(given: Arguments) -> s.Points | s.PathLike:
+    _require_one(given, "POINTS", "NDSM")
+    if given.has("POINTS"):
+        return points.read(given, "DTM")
+    _refuse(given, ("CRS", "EXTENT"), "point clouds")
+    return given.raster("NDSM")
+
+
 def dated_alternatives(prefix: str, date: str) -> list[Parameter]:
     """For one of two surveys. `date` is 'earlier' or 'later'."""
     heights = p.raster(f"{prefix}NDSM", f"{date.title()} canopy heights (nDSM)", rasters.NDSM_HELP)
@@ -54,10 +72,7 @@ def dated_options(prefix: str, date: str) -> list[Parameter]:
 
 def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
     cloud, ndsm, dtm = (prefix + name for name in ("POINTS", "NDSM", "DTM"))
-    if given.has(cloud) == given.has(ndsm):
-        raise ForestlineError(
-            f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
-        )
+    _require_one(given, cloud, ndsm)
     if given.has(cloud):
         partner = f"canopy heights ({ndsm}); the points give their own"
         _refuse(given, ("ECHO_RATIO", "BUILDINGS", f"{prefix}COVER_HEIGHTS"), partner)
@@ -76,6 +91,13 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
         cover_heights=given.optional_raster(f"{prefix}COVER_HEIGHTS"),
         edge_zeros=given.choice("EDGE_ZEROS"),
     )
+
+
+def _require_one(given: Arguments, cloud: str, ndsm: str) -> None:
+    if given.has(cloud) == given.has(ndsm):
+        raise ForestlineError(
+            f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
+        )
 
 
 def _refuse(given: Arguments, names: tuple[str, ...], partner: str) -> None:

@@ -10,7 +10,8 @@ from ..parameters import factories as p
 
 class ClassifyGround(Tool):
     """Marks the ground returns as class 2, with the simple morphological filter (Pingel et al.
-    2013).
+    2013). Under vegetation, robust interpolation (Kraus and Pfeifer 1998) refines it. Flat roofs
+    of up to 150 m across are left out.
 
     The copies keep their file names, the order of their points, their CRS and every other
     attribute. Returns that were class 2 but are not ground become class 1. Classes 6 to 12, those
@@ -44,7 +45,7 @@ class ClassifyGround(Tool):
                     "WINDOW",
                     "Largest object radius (m)",
                     Ground.window,
-                    "Raise it for buildings over twice this wide.",
+                    "Raise it for buildings over twice this wide that have no flat roof.",
                 ),
                 p.number(
                     "THRESHOLD",

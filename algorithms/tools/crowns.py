@@ -5,12 +5,12 @@ from ...core.settings import CROWN_METHODS, Crowns
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, forest, rasters
+from ..parameters import execution, forest, rasters, source
 from ..parameters import factories as p
 
 
 class TreeCrowns(Tool):
-    """Draws one crown polygon for each tree.
+    """Draws one crown polygon for each tree, from point clouds or canopy heights.
 
     'watershed' floods the canopy downwards from the tops. 'edges' puts the borders in the concave
     valleys between crowns (Höfle et al. 2008), which treats a small tree beside a tall one more
@@ -24,7 +24,7 @@ class TreeCrowns(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            rasters.ndsm(),
+            *source.alternatives(),
             p.optional(
                 p.features(
                     "TREES",
@@ -56,8 +56,7 @@ class TreeCrowns(Tool):
                     "No crown reaches further from its top.",
                 )
             ),
-            rasters.height_unit(),
-            rasters.no_data_is_open(),
+            *source.tree_options(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
@@ -76,7 +75,7 @@ class TreeCrowns(Tool):
             max_radius=given.number("MAX_RADIUS"),
         )
         return tree_crowns(
-            given.raster("NDSM"),
+            source.read_for_trees(given),
             settings,
             trees=given.optional_layer("TREES"),
             mask=given.optional_raster("MASK"),
@@ -84,5 +83,6 @@ class TreeCrowns(Tool):
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
+            cell_size=given.number("CELL_SIZE"),
             id_field=given.text("ID_FIELD"),
         )

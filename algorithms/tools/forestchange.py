@@ -66,6 +66,7 @@ class ForestChange(Tool):
             points.extent(),
             points.ignore_classes(),
             points.bare_land(),
+            points.refine_ground(),
             rasters.no_data_is_open(),
             rasters.edge_zeros(),
             *execution.options(),

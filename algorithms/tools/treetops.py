@@ -5,16 +5,16 @@ from ...core.settings import TOP_METHODS, Tops
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, forest, rasters
+from ..parameters import execution, forest, rasters, source
 from ..parameters import factories as p
 
 
 class TreeTops(Tool):
-    """Finds one point for each tree in canopy heights.
+    """Finds one point for each tree, in point clouds or in canopy heights.
 
     'log' sums a Laplacian of Gaussian at three scales (Hirschmugl et al., EUFODOS) and follows its
-    maxima to the apexes. It does best on cells of 0.5 m. 'local_maxima' takes the highest cell of a
-    round window, as in Eysn et al. (2012).
+    maxima to the apexes. It does best on cells of 0.5 m, which dense points get by themselves.
+    'local_maxima' takes the highest cell of a round window, as in Eysn et al. (2012).
 
     A plateau is one top. Trees under the canopy of others cannot be seen.
     """
@@ -26,7 +26,7 @@ class TreeTops(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            rasters.ndsm(),
+            *source.alternatives(),
             p.optional(rasters.mask("Mask", "Tops are sought only in its cells.")),
             p.choice(
                 "METHOD",
@@ -38,7 +38,6 @@ class TreeTops(Tool):
             ),
             forest.criterion("MIN_HEIGHT"),
             *p.advanced(
-                rasters.dtm(),
                 p.number("WINDOW", "Window diameter (m)", Tops.window, "For 'local_maxima'."),
                 p.number(
                     "WINDOW_GROWTH",
@@ -58,9 +57,8 @@ class TreeTops(Tool):
                     for number, scale in enumerate(Tops.scales, 1)
                 ),
             ),
-            rasters.height_unit(),
             forest.more_than("height"),
-            rasters.no_data_is_open(),
+            *source.tree_options(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
@@ -79,7 +77,7 @@ class TreeTops(Tool):
             scales=(given.number("SCALE_1"), given.number("SCALE_2"), given.number("SCALE_3")),
         )
         return tree_tops(
-            given.raster("NDSM"),
+            source.read_for_trees(given),
             settings,
             mask=given.optional_raster("MASK"),
             dtm=given.optional_raster("DTM"),
@@ -87,4 +85,5 @@ class TreeTops(Tool):
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
+            cell_size=given.number("CELL_SIZE"),
         )

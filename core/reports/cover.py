@@ -1,4 +1,4 @@
-"""What a report says of how cover was counted."""
+"""What a report says of how cover was counted, and of the ground under the heights."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from ..change.seasons import season
 from ..settings import Method
 from ..stages.frame import Frame
 from ..stages.run import Run
-from .markup import Markup, paragraph, section
+from ..stages.surfaces.base_rasters import GROUND_REACH
+from .markup import Markup, number, paragraph, section
 
 _BY_PULSES = (
     "Cover was counted from the pulses. At the edge of a crown, a cell counts if the first return "
@@ -42,3 +43,14 @@ def cover_section(run: Run, frame: Frame, method: Method, *, has_pulses: bool) -
     elif not dates:
         texts.append(_SEASON_UNKNOWN)
     return section("How cover was counted", *map(paragraph, texts))
+
+
+def ground_sections(percent_far_from_ground: float | None) -> list[Markup]:
+    if percent_far_from_ground is None:
+        return []
+    text = (
+        f"{number(percent_far_from_ground, 1, '%')} of the mapped forest lies more than "
+        f"{GROUND_REACH:g} m from a ground return. There, the heights of the trees rest on an "
+        "interpolated terrain."
+    )
+    return [section("The ground under the forest", paragraph(text))]

@@ -17,7 +17,7 @@ from ..stages.forest.delineation import Forest, Land
 from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
 from ..stages.trees.crown_radii import Crowns
-from .cover import cover_section
+from .cover import cover_section, ground_sections
 from .evidence import evidence_sections
 from .maps import draw_map
 from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
@@ -69,6 +69,7 @@ def forest_report(
             f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
         ),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
+        *ground_sections(forest.percent_far_from_ground),
         section("What decided each hectare", _hectares(frame, forest.counts, LEGEND, "Reason")),
         section(
             "Sensitivity range",

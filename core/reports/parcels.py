@@ -13,7 +13,7 @@ from ..stages.parcels.close_ups import CloseUp, Measured, close_ups
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
 from ..stages.run import Run
-from .cover import cover_section
+from .cover import cover_section, ground_sections
 from .evidence import evidence_sections, flight_dates
 from .forest import LAND_USE, SENSITIVITY, definition_table, margins_table, wording
 from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
@@ -48,6 +48,7 @@ def parcel_report(
     if around:
         base, margins = around.land.base, margins_table(definition, method, around.land)
         sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
+        sections += ground_sections(around.forest.percent_far_from_ground)
         sections.append(section("Sensitivity range", paragraph(SENSITIVITY), margins))
         pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
         for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):

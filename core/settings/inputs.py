@@ -57,7 +57,8 @@ class Points:
     `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
     in the files' CRS. Returns of `ignore_classes` are left out. With a `dtm`, heights are measured
     from that raster and not from the ground returns. `bare_land` says that a survey of nothing but
-    ground is complete.
+    ground is complete. Where ground is classified, `refine_ground` lowers it out of vegetation and
+    off the roofs of halls.
     """
 
     paths: Sequence[PathLike] | PathLike
@@ -68,6 +69,7 @@ class Points:
     ignore_classes: Sequence[int] = IGNORED
     dtm: PathLike | None = None
     bare_land: bool = False
+    refine_ground: bool = True
 
     def __post_init__(self) -> None:
         for code in self.ignore_classes:

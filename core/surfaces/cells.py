@@ -43,8 +43,10 @@ def centroids(returns: Returns) -> Columns:
 
 
 def lowest(returns: Returns) -> Columns:
+    """Return each cell's lowest return, and as `depth` how far it lies under the highest."""
     first = returns.starts
     return {
+        "depth": returns.raster((returns.z_mm[returns.tops] - returns.z_mm[first]) / 1000, 0),
         "z": returns.raster(returns.z_mm[first] / 1000, np.nan),
         "dx": returns.raster(returns.dx[first], 0),
         "dy": returns.raster(returns.dy[first], 0),

@@ -10,6 +10,9 @@ from ..progress import checkpoint
 from ..settings import Ground
 from . import pits
 
+_TOLERANCE_UNDER_VEGETATION = 0.2
+_CLIFF, _BESIDE_A_CLIFF = 3.0, 0.5  # Slopes.
+
 
 def halo(settings: Ground, cell: float) -> int:
     return 2 * round(settings.window / cell) + pits.halo(cell)
@@ -35,7 +38,20 @@ def objects(lowest: Array, cell: float, settings: Ground) -> Array:
     return found
 
 
-def is_ground(z: Array, terrain: Array, slope: Array, settings: Ground) -> Array:
-    """Accept returns near the provisional terrain; steep terrain is known less well."""
-    near: Array = np.abs(z - terrain) <= settings.threshold + settings.scaler * slope
+def is_ground(above: Array, slope: Array, settings: Ground, vegetation: Array | float = 0) -> Array:
+    """Accept returns by their height above the provisional terrain, and by its slope.
+
+    Steep terrain is known less well. Under `vegetation`, from 0 to 1, what lies higher is a plant.
+    """
+    tolerance = settings.threshold + settings.scaler * slope
+    highest = tolerance * (1 - (1 - _TOLERANCE_UNDER_VEGETATION) * vegetation)
+    near: Array = (above >= -tolerance) & (above <= highest)
     return near
+
+
+def at_wooded_cliffs(
+    above: Array, above_own_cell: Array, slope: Array, vegetation: Array
+) -> tuple[Array, Array]:
+    """Return heights and slopes for `is_ground`. A ramp between two cells would cut the edge."""
+    at_cliff = (slope > _CLIFF) & (vegetation > 0.5)
+    return np.where(at_cliff, above_own_cell, above), np.where(at_cliff, _BESIDE_A_CLIFF, slope)

@@ -63,7 +63,7 @@ def refine(prior: Array, samples: Samples, cell: float) -> Array:
         levels.append(_halved(levels[-1], cell * 2 ** (len(levels) - 1)))
     heights = prior
     for level in reversed(range(len(levels))):
-        heights = correct(_doubled(_doubled(heights).T).T, levels[level], cell * 2**level)
+        heights = correct(_doubled_rows(_doubled_rows(heights).T).T, levels[level], cell * 2**level)
     return heights
 
 
@@ -102,8 +102,12 @@ def _halved(samples: Samples, cell: float) -> Samples:
     return Samples(total, *(block_sums(weight * values, 2) / count for values in columns))
 
 
-def _doubled(values: Array) -> Array:
-    """Interpolate linearly to twice as many rows."""
+def doubled(values: Array) -> Array:
+    """Interpolate linearly to twice as many rows and columns."""
+    return _doubled_rows(_doubled_rows(values.T).T)
+
+
+def _doubled_rows(values: Array) -> Array:
     padded = np.concatenate([values[:1], values, values[-1:]])
     result = np.empty((2 * len(values), values.shape[1]), values.dtype)
     result[0::2] = values + 0.25 * (padded[:-2] - values)

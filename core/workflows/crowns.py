@@ -6,8 +6,7 @@ from typing import Any
 
 from ..requirements import require
 from ..results import Result
-from ..settings import Crowns, Execution, LayerLike, PathLike, Tops
-from ..stages.inputs.rasters import READING_RASTERS, RasterInputs
+from ..settings import Crowns, Execution, LayerLike, PathLike, Points, Tops
 from ..stages.run import WRITING, running
 from ..stages.trees.crowns import (
     CROWNS,
@@ -17,12 +16,13 @@ from ..stages.trees.crowns import (
     warn_of_missing_crowns,
     write_crowns,
 )
+from ..stages.trees.source import TreeSource, read_tree_rasters
 from ..stages.trees.tops import TREE_TOPS, find_tops
 from ..stages.trees.tree_layers import count_trees
 
 
 def tree_crowns(
-    ndsm: PathLike,
+    ndsm: PathLike | Points,
     settings: Crowns = Crowns(),
     *,
     output: PathLike,
@@ -32,15 +32,16 @@ def tree_crowns(
     execution: Execution | None = None,
     no_data_is_open: bool = False,
     id_field: str = "",
+    cell_size: float = 0,
 ) -> Result:
     """Draw the crowns of these trees, or of those that `tree_tops` finds. Figures: CROWN_COUNT."""
     require("skimage")
+    source = TreeSource(ndsm, mask, None, height_unit, no_data_is_open, cell_size)
     given: dict[str, Any] = {"ndsm": ndsm, "trees": trees, "mask": mask, "height_unit": height_unit}
     with running("crowns", execution, vectors=[output], crowns=settings, **given) as run:
-        run.plan(READING_RASTERS, TREE_TOPS, CROWNS, WRITING)
-        rasters = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
-        frame, heights = rasters.frame, rasters.heights(ndsm)
-        inside = rasters.mask(mask) if mask else None
+        run.plan(*source.phases, TREE_TOPS, CROWNS, WRITING)
+        rasters = read_tree_rasters(run, source)
+        frame, heights, inside = rasters.frame, rasters.heights, rasters.mask
         if trees:
             tops, ids = read_tops(run, frame, trees, id_field)
             tree_count = len(ids)

@@ -9,6 +9,7 @@ from ..settings import (
     Layer,
     LayerLike,
     PathLike,
+    Points,
     Tops,
 )
 from ..stages.inputs.rasters import READING_RASTERS, RasterInputs
@@ -16,12 +17,13 @@ from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
 from ..stages.trees import crown_radii as radii
 from ..stages.trees.given_trees import read_crown_cells, read_tall_trees, write_radii
+from ..stages.trees.source import TreeSource, read_tree_rasters
 from ..stages.trees.tops import TREE_TOPS, find_tops
 from ..stages.trees.tree_layers import READING_TREES, count_trees, trees_frame, write_trees
 
 
 def tree_tops(
-    ndsm: PathLike,
+    ndsm: PathLike | Points,
     settings: Tops = Tops(),
     *,
     output: PathLike,
@@ -30,19 +32,21 @@ def tree_tops(
     height_unit: str = "auto",
     execution: Execution | None = None,
     no_data_is_open: bool = False,
+    cell_size: float = 0,
 ) -> Result:
-    """Find one point a tree. Figures: TREE_COUNT."""
+    """Find one point a tree, in canopy heights or in points. Figures: TREE_COUNT.
+
+    `cell_size` is for points; 0 chooses it from their density.
+    """
+    source = TreeSource(ndsm, mask, dtm, height_unit, no_data_is_open, cell_size)
     with running("treetops", execution, vectors=[output]) as run:
         run.record(ndsm=ndsm, mask=mask, dtm=dtm, tops=settings, height_unit=height_unit)
-        run.plan(READING_RASTERS, TREE_TOPS, WRITING)
-        inputs = RasterInputs.on_grid_of(run, ndsm, height_unit, no_data_is_open)
-        heights = inputs.heights(ndsm)
-        inside = inputs.mask(mask) if mask else None
-        terrain = inputs.surface(dtm) if dtm else None
-        tops = find_tops(run, inputs.frame, heights, inside, terrain, settings)
+        run.plan(*source.phases, TREE_TOPS, WRITING)
+        canopy = read_tree_rasters(run, source)
+        tops = find_tops(run, canopy.frame, canopy.heights, canopy.mask, canopy.terrain, settings)
         run.figures["TREE_COUNT"] = count_trees(tops)
         run.phase(WRITING)
-        write_trees(run, output, inputs.frame, tops)
+        write_trees(run, output, canopy.frame, tops)
     return run.result
 
 

@@ -17,6 +17,7 @@ from ..trees.tops import TREE_TOPS, find_tops
 from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_land
 from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights, warn_of_objects
 from .generalisation import AREA_AND_WIDTH, Verdict, apply_shape
+from .ground_support import percent_far_from_ground
 from .land_use import LandLayers, LandUse, read_land_use
 
 DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
@@ -42,6 +43,7 @@ class Forest(Verdict):
     crowns: Crowns
     crown_cells: Raster
     tall_cells: Raster
+    percent_far_from_ground: float | None = None
 
 
 def read_land(
@@ -120,4 +122,5 @@ def delineate(run: Run, land: Land, definition: Definition, method: Method) -> F
         forest = replace(forest, crowns=crowns)
     announce(run, forest.crowns)
     run.info(f"Forest under {definition.id}: {forest.hectares:.2f} ha.")
-    return forest
+    far = percent_far_from_ground(run, land.base, forest.mask)
+    return replace(forest, percent_far_from_ground=far)

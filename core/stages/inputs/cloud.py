@@ -30,15 +30,22 @@ class GroundModel:
     terrain: Raster
     settings: Ground
     buckets: Array | None = None
+    vegetation: Raster | None = None
 
     def accepts(self, x: Array, y: Array, z: Array) -> Array:
         """The points should lie close together, since the terrain around them all is read."""
         if not len(x):
             return np.zeros(0, bool)
         window = self.grid.around((x.min(), y.min(), x.max(), y.max())).grow(1)
-        near = ground.is_ground(
-            z, *bilinear(window, self.terrain.read(window), x, y), self.settings
-        )
+        heights = self.terrain.read(window)
+        terrain, slope = bilinear(window, heights, x, y)
+        if self.vegetation is None:
+            near = ground.is_ground(z - terrain, slope, self.settings)
+        else:
+            cells = window.locate(x, y)
+            covered = self.vegetation.read(window)[cells]
+            above, slope = ground.at_wooded_cliffs(z - terrain, z - heights[cells], slope, covered)
+            near = ground.is_ground(above, slope, self.settings, covered)
         if self.buckets is not None:
             keys = spool.bucket_key(
                 *(np.floor(v / spool.BUCKET_METRES).astype(np.int64) for v in (x, y))

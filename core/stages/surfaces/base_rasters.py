@@ -11,6 +11,7 @@ from ...arrays import Array, Columns, as_mask
 from ...errors import file_error
 from ...forest.buildings import flatness
 from ...forest.vegetation import BARE_HEIGHT
+from ...geometry.morphology import dilate, disc
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...returns import GROUND, Returns
@@ -32,6 +33,7 @@ SURFACES = Phase("Terrain and surface", cost=12)
 
 MAX_RADIUS_CELLS = 40
 STEP = 0.25  # Metres.
+GROUND_REACH = 5.0  # Metres.
 TERRAIN_BANDS = Bands(["Terrain"], "metre")
 SURFACE_BANDS = Bands(["Surface"], "metre")
 HEIGHT_BANDS = Bands(["Height above ground"], "metre")
@@ -50,6 +52,7 @@ class BaseRasters:
     cover_heights: Raster | None = None
     has_pulses: bool = False  # They come from points, or with cover heights.
     doubtful_zeros: Raster | None = None  # Heights of 0 at the edge, which may be no data.
+    far_from_ground: Raster | None = None  # Cells over GROUND_REACH from any ground return.
 
 
 @dataclass(frozen=True)
@@ -125,12 +128,14 @@ def _surfaces(
     height, planes = canopy.surface(tops.height, tops.dx, tops.dy, tile.cell, roughness)
     dsm = dtm + np.maximum(canopy.fill(height, covered, reach), 0)
     building = cells.spread_to_empty(gridded.mask("building").read(window) == 1, tops.occupied)
+    has_ground = np.isfinite(gridded.floats("z").read(window))
     rasters = {
         "dtm": np.where(covered, dtm, np.nan),
         "dsm": dsm,
         "ndsm": canopy.above_ground(dsm, dtm),
         "buildings": as_mask(building, covered),
         "flatness": flatness(*planes),
+        "far_from_ground": ~dilate(has_ground, disc(GROUND_REACH / tile.cell)),
     }
     if with_ratio:
         ratio = gridded.floats("echo_ratio").read(window)
@@ -190,6 +195,7 @@ def base_rasters(
         buildings,
         tiles.floats("cover_heights") if with_cover else None,
         has_pulses=True,
+        far_from_ground=None if given else tiles.flags("far_from_ground"),
     )
 
 

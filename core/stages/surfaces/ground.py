@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...grid import Grid
 from ...settings import Ground
-from ...surfaces import canopy, cells, ground, multilevel
+from ...surfaces import canopy, cells, ground, halls, multilevel, robust_ground
 from ...tiling import spool
 from ...tiling.area import Area
 from ...tiling.phases import Phase
@@ -24,6 +24,8 @@ from .interpolation import Centroids, interpolate, stored
 CLASSIFYING_GROUND = Phase("Classifying ground", cost=90)
 _LOWEST_COST, _FILTER_COST = 35, 40
 
+_BLOCK_CELLS = 2 * DEFAULT_TILE_CELLS
+
 _LEAST_RETURNS = 50  # In a bucket, before its lack of ground means anything.
 _UNCLASSIFIED_SHARE = 0.2
 
@@ -35,6 +37,12 @@ def _lowest(tile: Grid, cloud: Cloud) -> Columns:
 def _only(tile: Grid, lowest: Tiles, keep: Array) -> Columns:
     points = {name: lowest.floats(name).read(tile) for name in ("z", "dx", "dy")}
     return points | {"z": np.where(keep, points["z"], np.nan)}
+
+
+def _without_halls(tile: Grid, lowest: Tiles, void: int) -> Columns:
+    window = tile.grow(halls.halo(tile.cell, void))
+    roofs = halls.roofs(lowest.floats("z").read(window), tile.cell, void)[window.slices(tile)]
+    return _only(tile, lowest, ~roofs) | {"depth": lowest.floats("depth").read(tile)}
 
 
 def _filter(tile: Grid, lowest: Tiles, filled: Raster, void: int, settings: Ground) -> Columns:
@@ -54,6 +62,13 @@ def _regrow(tile: Grid, lowest: Tiles, kept: Tiles, terrain: Raster, settings: G
     return _only(tile, lowest, near | np.isfinite(kept.floats("z").read(tile)))
 
 
+def _refine(tile: Grid, lowest: Tiles, terrain: Raster) -> Columns:
+    window = tile.grow(tile.cells(robust_ground.HALO)).snap(robust_ground.ALIGNMENT)
+    returns = {name: lowest.floats(name).read(window) for name in ("z", "dx", "dy", "depth")}
+    rasters = robust_ground.refined(returns, terrain.read(window), tile.cell)
+    return {name: values[window.slices(tile)] for name, values in rasters.items()}
+
+
 def ground_model(
     run: Run, survey: Survey, settings: Ground, buckets: Array | None = None
 ) -> GroundModel:
@@ -67,19 +82,19 @@ def ground_model(
         keys = Area(area.grid, near.boxes).tile_keys(DEFAULT_TILE_CELLS)
         area = Area.of(area.grid, [area.grid.tile(key, DEFAULT_TILE_CELLS) for key in keys])
     lowest = run.tiles(_lowest, area, survey.cloud, size=DEFAULT_TILE_CELLS, cost=_LOWEST_COST)
+    void = canopy.void_cells(area.grid.cell, survey.cloud.spacing)
+    if survey.points.refine_ground:
+        lowest = run.tiles(_without_halls, area, lowest, void, size=_BLOCK_CELLS)
     filled = interpolate(run, area, Centroids(lowest))
-    kept = run.tiles(
-        _filter,
-        area,
-        lowest,
-        filled,
-        canopy.void_cells(area.grid.cell, survey.cloud.spacing),
-        settings,
-        cost=_FILTER_COST,
-    )
+    kept = run.tiles(_filter, area, lowest, filled, void, settings, cost=_FILTER_COST)
     kept = run.tiles(_regrow, area, lowest, kept, interpolate(run, area, Centroids(kept)), settings)
-    terrain = stored(run, area.grow(2), interpolate(run, area, Centroids(kept)))
-    return GroundModel(area.grid, terrain, settings, buckets)
+    surface = interpolate(run, area, Centroids(kept))
+    if not survey.points.refine_ground:
+        return GroundModel(area.grid, stored(run, area.grow(2), surface), settings, buckets)
+    # Smoothing needs the terrain beyond the data, or it would level a slope at the edge.
+    terrain = stored(run, area.grow(multilevel.HALO), surface)
+    tiles = run.tiles(_refine, area.grow(2), lowest, terrain, size=_BLOCK_CELLS)
+    return GroundModel(area.grid, tiles.floats("z"), settings, buckets, tiles.floats("vegetation"))
 
 
 def groundless_buckets(buckets: Columns) -> Array:

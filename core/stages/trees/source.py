@@ -1,0 +1,68 @@
+"""The canopy in which single trees are sought, from points or from a height raster."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ...settings import PathLike, Points, Surfaces
+from ...tiling.phases import Phase
+from ...tiling.store import Raster
+from ..frame import Frame
+from ..inputs.raster_frames import open_input
+from ..inputs.rasters import READING_RASTERS, RasterInputs
+from ..inputs.survey import read_survey
+from ..run import Run
+from ..surfaces.base_rasters import base_rasters
+from ..surfaces.source import FROM_POINTS
+
+FINE_CELL = 0.5  # Metres. It shows the tops of small crowns.
+_FINE_FROM = 5  # Returns a square metre.
+
+
+@dataclass(frozen=True)
+class TreeSource:
+    """`ndsm` and the rest are as the arguments of `tree_tops`."""
+
+    ndsm: PathLike | Points
+    mask: PathLike | None
+    dtm: PathLike | None
+    height_unit: str
+    no_data_is_open: bool
+    cell_size: float
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        return FROM_POINTS if isinstance(self.ndsm, Points) else (READING_RASTERS,)
+
+
+@dataclass(frozen=True)
+class TreeRasters:
+    frame: Frame
+    heights: Raster
+    mask: Raster | None
+    terrain: Raster | None
+
+
+def read_tree_rasters(run: Run, source: TreeSource) -> TreeRasters:
+    if isinstance(source.ndsm, Points):
+        return _from_points(run, replace(source.ndsm, dtm=source.ndsm.dtm or source.dtm), source)
+    inputs = RasterInputs.on_grid_of(run, source.ndsm, source.height_unit, source.no_data_is_open)
+    return TreeRasters(
+        inputs.frame,
+        inputs.heights(source.ndsm),
+        mask=inputs.mask(source.mask) if source.mask else None,
+        terrain=inputs.surface(source.dtm) if source.dtm else None,
+    )
+
+
+def _from_points(run: Run, points: Points, source: TreeSource) -> TreeRasters:
+    settings = Surfaces(source.cell_size)
+    if source.mask:
+        open_input(run, source.mask)  # Fail now, not after the points have been read.
+    survey = read_survey(run, points)
+    if not settings.cell_size and survey.density >= _FINE_FROM:
+        run.info(f"Cell size: {FINE_CELL:g} m, chosen for this density.")
+        settings = Surfaces(FINE_CELL)
+    base = base_rasters(run, survey, settings, with_ratio=False)
+    mask = RasterInputs(run, base.frame).mask(source.mask) if source.mask else None
+    return TreeRasters(base.frame, base.ndsm, mask, base.dtm)
