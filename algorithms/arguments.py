@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import re
 import shutil
 import tempfile
@@ -21,6 +22,7 @@ from qgis.core import (
 
 from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
+from ..core.secrets import is_address
 from ..core.settings import Layer
 from . import layers, sinks
 from .places import InDatabase, InFile, place_of_text
@@ -218,9 +220,10 @@ class Arguments:
 
     def files(self, name: str) -> list[str]:
         """A command may give several in one value, with semicolons between them."""
-        paths = []
+        paths: list[str] = []
         for entry in map(str, self._as("FileList", name)):
-            paths += [entry] if Path(entry).exists() else entry.split(";")
+            separator = ";(?=https?://)" if is_address(entry) else ";"
+            paths += [entry] if os.path.exists(entry) else re.split(separator, entry)
         return paths
 
     def extent(self, name: str) -> tuple[float, float, float, float]:
@@ -273,6 +276,17 @@ class Arguments:
 
     def optional_any_layer(self, name: str) -> Layer | str | None:
         return self.any_layer(name) if self.has(name) else None
+
+    def features(self, name: str) -> tuple[Any, Any]:
+        """Return a source that is not copied, and its layer if there is one."""
+        if (source := self._as("Source", name)) is None:
+            raise ForestlineError(self._tool.invalidSourceError(self._values, name))
+        return source, self._as("VectorLayer", name)
+
+    def point_layer_source(self, name: str) -> str:
+        if (layer := self._as("PointCloudLayer", name)) is None:
+            raise ForestlineError(f"{name} is no point cloud layer. Give its file as POINTS.")
+        return str(layer.source())
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None

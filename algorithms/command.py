@@ -13,6 +13,7 @@ from typing import Any
 
 from qgis.core import Qgis
 
+from ..core.secrets import is_address, shown_address
 from ..core.settings import Origin
 from ..core.windows import quoted_for_cmd
 from .arguments import Arguments
@@ -41,6 +42,9 @@ def origin(given: Arguments) -> Origin:
             words += [f"{name}={value}" for value in _values(given, parameter)]
         if kind == "file" and (path := given.path(name)):
             files.append(path)
+    if (shown := [*map(_without_secret, words)]) != words:
+        words = shown
+        caveats.append("The login or the query of an address was left out. Put it back.")
     start, project = [_program(), "run", f"forestline:{given.tool.name()}"], given.context.project()
     if given.context.transformContext().coordinateOperations():
         saved = project.absoluteFilePath() if project else ""
@@ -53,12 +57,21 @@ def origin(given: Arguments) -> Origin:
     return Origin(" ".join(map(_quoted, [*start, "--", *words])), tuple(caveats), tuple(files))
 
 
+def _without_secret(word: str) -> str:
+    name, _, value = word.partition("=")
+    return f"{name}={shown_address(value)}" if is_address(value) else word
+
+
 def _values(given: Arguments, parameter: Any) -> list[object]:
     name, kind = parameter.name(), parameter.type()
     if kind in _ENDINGS:
         return [given.file_destination(name) or f"{name.lower()}.{_ENDINGS[kind]}"]
     if kind == "multilayer":
-        return [*_as_folder([Path(path).absolute() for path in given.files(name)])]
+        addresses = [entry for entry in given.files(name) if is_address(entry)]
+        paths = [Path(entry).absolute() for entry in given.files(name) if entry not in addresses]
+        return [*(_as_folder(paths) if paths else []), *addresses]
+    if kind == "pointcloud":
+        return [given.point_layer_source(name)]
     if kind == "file":
         return [Path(given.text(name)).absolute()]
     if kind == "number":

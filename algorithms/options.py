@@ -5,14 +5,18 @@ They are read from QGIS's settings, since Processing's own Python is not always 
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsSettings
 
 from ..core.definitions import built_in
+from ..core.settings import Downloads
+from .network import proxy_variables
 
 GROUP = "Forestline"  # The provider's name, under which the options page lists them.
 DEFINITION = "FORESTLINE_DEFINITION"
+CACHE_FOLDER, CACHE_GB = "FORESTLINE_CACHE_FOLDER", "FORESTLINE_CACHE_GB"
 
 
 def key(name: str) -> str:
@@ -24,3 +28,10 @@ def preselect_definition(parameter: Any) -> None:
     chosen = QgsSettings().value(key(DEFINITION), "")
     if parameter is not None and chosen in built_in():
         parameter.setGuiDefaultValueOverride(chosen)
+
+
+def downloads() -> Downloads:
+    settings = QgsSettings()
+    folder = settings.value(key(CACHE_FOLDER), "", str)
+    gigabytes = settings.value(key(CACHE_GB), float(Downloads.cache_gb), float)
+    return Downloads(Path(folder) if folder else None, gigabytes, proxy_variables())

@@ -9,6 +9,7 @@ from qgis.core import QgsSettings
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.definitions import built_in
+from ..core.settings import Downloads
 from . import options
 from .base import icon_path
 
@@ -34,7 +35,13 @@ class _Choice(Setting):
 
 def _settings() -> list[Setting]:
     labels = {"": "Each tool's own"} | {rules.id: rules.label for rules in built_in().values()}
-    return [_Choice(options.DEFINITION, "Forest definition with which dialogs open", labels)]
+    folder = "Cache for points from servers (empty: the user's folder for caches)"
+    size, gigabytes = "Size of that cache (GB)", float(Downloads.cache_gb)
+    return [
+        _Choice(options.DEFINITION, "Forest definition with which dialogs open", labels),
+        Setting(options.GROUP, options.CACHE_FOLDER, folder, "", valuetype=Setting.FOLDER),
+        Setting(options.GROUP, options.CACHE_GB, size, gigabytes, valuetype=Setting.FLOAT),
+    ]
 
 
 def add_settings() -> None:

@@ -19,10 +19,15 @@ class Cancelled(ForestlineError):
     """The user stopped the run."""
 
 
-def file_error(path: Path | str, cause: str, remedy: str) -> ForestlineError:
+def file_error(path: object, cause: str, remedy: str) -> ForestlineError:
     """Build the standard message: the file, the cause, the remedy."""
     return ForestlineError(without_secrets(f"{path}: {cause}. {remedy}."))
 
 
 def nothing_there(path: Path | str, cause: str, remedy: str) -> NothingThere:
     return NothingThere(*file_error(path, cause, remedy).args)
+
+
+def some_of(names: list[str]) -> str:
+    """List the first few, for a message."""
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

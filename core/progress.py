@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import logging
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from .errors import Cancelled
 
 T = TypeVar("T")
+
+_WAITING_AT_ONCE = 6
 
 _log = logging.getLogger("forestline")
 _thread = threading.local()
@@ -46,15 +48,28 @@ def checkpoint() -> None:
 
 def awaited(check: Callable[[], None], call: Callable[..., T], *args: Any) -> T:
     """Make a long call. If `check` raises, stop it, or leave it behind if it does not answer."""
+    return in_parallel(check, lambda given: call(*given), [args])[0]
+
+
+def in_parallel(
+    check: Callable[[], None], call: Callable[[Any], T], items: Sequence[Any]
+) -> list[T]:
+    """Make a call for each item, as `awaited` does. It is for calls that mostly wait."""
     stop = threading.Event()
-    pool = ThreadPoolExecutor(1, initializer=watch, initargs=(stop,))
-    future = pool.submit(call, *args)
-    pool.shutdown(wait=False)
+    pool = ThreadPoolExecutor(_WAITING_AT_ONCE, initializer=watch, initargs=(stop,))
+    futures = [pool.submit(call, item) for item in items]
     try:
-        while not wait([future], 0.1).done:
-            check()
+        waiting = set(futures)
+        while waiting:
+            finished, waiting = wait(waiting, 0.1, FIRST_EXCEPTION)
+            for future in finished:
+                future.result()
+            if waiting:
+                check()
     except BaseException:
         stop.set()
-        wait([future], 0.3)
+        wait([future for future in futures if not future.cancel()], 0.3)
         raise
-    return future.result()
+    finally:
+        pool.shutdown(wait=False)
+    return [future.result() for future in futures]

@@ -14,7 +14,7 @@ run)
     set -- $(grep -E '^(laspy|lazrs)' requirements-dev.txt)
     ;;
 test)
-    packages="$packages $with_qgis python3-pip git xvfb xauth fonts-dejavu-core"
+    packages="$packages $with_qgis python3-pip git xvfb xauth fonts-dejavu-core nginx-light openssl"
     set -- -r requirements-dev.txt
     ;;
 oldest)

@@ -8,6 +8,7 @@ from ...core import settings as s
 from ..arguments import Arguments
 from ..command import origin
 from ..datum_shifts import ProjectShifts
+from ..options import downloads
 from . import factories as p
 from .factories import Parameter
 
@@ -40,6 +41,7 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
     return replace(
         in_qgis,
         tile_size=given.number("TILE_SIZE"),
+        downloads=downloads(),
         workers=given.integer("WORKERS"),
         scheduler=given.text("SCHEDULER"),
         work_folder=given.path("WORK_FOLDER"),

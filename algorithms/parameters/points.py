@@ -14,15 +14,18 @@ from ...core import settings as s
 from ...core.errors import ForestlineError
 from ..arguments import Arguments
 from . import factories as p
-from . import rasters
+from . import rasters, servers
 from .factories import Parameter
 
 
 def files(name: str = "POINTS", title: str = "Point clouds") -> Parameter:
     label = f"{title} (LAS, LAZ, COPC, folder, .vpc or .vpz)"
-    text = "Tiles or flight strips in any layout. They are treated as one survey."
+    text = (
+        "Tiles or flight strips in any layout. They are treated as one survey. For a survey on a "
+        "server, see the advanced parameters."
+    )
     kind = QgsProcessing.SourceType.TypeFile
-    return p.helped(QgsProcessingParameterMultipleLayers(name, label, kind), text)
+    return p.optional(p.helped(QgsProcessingParameterMultipleLayers(name, label, kind), text))
 
 
 def crs(name: str = "CRS", label: str = "CRS of the points") -> Parameter:
@@ -89,14 +92,15 @@ def terrain(name: str) -> Parameter:
 
 def options(*, with_extent: bool = True, with_canopy: bool = True) -> list[Parameter]:
     limit, bare = [extent()] if with_extent else [], [bare_land()] if with_canopy else []
-    return [crs(), *limit, rasters.height_unit(), ignore_classes(), *bare, refine_ground()]
+    remote = [*servers.sources(), servers.max_download()]
+    return [*remote, crs(), *limit, rasters.height_unit(), ignore_classes(), *bare, refine_ground()]
 
 
 def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points:
     """`terrain_name` is that of the tool's terrain model. `prefix` tells two surveys apart."""
     limited = given.has("EXTENT")
     return s.Points(
-        paths=given.files(f"{prefix}POINTS"),
+        paths=servers.read_names(given, prefix),
         crs=given.crs(f"{prefix}CRS"),
         height_unit=rasters.read_height_unit(given, prefix),
         extent=given.extent("EXTENT") if limited else None,
@@ -105,4 +109,7 @@ def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points
         dtm=given.optional_raster(terrain_name) if terrain_name else None,
         bare_land=given.offers("BARE_LAND") and given.switch("BARE_LAND"),
         refine_ground=given.switch("REFINE_GROUND"),
+        tile_index=servers.read_tile_index(given, f"{prefix}TILE_INDEX"),
+        url_field=given.text(f"{prefix}URL_FIELD"),
+        max_download=given.number("MAX_DOWNLOAD"),
     )

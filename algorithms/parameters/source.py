@@ -6,7 +6,7 @@ from ...core import settings as s
 from ...core.errors import ForestlineError
 from ..arguments import Arguments
 from . import factories as p
-from . import forest, points, rasters, surfaces
+from . import forest, points, rasters, servers, surfaces
 from .factories import Parameter
 
 _TERRAIN_HELP = (
@@ -16,7 +16,7 @@ _TERRAIN_HELP = (
 
 
 def alternatives() -> list[Parameter]:
-    return [p.optional(points.files()), p.optional(rasters.ndsm())]
+    return [points.files(), p.optional(rasters.ndsm())]
 
 
 def options() -> list[Parameter]:
@@ -46,8 +46,7 @@ def tree_options() -> list[Parameter]:
 
 
 def read_for_trees(given: Arguments) -> s.Points | s.PathLike:
-    _require_one(given, "POINTS", "NDSM")
-    if given.has("POINTS"):
+    if _takes_points(given, ""):
         return points.read(given, "DTM")
     _refuse(given, ("CRS", "EXTENT"), "point clouds")
     return given.raster("NDSM")
@@ -57,7 +56,7 @@ def dated_alternatives(prefix: str, date: str) -> list[Parameter]:
     """For one of two surveys. `date` is 'earlier' or 'later'."""
     heights = p.raster(f"{prefix}NDSM", f"{date.title()} canopy heights (nDSM)", rasters.NDSM_HELP)
     files = points.files(f"{prefix}POINTS", f"{date.title()} point clouds")
-    return [p.optional(files), p.optional(heights)]
+    return [files, p.optional(heights)]
 
 
 def dated_options(prefix: str, date: str) -> list[Parameter]:
@@ -65,15 +64,15 @@ def dated_options(prefix: str, date: str) -> list[Parameter]:
     return p.advanced(
         rasters.cover_heights(f"{prefix}COVER_HEIGHTS", f"{date.title()} heights for cover"),
         p.optional(terrain),
+        *servers.sources(prefix, date),
         points.crs(f"{prefix}CRS", f"CRS of the {date} points"),
         rasters.height_unit(f"{prefix}HEIGHT_UNIT", f"the {date} survey's"),
     )
 
 
 def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
-    cloud, ndsm, dtm = (prefix + name for name in ("POINTS", "NDSM", "DTM"))
-    _require_one(given, cloud, ndsm)
-    if given.has(cloud):
+    ndsm, dtm = f"{prefix}NDSM", f"{prefix}DTM"
+    if _takes_points(given, prefix):
         partner = f"canopy heights ({ndsm}); the points give their own"
         _refuse(given, ("ECHO_RATIO", "BUILDINGS", f"{prefix}COVER_HEIGHTS"), partner)
         return points.read(given, dtm, prefix)
@@ -93,11 +92,13 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
     )
 
 
-def _require_one(given: Arguments, cloud: str, ndsm: str) -> None:
-    if given.has(cloud) == given.has(ndsm):
+def _takes_points(given: Arguments, prefix: str) -> bool:
+    cloud, ndsm = f"{prefix}POINTS", f"{prefix}NDSM"
+    if servers.has_points(given, prefix) == given.has(ndsm):
         raise ForestlineError(
             f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
         )
+    return not given.has(ndsm)
 
 
 def _refuse(given: Arguments, names: tuple[str, ...], partner: str) -> None:

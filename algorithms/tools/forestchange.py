@@ -5,7 +5,17 @@ from ...core.results import Result
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import definitions, execution, forest, method, points, rasters, source, surfaces
+from ..parameters import (
+    definitions,
+    execution,
+    forest,
+    method,
+    points,
+    rasters,
+    servers,
+    source,
+    surfaces,
+)
 from ..parameters import factories as p
 
 _LOSS_CLASSES = (
@@ -67,6 +77,7 @@ class ForestChange(Tool):
             points.ignore_classes(),
             points.bare_land(),
             points.refine_ground(),
+            servers.max_download(),
             rasters.no_data_is_open(),
             rasters.edge_zeros(),
             *execution.options(),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import datetime
 from collections.abc import Collection
 
+from ..io.remote.files import RemoteFile
+from ..io.stand_ins import Readable, StandIn
 from ..stages.run import Run
 from .markup import Markup, paragraph, section, table, tag
 
@@ -19,9 +21,15 @@ def flight_dates(dates: Collection[datetime.date]) -> str:
     return f"{len(dates)} days from {min(dates)} to {max(dates)}"
 
 
+def _named(file: Readable) -> str:
+    version = file.version if isinstance(file, StandIn) else ""
+    parts = ", read in parts" if isinstance(file, RemoteFile) else ""
+    return f"{file} (version {version}{parts})" if version else f"{file}{parts}"
+
+
 def evidence_sections(run: Run) -> list[Markup]:
     rows = [
-        (str(file.path), f"{file.size:,}", tag("code", file.sha256))
+        (_named(file.path), f"{file.size:,}", tag("code", file.sha256))
         for file in run.evidence.files(run)
     ]
     files = table(("File", "Bytes", "SHA-256"), rows, numeric=False)

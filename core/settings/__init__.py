@@ -36,6 +36,7 @@ from .inventory import Metrics
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .operations import Hauling, Units
 from .parcels import Parcels
+from .servers import Downloads, TileLayer
 from .stands import DEFAULT_PREDICTORS, STAND_METHODS, Attributes, Features, Segmentation
 from .surfaces import TERRAIN_METHODS, Ground, Surfaces
 from .trees import (
@@ -80,6 +81,7 @@ __all__ = [
     "Crowns",
     "DatumShift",
     "DatumShifts",
+    "Downloads",
     "Execution",
     "Features",
     "Ground",
@@ -99,6 +101,7 @@ __all__ = [
     "Shrubland",
     "Stems",
     "Surfaces",
+    "TileLayer",
     "Tops",
     "Units",
     "Vegetation",

@@ -11,6 +11,7 @@ from ..classes import IGNORED
 from ..progress import Feedback
 from .datums import DatumShifts
 from .limits import one_of, within
+from .servers import Downloads, TileLayer
 
 PathLike = Union[Path, str]
 HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre", "decimetre", "millimetre")
@@ -44,6 +45,7 @@ class Execution:
     origin: Origin = Origin()
     datum_shifts: DatumShifts = field(default_factory=DatumShifts)
     temporary_folder: Path | None = None
+    downloads: Downloads = field(default_factory=Downloads)
 
     def __post_init__(self) -> None:
         within("tile size", self.tile_size, 0, 1e6)
@@ -52,7 +54,10 @@ class Execution:
 
 @dataclass(frozen=True)
 class Points:
-    """LAS, LAZ or COPC files, folders of them, or a .vpc.
+    """LAS, LAZ or COPC files, also zipped, folders of them, or a .vpc; or their web addresses.
+
+    An address may also be that of a STAC collection. A `tile_index` has polygons with an address or
+    a path in `url_field`. A run that would fetch over `max_download` GB is refused.
 
     `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
     in the files' CRS. Returns of `ignore_classes` are left out. With a `dtm`, heights are measured
@@ -61,7 +66,7 @@ class Points:
     off the roofs of halls.
     """
 
-    paths: Sequence[PathLike] | PathLike
+    paths: Sequence[PathLike] | PathLike = ()
     crs: str = ""
     height_unit: str = "auto"
     extent: tuple[float, float, float, float] | None = None
@@ -70,10 +75,14 @@ class Points:
     dtm: PathLike | None = None
     bare_land: bool = False
     refine_ground: bool = True
+    tile_index: Layer | PathLike | TileLayer | None = None
+    url_field: str = ""
+    max_download: float = 20
 
     def __post_init__(self) -> None:
         for code in self.ignore_classes:
             within("class to ignore", code, 0, 255)
+        within("largest download", self.max_download, 0, 1e9)
         one_of("height unit", self.height_unit, HEIGHT_UNITS)
 
     @property

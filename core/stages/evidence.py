@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import datetime
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from ..digests import file_digest
+from ..io.stand_ins import Readable, StandIn
 from ..progress import awaited
-from ..tiling.fingerprint import file_digest
 from ..tiling.runner import Runner
 from ..windows import reachable
 
@@ -16,7 +18,7 @@ _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
 class InputFile(NamedTuple):
-    path: Path
+    path: Readable
     size: int
     sha256: str
 
@@ -28,8 +30,12 @@ class Evidence:
     wanted: bool = False
     digests: dict[Path, str] = field(default_factory=dict)
     dates: set[datetime.date] = field(default_factory=set)
+    stand_ins: dict[StandIn, dict[str, None]] = field(default_factory=dict)
 
-    def add(self, path: Path, digest: str = "") -> None:
+    def add(self, path: Readable, digest: str = "") -> None:
+        if isinstance(path, StandIn):
+            self.stand_ins.setdefault(path, {}).update({digest: None} if digest else {})
+            return
         path = reachable(path).absolute()
         self.digests[path] = digest or self.digests.get(path, "")
         if path.suffix.lower() == ".shp":
@@ -39,10 +45,21 @@ class Evidence:
     def files(self, run: Runner) -> list[InputFile]:
         for path in run.execution.origin.files:
             self.add(path)
-        return [
+        on_disk = [
             InputFile(
                 path, path.stat().st_size, digest or awaited(run.checkpoint, file_digest, path)
             )
             for path, digest in sorted(self.digests.items())
             if path.is_file()
         ]
+        others = [
+            InputFile(file, file.size, _joined(*read)) for file, read in self.stand_ins.items()
+        ]
+        return on_disk + others
+
+
+def _joined(*digests: str) -> str:
+    """A file that was read in several batches gets the digest of their digests."""
+    return (
+        digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+    )

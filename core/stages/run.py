@@ -7,7 +7,7 @@ import json
 import shutil
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..arrays import Columns
 from ..errors import ForestlineError, file_error
 from ..io import outputs as files
 from ..io.crs import Crs
+from ..io.points.servers import Servers
 from ..io.rasters.writer import BLOCK, Bands, write_raster
 from ..io.vectors.copies import copy_with_fields
 from ..io.vectors.reader import VectorFile
@@ -50,6 +51,7 @@ class Run(Runner):
         self.figures: dict[str, Any] = {}
         self.evidence = Evidence()
         self.datum_shifts: list[str] = []
+        self.servers = Servers(execution)
         self.outputs: files.Outputs
         self.open_files = ExitStack()  # Windows cannot delete or replace a file that is open.
 
@@ -154,7 +156,7 @@ def running(
     files.check_targets(targets)
     run = Run(tool, execution or Execution(), targets)
     run.record(**settings)
-    with run, run.open_files:
+    with run, run.open_files, closing(run.servers):
         run.outputs = files.Outputs(run.folder)
         try:
             yield run

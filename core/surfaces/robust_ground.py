@@ -65,11 +65,11 @@ def with_crests(lowest: Columns, terrain: Array, flanks: Array, cell: float) -> 
         cells = sign * max(round(_TO_A_FLANK / cell), 1)
         rise = cells * cell * (east if axis else -north)
         flank, to_east, to_north = (np.roll(v, cells, axis) for v in (flanks + rise, east, north))
-        above = lowest["z"] - (flank + to_east * lowest["dx"] + to_north * lowest["dy"])
+        above: Array = lowest["z"] - (flank + to_east * lowest["dx"] + to_north * lowest["dy"])
         on_flank = np.abs(above) <= _ON_FLANK
         is_borne_out = blur(on_flank.astype(np.uint8), np.ones(_SUPPORT_SIDE)) >= _SUPPORT
         was_cut = on_flank & (flank > terrain + _CUT) & dilate(is_borne_out, square(_SUPPORT_SIDE))
-        raised = dilate(was_cut, square(3)) & ~(above < -_ON_FLANK)
+        raised: Array = dilate(was_cut, square(3)) & ~(above < -_ON_FLANK)
         np.maximum(restored, flank, out=restored, where=raised)
     return restored
 

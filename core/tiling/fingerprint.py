@@ -12,8 +12,6 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from ..progress import checkpoint
-
 
 def fingerprint(value: object) -> str:
     digest = hashlib.sha256()
@@ -43,16 +41,6 @@ def _pieces(value: object) -> Iterator[bytes]:
             yield from _pieces(item)
     else:
         raise TypeError(f"A tile job cannot take a {type(value).__name__}.")
-
-
-def file_digest(path: Path) -> str:
-    """Hash the content: a size and a date can stay the same when a file changes."""
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 22):
-            checkpoint()
-            digest.update(block)
-    return digest.hexdigest()
 
 
 @functools.cache

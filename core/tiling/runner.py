@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..arrays import Columns
+from ..digests import file_digest
 from ..errors import Cancelled, ForestlineError
 from ..grid import Grid, TileKey
 from ..secrets import without_secrets
@@ -19,7 +20,7 @@ from ..settings import Execution
 from . import arrayfile
 from .area import Area
 from .executors import Cluster, Threads
-from .fingerprint import file_digest, fingerprint, software_digest
+from .fingerprint import fingerprint, software_digest
 from .phases import Phase, Phases
 from .scratch import Scratch
 from .store import Tiles, tile_name

@@ -13,7 +13,12 @@ from ..settings import (
 )
 from ..stages.inputs.survey import READING_POINTS, read_survey
 from ..stages.run import running
-from ..stages.surfaces.classified_files import WRITING_POINTS, copy_targets, write_classified
+from ..stages.surfaces.classified_files import (
+    WRITING_POINTS,
+    copy_targets,
+    known_targets,
+    write_classified,
+)
 from ..stages.surfaces.ground import CLASSIFYING_GROUND, ground_model
 
 
@@ -25,13 +30,13 @@ def classify_ground(
     execution: Execution | None = None,
 ) -> Result:
     """Copy the files into a folder, with ground as class 2. Figures: GROUND_PERCENT, FILES."""
-    targets = copy_targets(points, output)
-    with running("classifyground", execution, others=targets) as run:
+    with running("classifyground", execution, others=known_targets(points, output)) as run:
         run.record(ground=settings)
         run.plan(READING_POINTS, CLASSIFYING_GROUND, WRITING_POINTS)
         survey = read_survey(
             run, replace(points, extent=None, dtm=None), needs_ground=False, needs_canopy=False
         )
+        targets = copy_targets(survey, output)
         model = ground_model(run, survey, settings)
         run.figures["GROUND_PERCENT"] = write_classified(run, targets, survey, model)
         run.figures["FILES"] = [str(target) for target in targets]

@@ -160,7 +160,9 @@ def choose_definition():
 
 def set_the_usual_definition():
     page = ConfigDialog()
-    ((setting, item),) = [(s, i) for s, i in page.items.items() if s.group == "Forestline"]
+    ((setting, item),) = [
+        (s, i) for s, i in page.items.items() if s.name == "FORESTLINE_DEFINITION"
+    ]
     for start in ("Switzerland's forest act", "Each tool's own"):
         item.setText(next(label for label in setting.options if label.startswith(start)))
         page.accept()

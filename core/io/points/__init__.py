@@ -7,5 +7,6 @@
    knows. Branch there too, and fill such records.
 4. `writer.rewrite` copies a file with new classes. Only 'Classify ground' needs it.
 
+An index names tiles: `index` on the disk, `catalogues` on a server, `tile_layers` as polygons.
 What only LAS, LAZ and COPC need is in the modules `las_*`.
 """

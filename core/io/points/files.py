@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...windows import reachable
+from ..stand_ins import Readable, Zipped
 from .index import INDEX_ENDINGS, listed_files
 from .las_format import SIGNATURE
 
@@ -24,42 +26,75 @@ _UNFINISHED_ENDINGS = (".part", ".partial", ".crdownload")
 class Found:
     """The files to read, and what may hold points but is not read, each with the reason."""
 
-    files: list[Path]
+    files: list[Readable]
     left_out: dict[Path, str]
-    indexed_bounds: dict[Path, Bounds]
+    indexed_bounds: dict[Readable | str, Bounds]
+    addresses: list[str]
 
 
 def find_point_files(names: Iterable[Path | str]) -> Found:
     """Return each file once, sorted. A folder without point files is searched in depth."""
+    listed: dict[Path | str, Bounds | None] = {}
     files: set[Path] = set()
     others: set[Path] = set()  # Named by the user, but no point files.
     nearby: set[Path] = set()  # In the folders.
-    indexed: dict[Path, Bounds] = {}
     for path in map(reachable, names):
         if path.is_dir():
-            chosen, rest = _search_folder(path)
+            chosen, indexes, rest = _search_folder(path)
             files.update(chosen)
+            for index in indexes:
+                listed |= listed_files(index)
             nearby.update(rest)
         elif not path.exists():
             raise file_error(path, "there is no such file or folder", "Check the path")
         elif _ends_with(path, INDEX_ENDINGS):
-            listed = listed_files(path)
-            files.update(listed)
-            indexed |= {file.resolve(): bounds for file, bounds in listed.items() if bounds}
-        elif _is_point_file(path) or _starts_as_las(path):
+            listed |= listed_files(path)
+        elif _holds_points(path) or _starts_as_las(path):
             files.add(path)
         else:
             others.add(path)
-    if not files:
+    files.update(file for file in listed if isinstance(file, Path))
+    addresses = sorted(link for link in listed if isinstance(link, str))
+    if not files and not addresses:
         # QGIS's "Add Directory" lists every file of a delivery, so others count only when alone.
         _refuse_archives(others)
         files, others = others, set()
-    if not files:
+    if not files and not addresses:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
     files = {file.resolve() for file in files}
-    reasons = {path: _why_left_out(path, files) for path in sorted(others | nearby)}
+    read: set[Path | str] = {*files, *addresses}
+    reasons = {path: _why_left_out(path, read) for path in sorted(others | nearby)}
     left_out = {path: reason for path, reason in reasons.items() if reason}
-    return Found(sorted(files), left_out, indexed)
+    indexed: dict[Readable | str, Bounds] = {
+        _resolved(file): bounds for file, bounds in listed.items() if bounds
+    }
+    return Found(_unzipped(sorted(files)), left_out, indexed, addresses)
+
+
+def _resolved(file: Path | str) -> Path | str:
+    return file.resolve() if isinstance(file, Path) else file
+
+
+def zipped_files(archive: Path, label: str = "", version: str = "") -> list[Zipped]:
+    """Return the LAS and LAZ files in a zip; none for any other file."""
+    with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(archive) as opened:
+        return [
+            Zipped(f"{label or archive}/{m.filename}", m.file_size, version, archive, m.filename)
+            for m in opened.infolist()
+            if _is_point_file(Path(m.filename))
+        ]
+    return []
+
+
+def _unzipped(paths: list[Path]) -> list[Readable]:
+    files: list[Readable] = []
+    for path in paths:
+        files += (_ends_with(path, (".zip",)) and zipped_files(path)) or [path]
+    return files
+
+
+def _holds_points(path: Path) -> bool:
+    return _is_point_file(path) or (_ends_with(path, (".zip",)) and bool(zipped_files(path)))
 
 
 def _ends_with(path: Path, endings: tuple[str, ...]) -> bool:
@@ -77,21 +112,19 @@ def _starts_as_las(path: Path) -> bool:
     return False
 
 
-def _search_folder(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Return the files to read, and the rest.
+def _search_folder(folder: Path) -> tuple[list[Path], list[Path], list[Path]]:
+    """Return the files to read, or else the indexes; and the rest.
 
     Beside tiles, a subfolder often holds other versions of them, such as classified copies.
     """
     everything = _walk(folder)
-    clouds = [path for path in everything if _is_point_file(path)]
+    clouds = [path for path in everything if _holds_points(path)]
     chosen = [path for path in clouds if path.parent == folder] or clouds
-    if not chosen:
-        indexes = [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
-        chosen = [file for index in indexes for file in listed_files(index)]
-    if not chosen:
+    indexes = [] if chosen else [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
+    if not chosen and not indexes:
         _refuse_archives(everything)
         raise file_error(folder, "the folder holds no .las or .laz file", "Choose another folder")
-    return chosen, sorted(set(everything) - set(chosen))
+    return chosen, indexes, sorted(set(everything) - set(chosen))
 
 
 def _walk(folder: Path) -> list[Path]:
@@ -117,9 +150,11 @@ def _refuse_archives(paths: Iterable[Path]) -> None:
             raise file_error(path, "it is an archive", "Unpack it, and choose its LAS or LAZ files")
 
 
-def _why_left_out(path: Path, read: set[Path]) -> str:
+def _why_left_out(path: Path, read: set[Path | str]) -> str:
     """Return nothing for a file that was read after all, or that holds no points."""
-    if _is_point_file(path) and path.resolve() not in read:
+    if path.resolve() in read:
+        return ""
+    if _holds_points(path):
         return "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
     if _ends_with(path, ARCHIVE_ENDINGS):
         return "an archive. If it holds points, unpack it"
@@ -134,7 +169,7 @@ def _why_left_out(path: Path, read: set[Path]) -> str:
     return ""
 
 
-def _lists_only(index: Path, read: set[Path]) -> bool:
+def _lists_only(index: Path, read: set[Path | str]) -> bool:
     with contextlib.suppress(ForestlineError):
-        return {file.resolve() for file in listed_files(index)} <= read
+        return set(map(_resolved, listed_files(index))) <= read
     return False

@@ -6,8 +6,7 @@ import struct
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...requirements import require
 from ..crs import Crs
+from ..stand_ins import Readable, size_of
 from . import las_chunks, las_crs, las_format
 from .las_chunks import AGAIN, MAX_HEADER_BYTES, Chunk
 
@@ -35,7 +35,7 @@ BATCH_POINTS = 1_300_000
 class Layout:
     """What it takes to turn a file's bytes into point records, and the bounds that it states."""
 
-    path: Path
+    path: Readable
     point_format: int
     record_size: int
     scales: tuple[float, ...]
@@ -54,7 +54,7 @@ class PointFile:
     copc: bool
 
     @property
-    def path(self) -> Path:
+    def path(self) -> Readable:
         return self.layout.path
 
     def batches(self, wanted: Callable[[Bounds], bool] | None = None) -> list[tuple[Chunk, ...]]:
@@ -73,7 +73,7 @@ class PointFile:
 
 
 @contextmanager
-def decoding(path: Path) -> Iterator[None]:
+def decoding(path: Readable) -> Iterator[None]:
     """Name the file in whatever laspy or lazrs raise. A Rust panic is not an `Exception`."""
     try:
         yield
@@ -87,16 +87,16 @@ def decoding(path: Path) -> Iterator[None]:
         raise file_error(path, f"the file is damaged or cut off ({error})", AGAIN) from error
 
 
-def believable_bounds(path: Path) -> Bounds | None:
+def believable_bounds(path: Readable) -> Bounds | None:
     """Return where a file's points lie, in map units; None if it must be decoded to tell."""
     with decoding(path), path.open("rb") as file:
         return las_format.believable_bounds(file)
 
 
-def open_point_file(path: Path) -> PointFile:
+def open_point_file(path: Readable) -> PointFile:
     laspy = require("laspy")
     with decoding(path), path.open("rb") as file:
-        size = path.stat().st_size
+        size = size_of(path)
         _check_sizes(path, file, size)
         header = laspy.LasHeader.read_from(file, read_evlrs=True)
         records = {(v.user_id, v.record_id): v for v in [*(header.evlrs or []), *header.vlrs]}
@@ -116,7 +116,7 @@ def open_point_file(path: Path) -> PointFile:
 
 
 def _compressed_chunks(
-    file: BinaryIO, header: Any, layout: Layout, copc_index: Any, size: int
+    file: IO[bytes], header: Any, layout: Layout, copc_index: Any, size: int
 ) -> list[Chunk]:
     """Believe a COPC index only if it lists the file's chunks: tools leave stale ones in copies."""
     nodes: list[Chunk] = []
@@ -141,7 +141,7 @@ def _content(records: Records, owner: str, number: int) -> bytes:
     return bytes(found.record_data_bytes()) if found else b""
 
 
-def _layout(path: Path, header: Any, records: Records) -> Layout:
+def _layout(path: Readable, header: Any, records: Records) -> Layout:
     if not np.isfinite([header.scales, header.offsets]).all() or (header.scales == 0).any():
         raise file_error(path, "its header has an impossible scale or offset", AGAIN)
     compressed = header.are_points_compressed
@@ -168,7 +168,7 @@ def _crs(header: Any, records: Records) -> Crs:
     )
 
 
-def _check_sizes(path: Path, file: BinaryIO, size: int) -> None:
+def _check_sizes(path: Readable, file: IO[bytes], size: int) -> None:
     """Refuse counts that would make a reader loop or allocate without end."""
     header = file.read(las_format.HEADER_SIZE)
     if not header.startswith(las_format.SIGNATURE):

@@ -1,7 +1,8 @@
-"""Virtual point clouds: an index of tiles as JSON (.vpc), or that index zipped (.vpz)."""
+"""Virtual point clouds: STAC items of tiles as JSON (.vpc), or that index zipped (.vpz)."""
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import re
@@ -9,31 +10,41 @@ import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urljoin
 
 from ...errors import file_error
 from ...grid import Bounds
+from ...secrets import is_address, shown_address
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28
-_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RuntimeError, EOFError)
+MALFORMED = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    RuntimeError,
+    EOFError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
-def listed_files(index: Path) -> dict[Path, Bounds | None]:
-    """Return the file of every item, with its bounds. An item without a file is refused."""
+def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
+    """Return every item's file or address, with its bounds. An item with neither is refused."""
     try:
-        items = [item for text in _texts(index) for item in json.loads(text)["features"]]
-        links = {link: _bounds(item) for item in items for link in _links(index, item)}
-    except (*_MALFORMED, OSError, zipfile.BadZipFile, zlib.error) as error:
+        items = [item for part in documents(index.read_bytes()) for item in part["features"]]
+        links = {link: own_bounds(item) for item in items for link in point_links(index, item)}
+    except (*MALFORMED, OSError) as error:
         raise file_error(
             index, "it is not a virtual point cloud", "Build it again, or choose the tiles' folder"
         ) from error
     if not links:
         raise file_error(index, "it lists no file", "Build it again, or choose the tiles' folder")
-    return {_local_file(index, link): bounds for link, bounds in links.items()}
+    return {followed(index, index.parent, link): bounds for link, bounds in links.items()}
 
 
-def _bounds(item: Any) -> Bounds | None:
+def own_bounds(item: Any) -> Bounds | None:
     """Take the box in the file's own CRS, of two dimensions or three."""
     box = [float(edge) for edge in (item.get("properties") or {}).get("proj:bbox") or ()]
     if len(box) not in (4, 6):
@@ -43,10 +54,10 @@ def _bounds(item: Any) -> Bounds | None:
     return (west, south, east, north) if sane else None
 
 
-def _texts(index: Path) -> list[bytes]:
-    if not zipfile.is_zipfile(index):
-        return [index.read_bytes()]
-    with zipfile.ZipFile(index) as archive:
+def documents(content: bytes) -> list[Any]:
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return [json.loads(content)]
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [
             member
             for member in archive.infolist()
@@ -54,10 +65,10 @@ def _texts(index: Path) -> list[bytes]:
         ]
         if not members or sum(member.file_size for member in members) > MAX_INDEX_BYTES:
             raise ValueError("it holds no index")
-        return [archive.read(member) for member in members]
+        return [json.loads(archive.read(member)) for member in members]
 
 
-def _links(index: Path, item: Any) -> list[str]:
+def point_links(index: Path | str, item: Any) -> list[str]:
     """Take the asset called `data`, or else every LAS or LAZ file that is no thinned overview."""
     assets = item.get("assets") or {}
     if "data" in assets:
@@ -67,18 +78,33 @@ def _links(index: Path, item: Any) -> list[str]:
         for name, asset in assets.items()
         if "overview" not in (name, *asset.get("roles", ()))
     ]
-    clouds = [link for link in links if link.lower().endswith((".las", ".laz"))]
+    clouds, zipped = (
+        [link for link in links if shown_address(link).lower().endswith(endings)]
+        for endings in ((".las", ".laz"), ".zip")
+    )
     if not links:
         raise file_error(
             index, f"its item '{item.get('id', '')}' names no file", "Build the index again"
         )
-    return clouds or links[:1]
+    return clouds or zipped or links[:1]
 
 
-def _local_file(index: Path, link: str) -> Path:
+def followed(index: Path | str, folder: Path | None, link: str) -> Path | str:
+    """Return the address or the file that an index lists. One from a server has no `folder`."""
+    if is_address(link):
+        return link
+    if folder is None:
+        address = urljoin(str(index), link)
+        if is_address(address) and "\\" not in link:
+            return address
+        raise file_error(
+            index,
+            f"it comes from a server, but lists {link}, which is no http or https address",
+            "Tell its operator, or choose the files themselves",
+        )
     local = link.removeprefix("file://").replace("\\", "/")
     local = re.sub(r"^/(?=[A-Za-z]:/)", "", local)  # From file:///C:/tiles.
-    spellings = [] if "://" in local else [index.parent / name for name in (local, unquote(local))]
+    spellings = [] if "://" in local else [folder / name for name in (local, unquote(local))]
     for file in spellings:
         if file.is_file():
             return file

@@ -8,14 +8,14 @@ from __future__ import annotations
 import io
 import struct
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...requirements import require
+from ..stand_ins import Readable
 from .las_format import COPC_ENTRY, TABLE_POINTER
 
 MAX_CHUNK_POINTS = 20_000_000
@@ -36,7 +36,7 @@ class Chunk:
     bounds: Bounds | None = None
 
 
-def plain_chunks(path: Path, header: Any, size: int) -> list[Chunk]:
+def plain_chunks(path: Readable, header: Any, size: int) -> list[Chunk]:
     start, count, step = header.offset_to_point_data, header.point_count, header.point_format.size
     later = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
     end = min(place for place in (*later, size) if place >= start)
@@ -49,7 +49,7 @@ def plain_chunks(path: Path, header: Any, size: int) -> list[Chunk]:
     return [Chunk(start + first * step, n * step, n) for first, n in zip(firsts, counts)]
 
 
-def laz_chunks(path: Path, file: BinaryIO, header: Any, vlr: bytes, size: int) -> list[Chunk]:
+def laz_chunks(path: Readable, file: IO[bytes], header: Any, vlr: bytes, size: int) -> list[Chunk]:
     lazrs, start, count = require("lazrs"), header.offset_to_point_data, header.point_count
     if count == 0 and size < start + _EMPTY_LAZ_BYTES:
         return []
@@ -72,7 +72,7 @@ def laz_chunks(path: Path, file: BinaryIO, header: Any, vlr: bytes, size: int) -
     ]
 
 
-def _check_chunk_table(file: BinaryIO, start: int, size: int) -> None:
+def _check_chunk_table(file: IO[bytes], start: int, size: int) -> None:
     file.seek(start)
     (place,) = TABLE_POINTER.unpack(file.read(TABLE_POINTER.size))
     if place == -1:  # A writer that could not seek back puts the pointer last.
@@ -86,7 +86,7 @@ def _check_chunk_table(file: BinaryIO, start: int, size: int) -> None:
         raise ValueError("the index at its end is wrong")
 
 
-def copc_chunks(file: BinaryIO, header: Any, info: Any) -> list[Chunk]:
+def copc_chunks(file: IO[bytes], header: Any, info: Any) -> list[Chunk]:
     """List the nodes of the octree, neighbours together, each with its bounds."""
     pages, seen, nodes = [(info.hierarchy_root_offset, info.hierarchy_root_size)], set(), []
     slack = float(max(header.scales[:2]))
@@ -108,7 +108,7 @@ def copc_chunks(file: BinaryIO, header: Any, info: Any) -> list[Chunk]:
     return [chunk for _, chunk in sorted(nodes, key=lambda node: node[0])]
 
 
-def check_chunks(path: Path, chunks: list[Chunk], count: int, size: int) -> None:
+def check_chunks(path: Readable, chunks: list[Chunk], count: int, size: int) -> None:
     if (held := sum(chunk.count for chunk in chunks)) != count:
         raise _miscounted(path, count, f"{held:,}")
     if any(chunk.offset + chunk.size > size for chunk in chunks):
@@ -121,7 +121,7 @@ def check_chunks(path: Path, chunks: list[Chunk], count: int, size: int) -> None
         )
 
 
-def _miscounted(path: Path, stated: int, held: str) -> ForestlineError:
+def _miscounted(path: Readable, stated: int, held: str) -> ForestlineError:
     return file_error(
         path,
         f"the file is cut off or its header is wrong: it promises {stated:,} points "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from typing import BinaryIO
+from typing import IO
 
 SIGNATURE = b"LASF"
 OLDEST_HEADER_SIZE = 227
@@ -65,13 +65,26 @@ def extended_records(header: bytes) -> tuple[int, int]:
     return first, count
 
 
-def believable_bounds(file: BinaryIO) -> tuple[float, float, float, float] | None:
-    """Return the header's bounds if they are sane and hold the first return."""
-    header = file.read(HEADER_SIZE)
+def is_copc(head: bytes) -> bool:
+    return head[HEADER_SIZE + 2 :].startswith(COPC_RECORD[0].encode())
+
+
+def stated_bounds(header: bytes) -> tuple[float, float, float, float] | None:
+    """Return the header's bounds, with a little slack, if they are sane."""
     if not header.startswith(SIGNATURE) or len(header) < OLDEST_HEADER_SIZE:
         return None
-    numbers = struct.unpack_from("<10d", header, _SCALES_AT)
-    x_scale, y_scale, _, x_offset, y_offset, _, east, west, north, south = numbers
+    x_scale, y_scale, *_, east, west, north, south = struct.unpack_from("<10d", header, _SCALES_AT)
+    slack = max(abs(x_scale), abs(y_scale))
+    sane = 0 < east - west < _LONGEST_SIDE and 0 < north - south < _LONGEST_SIDE
+    return (west - slack, south - slack, east + slack, north + slack) if sane else None
+
+
+def believable_bounds(file: IO[bytes]) -> tuple[float, float, float, float] | None:
+    """Return the header's bounds if they are sane and hold the first return."""
+    header = file.read(HEADER_SIZE)
+    if (bounds := stated_bounds(header)) is None:
+        return None
+    x_scale, y_scale, _, x_offset, y_offset = struct.unpack_from("<5d", header, _SCALES_AT)
     compressed = header[_POINT_FORMAT_AT] & _COMPRESSED
     # LAZ keeps the first point of a chunk as it is.
     file.seek(points_start(header) + (TABLE_POINTER.size if compressed else 0))
@@ -79,9 +92,5 @@ def believable_bounds(file: BinaryIO) -> tuple[float, float, float, float] | Non
         return None
     raw_x, raw_y = struct.unpack("<2i", first)
     x, y = raw_x * x_scale + x_offset, raw_y * y_scale + y_offset
-    slack = max(abs(x_scale), abs(y_scale))
-    sane = 0 < east - west < _LONGEST_SIDE and 0 < north - south < _LONGEST_SIDE
-    holds_first = west - slack <= x <= east + slack and south - slack <= y <= north + slack
-    return (
-        (west - slack, south - slack, east + slack, north + slack) if sane and holds_first else None
-    )
+    west, south, east, north = bounds
+    return bounds if west <= x <= east and south <= y <= north else None

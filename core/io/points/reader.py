@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...arrays import Array, Columns
+from ...digests import file_digest
 from ...errors import file_error
 from ...requirements import require
 from ...returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
+from ..remote.files import RemoteFile
 from .headers import AGAIN, Chunk, Layout, decoding
 
 NOISE_CLASSES = (7, 18)
@@ -26,6 +29,8 @@ _LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
 
 
 def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytearray:
+    if isinstance(layout.path, RemoteFile):
+        return bytearray(layout.path.read([(chunk.offset, chunk.size) for chunk in chunks]))
     with decoding(layout.path), layout.path.open("rb") as file:
         data = bytearray()
         for chunk in chunks:
@@ -34,6 +39,13 @@ def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytearray:
         if len(data) != sum(chunk.size for chunk in chunks):
             raise ValueError("points are missing")
         return data
+
+
+def digest(layout: Layout, chunks: Sequence[Chunk], is_first: bool) -> str:
+    """Return a file's SHA-256 with its first batch; or each batch's, if only parts are read."""
+    if isinstance(layout.path, RemoteFile):
+        return hashlib.sha256(read_bytes(layout, chunks)).hexdigest()
+    return file_digest(layout.path) if is_first else ""
 
 
 def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None = None) -> Array:

@@ -9,7 +9,7 @@ import struct
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 import numpy as np
 
@@ -42,7 +42,8 @@ def _edited(file: PointFile, edit: Edit) -> Iterator[tuple[tuple[Chunk, ...], Ar
 
 
 def _rewrite_plain(file: PointFile, target: Path, edit: Edit) -> None:
-    shutil.copyfile(file.path, target)
+    with file.path.open("rb") as source, target.open("wb") as copy:
+        shutil.copyfileobj(source, copy)
     with target.open("r+b") as copy:
         for batch, records in _edited(file, edit):
             copy.seek(batch[0].offset)
@@ -78,7 +79,7 @@ def _rewrite_compressed(file: PointFile, target: Path, edit: Edit) -> None:
             _move_index(header, copy, shift, moves)
 
 
-def _append_extended_records(header: bytes, source: BinaryIO, copy: BinaryIO) -> int:
+def _append_extended_records(header: bytes, source: IO[bytes], copy: IO[bytes]) -> int:
     """Return how far they moved."""
     first, count = las_format.extended_records(header)
     if not count:
@@ -91,7 +92,7 @@ def _append_extended_records(header: bytes, source: BinaryIO, copy: BinaryIO) ->
     return end - first
 
 
-def _move_index(header: bytes, copy: BinaryIO, shift: int, moves: Moves) -> None:
+def _move_index(header: bytes, copy: IO[bytes], shift: int, moves: Moves) -> None:
     """Point the COPC index, whose pages moved by `shift`, at the new chunks."""
     root, root_size = struct.unpack_from("<2Q", header, las_format.COPC_ROOT_AT)
     copy.seek(las_format.COPC_ROOT_AT)

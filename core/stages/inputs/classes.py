@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from ... import classes as las
 from ...arrays import Array
 from ...errors import file_error
+from ...io.stand_ins import Readable
 from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE
 from ...surfaces.plausibility import RAISED
 from ..run import Run
@@ -41,7 +41,7 @@ class ClassCounts:
         return self.is_no_ground(las.GROUND) and 2 * self.raised[las.GROUND] > self.raised.sum()
 
 
-def refuse_false_ground(by_file: dict[Path, ClassCounts]) -> None:
+def refuse_false_ground(by_file: dict[Readable, ClassCounts]) -> None:
     for path, counts in by_file.items():
         if counts.has_false_ground:
             share = counts.raised[las.GROUND] / counts.judged[las.GROUND]

@@ -10,21 +10,23 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Array, Columns, concatenate, count_codes, run_starts, select
-from ...errors import file_error, nothing_there
+from ...errors import file_error, nothing_there, some_of
 from ...grid import Bounds
 from ...io.points import reader as point_reader
 from ...io.points.gps_time import date_of, days_of
 from ...io.points.headers import Chunk, Layout
 from ...io.points.las_damage import refuse_damage
+from ...io.stand_ins import Readable
 from ...returns import ECHO_BITS, Z_RANGE
 from ...surfaces.plausibility import raised_returns
 from ...tiling import arrayfile, spool
-from ...tiling.fingerprint import file_digest
 from ...tiling.phases import Phase
 from ..run import Run
 from .classes import ClassCounts
-from .point_files import NO_RETURN_INSIDE, Delivery, Wanted, some_of
+from .fetching import content_stamp
+from .point_files import NO_RETURN_INSIDE, Delivery
 from .strays import stray_buckets
+from .wanted import Wanted
 
 READING_POINTS = Phase("Reading points", cost=80)
 
@@ -45,7 +47,7 @@ class Decoded:
     buckets: Columns
     bounds: Bounds
     classes: ClassCounts
-    classes_by_file: dict[Path, ClassCounts]
+    classes_by_file: dict[Readable, ClassCounts]
     has_colours: bool
     dates: frozenset[datetime.date]
 
@@ -71,7 +73,7 @@ def _spool_batch(
     reading: _Reading,
 ) -> Columns:
     # Hashed beside its first batch, the file comes from the disk once, and then from the cache.
-    digest = file_digest(layout.path) if is_first and reading.with_evidence else ""
+    digest = point_reader.digest(layout, chunks, is_first) if reading.with_evidence else ""
     fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if reading.colours else ())
     fields += ("GPS_TIME",) if reading.with_evidence else ()
     records = point_reader.decode(layout, chunks, fields)
@@ -144,7 +146,7 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool, echoes: bool) -
     run.require_space(
         _BYTES_A_RETURN * count if delivery.wanted.is_everything else 0, delivery.name
     )
-    content = run.content_stamp([file.path for file in files])
+    content = content_stamp(run, [file.path for file in files])
     reading = _Reading(
         unit=delivery.crs.unit,
         wanted=delivery.wanted,
@@ -164,7 +166,9 @@ def _summarise(
 ) -> Decoded:
     parts, extents, tables = [], [], []
     dates: set[datetime.date] = set()
-    classes: dict[Path, Array] = defaultdict(lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64))
+    classes: dict[Readable, Array] = defaultdict(
+        lambda: np.zeros((len(_CLASS_COUNTS), 256), np.int64)
+    )
     for number, layout in enumerate(layouts):
         run.checkpoint()
         with arrayfile.ArrayFile(folder / str(number)) as part:

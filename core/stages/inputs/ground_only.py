@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 
 from ...arrays import Array
@@ -50,7 +48,7 @@ def _has_shadows(decoded: Decoded) -> bool:
     return thin > _MOST_THIN * judged
 
 
-def _refusal(source: Path | str, sign: str) -> ForestlineError:
+def _refusal(source: object, sign: str) -> ForestlineError:
     return file_error(
         source,
         f"it holds only the ground returns of its survey: {sign}. Its trees would be missed",

@@ -3,52 +3,25 @@
 from __future__ import annotations
 
 import itertools
-from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 
-from ...arrays import Array
-from ...errors import file_error, nothing_there
-from ...grid import Bounds, overlap
+from ...errors import file_error, nothing_there, some_of
 from ...io.crs import UNITS, Crs, unit_name
-from ...io.points.files import Found, find_point_files
-from ...io.points.headers import PointFile, believable_bounds, open_point_file
+from ...io.points.headers import PointFile, believable_bounds
+from ...io.stand_ins import Readable
+from ...secrets import is_address, shown_address, without_secrets
 from ...settings import Points
 from ...tiling.region import Region
 from ..run import Run
 from .extent import extent_in
+from .fetching import crs_of, open_tiles
 from .scale import scaled_for_points
+from .tile_search import Place, Tiles, find_tiles, is_searched
+from .wanted import Wanted
 
 NO_RETURN_INSIDE = ("it has no return inside the chosen extent", "Check the files and the extent")
 _FILES_FOR_THE_CRS = 10
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """The land to read: an extent in map units, a region in metres, both or neither."""
-
-    unit: float
-    extent: Bounds | None = None
-    region: Region | None = None
-
-    @property
-    def is_everything(self) -> bool:
-        return self.extent is None and self.region is None
-
-    def meets(self, bounds: Bounds) -> bool:
-        """Take map units."""
-        if self.extent and not overlap(self.extent, bounds):
-            return False
-        west, south, east, north = (edge * self.unit for edge in bounds)
-        return self.region is None or self.region.meets((west, south, east, north))
-
-    def holds(self, x: Array, y: Array) -> Array | bool:
-        """Take whole millimetres."""
-        inside = True if self.region is None else self.region.holds(x, y)
-        if self.extent is None:
-            return inside
-        west, south, east, north = (round(edge * self.unit * 1000) for edge in self.extent)
-        return (x >= west) & (x < east) & (y >= south) & (y < north) & inside
+_MOST_TILES = 50_000  # Of an index that is searched.
 
 
 @dataclass(frozen=True)
@@ -65,57 +38,73 @@ class Delivery:
 
 @dataclass(frozen=True)
 class Listing:
-    """A survey at a glance: each file's bounds in map units, or None if they are in doubt."""
+    """A survey at a glance. That of an index which is searched has only a few of its tiles."""
 
-    bounds: dict[Path, Bounds | None]
+    tiles: Tiles
     crs: Crs
 
 
 def _name(points: Points) -> str:
-    more = len(points.names) - 1
-    return f"{points.names[0]}" + (f" (and {more} more)" if more else "")
+    sources: list[object] = [*points.names, *([points.tile_index] if points.tile_index else [])]
+    first, more = sources[0], sources[1:]
+    name = shown_address(str(first)) if is_address(first) else str(getattr(first, "path", first))
+    return without_secrets(name) + (f" (and {len(more)} more)" if more else "")
 
 
-def _find(run: Run, points: Points) -> Found:
-    found = find_point_files(points.names)
-    _name_what_is_left_out(run, found.left_out)
-    run.protects(found.files)
+def _with_bounds(run: Run, tiles: Tiles) -> Tiles:
+    """Look at the headers of local files whose bounds no index gives."""
+    found = {}
+    for tile, bounds in tiles.items():
+        run.checkpoint()
+        found[tile] = bounds or (None if isinstance(tile, str) else believable_bounds(tile))
     return found
 
 
-def list_survey(run: Run, points: Points) -> Listing:
-    """Look only at the index or the headers, and open just enough files to learn the CRS."""
-    found, bounds = _find(run, points), {}
-    for path in found.files:
-        run.checkpoint()
-        bounds[path] = found.indexed_bounds.get(path) or believable_bounds(path)
+def list_survey(run: Run, points: Points, near: Place | None = None) -> Listing:
+    """Look only at the index or the headers, and open just enough files to learn the CRS.
+
+    Of a survey that is searched, they are taken `near` a place, or else in its extent.
+    """
+    if is_searched(points) and repr(points) in run.servers.systems:
+        return Listing({}, run.servers.systems[repr(points)])
+    if near is None and points.extent:
+        own = points.extent_crs or points.crs
+        near = Place(points.extent, Crs.chosen(own) if own else Crs())
+    tiles = find_tiles(run, points, near, _FILES_FOR_THE_CRS)
+    tiles = _with_bounds(run, tiles or find_tiles(run, points, None, _FILES_FOR_THE_CRS))
+    if not tiles:
+        raise file_error(_name(points), "it lists no tile", "Choose another index")
     if points.crs:
         crs = Crs.chosen(points.crs)
     else:
-        systems = (open_point_file(path).crs for path in found.files[:_FILES_FOR_THE_CRS])
+        few = itertools.islice(tiles, _FILES_FOR_THE_CRS)
+        systems = (crs_of(run, points, tile) for tile in few)
         first = next(systems)
         crs = next((crs for crs in itertools.chain([first], systems) if crs.wkt), first)
     crs.require_projected(_name(points))
-    believed = [box for box in bounds.values() if box]
-    return Listing(bounds, scaled_for_points(crs, believed) if believed else crs)
+    believed = [box for box in tiles.values() if box]
+    run.servers.systems[repr(points)] = crs = scaled_for_points(crs, believed) if believed else crs
+    return Listing(tiles, crs)
 
 
 def open_delivery(run: Run, points: Points, region: Region | None = None) -> Delivery:
     """Open the files that reach the extent of `points` and the region."""
-    name, listing = _name(points), None
+    listing, wanted = None, Wanted(1)
     if points.extent is None and region is None:
-        paths = _find(run, points).files
+        reaching = list(find_tiles(run, points, None, _MOST_TILES))
     else:
         listing = list_survey(run, points)
         wanted = Wanted(listing.crs.unit, extent_in(run, points, listing.crs), region)
-        paths = [path for path, box in listing.bounds.items() if box is None or wanted.meets(box)]
-        run.info(f"{len(paths):,} of {len(listing.bounds):,} file(s) reach the land in question.")
-        if not paths:
-            raise nothing_there(name, *NO_RETURN_INSIDE)
-    files = []
-    for path in paths:
-        run.checkpoint()
-        files.append(open_point_file(path))
+        tiles = listing.tiles
+        if is_searched(points) and wanted.bounds:
+            place = Place(wanted.bounds, listing.crs, wanted)
+            tiles = _with_bounds(run, find_tiles(run, points, place, _MOST_TILES))
+        reaching = [tile for tile, box in tiles.items() if box is None or wanted.meets(box)]
+        run.info(f"{len(reaching):,} of {len(tiles):,} file(s) reach the land in question.")
+    name = _name(points)
+    if len(reaching) >= _MOST_TILES and is_searched(points):
+        raise file_error(name, f"over {_MOST_TILES:,} of its tiles are needed", "Choose an EXTENT")
+    files = open_tiles(run, points, name, reaching, wanted)
     filled = [file for file in files if file.count]
     if not filled and listing:
         raise nothing_there(name, *NO_RETURN_INSIDE)
@@ -134,7 +123,7 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
     return Delivery(files, units, crs, name, wanted, tuple(points.ignore_classes))
 
 
-def _as_listed(path: Path, crs: Crs, listed: Crs) -> Crs:
+def _as_listed(path: Readable, crs: Crs, listed: Crs) -> Crs:
     """The wanted land was laid out in the listing's CRS, so the files must share it."""
     if not crs.agrees_with(listed) or (crs.wkt and crs.map_unit != listed.map_unit):
         raise file_error(
@@ -156,23 +145,11 @@ def _vertical_units(run: Run, points: Points, files: list[PointFile], crs: Crs) 
     return units
 
 
-def _name_what_is_left_out(run: Run, left_out: dict[Path, str]) -> None:
-    names = defaultdict(list)
-    for path, reason in left_out.items():
-        names[path.parent, reason].append(path.name)
-    for (folder, reason), files in names.items():
-        run.warn(f"{folder}: {some_of(files)} left out: {reason}.")
-
-
-def some_of(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-
-
 def _common_crs(run: Run, files: list[PointFile]) -> Crs:
     first = next((file for file in files if file.crs.wkt), files[0])
     agreed = {first.crs}
     for file in files:
-        file.crs.require_projected(file.path)
+        file.crs.require_projected(str(file.path))
         if file.crs not in agreed and not file.crs.agrees_with(first.crs):
             raise file_error(
                 file.path,

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import spatial
 
 from ...arrays import Array, Columns, select
-from ...errors import file_error
+from ...errors import file_error, some_of
 from ...inventory.model import Model, fit, without_plot
 from ...inventory.validation import Validation
 from ...io.crs import Crs
@@ -18,7 +18,6 @@ from ...settings import CELL_SIZES, LayerLike, PathLike
 from ...tiling.phases import Phase
 from ..inputs.field_data import read_field_data
 from ..inputs.outlines import Outlines
-from ..inputs.point_files import some_of
 from ..run import Run
 from .zones import read_zones
 

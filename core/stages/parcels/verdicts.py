@@ -19,6 +19,7 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import HECTARE
 from ..inputs.outlines import Outlines, areas_under, read_outlines
+from ..inputs.tile_search import Place
 from ..inputs.vectors import open_layer
 from ..run import Run
 from ..surfaces.source import source_crs
@@ -90,7 +91,7 @@ def read_cadastre(
     if not len(file):
         raise file_error(file.name, "it has no parcels", "Choose a layer with polygons")
     names, registered = read_names(file, settings.id_field), read_register(run, file, settings)
-    crs = source_crs(run, source)
+    crs = source_crs(run, source, Place(file.bounds, file.crs))
     return Cadastre(read_outlines(run, file, crs), names, registered, crs)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import uuid
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,18 @@ import numpy as np
 from ... import classes
 from ...arrays import Array, Columns, run_starts
 from ...errors import file_error
-from ...io.outputs import FILE
+from ...io.outputs import FILE, check_not_inputs, check_targets
 from ...io.points import reader as point_reader
 from ...io.points.files import find_point_files
 from ...io.points.headers import PointFile
 from ...io.points.writer import rewrite
+from ...io.stand_ins import Readable
 from ...settings import PathLike, Points
 from ...tiling import arrayfile
 from ...tiling.phases import Phase
 from ..inputs.cloud import GroundModel
 from ..inputs.survey import Survey
+from ..inputs.tile_search import is_searched
 from ..run import Run
 
 WRITING_POINTS = Phase("Writing", cost=130)
@@ -65,14 +68,26 @@ def _classify_file(
     return {"counts": counts}
 
 
-def copy_targets(points: Points, folder: PathLike) -> list[Path]:
-    paths = find_point_files(points.names).files
-    for name, count in Counter(path.name.lower() for path in paths).items():
+def _targets(files: Sequence[Readable], folder: PathLike) -> list[Path]:
+    for name, count in Counter(file.name.lower() for file in files).items():
         if count > 1:
             raise file_error(
                 name, "several input files have this name", "Classify them folder by folder"
             )
-    return [Path(folder) / path.name for path in paths]
+    return [Path(folder) / file.name for file in files]
+
+
+def known_targets(points: Points, folder: PathLike) -> list[Path]:
+    """Return the copies that can be named, and so checked, before the run."""
+    return [] if is_searched(points) else _targets(find_point_files(points.names).files, folder)
+
+
+def copy_targets(survey: Survey, folder: PathLike) -> list[Path]:
+    files = [file.path for file in survey.delivery.files]
+    targets = _targets(files, folder)
+    check_not_inputs(targets, (file for file in files if isinstance(file, Path)))
+    check_targets((target, FILE) for target in targets)
+    return targets
 
 
 def write_classified(run: Run, targets: list[Path], survey: Survey, model: GroundModel) -> float:

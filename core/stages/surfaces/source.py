@@ -14,6 +14,7 @@ from ..inputs.point_files import list_survey
 from ..inputs.raster_frames import open_input, raster_frame
 from ..inputs.rasters import READING_RASTERS, RasterInputs
 from ..inputs.survey import READING_POINTS, read_survey
+from ..inputs.tile_search import Place
 from ..run import Run
 from .base_rasters import COVER_HEIGHT_BANDS, GRIDDING, SURFACES, BaseRasters, base_rasters
 
@@ -28,10 +29,10 @@ def has_pulses(source: Points | Heights) -> bool:
     return isinstance(source, Points) or bool(source.cover_heights)
 
 
-def source_crs(run: Run, source: Points | Heights) -> Crs:
-    """Return the CRS of the run to come, without reading its data."""
+def source_crs(run: Run, source: Points | Heights, near: Place | None = None) -> Crs:
+    """Return the CRS of the run to come, without reading its data. A country may have several."""
     if isinstance(source, Points):
-        return list_survey(run, source).crs
+        return list_survey(run, source, near).crs
     crs = open_input(run, source.ndsm).crs
     crs.require_projected(source.ndsm)
     return crs

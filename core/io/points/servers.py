@@ -1,0 +1,47 @@
+"""What one run has learnt from servers, so that it asks nothing twice."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from ...settings import Execution
+from ...windows import reachable
+from ..crs import Crs
+from ..remote import cache
+from ..remote.files import RemoteFile
+from .catalogues import Catalogues
+
+GIGABYTE = 1e9
+
+
+def _cache_folder(execution: Execution) -> Path:
+    if "://" in execution.scheduler and execution.work_folder:
+        return Path(execution.work_folder) / "downloads"  # The one folder that a cluster shares.
+    usual = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    return Path(execution.downloads.cache_folder or Path(usual).expanduser() / "forestline")
+
+
+class Servers:
+    """`systems` has each survey's CRS, which must not change with the tiles that are read."""
+
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
+        self._files: dict[str, RemoteFile] = {}
+        self.catalogues = Catalogues(execution.downloads)
+        self.systems: dict[str, Crs] = {}
+        self.fetched_bytes = 0
+
+    @property
+    def cache_folder(self) -> Path:
+        return reachable(_cache_folder(self._execution).absolute())
+
+    def file(self, address: str) -> RemoteFile:
+        if address not in self._files:
+            downloads = self._execution.downloads
+            self._files[address] = RemoteFile.at(address, downloads, self.cache_folder)
+        return self._files[address]
+
+    def close(self) -> None:
+        if self._files:
+            cache.trim(self.cache_folder, self._execution.downloads.cache_gb * GIGABYTE)

@@ -1,0 +1,42 @@
+"""Surveys that are found through an index, and fetched from servers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+from .limits import within
+
+Box = tuple[float, float, float, float]  # West, south, east, north.
+
+
+@dataclass(frozen=True)
+class Downloads:
+    """Where fetched points are kept; by default, in the user's folder for caches.
+
+    `proxy` has `http_proxy`, `https_proxy` and `no_proxy`. Without it, the system's applies.
+    """
+
+    cache_folder: Path | None = None
+    cache_gb: float = 20
+    proxy: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        within("size of the cache", self.cache_gb, 0, 1e6)
+
+
+@runtime_checkable
+class TileLayer(Protocol):
+    """A layer of tiles that is asked only for those that are needed. As text, it is its name.
+
+    `folder` is where relative paths start. A layer from a server has none, and may list no paths.
+    """
+
+    crs: str
+    fields: Sequence[str]
+    folder: Path | None
+
+    def tiles(self, box: Box | None) -> Iterator[tuple[Sequence[object], Box | None]]:
+        """Yield the values and the bounds of the tiles that reach a box in the layer's CRS."""
