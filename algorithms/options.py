@@ -16,6 +16,7 @@ from .network import proxy_variables
 
 GROUP = "Forestline"  # The provider's name, under which the options page lists them.
 DEFINITION = "FORESTLINE_DEFINITION"
+LOCAL_WHEN_LARGE = "FORESTLINE_LOCAL_WHEN_LARGE"
 CACHE_FOLDER, CACHE_GB = "FORESTLINE_CACHE_FOLDER", "FORESTLINE_CACHE_GB"
 
 
@@ -35,3 +36,7 @@ def downloads() -> Downloads:
     folder = settings.value(key(CACHE_FOLDER), "", str)
     gigabytes = settings.value(key(CACHE_GB), float(Downloads.cache_gb), float)
     return Downloads(Path(folder) if folder else None, gigabytes, proxy_variables())
+
+
+def local_when_large() -> bool:
+    return bool(QgsSettings().value(key(LOCAL_WHEN_LARGE), False, bool))

@@ -39,6 +39,7 @@ def _settings() -> list[Setting]:
     size, gigabytes = "Size of that cache (GB)", float(Downloads.cache_gb)
     return [
         _Choice(options.DEFINITION, "Forest definition with which dialogs open", labels),
+        Setting(options.GROUP, options.LOCAL_WHEN_LARGE, "Large runs use worker processes", False),
         Setting(options.GROUP, options.CACHE_FOLDER, folder, "", valuetype=Setting.FOLDER),
         Setting(options.GROUP, options.CACHE_GB, size, gigabytes, valuetype=Setting.FLOAT),
     ]

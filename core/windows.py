@@ -20,6 +20,14 @@ def reachable(path: Path | str) -> Path:
     return Path(_VERBATIM + (f"UNC{whole[1:]}" if whole.startswith("\\\\") else whole))
 
 
+def resolved(path: Path) -> Path:
+    """Follow links where the system can. It may fail to on a long path, or on a virtual drive."""
+    try:
+        return reachable(path.resolve())
+    except OSError:
+        return reachable(os.path.abspath(path))
+
+
 def is_held_open(path: Path) -> bool:
     """Tell whether a program has a file open so that it cannot be replaced."""
     try:
@@ -33,7 +41,7 @@ def is_held_open(path: Path) -> bool:
 def quoted_for_cmd(word: str) -> str:
     """Quote for cmd.exe's prompt, and for the program that splits the line after it.
 
-    Even between quotes cmd.exe replaces %NAME%, so each percent sign stands outside them.
+    Even between quotes cmd.exe replaces %NAME%, so a quote goes on each side of a percent sign.
     """
     if re.fullmatch(r"[A-Za-z0-9_:-]+", word):
         return word
@@ -42,4 +50,4 @@ def quoted_for_cmd(word: str) -> str:
         doubled = re.sub(r'(\\*)("|$)', lambda end: 2 * end[1] + 2 * end[2], piece)
         return f'"{doubled}"' if piece else ""
 
-    return "^%".join(map(quoted, word.split("%"))) or '""'
+    return "%".join(map(quoted, word.split("%"))) or '""'

@@ -32,13 +32,9 @@ from scipy import ndimage
 from shapely.geometry import MultiPolygon, Point
 
 from forestline.core import settings as s
-from forestline.core.arrays import select
 from forestline.core.definitions import definition
-from forestline.core.inventory.metrics import METRICS
-from forestline.core.inventory.model import fit
 from forestline.core.io.vectors.reader import open_vector
 from forestline.core.workflows.boundary_accuracy import boundary_accuracy
-from forestline.core.workflows.canopy_metrics import canopy_metrics
 from forestline.core.workflows.criteria import vegetation_mask
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.ground import classify_ground
@@ -235,24 +231,18 @@ def trees(data: Path) -> Rows:
 
 def inventory(data: Path) -> Rows:
     points, plots = s.Points(data / "vercors", crs=FRANCE), data / "vercors" / "plots.csv"
-    canopy_metrics(points, s.Metrics(plot_radius=15), zones=plots, zone_output="metrics.gpkg")
-    table = open_vector(s.Layer("metrics.gpkg")).table()
-    metrics = {name: table.numbers(name) for name in METRICS}
-    clusters = np.array([name.rpartition("-")[0] for name in table.texts("plot")])
-    yield "Field, vercors", "Leave-one-out R", "Leave-one-out RMSE", "R by cluster"
+    with plots.open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    yield "Field, vercors", "R by cluster", "RMSE by cluster", "R by plot", "RMSE by plot"
+    reading_once = s.Execution(work_folder=Path("work"))
     for field in ("basal_area_m2_ha", "stems_ha", "mean_dbh_cm"):
-        found, observed = forest_inventory(points, plots, field, 15).figures, table.numbers(field)
-        predicted = np.empty(len(observed))
-        for own in clusters == np.unique(clusters)[:, None]:
-            predicted[own] = fit(select(metrics, ~own), observed[~own]).predict(
-                select(metrics, own)
-            )
-        yield (
-            f"`{field}`",
-            f"{found['LOO_R']:.2f}",
-            f"{found['LOO_RMSE'] / observed.mean() * 100:.0f} %",
-            f"{np.corrcoef(predicted, observed)[0, 1]:.2f}",
-        )
+        cells, mean = [], np.mean([float(row[field]) for row in rows])
+        for sample in (s.Sample(), s.Sample(cluster_field="plot")):
+            found = forest_inventory(
+                points, plots, field, 15, sample=sample, execution=reading_once
+            ).figures
+            cells += [f"{found['LOO_R']:.2f}", f"{found['LOO_RMSE'] / mean * 100:.0f} %"]
+        yield f"`{field}`", *cells
 
 
 def intervals(data: Path) -> Rows:

@@ -12,13 +12,14 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import bench_servers
 import demo_survey
 import numpy as np
 from bench_inputs import write_parcels, write_plots, write_stands
 from make_zip import ROOT
 from qgis_profile import Profile
 
-WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper")
+WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server")
 DECODE_ONLY = """
 import sys, laspy
 print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))
@@ -99,6 +100,10 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             for definition in ("austria", "fao")
             for suffix, more in (("", {}), (" with certainty and report", range_too))
         },
+        "local workers, delineateforest": (
+            "delineateforest",
+            {"POINTS": points, "SCHEDULER": "local", **forest},
+        ),
         "forestbyparcel, 1 ha": parcel_case(points, out, 1),
         **(
             {"forestbyparcel, 1 ha of the large survey": parcel_case(large, out, 1)}
@@ -157,6 +162,10 @@ def main() -> None:
                     floor,
                     returns,
                 )
+        if "server".startswith(tuple(options.only)):
+            bench_servers.compare(
+                profile, points, ROOT / "build" / "copc" / points.name, Path(folder)
+            )
 
 
 def report(name: str, run: Measurement, floor: Measurement, returns: int) -> None:

@@ -79,6 +79,8 @@ CHAIN = {
         "PLOTS": "#",
         "FIELD": "z",
         "PLOT_RADIUS": 6,
+        "GROUP_FIELD": "stand_id",
+        "PROBABILITY_SAMPLE": True,
         "STANDS": "segmentstands.OUTPUT",
         "MASK": "delineateforest.MASK",
     },

@@ -99,6 +99,7 @@ def plain_metrics(heights, is_first, is_single):
         over = heights > n / 5 * found["z_p95"] + 1e-9
         found[f"above_{n}of5"] = 100 * mean(over) if len(canopy) else 0
     return found | {
+        "z_max": heights.max(),
         "understorey": layer(heights >= 0.5, 2),
         "regeneration": layer(heights > 2, 5) if mean(heights > 5) >= 0.1 else np.nan,
         "first_mean": mean(first),

@@ -8,7 +8,8 @@ from ...core import settings as s
 from ..arguments import Arguments
 from ..command import origin
 from ..datum_shifts import ProjectShifts
-from ..options import downloads
+from ..installer import interpreter
+from ..options import downloads, local_when_large
 from . import factories as p
 from .factories import Parameter
 
@@ -16,8 +17,15 @@ from .factories import Parameter
 def options() -> list[Parameter]:
     return p.advanced(
         p.number("TILE_SIZE", "Tile size (m)", 0, "0 chooses it. It never changes a result."),
-        p.integer("WORKERS", "Threads", 0, "0 uses every core, up to 16. Fewer need less memory."),
-        p.words("SCHEDULER", "Dask scheduler", "An address, tcp://host:port, to run on a cluster."),
+        p.integer(
+            "WORKERS", "Threads or processes", 0, "0 goes by the cores. Fewer need less memory."
+        ),
+        p.words(
+            "SCHEDULER",
+            "Scheduler",
+            "'local' runs in worker processes, which is faster on many cores. A Dask address, "
+            "tcp://host:port, runs on a cluster.",
+        ),
         p.folder(
             "WORK_FOLDER",
             "Work folder",
@@ -42,6 +50,8 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
         in_qgis,
         tile_size=given.number("TILE_SIZE"),
         downloads=downloads(),
+        local_when_large=local_when_large(),
+        find_python=lambda: interpreter(given.feedback),
         workers=given.integer("WORKERS"),
         scheduler=given.text("SCHEDULER"),
         work_folder=given.path("WORK_FOLDER"),

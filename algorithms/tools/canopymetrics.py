@@ -14,8 +14,8 @@ class CanopyMetrics(Tool):
     """Measures the area-based metrics of the canopy, for cells and for plots or stands.
 
     They are height percentiles, shares of the returns, crown volume, understorey and regeneration.
-    A plot gets just what a cell of its shape and place would. Without return numbers, the last four
-    metrics are left out.
+    A plot gets just what a cell of its shape and place would. Without return numbers, the four
+    metrics of first and single returns are left out.
 
     Crown volume grows with the density of returns, so compare it only within one density.
     Understorey and regeneration are empty where fewer than ten returns got through, and have not

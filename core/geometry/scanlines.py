@@ -16,6 +16,7 @@ _SLACK = 0.01  # Millimetres: a centre on an edge is inside.
 def spans(grid: Grid, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
     """Take corners (3, n) in whole millimetres. Return triangle, row, first and end column."""
     xs, ys = (millimetres(v) for v in grid.centres(np.arange(grid.height), np.arange(grid.width)))
+    x, y = x.astype(np.int64, copy=False), y.astype(np.int64, copy=False)
     top = np.searchsorted(-ys, -y.max(axis=0, initial=-(2**62)))
     counts = np.searchsorted(-ys, -y.min(axis=0, initial=2**62), "right") - top
     triangle, row = np.repeat(np.arange(len(top)), counts), ranges(top, counts)

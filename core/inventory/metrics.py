@@ -26,7 +26,8 @@ OF_NUMBERED_RETURNS = {
     "first_above_2m": "First returns over 2 m (%)",
     "single_pct": "Single returns, of those over 2 m (%)",
 }
-METRICS = OF_ALL_RETURNS | OF_NUMBERED_RETURNS
+_LAST = {"z_max": "Height of the highest return (m)"}  # Stored models count on the bands' order.
+METRICS = OF_ALL_RETURNS | OF_NUMBERED_RETURNS | _LAST
 
 UNDERSTOREY_FROM, CANOPY_FROM, REGENERATION_TO = 50, 200, 500  # Centimetres.
 FEWEST_THROUGH = 10  # Returns.
@@ -36,7 +37,7 @@ _HECTARE = 10_000
 
 
 def metric_names(with_return_numbers: bool) -> list[str]:
-    return list(METRICS if with_return_numbers else OF_ALL_RETURNS)
+    return list(METRICS if with_return_numbers else OF_ALL_RETURNS | _LAST)
 
 
 def crown_voxels(columns: Array, centimetres: Array, count: int) -> Array:
@@ -76,6 +77,10 @@ class _Profiles:
         edges = np.column_stack([starts, self._ends]).ravel()
         return np.add.reduceat(np.append(values, 0), edges)[::2] * (starts < self._ends)
 
+    @property
+    def highest(self) -> Array:
+        return self.centimetres.take(self._ends - 1, mode="clip")
+
     def canopy_percentile(self, percent: int) -> Array:
         """Return hundredths of centimetres, interpolated between ranks; 0 without a canopy."""
         count = self.count(CANOPY_FROM)
@@ -96,6 +101,7 @@ def _heights_and_shares(profiles: _Profiles) -> Columns:
     percentiles = {percent: profiles.canopy_percentile(percent) for percent in PERCENTILES}
     over_fifths = {n: profiles.count(n * percentiles[95] // 500) * (canopy > 0) for n in FIFTHS}
     return {
+        "z_max": profiles.highest / 100,
         "z_mean": mean / 100,
         "z_std": np.sqrt(np.maximum(square - mean**2, 0)) / 100,
         **{f"z_p{percent}": values / 10_000 for percent, values in percentiles.items()},

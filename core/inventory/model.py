@@ -3,45 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Columns, select
 
-# It grows with the density of returns, so the overlaps of flight strips would show in the map.
-NOT_A_PREDICTOR = "crown_volume"
+# They grow with the density of returns, so the overlaps of flight strips would show in the map.
+NOT_PREDICTORS = ("crown_volume", "z_max")
 # Often nearly the same on all plots, so that a cell could lie a hundred deviations away.
 NEVER_EXTRAPOLATED = ("understorey", "regeneration", "single_pct")
 PENALTIES = np.logspace(-2, 4, 49)
 CLEARLY_BETTER = 0.75  # The share of the squared error to which another scale must bring it.
 RANGE_MARGIN = 0.1  # Of the plots' range of a metric.
 HIGHEST_PREDICTION = 2.0  # Times the highest measurement.
+_SHIFT_FOR_ZEROS = 0.25  # Of the plots' mean.
+_FEWEST_WOODED = 8  # Plots.
 _LEAST_KNOWN = 0.5  # The share of the plots that must have a metric.
 _LEAST_SPREAD = 1e-9
 _HIGHEST_EXPONENT = 300
 
 
 class Scale(NamedTuple):
-    """The power of the field that is fitted; 0 is its logarithm."""
+    """The power of the field that is fitted, after adding `shift`; 0 is its logarithm."""
 
     name: str
     power: float
+    shift: float = 0
 
     def of(self, values: Array) -> Array:
-        return values**self.power if self.power else np.log(values)
+        return values**self.power if self.power else np.log(values + self.shift)
 
     def back(self, fitted: Array) -> Array:
         if self.power == 1:
             return fitted
         if self.power:
             return np.maximum(fitted, 0) ** (1 / self.power)
-        return np.exp(np.minimum(fitted, _HIGHEST_EXPONENT))
+        return np.exp(np.minimum(fitted, _HIGHEST_EXPONENT)) - self.shift
 
     def slope(self, values: Array) -> Array:
         """Return how much these values of the field rise for one unit on this scale."""
-        return np.abs(values) ** (1 - self.power) / (self.power or 1)
+        return np.abs(values + self.shift) ** (1 - self.power) / (self.power or 1)
 
 
 LOGARITHM, SQUARE_ROOT, PLAIN = (
@@ -67,12 +70,17 @@ class Standard:
         usable = {
             name: values
             for name, values in known.items()
-            if name != NOT_A_PREDICTOR
+            if name not in NOT_PREDICTORS
             and len(values) >= _LEAST_KNOWN * len(metrics[name])
             and values.std() > _LEAST_SPREAD
         }
         summaries = [(v.mean(), v.std(), v.min(), v.max()) for v in usable.values()]
         return cls(tuple(usable), *np.array(summaries).reshape(-1, 4).T)
+
+    def reaching(self, metrics: Columns) -> Standard:
+        """Widen the ranges to these plots too, but for those that limit a prediction."""
+        low = np.fmin(self.low, np.nanmin(self._matrix(metrics), axis=0))
+        return replace(self, low=np.where(np.isin(self.names, NEVER_EXTRAPOLATED), self.low, low))
 
     def _matrix(self, metrics: Columns) -> Array:
         rows = len(next(iter(metrics.values())))
@@ -179,7 +187,9 @@ def _scales(observed: Array) -> tuple[Scale, ...]:
     """Return the usual scale for these values first."""
     if observed.min() > 0:
         return LOGARITHM, SQUARE_ROOT, PLAIN
-    return (PLAIN, SQUARE_ROOT) if observed.min() == 0 < observed.max() else (PLAIN,)
+    if observed.min() == 0 < observed.max():  # On both, errors grow with the value.
+        return LOGARITHM._replace(shift=_SHIFT_FOR_ZEROS * float(observed.mean())), SQUARE_ROOT
+    return (PLAIN,)
 
 
 def _open_cover(cover: Array, observed: Array) -> float:
@@ -188,8 +198,32 @@ def _open_cover(cover: Array, observed: Array) -> float:
     return float(cover[observed > 0].min() / 2) if is_amount else 0.0
 
 
-def fit(metrics: Columns, observed: Array) -> Model:
-    """Take one row a plot."""
+def _misses_by_cluster(terms: Array, inverse: Array, residuals: Array, clusters: Array) -> Array:
+    """Return the residuals that leaving out each whole cluster would give, at the same penalty."""
+    misses = np.empty(len(residuals))
+    for own in clusters == np.unique(clusters)[:, None]:
+        leverage = terms[own] @ inverse @ terms[own].T
+        misses[own] = np.linalg.solve(np.eye(len(leverage)) - leverage, residuals[own])
+    return misses
+
+
+def fit(metrics: Columns, observed: Array, clusters: Array | None = None) -> Model:
+    """Take one row a plot. `clusters` change only the errors, to those at a new place.
+
+    Bare plots of zero would bend the regression, and the fading with cover predicts them anyway.
+    Their `misses` are NaN.
+    """
+    is_bare = (observed == 0) & (metrics["above_2m"] < _open_cover(metrics["above_2m"], observed))
+    kept = ~is_bare if np.count_nonzero(~is_bare) >= _FEWEST_WOODED else np.ones_like(is_bare)
+    model = _ridge(
+        select(metrics, kept), observed[kept], None if clusters is None else clusters[kept]
+    )
+    misses = np.full(len(observed), np.nan)
+    misses[kept] = model.misses
+    return replace(model, misses=misses, standard=model.standard.reaching(metrics))
+
+
+def _ridge(metrics: Columns, observed: Array, clusters: Array | None) -> Model:
     standard = Standard.of(metrics)
     scores = standard.scores(metrics)
     usual, *others = _tuned(scores, observed, _scales(observed))
@@ -200,14 +234,19 @@ def fit(metrics: Columns, observed: Array) -> Model:
     # Read as a prior, the penalty gives a covariance that includes the bias of shrinking.
     precision = np.pad(scores.T @ scores + chosen.penalty * np.eye(scores.shape[1]), (1, 0))
     precision[0, 0] = len(observed)
+    inverse, misses = np.linalg.inv(precision), chosen.misses
+    if clusters is not None and misses.any():
+        terms = np.pad(scores, ((0, 0), (1, 0)), constant_values=1)
+        misses = _misses_by_cluster(terms, inverse, target - chosen.fitted, clusters)
+        variance *= max(float(np.sum(misses**2) / np.sum(chosen.misses**2)), 1)
     return Model(
         standard=standard,
         scale=chosen.scale,
         penalty=chosen.penalty,
         coefficients=np.append(target.mean(), chosen.slopes),
-        covariance=variance * np.linalg.inv(precision),
+        covariance=variance * inverse,
         variance=variance,
-        misses=chosen.misses,
+        misses=misses,
         freedom=chosen.freedom,
         correction=chosen.correction,
         limits=_limits(observed),
@@ -215,8 +254,7 @@ def fit(metrics: Columns, observed: Array) -> Model:
     )
 
 
-def without_plot(metrics: Columns, observed: Array, plot: int) -> tuple[float, bool]:
-    """Predict a plot, and tell if it is out of range. It has no part in the fit or its tuning."""
-    is_plot = np.arange(len(observed)) == plot
-    model, own = fit(select(metrics, ~is_plot), observed[~is_plot]), select(metrics, is_plot)
-    return float(model.predict(own)[0]), bool(model.standard.outside(own)[0])
+def without_plots(metrics: Columns, observed: Array, left_out: Array) -> tuple[Array, Array]:
+    """Predict the marked plots, and mark those out of range. They have no part in the tuning."""
+    model, own = fit(select(metrics, ~left_out), observed[~left_out]), select(metrics, left_out)
+    return model.predict(own), model.standard.outside(own)

@@ -62,6 +62,7 @@ def shared_error(misses: Array, stands: Array) -> SharedError:
 
     Few plots share a stand, so the share is averaged over all values that they leave possible.
     """
+    misses, stands = misses[np.isfinite(misses)], stands[np.isfinite(misses)]
     groups = np.where(stands >= 0, stands, -1 - np.arange(len(stands)))
     _, group, sizes = np.unique(groups, return_inverse=True, return_counts=True)
     between = np.bincount(group, misses) ** 2 / sizes
@@ -75,16 +76,27 @@ def shared_error(misses: Array, stands: Array) -> SharedError:
     return SharedError(float(np.average(_SHARES, weights=weights)), pairs)
 
 
+def error_of_coefficients(model: Model, gradients: Array, shared: SharedError) -> Array:
+    """Return a variance for each row. Plots of one stand repeat each other, and count for less."""
+    repetition = 1 + shared.share * 2 * shared.pairs / len(model.misses)
+    variances: Array = repetition * ((gradients @ model.covariance) * gradients).sum(axis=1)
+    return variances
+
+
+def own_variance(sums: Columns, plot_area: float, shared: SharedError) -> Array:
+    """Return what each stand's sum shares with no other: its own offset, and its scatter."""
+    of_its_parts = (1 - shared.share) * plot_area * sums["variance"]
+    return shared.share * sums["deviation"] ** 2 + of_its_parts
+
+
 def estimates(model: Model, sums: Columns, plot_area: float, shared: SharedError) -> Columns:
     """Return each stand's mean, its standard error and its 95 % interval."""
     land = np.where(sums["land"] > 0, sums["land"], np.nan)
-    predicted, gradient = sums["predicted"] / land, sums["gradient"] / land[:, None]
-    # Plots of one stand repeat each other, and so count for less.
-    repetition = 1 + shared.share * 2 * shared.pairs / len(model.misses)
-    of_coefficients = repetition * ((gradient @ model.covariance) * gradient).sum(axis=1)
-    of_the_stand = shared.share * (sums["deviation"] / land) ** 2
-    of_its_parts = (1 - shared.share) * plot_area * sums["variance"] / land**2
-    error = np.sqrt(of_coefficients + of_the_stand + of_its_parts)
+    predicted, common = (
+        sums["predicted"] / land,
+        error_of_coefficients(model, sums["gradient"], shared),
+    )
+    error = np.sqrt(common + own_variance(sums, plot_area, shared)) / land
     reach = special.stdtrit(model.freedom, 0.975) * error
     return {
         "predicted": predicted,

@@ -18,7 +18,7 @@ from osgeo import gdal
 
 from ..errors import file_error
 from ..progress import awaited
-from ..windows import is_held_open, reachable
+from ..windows import is_held_open, reachable, resolved
 from .gdal_errors import checked, driver_for
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
@@ -85,7 +85,7 @@ def identity(path: Path) -> object:
             return status.st_dev, status.st_ino
     except OSError:
         pass
-    return os.path.normcase(path.resolve())
+    return os.path.normcase(resolved(path))
 
 
 def _probe(target: Path) -> None:

@@ -78,13 +78,14 @@ def _ticks(values: Array) -> Array:
     return np.arange(math.floor(low / step), math.ceil(high / step) + 1) * float(step)
 
 
-def scatter(x: Array, y: Array, x_label: str, y_label: str) -> Markup:
-    """Plot two measures of the same thing, with the line on which they would agree."""
+def scatter(x: Array, y: Array, x_label: str, y_label: str, marked: Array | None = None) -> Markup:
+    """Plot two measures of one thing, with the line on which they would agree. `marked` are red."""
     both = np.append(x, y)
     axes = _Axes(both, both, _SCATTER_SIDE, _SCATTER_SIDE)
     diagonal = f"M{_LEFT} {_TOP + _SCATTER_SIDE}l{_SCATTER_SIDE} -{_SCATTER_SIDE}"
     line = tag("path", d=diagonal, stroke="#8a948c", stroke_dasharray="5 4")
-    return axes.figure([line, axes.dots(x, y, DARK_GREEN)], x_label, y_label)
+    red = [] if marked is None or not marked.any() else [axes.dots(x[marked], y[marked], RED)]
+    return axes.figure([line, axes.dots(x, y, DARK_GREEN), *red], x_label, y_label)
 
 
 def histogram(edges: Array, counts: Array, x_label: str, y_label: str) -> Markup:

@@ -7,12 +7,15 @@ import numpy as np
 from ..arrays import NO_DATA
 from ..inventory.metrics import METRICS
 from ..inventory.model import NEVER_EXTRAPOLATED
-from ..stages.inventory.plots import PREDICTS_NOTHING, Fitted
+from ..inventory.validation import Validation
+from ..stages.inventory.fitting import PREDICTS_NOTHING, Fitted
 from ..stages.inventory.predictions import OUTSIDE_BANDS, Predictions
 from ..stages.inventory.stands import StandValues
+from ..stages.inventory.totals import Totals
 from ..stages.run import Run
 from .charts import scatter
 from .evidence import evidence_sections
+from .inventory_totals import group_sections, total_sections
 from .maps import draw_map, overview
 from .markup import Markup, headline, number, page, paragraph, section, table, tag
 from .pictures import class_map
@@ -21,9 +24,12 @@ _COLOURS = ("#f5f0e1", "#c9e3a0", "#8cc679", "#4da35a", "#17603f", "#10264a")
 _WORST_PLOTS = 5
 
 
-def _verdict(fitted: Fitted) -> list[Markup]:
+def _verdict(fitted: Fitted, totals: Totals) -> list[Markup]:
     checked = fitted.validation
+    mean, error = totals.means[""]
     figures = {
+        "mean, and its standard error": f"{number(mean)} ± {number(error)}",
+        "total": f"{number(mean * totals.hectares, 0)} ± {number(error * totals.hectares, 0)}",
         "plots": number(len(checked.observed), 0),
         "leave-one-out R": number(checked.r),
         "leave-one-out RMSE": number(checked.rmse),
@@ -34,6 +40,35 @@ def _verdict(fitted: Fitted) -> list[Markup]:
     return [headline(figures)] if checked.predicts else [alarm, headline(figures)]
 
 
+def _figures(how: str, checked: Validation) -> list[tuple[str, str]]:
+    return [(f"R, {how}", number(checked.r)), (f"RMSE, {how}", number(checked.rmse))]
+
+
+def _suspects(fitted: Fitted) -> list[Markup]:
+    if not fitted.suspect.any():
+        return []
+    plots = fitted.plots
+    rows = [
+        (plots.named(np.array([row])), number(plots.observed[row]), number(fitted.factors[row]))
+        for row in np.flatnonzero(fitted.suspect)
+    ]
+    parts = [
+        paragraph(
+            "These values are far from what the height and cover of their plots suggest, and are "
+            "red in the scatter plot. Look for a slipped decimal mark, a wrong position, or a "
+            "felling between the flight and the field work."
+        ),
+        table(("Plot", "Measured", "Times what the canopy suggests"), rows),
+    ]
+    if fitted.with_suspects is None:
+        parts.append(paragraph("They are in the fit. LEAVE_OUT_SUSPECTS leaves them out."))
+    else:
+        both = _figures("without them", fitted.validation)
+        both += _figures("with them", fitted.with_suspects)
+        parts += [paragraph("They were left out of the fit and of all figures."), table((), both)]
+    return [section("Suspect plots", *parts)]
+
+
 def _accuracy(fitted: Fitted) -> Markup:
     checked, plots = fitted.validation, fitted.plots
     rows = [
@@ -42,6 +77,14 @@ def _accuracy(fitted: Fitted) -> Markup:
         ("RMSE of taking the other plots' mean", number(checked.rmse_of_the_mean)),
         ("Bias: predicted less measured", number(checked.bias)),
     ]
+    method = "Each plot was predicted by a model that was fitted and tuned on all the others."
+    if fitted.clusters is not None:
+        method = (
+            f"The plots lie in {len(np.unique(fitted.clusters))} clusters. Each was predicted by a "
+            "model that was fitted and tuned on the other clusters, as a new place would be."
+        )
+        rows += _figures("leaving out single plots, which flatters", fitted.by_single_plots)
+    shown = fitted.used | fitted.suspect
     misses = np.abs(checked.observed - checked.predicted)
     worst = np.flatnonzero(fitted.used)[np.argsort(-misses, kind="stable")[:_WORST_PLOTS]]
     listed = [
@@ -50,15 +93,13 @@ def _accuracy(fitted: Fitted) -> Markup:
     ]
     return section(
         "Predicted against measured",
-        paragraph(
-            "Each plot was predicted by a model that was fitted and tuned on all the others. Where "
-            "plots lie in clusters, the error far from them is larger than this."
-        ),
+        paragraph(method),
         scatter(
-            checked.observed,
-            checked.predicted,
+            plots.observed[shown],
+            fitted.predicted[shown],
             f"Measured {plots.field}",
             "Predicted without that plot",
+            fitted.suspect[shown],
         ),
         table((), rows),
         table(("Largest misses", "Measured", "Predicted"), listed),
@@ -97,7 +138,7 @@ def _stands(values: StandValues) -> Markup:
         ("Median standard error", number(np.median(errors) if len(errors) else None)),
         ("Stands mostly beyond the plots' range", number(mostly_outside, 0)),
         ("Share of the residual variance common to a stand", number(100 * shared.share, 0, "%")),
-        ("Pairs of plots in one stand, which tell that share", number(shared.pairs, 0)),
+        ("Pairs of plots in one stand or cluster, which tell that share", number(shared.pairs, 0)),
     ]
     note = paragraph(
         "A stand's error comes from the coefficients, from what sets the whole stand apart, and "
@@ -124,10 +165,11 @@ def _model(fitted: Fitted) -> Markup:
         f" The result is kept from 0 to {model.limits[1]:.4g}. Where above_2m is under "
         f"{model.open_cover:.3g} %, it falls to zero in proportion."
     )
+    shift = f", after adding {model.scale.shift:.6g} to the field" if model.scale.shift else ""
     return section(
         "Model",
         paragraph(
-            f"Ridge regression on the {model.scale.name} scale, with a penalty of "
+            f"Ridge regression on the {model.scale.name} scale{shift}, with a penalty of "
             f"{model.penalty:.3g}. Add to {model.coefficients[0]:.6g} each coefficient times "
             "(metric - mean) / deviation, return to the field's own scale, and multiply by "
             f"{model.correction:.5g}. {', '.join(NEVER_EXTRAPOLATED)} are first held to the plots' "
@@ -138,9 +180,10 @@ def _model(fitted: Fitted) -> Markup:
 
 
 def inventory_report(
-    run: Run, fitted: Fitted, mapped: Predictions, stands: StandValues | None
+    run: Run, fitted: Fitted, mapped: Predictions, stands: StandValues | None, totals: Totals
 ) -> str:
-    sections = [*_verdict(fitted), _accuracy(fitted), _maps(run, mapped)]
+    sections = [*_verdict(fitted, totals), *total_sections(totals), *group_sections(totals)]
+    sections += [_accuracy(fitted), *_suspects(fitted), _maps(run, mapped)]
     sections += [] if stands is None else [_stands(stands)]
     sections.append(_model(fitted))
     title = f"Inventory of {fitted.plots.field}"

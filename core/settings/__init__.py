@@ -32,7 +32,7 @@ from .inputs import (
     PathLike,
     Points,
 )
-from .inventory import Metrics
+from .inventory import Metrics, Sample
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .operations import Hauling, Units
 from .parcels import Parcels
@@ -96,6 +96,7 @@ __all__ = [
     "Parcels",
     "PathLike",
     "Points",
+    "Sample",
     "Segmentation",
     "Shape",
     "Shrubland",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Union
@@ -30,11 +30,17 @@ class Origin:
     files: tuple[Path, ...] = ()
 
 
+def _none() -> None:
+    return None
+
+
 @dataclass(frozen=True)
 class Execution:
     """How to run. Only a chosen datum shift can change a result. Zero means automatic.
 
     Without a `work_folder`, working files go to `temporary_folder`, or else to the system's.
+    `scheduler` is a Dask address, or "local" for worker processes. Inside a host such as QGIS,
+    `find_python` must give the program for those.
     """
 
     tile_size: float = 0
@@ -46,6 +52,8 @@ class Execution:
     datum_shifts: DatumShifts = field(default_factory=DatumShifts)
     temporary_folder: Path | None = None
     downloads: Downloads = field(default_factory=Downloads)
+    local_when_large: bool = False
+    find_python: Callable[[], Path | None] = field(default_factory=lambda: _none)
 
     def __post_init__(self) -> None:
         within("tile size", self.tile_size, 0, 1e6)
@@ -66,7 +74,7 @@ class Points:
     off the roofs of halls.
     """
 
-    paths: Sequence[PathLike] | PathLike = ()
+    paths: Sequence[PathLike] | PathLike
     crs: str = ""
     height_unit: str = "auto"
     extent: tuple[float, float, float, float] | None = None

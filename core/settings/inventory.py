@@ -1,4 +1,4 @@
-"""Settings of the area-based metrics."""
+"""Settings of the area-based metrics, and of the inventory."""
 
 from __future__ import annotations
 
@@ -18,3 +18,13 @@ class Metrics:
     def __post_init__(self) -> None:
         within("cell size", self.cell_size, 1, CELL_SIZES[1])
         within("plot radius", self.plot_radius, 0, MAX_LENGTH)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """How the plots were laid out. A `probability_sample` is a random or systematic one."""
+
+    radius_field: str = ""
+    cluster_field: str = ""
+    probability_sample: bool = False
+    leave_out_suspects: bool = False

@@ -30,7 +30,7 @@ _OPEN, _COVERED = 0.2, 0.4  # Shares of such cells.
 
 _TO_A_FLANK = 6.0  # Metres from a crest to where the terrain is unharmed.
 _ON_FLANK = 0.15  # Metres.
-_CUT = 0.7  # Metres. A terrain that lies less under a flank stays.
+_CREST_CUT, _CLIFF_CUT = 0.7, 1.5  # Metres. A terrain that lies less under a flank stays.
 _SUPPORT, _SUPPORT_SIDE = 8, 5  # So many of a square of cells must lie on the flank.
 
 
@@ -56,7 +56,7 @@ def vegetation(lowest: Columns, terrain: Array, cell: float) -> Array:
     return np.clip((np.nan_to_num(share) - _OPEN) / (_COVERED - _OPEN), 0, 1)
 
 
-def with_crests(lowest: Columns, terrain: Array, flanks: Array, cell: float) -> Array:
+def with_crests(lowest: Columns, terrain: Array, flanks: Array, cut: float, cell: float) -> Array:
     """Carry `flanks` on in a straight line, wherever the lowest returns bear that out."""
     window = np.ones(_SUPPORT_SIDE) / _SUPPORT_SIDE
     east, north = (blur(slope, window) for slope in multilevel.slopes(flanks, cell))
@@ -68,7 +68,7 @@ def with_crests(lowest: Columns, terrain: Array, flanks: Array, cell: float) -> 
         above: Array = lowest["z"] - (flank + to_east * lowest["dx"] + to_north * lowest["dy"])
         on_flank = np.abs(above) <= _ON_FLANK
         is_borne_out = blur(on_flank.astype(np.uint8), np.ones(_SUPPORT_SIDE)) >= _SUPPORT
-        was_cut = on_flank & (flank > terrain + _CUT) & dilate(is_borne_out, square(_SUPPORT_SIDE))
+        was_cut = on_flank & (flank > terrain + cut) & dilate(is_borne_out, square(_SUPPORT_SIDE))
         raised: Array = dilate(was_cut, square(3)) & ~(above < -_ON_FLANK)
         np.maximum(restored, flank, out=restored, where=raised)
     return restored
@@ -100,7 +100,7 @@ def refined(lowest: Columns, terrain: Array, cell: float) -> Columns:
     if covered.any():
         lowered = robust_terrain(lowest, terrain, cell)
         # A cliff spoils the lowered terrain far inland, but not the one that it started from.
-        lowered = with_crests(lowest, lowered, terrain, cell)
-        lowered = with_crests(lowest, lowered, lowered, cell)
+        lowered = with_crests(lowest, lowered, terrain, _CLIFF_CUT, cell)
+        lowered = with_crests(lowest, lowered, lowered, _CREST_CUT, cell)
         terrain = terrain + covered * (lowered - terrain)
     return {"z": terrain, "vegetation": covered}

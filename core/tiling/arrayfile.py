@@ -6,6 +6,7 @@ folder can hold no code.
 
 from __future__ import annotations
 
+import io
 import json
 import math
 import os
@@ -15,6 +16,29 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array, Columns
+
+# Windows is slow to open a file, and a tile is read by all its neighbours. Small ones stay here.
+_small_files: dict[Path, bytes] = {}
+_SMALL_BYTES, _MOST_KEPT = 2**16, 512
+
+
+def forget_small_files() -> None:
+    _small_files.clear()
+
+
+def _opened(path: Path) -> io.BufferedIOBase:
+    if (content := _small_files.get(path)) is None:
+        file = path.open("rb")
+        is_small = file.seek(0, os.SEEK_END) <= _SMALL_BYTES
+        file.seek(0)
+        if not is_small:
+            return file
+        with file:
+            content = file.read()
+        if len(_small_files) >= _MOST_KEPT:
+            forget_small_files()
+        _small_files[path] = content
+    return io.BytesIO(content)
 
 
 def save(path: Path, arrays: Columns) -> None:
@@ -32,6 +56,7 @@ def save(path: Path, arrays: Columns) -> None:
             for values in arrays.values():
                 file.write(values.reshape(-1).view(np.uint8).data)
         os.replace(partial, path)
+        _small_files.pop(path, None)
     except BaseException:
         partial.unlink(missing_ok=True)
         raise
@@ -41,9 +66,9 @@ class ArrayFile:
     """An open file of arrays; use it in a `with` block."""
 
     def __init__(self, path: Path) -> None:
-        self._file = path.open("rb")
+        self._file = _opened(path)
         try:
-            size = self._file.seek(0, os.SEEK_END)  # Windows takes far longer over `fstat`.
+            size = self._file.seek(0, os.SEEK_END)
             self._file.seek(0)
             length = min(int.from_bytes(self._file.read(8), "little"), size)
             header = json.loads(self._file.read(length))
@@ -51,6 +76,7 @@ class ArrayFile:
                 raise ValueError("wrong length")
         except ValueError as error:
             self._file.close()
+            _small_files.pop(path, None)
             raise OSError(f"the working file {path} is damaged") from error
         self._index, self._start = header["arrays"], 8 + length
 
@@ -80,6 +106,7 @@ def load(path: Path, *names: str) -> Columns:
 
 
 def is_whole(path: Path) -> bool:
+    _small_files.pop(path, None)
     try:
         with ArrayFile(path):
             return True

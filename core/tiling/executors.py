@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 import time
 import uuid
@@ -15,16 +14,11 @@ from ..errors import ForestlineError
 from ..progress import watch
 from .allocator import keep_freed_memory, release_freed_memory
 from .fingerprint import source_digest
+from .machine import core_count
 
 CONNECT_SECONDS = 4
 NO_WORKER_SECONDS = 60
 MAX_AUTOMATIC_THREADS = 16
-
-
-def core_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Threads:

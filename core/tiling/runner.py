@@ -21,7 +21,9 @@ from . import arrayfile
 from .area import Area
 from .executors import Cluster, Threads
 from .fingerprint import fingerprint, software_digest
+from .machine import core_count
 from .phases import Phase, Phases
+from .processes import Processes, Unavailable, own_python
 from .scratch import Scratch
 from .store import Tiles, tile_name
 
@@ -32,6 +34,9 @@ DEFAULT_TILE_CELLS = 512
 MIN_TILE_CELLS, MAX_TILE_CELLS = 16, 4096
 SMALLEST_SNUG_TILE = 256
 CLEAN_UP_SECONDS = 0.8
+LOCAL = "local"
+LARGE_RETURNS = LARGE_CELLS = 20_000_000
+_CORES_THAT_THREADS_FILL = 4
 
 
 def _run_and_save(path: Path, job: Job, args: tuple[Any, ...]) -> None:
@@ -53,19 +58,45 @@ class Runner:
         self._numbers = itertools.count()
         self._resumable = execution.work_folder is not None
         self._reused = 0
+        self._is_large = False
 
     def __enter__(self) -> Runner:
         self._scratch = Scratch(self.execution.work_folder, self.execution.temporary_folder)
         self.folder = self._scratch.path
         try:
-            address = self.execution.scheduler.strip()
-            self._executor: Cluster | Threads = (
-                Cluster(address, self.folder) if address else Threads(self.execution.workers)
-            )
+            self._executor = self._started(self.execution.scheduler.strip())
         except BaseException:
             self._scratch.remove()
             raise
         return self
+
+    def _started(self, scheduler: str) -> Cluster | Processes | Threads:
+        if scheduler.lower() == LOCAL:
+            try:
+                python = self.execution.find_python() or own_python()
+                processes = Processes(python, self.execution.workers, self.checkpoint)
+                self.info(f"Running in {processes.slots} worker process(es).")
+                return processes
+            except Unavailable as reason:
+                self.warn(f"Threads are used, since no worker process can be started: {reason}.")
+        elif scheduler:
+            return Cluster(scheduler, self.folder)
+        return Threads(self.execution.workers)
+
+    def expect(self, *, returns: int = 0, cells: int = 0) -> None:
+        """Learn how much is to come. A large run may move to worker processes."""
+        is_large = returns >= LARGE_RETURNS or cells >= LARGE_CELLS
+        if not is_large or self._is_large or self.execution.scheduler.strip():
+            return
+        self._is_large = True
+        if self.execution.local_when_large:
+            threads, self._executor = self._executor, self._started(LOCAL)
+            threads.close()
+        elif core_count() > _CORES_THAT_THREADS_FILL:
+            self.info(
+                f"SCHEDULER={LOCAL} would use this computer's {core_count()} cores better. "
+                "Processing's options can make it the rule for large runs."
+            )
 
     def __exit__(self, error: type | None, *_: object) -> None:
         if error is not Cancelled:
@@ -78,6 +109,7 @@ class Runner:
 
     def _clean_up(self) -> None:
         self._executor.close()
+        arrayfile.forget_small_files()
         self._scratch.remove()
 
     def info(self, message: str) -> None:

@@ -12,7 +12,7 @@ import uuid
 from pathlib import Path
 
 from ..errors import file_error
-from ..windows import reachable
+from ..windows import resolved
 
 PREFIX = "forestline-run-"
 HEARTBEAT_SECONDS = 60
@@ -21,7 +21,7 @@ ABANDONED_SECONDS = 7 * 24 * 3600  # Long enough for a laptop that slept in mid-
 
 class Scratch:
     def __init__(self, work_folder: Path | None, temporary_folder: Path | None = None) -> None:
-        parent = reachable(Path(work_folder or temporary_folder or tempfile.gettempdir()).resolve())
+        parent = resolved(Path(work_folder or temporary_folder or tempfile.gettempdir()))
         self.path = parent / f"{PREFIX}{uuid.uuid4().hex[:12]}"
         try:
             # A work folder may be shared with workers that run under another account.

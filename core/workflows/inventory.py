@@ -5,14 +5,16 @@ from __future__ import annotations
 from ..io.rasters.writer import Bands
 from ..reports.inventory import inventory_report
 from ..results import Result
-from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, within
+from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, Sample, within
 from ..stages.inputs.raster_frames import open_input
 from ..stages.inputs.survey import READING_POINTS, read_survey
 from ..stages.inventory.canopy import COLUMN, read_canopy
+from ..stages.inventory.fitting import FITTING, fit_plots, write_plot_values
 from ..stages.inventory.metrics import ZONE_METRICS, zone_metrics
-from ..stages.inventory.plots import FITTING, fit_plots, read_plots, write_plot_values
+from ..stages.inventory.plots import read_plots
 from ..stages.inventory.predictions import OUTSIDE_BANDS, PREDICTING, predict, within_mask
 from ..stages.inventory.stands import STAND_FIELDS, read_stands, value_stands
+from ..stages.inventory.totals import read_groups, sum_up, write_groups
 from ..stages.run import WRITING, running
 from ..stages.surfaces.normalised import NORMALISING
 from ..stages.surfaces.source import source_crs
@@ -33,40 +35,50 @@ def forest_inventory(
     report: PathLike | None = None,
     plots_crs: str = "",
     execution: Execution | None = None,
+    sample: Sample = Sample(),
+    group_field: str = "",
+    group_values: PathLike | None = None,
 ) -> Result:
     """Fit `field` to the plots' metrics, and predict cells, stands and plots without a value.
 
-    `plots_crs` replaces the CRS of the plots. Figures: LOO_R, LOO_RMSE, LOO_BIAS, PLOT_COUNT and
-    OUTSIDE_PCT.
+    `plots_crs` replaces the CRS of the plots. Figures: LOO_R, LOO_RMSE, LOO_BIAS, PLOT_COUNT,
+    OUTSIDE_PCT, MEAN, MEAN_SE, TOTAL and TOTAL_SE. A probability sample gives the last four again,
+    after ASSISTED_ and after PLOT_. `group_field` sums the stands by that field.
     """
     within("plot radius", plot_radius, 0, MAX_LENGTH)
-    targets = {"rasters": [output, outside], "vectors": [plot_values, stand_values]}
+    targets = {"rasters": [output, outside], "vectors": [plot_values, stand_values, group_values]}
     with running("forestinventory", execution, others=[report], **targets) as run:
         run.record(plots=plots, field=field, plot_radius=plot_radius, plots_crs=plots_crs)
-        run.record(stands=stands, mask=mask)
+        run.record(stands=stands, mask=mask, sample=sample, group_field=group_field)
         run.plan(READING_POINTS, *NORMALISING, ZONE_METRICS, FITTING, PREDICTING, WRITING)
         run.evidence.wanted = bool(report)
         crs = source_crs(run, points)
-        field_plots = read_plots(run, plots, field, crs, radius=plot_radius, crs=plots_crs)
+        field_plots = read_plots(
+            run, plots, field, crs, radius=plot_radius, crs=plots_crs, sample=sample
+        )
         outlines = read_stands(run, stands, crs, wanted=bool(stand_values))
+        groups = read_groups(outlines, group_field, wanted=bool(group_values))
         if mask:
             open_input(run, mask)
         survey = read_survey(run, points, echoes=True)
         frame = survey.frame(run, field_plots.cell_size, quiet=True)
         canopy = read_canopy(run, survey)
         metrics = zone_metrics(run, survey.area(COLUMN), field_plots.outlines, canopy)
-        fitted = fit_plots(run, field_plots, metrics, frame.source)
+        fitted = fit_plots(run, field_plots, metrics, frame.source, sample)
         mapped = predict(run, frame, within_mask(run, frame, canopy, mask), fitted.model, outlines)
-        run.figures |= fitted.figures | {"OUTSIDE_PCT": mapped.outside_percent}
+        values = None
+        if outlines is not None:
+            values = value_stands(run, outlines, fitted, mapped, masked=bool(mask))
+        totals = sum_up(run, fitted, mapped, values, groups, sample, masked=bool(mask))
+        run.figures |= fitted.figures | {"OUTSIDE_PCT": mapped.outside_percent} | totals.figures
 
         run.phase(WRITING)
         run.write_raster(output, frame, Bands([field_plots.field]), mapped.values)
         run.write_raster(outside, frame, OUTSIDE_BANDS, mapped.outside)
         write_plot_values(run, plot_values, fitted)
-        values = None
-        if outlines is not None:
-            values = value_stands(run, outlines, fitted, mapped, masked=bool(mask))
-            run.extend_layer(stand_values, outlines.file, STAND_FIELDS, values.columns)
+        if values:
+            run.extend_layer(stand_values, values.stands.file, STAND_FIELDS, values.columns)
+        write_groups(run, group_values, frame.crs, totals)
         if report:
-            run.write_text(report, inventory_report(run, fitted, mapped, values))
+            run.write_text(report, inventory_report(run, fitted, mapped, values, totals))
     return run.result

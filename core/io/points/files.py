@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
-from ...windows import reachable
+from ...windows import reachable, resolved
 from ..stand_ins import Readable, Zipped
 from .index import INDEX_ENDINGS, listed_files
 from .las_format import SIGNATURE
@@ -61,18 +61,18 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
         files, others = others, set()
     if not files and not addresses:
         raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
-    files = {file.resolve() for file in files}
+    files = set(map(resolved, files))
     read: set[Path | str] = {*files, *addresses}
     reasons = {path: _why_left_out(path, read) for path in sorted(others | nearby)}
     left_out = {path: reason for path, reason in reasons.items() if reason}
     indexed: dict[Readable | str, Bounds] = {
-        _resolved(file): bounds for file, bounds in listed.items() if bounds
+        _identity(file): bounds for file, bounds in listed.items() if bounds
     }
     return Found(_unzipped(sorted(files)), left_out, indexed, addresses)
 
 
-def _resolved(file: Path | str) -> Path | str:
-    return file.resolve() if isinstance(file, Path) else file
+def _identity(file: Path | str) -> Path | str:
+    return resolved(file) if isinstance(file, Path) else file
 
 
 def zipped_files(archive: Path, label: str = "", version: str = "") -> list[Zipped]:
@@ -136,7 +136,7 @@ def _walk(folder: Path) -> list[Path]:
         found.append(Path(error.filename))
 
     for parent, subfolders, files in os.walk(folder, onerror=note_closed, followlinks=True):
-        if (real := os.path.realpath(parent)) in seen:
+        if (real := resolved(Path(parent))) in seen:
             subfolders.clear()
             continue
         seen.add(real)
@@ -152,7 +152,7 @@ def _refuse_archives(paths: Iterable[Path]) -> None:
 
 def _why_left_out(path: Path, read: set[Path | str]) -> str:
     """Return nothing for a file that was read after all, or that holds no points."""
-    if path.resolve() in read:
+    if resolved(path) in read:
         return ""
     if _holds_points(path):
         return "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
@@ -171,5 +171,5 @@ def _why_left_out(path: Path, read: set[Path | str]) -> str:
 
 def _lists_only(index: Path, read: set[Path | str]) -> bool:
     with contextlib.suppress(ForestlineError):
-        return set(map(_resolved, listed_files(index))) <= read
+        return set(map(_identity, listed_files(index))) <= read
     return False

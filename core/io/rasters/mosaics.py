@@ -11,6 +11,7 @@ import numpy as np
 from osgeo import gdal
 
 from ...arrays import Array
+from ...windows import resolved
 from ..gdal_errors import quietly
 
 # GDAL writes this text itself, always in this form.
@@ -33,7 +34,7 @@ def _box(rectangle: re.Match[str]) -> Array:
 
 def _boxes(dataset: gdal.Dataset, outer: set[Path]) -> Array | None:
     """`outer` has the mosaics that led here, since one may name itself."""
-    if (path := Path(dataset.GetDescription()).resolve()) in outer:
+    if (path := resolved(Path(dataset.GetDescription()))) in outer:
         return None
     boxes = []
     for source in (dataset.GetRasterBand(1).GetMetadata("vrt_sources") or {}).values():

@@ -15,7 +15,7 @@ from ...errors import file_error
 from ...grid import Grid
 from ...windows import reachable
 from ..crs import Crs
-from ..gdal_errors import checked, quietly
+from ..gdal_errors import checked, closed, quietly
 from ..height_units import unit_in_words
 from ..reprojection import transform
 from .mosaics import on_tiles, tile_boxes
@@ -124,8 +124,8 @@ class RasterFile:
 
     def _block(self, number: int, top: int, left: int, height: int, width: int, step: int) -> Array:
         place = (left, top, width, height, -(-width // step), -(-height // step))
-        with checked(self.path, "the raster is damaged or cut off", "Copy or create it again"):
-            dataset = gdal.Open(self.path)
+        damaged = checked(self.path, "the raster is damaged or cut off", "Copy or create it again")
+        with damaged, closed(gdal.Open(self.path)) as dataset:
             band = dataset.GetRasterBand(number)
             raw = band.ReadAsArray(*place)
             with np.errstate(invalid="ignore"):

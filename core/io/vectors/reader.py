@@ -254,13 +254,14 @@ class VectorFile:
         return row
 
     def shapes(
-        self, crs: Crs, *kinds: int, checkpoint: Callable[[], None], radius: float = 0
+        self, crs: Crs, *kinds: int, checkpoint: Callable[[], None], radius: Array | float = 0
     ) -> Shapes:
         """Return the parts of these kinds, with invalid polygons repaired.
 
-        With a radius in metres, points become discs.
+        With a radius in metres, or one for each feature, points become discs.
         """
-        self.require_kind(*[POINT] if radius else kinds)
+        self.require_kind(*[POINT] if np.any(radius) else kinds)
+        radii = np.broadcast_to(radius, len(self)).tolist()
         parts, numbers, bounds = [], [], []
         remedy = "Check that the layer has the right CRS"
         with checked(self.name, f"it cannot be converted to {crs.name}", remedy):
@@ -273,8 +274,8 @@ class VectorFile:
                 geometry.FlattenTo2D()
                 if convert:
                     geometry.Transform(convert)
-                if radius:
-                    geometry = geometry.Buffer(radius / crs.unit, _SEGMENTS_A_QUARTER)
+                if radii[number]:
+                    geometry = geometry.Buffer(radii[number] / crs.unit, _SEGMENTS_A_QUARTER)
                 for part in separate_parts(geometry):
                     if part.GetDimension() in kinds:
                         parts.append(bytes(part.ExportToWkb(ogr.wkbNDR)))

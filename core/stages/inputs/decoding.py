@@ -143,6 +143,7 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool, echoes: bool) -
     ]
     count = sum(chunk.count for _, chunks, *_ in batches for chunk in chunks)
     run.info(f"Decoding {count:,} returns from {len(files)} file(s).")
+    run.expect(returns=count)
     run.require_space(
         _BYTES_A_RETURN * count if delivery.wanted.is_everything else 0, delivery.name
     )

@@ -49,8 +49,8 @@ class Outlines:
         return self.segments[ranges(self.first[features], counts)], owners
 
 
-def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: float = 0) -> Outlines:
-    """With a radius, points are read as round plots."""
+def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: Array | float = 0) -> Outlines:
+    """With a radius, or one for each, points are read as round plots."""
     settle_crs_for(run, file, crs, "the survey")
     radius = plot_radius if file.kind() == POINT else 0
     shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint, radius=radius)

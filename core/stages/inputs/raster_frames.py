@@ -83,5 +83,6 @@ def raster_frame(
         raise nothing_there(path, "it has no cell inside the chosen extent", "Check the extent")
     frame = Frame(area, file.crs, file.path)
     run.require_space(4 * frame.area.cells, file.path)
+    run.expect(cells=frame.area.cells)
     warn_of_distortion(run, frame)
     return frame

@@ -35,7 +35,9 @@ _WINDOWS_A_SIDE = 2  # Of a tile. It is fixed, since a stand's pieces are pooled
 
 @dataclass(frozen=True)
 class Predictions:
-    """`stand_sums` has those of `stand_values.weighted`, one row a stand."""
+    """`stand_sums` has those of `stand_values.weighted`, one row a stand, and `cell_sums`
+    one row for all mapped cells.
+    """
 
     frame: Frame
     values: Raster
@@ -43,6 +45,7 @@ class Predictions:
     cells: int
     cells_outside: int
     stand_sums: Columns
+    cell_sums: Columns
 
     @property
     def outside_percent(self) -> float:
@@ -92,7 +95,7 @@ def _summed_by_stand(table: Columns) -> Columns:
 
 def _predict(tile: Grid, near: Near, canopy: Canopy, model: Model) -> Columns:
     values, outside = np.empty(tile.shape, np.float32), np.empty(tile.shape, bool)
-    of_stands = []
+    of_stands, of_cells = [], []
     for window in tile.split(cells_at_once(tile.cell)):
         samples = _Samples(window, near, canopy.mask)
         by_cell, by_sample = [], []
@@ -105,6 +108,7 @@ def _predict(tile: Grid, near: Near, canopy: Canopy, model: Model) -> Columns:
         predicted = np.where(mapped, model.predict(metrics), np.nan)
         values[tile.slices(window)] = predicted.reshape(window.shape)
         outside[tile.slices(window)] = model.standard.outside(metrics).reshape(window.shape)
+        of_cells.append(stand_values.weighted(model, metrics, cells.land * mapped))
         shares = stand_values.weighted(model, canopy.metrics(tally), tally.land)
         of_stands.append(shares | {"stands": samples.stands})
     known = np.isfinite(values)
@@ -113,6 +117,7 @@ def _predict(tile: Grid, near: Near, canopy: Canopy, model: Model) -> Columns:
         "beyond": as_mask(outside, known),
         "counts": np.array([known.sum(), (outside & known).sum()]),
         **_summed_by_stand(concatenate(of_stands)),
+        **{f"all_{name}": values.sum(axis=0) for name, values in concatenate(of_cells).items()},
     }
 
 
@@ -148,4 +153,9 @@ def predict(
     cells, outside = map(int, tiles.total("counts"))
     if not cells:
         run.warn("The map is empty: no cell is half covered by the survey and the mask.")
-    return Predictions(frame, tiles.floats("values"), tiles.mask("beyond"), cells, outside, sums)
+    of_all = {
+        name: tiles.total(f"all_{name}").reshape(1, *sums[name].shape[1:])
+        for name in stand_values.SUMS
+    }
+    rasters = tiles.floats("values"), tiles.mask("beyond")
+    return Predictions(frame, *rasters, cells, outside, sums, of_all)

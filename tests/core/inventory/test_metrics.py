@@ -36,6 +36,7 @@ def test_a_case_worked_by_hand():
             "above_3of5": 200 / 15,
             "above_4of5": 100 / 15,
             "crown_volume": 150,
+            "z_max": 20,
             "understorey": 20,
             "regeneration": 200 / 12,
             "first_mean": 49 / 6,

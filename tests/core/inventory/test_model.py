@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forestline.core.inventory.model import PENALTIES, fit, without_plot
+from forestline.core.inventory.model import PENALTIES, fit, without_plots
 from forestline.core.inventory.stand_values import samples_of, shared_error
 from forestline.core.inventory.validation import Validation
 
@@ -15,6 +15,11 @@ def plots(seed, count=30):
     height, cover, other = rng.uniform((8, 40, 0), (30, 100, 1), (count, 3)).T
     metrics = {"z_p95": height, "above_2m": cover, "z_std": other}
     return metrics, np.exp(0.08 * height + 0.01 * cover + rng.normal(0, 0.2, count))
+
+
+def without_plot(metrics, observed, plot):
+    (value,), (outside,) = without_plots(metrics, observed, np.arange(len(observed)) == plot)
+    return value, outside
 
 
 def ridge(scores, target, penalty):

@@ -30,7 +30,7 @@ class Cluster:
         # Workers must do without QGIS, so a package of that name that cannot be imported hides it.
         (folder / "qgis.py").write_text("raise ImportError('no QGIS on a worker')")
         self.environment = os.environ | {
-            "PYTHONPATH": f"{folder}{os.pathsep}{os.environ['PYTHONPATH']}"
+            "PYTHONPATH": f"{folder}{os.pathsep}{os.environ.get('PYTHONPATH', '')}"
         }
 
     def start(self, *words):
@@ -68,6 +68,8 @@ class Cluster:
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
+    if os.name == "nt":
+        pytest.skip("Dask's scheduler hangs at its start under Wine 8.")
     started = Cluster(tmp_path_factory.mktemp("cluster"))
     try:
         started.start_scheduler()

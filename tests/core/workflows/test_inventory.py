@@ -18,7 +18,7 @@ from support import (
 )
 
 from forestline.core.errors import ForestlineError
-from forestline.core.settings import Points
+from forestline.core.settings import Points, Sample
 from forestline.core.workflows.inventory import forest_inventory
 
 
@@ -142,8 +142,11 @@ def test_mountain_plots(data):
     folder = data / "vercors"
     points, plots = Points(folder, crs="EPSG:2154"), folder / "plots.csv"
     once = reading_once()
+    singly = {"sample": Sample(cluster_field="plot"), "execution": once}
     for field, target in (("basal_area_m2_ha", 0.75), ("stems_ha", 0.90)):
-        assert forest_inventory(points, plots, field, 15, execution=once).figures["LOO_R"] >= target
+        assert forest_inventory(points, plots, field, 15, **singly).figures["LOO_R"] >= target
+    noticed = forest_inventory(points, plots, "basal_area_m2_ha", 15, execution=once)
+    assert noticed.figures["LOO_R"] == pytest.approx(0.70, abs=0.01)
     table = np.genfromtxt(plots, delimiter=",", skip_header=1, usecols=(1, 2, 3))
     table[:, 2] = np.random.default_rng(0).permutation(table[:, 2])
     np.savetxt("p.csv", table, "%.2f", ",", header="x,y,<b>", comments="")

@@ -256,7 +256,7 @@ def test_a_parcel_is_answered_and_proved_without_a_secret(server, site):
     forest_by_parcel(Points([site / "a.laz", site / "b.laz"]), parcel, output="local.gpkg")
     index = tile_layer(server.address.replace("//", "//me:s3cret@") + "/", ".laz?sig=s3cret")
     outputs = {"output": "o.gpkg", "report": "r.html"}
-    forest_by_parcel(Points(tile_index=index), parcel, execution=cached(log), **outputs)
+    forest_by_parcel(Points([], tile_index=index), parcel, execution=cached(log), **outputs)
     assert read_layer("o.gpkg") == read_layer("local.gpkg") and log.find("Fetching 0.")
     report = Path("r.html").read_text(encoding="utf-8")
     assert f"{server.address}/a.laz (version " in report and "far.laz" not in report

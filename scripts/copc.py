@@ -1,21 +1,28 @@
-"""Writes a small COPC file with one level of nodes, which laspy cannot do."""
+"""Writes a COPC file, which laspy cannot do."""
+
+from __future__ import annotations
 
 import io
 import struct
+from pathlib import Path
 
 import laspy
 import lazrs
 import numpy as np
 
 
-def write_copc(path, las):
-    """Take points of format 6."""
+def write_copc(path: Path, las: laspy.LasData, depth: int = 1) -> None:
+    """Take points of format 6. The root has every 50th; each level below about four times more."""
     xyz = np.column_stack([las.x, las.y, las.z])
     half = np.ptp(xyz, axis=0).max() / 2 + 1
     centre = xyz.min(axis=0) - 0.5 + half
-    keys = np.column_stack([np.ones(len(xyz), int), xyz >= centre])
-    keys[::50] = 0
-    nodes, owner = np.unique(keys, axis=0, return_inverse=True)
+    level = np.full((len(xyz), 1), depth)
+    for upper in reversed(range(depth)):
+        level[:: max(50 // 4**upper, 2)] = upper
+    place = (xyz - centre + half) * 2**level // (2 * half)
+    keys = np.hstack([level, place.astype(int)])
+    _, firsts, owner = np.unique(keys @ 256 ** np.arange(4)[::-1], True, True)
+    nodes = keys[firsts]
     compression = lazrs.LazVlr.new_for_compression(6, 0, True)
     header = laspy.LasHeader(version="1.4", point_format=6)
     header.scales, header.offsets, header.global_encoding.wkt = (
