@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from urllib.parse import quote, urlsplit
 
-from qgis.core import QgsNetworkAccessManager
+from qgis.core import QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtNetwork import QNetworkProxy
 
 _KINDS = QNetworkProxy.ProxyType
@@ -12,9 +12,10 @@ _SCHEMES = {_KINDS.HttpProxy: "http", _KINDS.HttpCachingProxy: "http", _KINDS.So
 
 
 def proxy_variables() -> dict[str, str]:
-    """Return the proxy as the variables that pip reads, or none where the system's applies."""
+    """Return the proxy as variables for pip and urllib, or none where the system's applies."""
+    if not QgsSettings().value("proxy/proxyEnabled", False, bool):
+        return {}
     manager = QgsNetworkAccessManager.instance()
-    manager.setupDefaultProxyAndCache()  # It may have been set since QGIS started.
     proxy = manager.fallbackProxy()
     if proxy.type() not in _SCHEMES or not proxy.hostName():
         return {}

@@ -71,7 +71,7 @@ def test_the_network_is_blamed_when_the_index_does_not_answer(monkeypatch):
 
 
 def test_pip_goes_through_the_proxy_that_is_set_in_qgis(qgis, monkeypatch):
-    from qgis.core import QgsSettings
+    from qgis.core import QgsNetworkAccessManager, QgsSettings
 
     from forestline.algorithms import network, packages
 
@@ -93,12 +93,14 @@ def test_pip_goes_through_the_proxy_that_is_set_in_qgis(qgis, monkeypatch):
         chosen |= {"Port": str(proxy.server_port), "User": "a\\b", "Password": "s@cr:et"}
         for name, value in chosen.items():
             QgsSettings().setValue(f"proxy/proxy{name}", value)
+        QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()  # As QGIS's dialog does.
         threading.Thread(target=proxy.serve_forever, args=[0.01]).start()
         try:
             (failure,) = packages.install([package("alder")], Log())
         finally:
             proxy.shutdown()
             QgsSettings().remove("proxy")
+            QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
     assert (f"{index}/alder/", "Basic " + base64.b64encode(b"a\\b:s@cr:et").decode()) in asked
     assert "cr:et" not in failure and "cr%3Aet" not in failure
     assert network.proxy_variables() == {}
