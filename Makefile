@@ -5,13 +5,15 @@ PYTHON = $(abspath $(VENV))/bin/python
 QUIET = -W "ignore:Valid PROJ data" -W "ignore:Neither osr"
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
-RUN = PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
+# The tools follow the system's language, and the reference and the models are English.
+RUN = LC_ALL=C.UTF-8 PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
 # In the order of the files, since the longest come first there.
 IN_PARALLEL = -n 2 --dist loadfile --no-loadscope-reorder
 
 SUITES ?= bookworm trixie
 
 .PHONY: demo test test-oldest test-windows test-debian lint zip bench accuracy reference models
+.PHONY: translations
 .PHONY: run-tools test-tools oldest-tools windows-tools
 
 demo: run-tools
@@ -55,8 +57,11 @@ reference: run-tools
 models: run-tools
 	$(RUN) scripts/make_models.py
 
+translations: test-tools
+	$(RUN) scripts/make_catalogues.py
+
 run-tools test-tools oldest-tools windows-tools: %-tools:
 	@sh scripts/install.sh $(VENV) $*
 	@mkdir -p $(PACKAGE) && ln -sfn ../../scripts build/path/scripts
-	@for entry in __init__.py plugin.py metadata.txt algorithms core icons; do \
+	@for entry in __init__.py plugin.py metadata.txt algorithms core i18n icons; do \
 		ln -sfn ../../../$$entry $(PACKAGE)/$$entry; done

@@ -24,7 +24,9 @@ from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.secrets import is_address
 from ..core.settings import Layer
+from ..core.text import sentences, tr
 from . import layers, sinks
+from .locale import shown
 from .places import InDatabase, InFile, place_of_text
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -40,10 +42,10 @@ class _Relay(Feedback):
         self._feedback.setProgress(percent)
 
     def info(self, message: str) -> None:
-        self._feedback.pushInfo(message)
+        self._feedback.pushInfo(shown(message))
 
     def warn(self, message: str) -> None:
-        self._feedback.pushWarning(message)
+        self._feedback.pushWarning(shown(message))
 
     def cancelled(self) -> bool:
         return bool(self._feedback.isCanceled())
@@ -83,7 +85,9 @@ class Arguments:
     def __enter__(self) -> Arguments:
         for name in self._values:
             if (own := self._tool.parameterDefinition(name)) is None or own.name() != name:
-                self.feedback.warn(f"This tool has no parameter {name}, so it was ignored.")
+                self.feedback.warn(
+                    tr("This tool has no parameter {name}, so it was ignored.", name=name)
+                )
         self._folder = Path(tempfile.mkdtemp(dir=self.temporary_folder))
         return self
 
@@ -162,8 +166,12 @@ class Arguments:
         typed = self._typed(name)
         if typed and not _NUMBER.fullmatch(typed):
             raise ForestlineError(
-                f"{name} is '{typed}', which is not a plain number. Write it with a decimal point, "
-                "and without a unit or a thousands separator."
+                tr(
+                    "{name} is '{typed}', which is not a plain number. Write it with a decimal "
+                    "point, and without a unit or a thousands separator.",
+                    name=name,
+                    typed=typed,
+                )
             )
         return float(typed or self._as("Double", name))
 
@@ -176,7 +184,9 @@ class Arguments:
     def switch(self, name: str) -> bool:
         """QGIS would take any other text, even 'no', for true."""
         if (typed := self._typed(name).lower()) and typed not in _SWITCHES:
-            raise ForestlineError(f"{name} is '{typed}'. Write true or false.")
+            raise ForestlineError(
+                tr("{name} is '{typed}'. Write true or false.", name=name, typed=typed)
+            )
         return _SWITCHES[typed] if typed else bool(self._as("Boolean", name))
 
     def text(self, name: str) -> str:
@@ -199,7 +209,7 @@ class Arguments:
             return [float(word) for word in self.names(name)]
         except ValueError as error:
             raise ForestlineError(
-                f"{name} must be numbers with decimal points ({error})."
+                tr("{name} must be numbers with decimal points ({error}).", name=name, error=error)
             ) from error
 
     def named_numbers(self, name: str) -> dict[str, float]:
@@ -209,8 +219,12 @@ class Arguments:
             key, _, number = (part.strip() for part in entry.rpartition("="))
             if not key or "=" in key or key in found or not _NUMBER.fullmatch(number):
                 raise ForestlineError(
-                    f"{name} holds '{entry}'. Write each name once, with a plain number, such as "
-                    "thinning=30000; felling=15000."
+                    tr(
+                        "{name} holds '{entry}'. Write each name once, with a plain number, such "
+                        "as thinning=30000; felling=15000.",
+                        name=name,
+                        entry=entry,
+                    )
                 )
             found[key] = float(number)
         return found
@@ -236,7 +250,9 @@ class Arguments:
     def crs(self, name: str) -> str:
         value, crs = self._values.get(name), _wkt(self._as("Crs", name))
         if not crs and isinstance(value, str) and value:
-            raise ForestlineError(f"'{value}' is not a CRS. Give a code such as EPSG:2154.")
+            raise ForestlineError(
+                tr("'{value}' is not a CRS. Give a code such as EPSG:2154.", value=value)
+            )
         return crs
 
     def raster(self, name: str) -> str:
@@ -285,7 +301,9 @@ class Arguments:
 
     def point_layer_source(self, name: str) -> str:
         if (layer := self._as("PointCloudLayer", name)) is None:
-            raise ForestlineError(f"{name} is no point cloud layer. Give its file as POINTS.")
+            raise ForestlineError(
+                tr("{name} is no point cloud layer. Give its file as POINTS.", name=name)
+            )
         return str(layer.source())
 
     def optional_layer(self, name: str) -> Layer | None:
@@ -328,7 +346,11 @@ class Arguments:
             beside = place.path.parent if isinstance(place, InFile) else Path(tempfile.gettempdir())
             with contextlib.suppress(OSError):
                 folder = keep_aside(self._sinks.values(), beside)
-                error.args = (f"{error} The finished layers are kept in {folder}.",)
+                error.args = (
+                    sentences(
+                        str(error), tr("The finished layers are kept in {folder}.", folder=folder)
+                    ),
+                )
             raise
         return dict(self._outputs)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import inspect
 import math
 from collections.abc import Mapping
 from enum import Enum
@@ -27,8 +26,10 @@ from ..core.errors import ForestlineError
 from ..core.requirements import PACKAGES, missing
 from ..core.results import Result
 from ..core.secrets import without_secrets
+from ..core.text import joined, paragraphs, stored, tr
 from .arguments import Arguments
 from .layers import table_file, unreadable_input
+from .locale import shown
 from .parameters.factories import Parameter
 from .styles import Style, style_when_loaded
 
@@ -38,18 +39,24 @@ def icon_path(name: str) -> str:
 
 
 class Group(Enum):
-    """The toolbox's groups, in the order of the reference."""
+    """The toolbox's groups, in their order."""
 
-    ONE_STEP = ("onestep", "One step", "forestline")
-    POINT_CLOUD = ("pointcloud", "Point cloud", "points")
-    CRITERIA = ("forestcriteria", "Forest criteria", "criteria")
-    TREES = ("trees", "Trees", "trees")
-    STANDS = ("stands", "Stands", "stands")
-    ACCURACY = ("accuracy", "Accuracy", "accuracy")
-    SETUP = ("setup", "Set-up", "setup")
+    ONE_STEP = ("onestep", tr("One step"), "forestline")
+    POINT_CLOUD = ("pointcloud", tr("Point cloud"), "points")
+    CRITERIA = ("forestcriteria", tr("Forest criteria"), "criteria")
+    TREES = ("trees", tr("Trees"), "trees")
+    STANDS = ("stands", tr("Stands"), "stands")
+    MODELS = ("models", tr("Models"), "forestline")
+    ACCURACY = ("accuracy", tr("Accuracy"), "accuracy")
+    SETUP = ("setup", tr("Set-up"), "setup")
 
     def __init__(self, key: str, title: str, icon: str) -> None:
         self.key, self.title, self.icon = key, title, icon
+
+    @property
+    def numbered_title(self) -> str:
+        """The toolbox sorts its groups by name."""
+        return f"{list(Group).index(self) + 1} {shown(self.title)}"
 
 
 class Tool(QgsProcessingAlgorithm):
@@ -75,13 +82,13 @@ class Tool(QgsProcessingAlgorithm):
         return type(self).__module__.rpartition(".")[2]
 
     def displayName(self) -> str:
-        return self.title
+        return shown(self.title)
 
     def groupId(self) -> str:
         return self.section.key
 
     def group(self) -> str:
-        return self.section.title
+        return self.section.numbered_title
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -90,7 +97,7 @@ class Tool(QgsProcessingAlgorithm):
         return icon_path(self.section.icon)
 
     def paragraphs(self) -> list[str]:
-        return [" ".join(p.split()) for p in inspect.cleandoc(self.__doc__ or "").split("\n\n")]
+        return [shown(stored(text)) for text in paragraphs(self.__doc__ or "")]
 
     def shortDescription(self) -> str:
         return self.paragraphs()[0]
@@ -110,7 +117,7 @@ class Tool(QgsProcessingAlgorithm):
             (QgsProcessingOutputMultipleLayers, self.file_lists),
         ):
             for name, label in labels.items():
-                self.addOutput(kind(name, label))
+                self.addOutput(kind(name, shown(label)))
 
     @property
     def figures(self) -> dict[str, str]:
@@ -131,8 +138,14 @@ class Tool(QgsProcessingAlgorithm):
             return True, message
         for parameter in self.parameterDefinitions():
             if parameter.type() == "enum" and message.endswith(f" {parameter.name()}"):
-                return False, f"{message}. Choose from: {', '.join(parameter.options())}."
-        return False, unreadable_input(self, parameters, context) or without_secrets(message)
+                return False, shown(
+                    tr(
+                        "{message}. Choose from: {names}.",
+                        message=message,
+                        names=joined(parameter.options()),
+                    )
+                )
+        return False, shown(unreadable_input(self, parameters, context) or without_secrets(message))
 
     def processAlgorithm(
         self,
@@ -146,12 +159,12 @@ class Tool(QgsProcessingAlgorithm):
                 figures = self.execute(given).figures
                 outputs = given.deliver()
         except ForestlineError as error:
-            raise QgsProcessingException(without_secrets(str(error))) from None
+            raise QgsProcessingException(without_secrets(shown(error))) from None
         except ModuleNotFoundError as error:
             module = (error.name or "").partition(".")[0]
             if module not in {package.module for package in PACKAGES}:
                 raise
-            raise QgsProcessingException(str(missing(module))) from None
+            raise QgsProcessingException(shown(missing(module))) from None
         for name, style in self.looks.items():
             style_when_loaded(context, outputs.get(name), style)
         return outputs | {name: _plain(figures.get(name)) for name in self.figures}

@@ -8,22 +8,61 @@ from typing import Any
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm
 
 from ..core.errors import file_error
+from ..core.text import stored, tr
+from .base import Group
+from .locale import shown
 from .options import preselect_definition
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
+_TITLES = {
+    "forest_by_tree_triples": tr("Forest, criterion by criterion"),
+    "points_to_stands": tr("From points to stands"),
+}
+
+
+class BundledModel(QgsProcessingModelAlgorithm):
+    """A model's name is its id in commands, so its title must come from elsewhere."""
+
+    def displayName(self) -> str:
+        return shown(_TITLES.get(self.name(), self.name()))
+
+    def group(self) -> str:
+        return Group.MODELS.numbered_title
+
+    def createInstance(self) -> BundledModel:
+        model = load(Path(self.sourceFilePath()))
+        model.setProvider(self.provider())
+        return model
 
 
 def files() -> list[Path]:
     return sorted(FOLDER.glob("*.model3"))
 
 
-def load(path: Path) -> QgsProcessingModelAlgorithm:
-    model = QgsProcessingModelAlgorithm()
+def load(path: Path, kind: Any = BundledModel) -> Any:
+    model = kind()
     if not model.fromFile(str(path)):
-        raise file_error(path, "it is not a readable model", "Install the plugin again")
+        raise file_error(path, tr("it is not a readable model"), tr("Install the plugin again"))
+    model.setSourceFilePath(str(path))
+    _translate(model)
     preselect_definition(model.parameterDefinition("DEFINITION"))
     return model
+
+
+def _translate(model: QgsProcessingModelAlgorithm) -> None:
+    """The file is in English, and calls its outputs by their names in commands."""
+    model.setHelpContent({name: shown(stored(text)) for name, text in model.helpContent().items()})
+    for parameter in model.parameterDefinitions():
+        parameter.setDescription(shown(stored(parameter.description())))
+        parameter.setHelp(shown(stored(parameter.help())))
+    for step_id in model.childAlgorithms():
+        step = model.childAlgorithm(step_id)
+        step.setDescription(shown(stored(step.description())))
+        for name, output in step.modelOutputs().items():
+            if (tool := step.algorithm()) is not None:
+                label = tool.parameterDefinition(output.childOutputName()).description()
+                model.parameterDefinition(f"{step_id}:{name}").setDescription(label)
 
 
 def registered() -> dict[str, QgsProcessingModelAlgorithm]:
@@ -34,7 +73,8 @@ def registered() -> dict[str, QgsProcessingModelAlgorithm]:
 
 def open_in_modeler(name: str, *_: object) -> Any:
     """Open a copy, so that saving cannot change the plugin's own file."""
-    model = QgsApplication.processingRegistry().createAlgorithmById(f"forestline:{name}")
+    model = load(FOLDER / f"{name}.model3", QgsProcessingModelAlgorithm)
+    model.setSourceFilePath("")
     try:
         from processing.modeler.ModelerDialog import ModelerDialog
     except ImportError:  # QGIS 4.4 moves the modeler to C++.

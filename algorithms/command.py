@@ -15,8 +15,10 @@ from qgis.core import Qgis
 
 from ..core.secrets import is_address, shown_address
 from ..core.settings import Origin
+from ..core.text import tr
 from ..core.windows import quoted_for_cmd
 from .arguments import Arguments
+from .parameters.report import read_language
 
 _NO_EFFECT = ("TILE_SIZE", "WORKERS", "SCHEDULER", "WORK_FOLDER")
 _ENDINGS = {"sink": "gpkg", "rasterDestination": "tif", "fileDestination": "html"}
@@ -35,8 +37,11 @@ def origin(given: Arguments) -> Origin:
             words.append(f"{name}={text}")
             if not repeats:
                 caveats.append(
-                    f"{name} was a selection, a layer changed in QGIS, or no file. Save it as a "
-                    "file, and put that file's path in the command."
+                    tr(
+                        "{name} was a selection, a layer changed in QGIS, or no file. Save it as a "
+                        "file, and put that file's path in the command.",
+                        name=name,
+                    )
                 )
         else:
             words += [f"{name}={value}" for value in _values(given, parameter)]
@@ -44,15 +49,17 @@ def origin(given: Arguments) -> Origin:
             files.append(path)
     if (shown := [*map(_without_secret, words)]) != words:
         words = shown
-        caveats.append("The login or the query of an address was left out. Put it back.")
+        caveats.append(tr("The login or the query of an address was left out. Put it back."))
     start, project = [_program(), "run", f"forestline:{given.tool.name()}"], given.context.project()
     if given.context.transformContext().coordinateOperations():
         saved = project.absoluteFilePath() if project else ""
         start += [f"--PROJECT_PATH={saved}"] if saved else []
         if not saved or project.isDirty():
             caveats.append(
-                "The project has chosen datum shifts. Save it, and give the command its path as "
-                "--PROJECT_PATH."
+                tr(
+                    "The project has chosen datum shifts. Save it, and give the command its path "
+                    "as --PROJECT_PATH."
+                )
             )
     return Origin(" ".join(map(_quoted, [*start, "--", *words])), tuple(caveats), tuple(files))
 
@@ -64,6 +71,8 @@ def _without_secret(word: str) -> str:
 
 def _values(given: Arguments, parameter: Any) -> list[object]:
     name, kind = parameter.name(), parameter.type()
+    if name == "LANGUAGE":
+        return [read_language(given)]
     if kind in _ENDINGS:
         return [given.file_destination(name) or f"{name.lower()}.{_ENDINGS[kind]}"]
     if kind == "multilayer":

@@ -7,9 +7,11 @@ from typing import Any
 
 from qgis import gui
 
+from ..core.text import tr
 from . import bundled_models
+from .locale import shown
 
-_LABEL = "Open in Modeler\u2026"
+_LABEL = tr("Open in Modeler\u2026")
 _PROVIDER = "forestline"
 
 
@@ -33,7 +35,7 @@ def _add_since_qgis_4_4() -> Callable[[], None]:
             bundled_models.open_in_modeler(context.algorithmName())
 
     registry = gui.QgsGui.processingGuiRegistry()
-    registry.registerProviderToolboxContextAction(_PROVIDER, OpenInModeler(_LABEL))
+    registry.registerProviderToolboxContextAction(_PROVIDER, OpenInModeler(shown(_LABEL)))
     return lambda: registry.deregisterProviderToolboxContextActions(_PROVIDER)
 
 
@@ -44,7 +46,7 @@ def _add_before_qgis_4_4() -> Callable[[], None]:
     class OpenInModeler(ContextAction):
         def __init__(self) -> None:
             super().__init__()
-            self.name = _LABEL
+            self.name = shown(_LABEL)
 
         def isEnabled(self) -> bool:
             return _is_bundled(self.itemData.provider().id(), self.itemData.name())

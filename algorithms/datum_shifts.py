@@ -11,6 +11,7 @@ from qgis.core import (
 )
 
 from ..core.settings import DatumShift, DatumShifts
+from ..core.text import tr
 
 
 class ProjectShifts(DatumShifts):
@@ -26,7 +27,7 @@ class ProjectShifts(DatumShifts):
             return known
         is_reversed = self._context.mustReverseCoordinateOperation(source, target)
         listed = _known(target, source) if is_reversed else known
-        own = DatumShift(f"the pipeline {pipeline}", pipeline)
+        own = DatumShift(tr("the pipeline {pipeline}", pipeline=pipeline), pipeline)
         chosen = next((shift for shift in listed if shift.pipeline == pipeline), own)
         forwards = inverse(pipeline) if is_reversed else pipeline
         return [replace(chosen, pipeline=forwards, chosen=True), *known]

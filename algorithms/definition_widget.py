@@ -13,6 +13,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ..core.definitions import built_in
+from ..core.text import tr
+from .locale import shown
 
 
 class DefinitionWidget(WidgetWrapper):
@@ -34,9 +36,11 @@ class DefinitionWidget(WidgetWrapper):
     def createWidget(self) -> QComboBox:
         box = QComboBox()
         for row, definition in enumerate(built_in().values()):
-            box.addItem(definition.label, definition.id)
-            tip = f"{definition.title}. In commands: DEFINITION={definition.id}"
-            box.setItemData(row, tip, Qt.ItemDataRole.ToolTipRole)
+            box.addItem(shown(definition.label), definition.id)
+            tip = tr(
+                "{title}. In commands: DEFINITION={id}", title=definition.title, id=definition.id
+            )
+            box.setItemData(row, shown(tip), Qt.ItemDataRole.ToolTipRole)
         box.currentIndexChanged.connect(lambda _: self.widgetValueHasChanged.emit(self))
         return box
 

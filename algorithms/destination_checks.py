@@ -19,10 +19,11 @@ from ..core.errors import file_error
 from ..core.io.gdal_errors import closed, quietly
 from ..core.io.outputs import identity, parts_of
 from ..core.io.vectors.containers import check_container
+from ..core.text import tr
 from .places import InDatabase, InFile, place_of
 
 Place = Union[InFile, InDatabase]
-_CHOOSE = "Choose another destination"
+_CHOOSE = tr("Choose another destination")
 
 
 def places_behind(layer: Any) -> Iterator[Place]:
@@ -64,11 +65,13 @@ def check_destinations(targets: Mapping[str, Place], inputs: Mapping[str, list[P
     """Take places by their parameters. The core checks that plain files can be written."""
     for (name, target), (source, places) in itertools.product(targets.items(), inputs.items()):
         if any(_replaces(target, place) for place in places):
-            cause = f"this output ({name}) would overwrite an input ({source})"
+            cause = tr(
+                "this output ({name}) would overwrite an input ({source})", name=name, source=source
+            )
             raise file_error(str(target), cause, _CHOOSE)
     for first, second in itertools.combinations(targets.values(), 2):
         if _replaces(first, second):
-            raise file_error(str(second), "two outputs have this path", "Give each its own")
+            raise file_error(str(second), tr("two outputs have this path"), tr("Give each its own"))
     for target in targets.values():
         if isinstance(target, InDatabase):
             _check_database(target)
@@ -78,7 +81,7 @@ def check_destinations(targets: Mapping[str, Place], inputs: Mapping[str, list[P
 
 def _check_database(target: InDatabase) -> None:
     uri = QgsDataSourceUri(target.uri)
-    remedy = "Check the connection, the schema and your rights"
+    remedy = tr("Check the connection, the schema and your rights")
     try:
         server = QgsProviderRegistry.instance().providerMetadata(target.provider)
         connection = server.createConnection(target.uri, {})
@@ -92,7 +95,7 @@ def _check_database(target: InDatabase) -> None:
             may_create = not uri.schema() or schema in connection.schemas()
     except (QgsException, QgsProviderConnectionException, AttributeError) as error:
         raise file_error(
-            str(target), f"it cannot be written to ({str(error).strip()})", remedy
+            str(target), tr("it cannot be written to ({reason})", reason=str(error).strip()), remedy
         ) from None
     if not (may_create and uri.table()):
-        raise file_error(str(target), "no such table can be made there", remedy)
+        raise file_error(str(target), tr("no such table can be made there"), remedy)

@@ -18,38 +18,10 @@ from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.requirements import Package
 from ..core.secrets import without_secrets
+from ..core.text import joined, tr
 
 PYTHON_VERSION = "{}.{}".format(*sys.version_info)
 _QUOTED_CHARACTERS = 600
-
-# What pip prints, and what it means. The first match counts: without a connection, pip also says
-# that it found no matching distribution.
-_CAUSES = (
-    (
-        "No module named pip",
-        "QGIS's Python has no pip. Install it (on Debian and Ubuntu: apt install python3-pip)",
-    ),
-    ("No space left|not enough space", "the disk is full. Free some space"),
-    (
-        "ResolutionImpossible|conflicting dependencies",
-        "no release of it works with this QGIS's {shipped}. Update QGIS",
-    ),
-    (
-        "CERTIFICATE_VERIFY_FAILED",
-        "the server's certificate is not trusted. Behind a proxy, name its certificate in PIP_CERT",
-    ),
-    ("ssl module.*not available", "QGIS's Python cannot use HTTPS. Fetch the wheel by hand"),
-    (
-        "connection broken|ConnectionError|ProxyError|timed out|Could not fetch URL|HTTP error",
-        "the package index could not be reached. Check the network, and the proxy set in QGIS",
-    ),
-    (
-        "No matching distribution",
-        "the index has no wheel of it, or of a package that it needs, for {python}. "
-        "Install it with your system's package manager, or update QGIS",
-    ),
-    ("Permission denied|Access is denied", "a folder may not be written. Check its permissions"),
-)
 
 
 def fetch(
@@ -71,8 +43,12 @@ def fetch(
         status, log = _run([*command, f"{package.name}>={package.oldest}"], feedback, proxy)
     if status:
         raise ForestlineError(
-            f"{package.name} was not installed: {_cause(log, shipped)}. "
-            f"pip said: {without_secrets(log)[-_QUOTED_CHARACTERS:]}"
+            tr(
+                "{name} was not installed: {cause}. pip said: {log}",
+                name=package.name,
+                cause=_cause(log, shipped),
+                log=without_secrets(log)[-_QUOTED_CHARACTERS:],
+            )
         )
     for name in shipped:
         for record in target.glob(f"{name}-*.dist-info"):
@@ -98,13 +74,56 @@ def empty_wheel(folder: Path, name: str, version: str) -> Path:
 
 
 def _cause(log: str, shipped: Mapping[str, str]) -> str:
-    for signs, cause in _CAUSES:
-        if re.search(signs, log):
-            return cause.format(
-                shipped=" and ".join(f"{name} {version}" for name, version in shipped.items()),
-                python=f"Python {PYTHON_VERSION} on {platform.system()} {platform.machine()}",
-            )
-    return "pip failed"
+    libraries = joined(f"{name} {version}" for name, version in shipped.items())
+    system = f"{platform.system()} {platform.machine()}"
+    # What pip prints, and what it means. The first match counts: without a connection, pip also
+    # says that it found no matching distribution.
+    causes = (
+        (
+            "No module named pip",
+            tr(
+                "QGIS's Python has no pip. Install it (on Debian and Ubuntu: apt install "
+                "python3-pip)"
+            ),
+        ),
+        ("No space left|not enough space", tr("the disk is full. Free some space")),
+        (
+            "ResolutionImpossible|conflicting dependencies",
+            tr("no release of it works with this QGIS's {shipped}. Update QGIS", shipped=libraries),
+        ),
+        (
+            "CERTIFICATE_VERIFY_FAILED",
+            tr(
+                "the server's certificate is not trusted. Behind a proxy, name its certificate in "
+                "PIP_CERT"
+            ),
+        ),
+        (
+            "ssl module.*not available",
+            tr("QGIS's Python cannot use HTTPS. Fetch the wheel by hand"),
+        ),
+        (
+            "connection broken|ConnectionError|ProxyError|timed out|Could not fetch URL|HTTP error",
+            tr(
+                "the package index could not be reached. Check the network, and the proxy set in "
+                "QGIS"
+            ),
+        ),
+        (
+            "No matching distribution",
+            tr(
+                "the index has no wheel of it, or of a package that it needs, for Python {python} "
+                "on {system}. Install it with your system's package manager, or update QGIS",
+                python=PYTHON_VERSION,
+                system=system,
+            ),
+        ),
+        (
+            "Permission denied|Access is denied",
+            tr("a folder may not be written. Check its permissions"),
+        ),
+    )
+    return next((cause for signs, cause in causes if re.search(signs, log)), tr("pip failed"))
 
 
 def _candidates() -> Iterator[Path]:
@@ -145,7 +164,7 @@ def _run(
             if feedback.cancelled():
                 process.kill()
                 process.wait()
-                raise Cancelled("Cancelled.")
+                raise Cancelled(tr("Cancelled."))
             time.sleep(0.1)
         log.seek(0)
         return process.returncode, log.read().decode(errors="replace").strip()

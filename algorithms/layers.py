@@ -28,6 +28,7 @@ from qgis.core import (
 from ..core.errors import Cancelled, ForestlineError, file_error
 from ..core.secrets import without_secrets
 from ..core.settings import TABLE_ENDINGS, Layer
+from ..core.text import tr
 from .places import InFile, label_of, place_of
 
 _UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
@@ -131,7 +132,9 @@ def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
     """Return the layer's file, or a view of it with the CRS and no-data value set in QGIS."""
     source, provider = str(layer.source()), layer.dataProvider()
     if layer.providerType() != "gdal":
-        raise file_error(label_of(layer), "it is not a raster file", "Export it as a GeoTIFF")
+        raise file_error(
+            label_of(layer), tr("it is not a raster file"), tr("Export it as a GeoTIFF")
+        )
     changes: dict[str, Any] = {}
     if layer.crs().isValid() and layer.crs() != provider.crs():
         changes["outputSRS"] = crs_text(layer.crs())
@@ -140,8 +143,11 @@ def raster_path(layer: QgsRasterLayer, folder: Path) -> str:
         if not is_one_value or provider.sourceHasNoDataValue(1):
             raise file_error(
                 source,
-                "its layer has extra no-data values that the file does not have",
-                "Export the layer with those values as no data, or clear them under Transparency",
+                tr("its layer has extra no-data values that the file does not have"),
+                tr(
+                    "Export the layer with those values as no data, or clear them under "
+                    "Transparency"
+                ),
             )
         changes["noData"] = ranges[0].min()
     if not changes:
@@ -220,8 +226,8 @@ def copy_features(
 ) -> None:
     for feature in features:
         if feedback.isCanceled():
-            raise Cancelled("Cancelled.")
+            raise Cancelled(tr("Cancelled."))
         if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-            cause = f"a feature could not be written ({sink.lastError()})"
-            raise file_error(label, cause, "Check the free space, or use a GeoPackage")
+            cause = tr("a feature could not be written ({reason})", reason=sink.lastError())
+            raise file_error(label, cause, tr("Check the free space, or use a GeoPackage"))
     sink.flushBuffer()

@@ -10,17 +10,25 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.definitions import built_in
 from ..core.settings import Downloads
+from ..core.text import tr
 from . import options
 from .base import icon_path
+from .locale import shown
 
 
 class _Choice(Setting):
     """Stores a choice's id. Processing would store its place, which a new choice can move."""
 
     def __init__(self, name: str, description: str, labels: dict[str, str]) -> None:
-        shown = list(labels.values())
+        labels = {key: shown(label) for key, label in labels.items()}
+        texts = list(labels.values())
         super().__init__(
-            options.GROUP, name, description, shown[0], valuetype=Setting.SELECTION, options=shown
+            options.GROUP,
+            name,
+            shown(description),
+            texts[0],
+            valuetype=Setting.SELECTION,
+            options=texts,
         )
         self._labels = labels
 
@@ -34,14 +42,19 @@ class _Choice(Setting):
 
 
 def _settings() -> list[Setting]:
-    labels = {"": "Each tool's own"} | {rules.id: rules.label for rules in built_in().values()}
-    folder = "Cache for points from servers (empty: the user's folder for caches)"
-    size, gigabytes = "Size of that cache (GB)", float(Downloads.cache_gb)
+    labels = {"": tr("Each tool's own")} | {rules.id: rules.label for rules in built_in().values()}
+    folder = tr("Cache for points from servers (empty: the user's folder for caches)")
+    size, gigabytes = tr("Size of that cache (GB)"), float(Downloads.cache_gb)
     return [
-        _Choice(options.DEFINITION, "Forest definition with which dialogs open", labels),
-        Setting(options.GROUP, options.LOCAL_WHEN_LARGE, "Large runs use worker processes", False),
-        Setting(options.GROUP, options.CACHE_FOLDER, folder, "", valuetype=Setting.FOLDER),
-        Setting(options.GROUP, options.CACHE_GB, size, gigabytes, valuetype=Setting.FLOAT),
+        _Choice(options.DEFINITION, tr("Forest definition with which dialogs open"), labels),
+        Setting(
+            options.GROUP,
+            options.LOCAL_WHEN_LARGE,
+            shown(tr("Large runs use worker processes")),
+            False,
+        ),
+        Setting(options.GROUP, options.CACHE_FOLDER, shown(folder), "", valuetype=Setting.FOLDER),
+        Setting(options.GROUP, options.CACHE_GB, shown(size), gigabytes, valuetype=Setting.FLOAT),
     ]
 
 

@@ -17,6 +17,7 @@ from qgis.core import QgsApplication
 from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.requirements import Package
+from ..core.text import tr
 from . import installer, network
 from .installer import PYTHON_VERSION
 
@@ -66,15 +67,19 @@ def install(packages: Sequence[Package], feedback: Feedback) -> list[str]:
     python = installer.interpreter(feedback)
     if python is None:
         raise ForestlineError(
-            f"QGIS's Python {PYTHON_VERSION} was not found as a program. Install the packages by "
-            f'hand, with that Python: python -m pip install --no-deps --target "{folder()}" '
-            "laspy lazrs"
+            tr(
+                "QGIS's Python {version} was not found as a program. Install the packages by hand, "
+                'with that Python: python -m pip install --no-deps --target "{folder}" laspy '
+                "lazrs",
+                version=PYTHON_VERSION,
+                folder=folder(),
+            )
         )
     failures = []
     for package in packages:
         if version_of(package.module):
             continue  # It came with an earlier one.
-        feedback.info(f"Installing {package.name} into {folder()}...")
+        feedback.info(tr("Installing {name} into {folder}...", name=package.name, folder=folder()))
         try:
             _install_one(python, package, feedback)
         except Cancelled:
@@ -83,8 +88,13 @@ def install(packages: Sequence[Package], feedback: Feedback) -> list[str]:
             failures.append(str(error))
         except OSError as error:
             failures.append(
-                f"{package.name} was not installed: {error}. Check the free space and the "
-                f"permissions of {folder()}, restart QGIS and try again."
+                tr(
+                    "{name} was not installed: {error}. Check the free space and the permissions "
+                    "of {folder}, restart QGIS and try again.",
+                    name=package.name,
+                    error=error,
+                    folder=folder(),
+                )
             )
     return failures
 
@@ -100,8 +110,12 @@ def _install_one(python: Path, package: Package, feedback: Feedback) -> None:
         importlib.import_module(package.module)
     except Exception as error:  # A broken package can raise anything.
         raise ForestlineError(
-            f"{package.name} was installed, but does not load ({error}). Restart QGIS and run "
-            "this tool again."
+            tr(
+                "{name} was installed, but does not load ({error}). Restart QGIS and run this tool "
+                "again.",
+                name=package.name,
+                error=error,
+            )
         ) from error
 
 

@@ -12,8 +12,10 @@ from qgis.core import QgsApplication, QgsMessageLog, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core import __version__
+from ..core.text import tr
 from . import bundled_models, tools
 from .base import Tool, icon_path
+from .locale import shown
 
 _RASTER_ENDINGS = ("tif", "tiff")
 
@@ -73,7 +75,16 @@ class ForestlineProvider(QgsProcessingProvider):
         try:
             yield
         except Exception as error:
-            self._failures.append(f"{name} could not be loaded ({type(error).__name__}: {error}).")
+            self._failures.append(
+                shown(
+                    tr(
+                        "{name} could not be loaded ({kind}: {error}).",
+                        name=name,
+                        kind=type(error).__name__,
+                        error=error,
+                    )
+                )
+            )
             QgsMessageLog.logMessage(f"{self._failures[-1]}\n{traceback.format_exc()}", self.name())
 
     def warningMessage(self) -> str:

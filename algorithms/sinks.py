@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 from ..core.errors import file_error
+from ..core.text import tr
 from .layers import copy_features
 from .places import InDatabase, InFile
 
@@ -66,7 +67,9 @@ def fill_sink(
         values, name, context, result.fields, result.geometry, result.crs, flags
     )
     if sink is None:
-        raise file_error(name, "this output could not be created", "Choose another destination")
+        raise file_error(
+            name, tr("this output could not be created"), tr("Choose another destination")
+        )
     copy_features(result.features(), sink, name, feedback)
     return str(destination)
 
@@ -98,8 +101,8 @@ def fill_database(
     if not exporter.errorCode():
         copy_features(result.features(), exporter, str(place), feedback)
     if exporter.errorCode() or exporter.errorCount():
-        cause = f"it could not be written ({exporter.errorMessage().strip()})"
-        raise file_error(str(place), cause, "Check your rights, or choose a GeoPackage")
+        cause = tr("it could not be written ({reason})", reason=exporter.errorMessage().strip())
+        raise file_error(str(place), cause, tr("Check your rights, or choose a GeoPackage"))
     del exporter
     layer = QgsVectorLayer(uri.uri(False), str(place), place.provider)
     context.temporaryLayerStore().addMapLayer(layer)

@@ -27,27 +27,49 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..core.forest.votes import vote_legend
+from ..core.text import figure, stored, tr
+from .locale import shown
+
 Style = Callable[[Any], None]
 
 _GREENS = ("#f5f0e1", "#b5dd8b", "#4da35a", "#17603f", "#10264a")
 
 
-def classes(layer: Any) -> None:
-    """Use the legend that the raster carries. Zero is see-through, so that masks can be stacked."""
-    from ..core.io.rasters.writer import read_legend
-
+def _paletted(layer: Any, legend: Mapping[int, tuple[str, str]]) -> None:
+    """Zero is see-through, so that masks can be stacked."""
     entries = [
-        QgsPalettedRasterRenderer.Class(code, QColor(colour if code else "transparent"), label)
-        for code, (label, colour) in read_legend(layer.source()).items()
+        QgsPalettedRasterRenderer.Class(
+            code, QColor(colour if code else "transparent"), shown(label)
+        )
+        for code, (label, colour) in legend.items()
     ]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, entries))
+
+
+def classes(layer: Any) -> None:
+    """Use the legend that the raster carries, which is in English."""
+    from ..core.io.rasters.writer import read_legend
+
+    legend = read_legend(layer.source())
+    _paletted(layer, {code: (stored(label), colour) for code, (label, colour) in legend.items()})
+
+
+def votes(layer: Any) -> None:
+    from ..core.io.rasters.writer import read_legend
+
+    _paletted(layer, vote_legend(max(read_legend(layer.source()))))
+
+
+def _amount(value: float, decimals: int, unit: str) -> str:
+    return f"{shown(figure(value, f'.{decimals}f'))} {unit}"
 
 
 def _ramp(layer: Any, low: float, high: float, colours: Sequence[str], unit: str) -> None:
     values = [low + (high - low) * step / (len(colours) - 1) for step in range(len(colours))]
     decimals = 0 if high - low >= 2 * len(colours) else 2
     items = [
-        QgsColorRampShader.ColorRampItem(value, QColor(colour), f"{value:.{decimals}f} {unit}")
+        QgsColorRampShader.ColorRampItem(value, QColor(colour), _amount(value, decimals, unit))
         for value, colour in zip(values, colours)
     ]
     function = QgsColorRampShader(low, high)
@@ -131,7 +153,9 @@ def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
     def apply(layer: Any) -> None:
         entries = [
             QgsRendererCategory(
-                value if isinstance(value, str) else int(value), _symbol(layer, colour), label
+                value if isinstance(value, str) else int(value),
+                _symbol(layer, colour),
+                shown(label),
             )
             for value, (label, colour) in legend.items()
         ]
@@ -140,7 +164,7 @@ def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
     return apply
 
 
-ERROR_COLOURS = {"omitted": ("Omitted", "#3b86c4"), "committed": ("Committed", "#d9542b")}
+ERROR_COLOURS = {"omitted": (tr("Omitted"), "#3b86c4"), "committed": (tr("Committed"), "#d9542b")}
 errors = categories("error", ERROR_COLOURS)
 
 
@@ -149,7 +173,7 @@ def graded(field: str, classes: Sequence[tuple[float, float, str, str]]) -> Styl
 
     def apply(layer: Any) -> None:
         ranges = [
-            QgsRendererRange(low, high, _symbol(layer, colour), label)
+            QgsRendererRange(low, high, _symbol(layer, colour), shown(label))
             for low, high, label, colour in classes
         ]
         layer.setRenderer(QgsGraduatedSymbolRenderer(field, ranges))
@@ -165,7 +189,7 @@ def quantiles(field: str) -> Style:
         steps = range(len(_GREENS) + 1) if values else ()
         edges = [values[(len(values) - 1) * step // len(_GREENS)] for step in steps]
         classes = [
-            (low, high, f"{low:.4g} to {high:.4g}", colour)
+            (low, high, tr("{low:.4g} to {high:.4g}", low=low, high=high), colour)
             for low, high, colour in zip(edges, edges[1:], _GREENS)
         ]
         graded(field, classes)(layer)

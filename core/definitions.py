@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from .settings import MAX_AREA, MAX_HEIGHT, Cover, Shape, Tops, one_of
+from .text import joined, labelled, stored, tr
 
 DEFAULT = "austria"
 TEXT_COLUMNS = ("id", "name", "source", "cover_measure", "more_than", "note")
+TRANSLATED_COLUMNS = ("name", "source", "note")  # Of the built-in definitions.
 REQUIRED_COLUMNS = ("min_height", "min_cover", "min_area")
 OPTIONAL_COLUMNS = ("min_gap", "min_width", "join_distance", "max_edge_ratio", "join_maxima")
 _AREA_IN_HECTARES = 2000  # Square metres, from which laws usually speak of hectares.
@@ -61,7 +63,7 @@ class Definition:
 
     def __post_init__(self) -> None:
         for criterion in self.more_than:
-            one_of("criterion for more_than", criterion, MORE_THAN_CRITERIA)
+            one_of(tr("criterion for more_than"), criterion, MORE_THAN_CRITERIA)
         self.tops(), self.cover(), self.shape()  # Each checks its own ranges.
 
     @property
@@ -71,11 +73,12 @@ class Definition:
     @property
     def label(self) -> str:
         """Return the title, which says whether it is an act or an inventory, with the numbers."""
-        area = f"{self.min_area:,g} m²"
+        area = tr("{area:,g} m²", area=self.min_area)
         if self.min_area >= _AREA_IN_HECTARES:
-            area = f"{round(self.min_area / 10_000, 3):g} ha"
-        width = f", {round(self.min_width, 1):g} m wide" if self.min_width else ""
-        return f"{self.title}: {self.min_height:g} m, {self.min_cover:g} %, {area}{width}"
+            area = tr("{area:g} ha", area=round(self.min_area / 10_000, 3))
+        limits = tr("{height:g} m, {cover:g} %", height=self.min_height, cover=self.min_cover)
+        width = [tr("{width:g} m wide", width=round(self.min_width, 1))] if self.min_width else []
+        return labelled(self.title, joined([limits, area, *width]))
 
     @property
     def gap_size(self) -> float:
@@ -138,6 +141,8 @@ def built_in() -> dict[str, Definition]:
             }
             for row in csv.DictReader(file)
         ]
+    for row in rows:
+        row |= {name: stored(row[name]) for name in TRANSLATED_COLUMNS if name in row}
     return {row["id"]: from_row(row) for row in rows}
 
 
@@ -147,5 +152,5 @@ def resolved(chosen: Definition | str) -> Definition:
 
 
 def definition(name: str = DEFAULT) -> Definition:
-    one_of("built-in definition", name, list(built_in()))
+    one_of(tr("built-in definition"), name, list(built_in()))
     return built_in()[name]

@@ -5,6 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from .secrets import without_secrets
+from .text import edited, joined, tr
+
+_LISTED = 3
 
 
 class ForestlineError(Exception):
@@ -20,8 +23,9 @@ class Cancelled(ForestlineError):
 
 
 def file_error(path: object, cause: str, remedy: str) -> ForestlineError:
-    """Build the standard message: the file, the cause, the remedy."""
-    return ForestlineError(without_secrets(f"{path}: {cause}. {remedy}."))
+    """Build the standard message: the file, the cause as a clause, and the remedy as a sentence."""
+    message = tr("{path}: {cause}. {remedy}.", path=path, cause=cause, remedy=remedy)
+    return ForestlineError(edited(message, without_secrets))
 
 
 def nothing_there(path: Path | str, cause: str, remedy: str) -> NothingThere:
@@ -30,4 +34,6 @@ def nothing_there(path: Path | str, cause: str, remedy: str) -> NothingThere:
 
 def some_of(names: list[str]) -> str:
     """List the first few, for a message."""
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+    if len(names) <= _LISTED:
+        return joined(names)
+    return tr("{names} and {count} more", names=joined(names[:_LISTED]), count=len(names) - _LISTED)

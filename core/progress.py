@@ -9,6 +9,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 from .errors import Cancelled
+from .text import tr
 
 T = TypeVar("T")
 
@@ -43,7 +44,7 @@ def checkpoint() -> None:
     """Leave a long job early if its run has been stopped."""
     stop = getattr(_thread, "stop", None)
     if stop is not None and stop.is_set():
-        raise Cancelled("Cancelled.")
+        raise Cancelled(tr("Cancelled."))
 
 
 def awaited(check: Callable[[], None], call: Callable[..., T], *args: Any) -> T:

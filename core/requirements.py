@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from types import ModuleType
 
 from .errors import ForestlineError
+from .text import tr
 
 # laspy imports pyproj, which Forestline does not use and which complains inside QGIS.
 warnings.filterwarnings("ignore", "Valid PROJ data directory not found", UserWarning)
@@ -22,20 +23,23 @@ class Package:
 
 
 PACKAGES = (
-    Package("laspy", "laspy", "2.5", "reading LAS and LAZ files"),
-    Package("lazrs", "lazrs", "0.6", "reading LAZ files"),
-    Package("skimage", "scikit-image", "0.19", "drawing crowns"),
-    Package("shapely", "shapely", "1.7", "reading vector layers"),
-    Package("scipy", "scipy", "1.5", "every tool"),
+    Package("laspy", "laspy", "2.5", tr("reading LAS and LAZ files")),
+    Package("lazrs", "lazrs", "0.6", tr("reading LAZ files")),
+    Package("skimage", "scikit-image", "0.19", tr("drawing crowns")),
+    Package("shapely", "shapely", "1.7", tr("reading vector layers")),
+    Package("scipy", "scipy", "1.5", tr("every tool")),
 )
 
 
 def missing(module: str) -> ForestlineError:
     name = next((package.name for package in PACKAGES if package.module == module), module)
     return ForestlineError(
-        f"This tool needs the Python package {name}, which is missing. Run Forestline's "
-        "'Check set-up' tool with 'Install' ticked (qgis_process run forestline:checksetup -- "
-        f"INSTALL=true). Outside QGIS: pip install {name}"
+        tr(
+            "This tool needs the Python package {name}, which is missing. Run Forestline's 'Check "
+            "set-up' tool with 'Install' ticked (qgis_process run forestline:checksetup -- "
+            "INSTALL=true). Outside QGIS: pip install {name}",
+            name=name,
+        )
     )
 
 

@@ -177,6 +177,8 @@ def reference() -> str:
     shared = _shared(tools)
     parts = [_INTRODUCTION]
     for group in Group:
+        if group is Group.MODELS:
+            continue
         parts.append(f"## {group.title}")
         for tool in tools:
             if tool.section is group:

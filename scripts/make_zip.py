@@ -9,8 +9,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENTRIES = ("__init__.py", "plugin.py", "metadata.txt", "LICENSE", "README.md")
-PACKAGES = ("algorithms", "core", "icons")
-ENDINGS = (".py", ".csv", ".css", ".svg", ".model3")
+PACKAGES = ("algorithms", "core", "docs", "i18n", "icons")
+ENDINGS = (".py", ".csv", ".css", ".svg", ".model3", ".po", ".pot", ".md", ".png", ".jpg")
 
 
 def plugin_files() -> list[Path]:

@@ -6,6 +6,7 @@ from ...core import definitions
 from ...core import settings as s
 from ...core.definitions import Definition
 from ...core.errors import file_error
+from ...core.text import sentences, tr
 from ..arguments import Arguments
 from ..options import preselect_definition
 from . import factories as p
@@ -17,10 +18,10 @@ TRIPLE_OVERRIDES = ("MAX_EDGE_RATIO", "JOIN_MAXIMA")
 FOLLOW_DEFINITION = "definition"
 # By name, so that qgis_process need not import any widget. A user's model may store this name.
 _DEFINITION_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.definition_widget.DefinitionWidget"
-DEFINITION_HELP = (
-    "Height / cover / area / width. austria, the inventory: 2 m, 30 %, 500 m², 10 m. slovakia: "
-    "2 m, 20 %, 3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: more than 5 m, 10 % and "
-    "5,000 m²; 20 m. eudr: as fao, without a width. lulucf_ and a country's code: its values in "
+DEFINITION_HELP = tr(
+    "Height / cover / area / width. austria, the inventory: 2 m, 30 %, 500 m², 10 m. slovakia: 2 "
+    "m, 20 %, 3,000 m², 20 m. styria: 1.3 m, 10 %, 1,000 m². fao: more than 5 m, 10 % and 5,000 "
+    "m²; 20 m. eudr: as fao, without a width. lulucf_ and a country's code: its values in "
     "Regulation (EU) 2018/841. Ids that end in _act follow a forest act. The other countries are "
     "inventories and the like, not the law. The report gives their numbers, and says where they "
     "are approximated."
@@ -30,20 +31,24 @@ DEFINITION_HELP = (
 def definition(default: str = definitions.DEFAULT) -> Parameter:
     """Its values are ids. Dialogs show each by its name and numbers."""
     ids = list(definitions.built_in())
-    parameter = p.choice("DEFINITION", "Forest definition", ids, default, DEFINITION_HELP)
+    parameter = p.choice("DEFINITION", tr("Forest definition"), ids, default, DEFINITION_HELP)
     parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
     preselect_definition(parameter)
     return parameter
 
 
 def definition_file() -> Parameter:
-    text = "A CSV table of your own definitions: id, min_height, min_cover, min_area and more."
-    return p.table_file("DEFINITION_FILE", "Own definitions", text)
+    text = tr("A CSV table of your own definitions: id, min_height, min_cover, min_area and more.")
+    return p.table_file("DEFINITION_FILE", tr("Own definitions"), text)
 
 
 def own_definition() -> list[Parameter]:
-    text = "Which row of the file replaces the chosen definition. Not needed if it has only one."
-    return p.advanced(definition_file(), p.words("DEFINITION_ID", "Id of the own definition", text))
+    text = tr(
+        "Which row of the file replaces the chosen definition. Not needed if it has only one."
+    )
+    return p.advanced(
+        definition_file(), p.words("DEFINITION_ID", tr("Id of the own definition"), text)
+    )
 
 
 def read_own_definitions(given: Arguments) -> dict[str, Definition]:
@@ -62,15 +67,17 @@ def read(given: Arguments) -> Definition:
     else:
         raise file_error(
             given.text("DEFINITION_FILE"),
-            f"it has no definition '{wanted}'" if wanted else "it holds several definitions",
-            f"Set DEFINITION_ID to one of: {', '.join(own)}",
+            tr("it has no definition '{wanted}'", wanted=wanted)
+            if wanted
+            else tr("it holds several definitions"),
+            tr("Set DEFINITION_ID to one of: {names}", names=", ".join(own)),
         )
     return overridden(given, chosen)
 
 
 def _override(name: str) -> Parameter:
     criterion = forest.CRITERIA[name]
-    text = f"{criterion.text} Leave it empty to follow the definition."
+    text = sentences(criterion.text, tr("Leave it empty to follow the definition."))
     return p.number(name, criterion.label, default=None, text=text)
 
 
@@ -80,8 +87,8 @@ def overrides(*names: str) -> list[Parameter]:
 
 def cover_measure() -> Parameter:
     options = [FOLLOW_DEFINITION, *s.COVER_MEASURES]
-    text = f"{forest.COVER_MEASURE_HELP} '{FOLLOW_DEFINITION}' takes the definition's own."
-    return p.added(p.choice("COVER_MEASURE", "Cover measure", options, FOLLOW_DEFINITION, text))
+    text = sentences(forest.COVER_MEASURE_HELP, tr("'definition' takes the definition's own."))
+    return p.added(p.choice("COVER_MEASURE", tr("Cover measure"), options, FOLLOW_DEFINITION, text))
 
 
 def overridden(given: Arguments, chosen: Definition) -> Definition:

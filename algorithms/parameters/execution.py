@@ -5,31 +5,40 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core import settings as s
+from ...core.text import tr
 from ..arguments import Arguments
 from ..command import origin
 from ..datum_shifts import ProjectShifts
 from ..installer import interpreter
 from ..options import downloads, local_when_large
 from . import factories as p
+from . import report
 from .factories import Parameter
 
 
 def options() -> list[Parameter]:
     return p.advanced(
-        p.number("TILE_SIZE", "Tile size (m)", 0, "0 chooses it. It never changes a result."),
+        p.number(
+            "TILE_SIZE", tr("Tile size (m)"), 0, tr("0 chooses it. It never changes a result.")
+        ),
         p.integer(
-            "WORKERS", "Threads or processes", 0, "0 goes by the cores. Fewer need less memory."
+            "WORKERS",
+            tr("Threads or processes"),
+            0,
+            tr("0 goes by the cores. Fewer need less memory."),
         ),
         p.words(
             "SCHEDULER",
-            "Scheduler",
-            "'local' runs in worker processes, which is faster on many cores. A Dask address, "
-            "tcp://host:port, runs on a cluster.",
+            tr("Scheduler"),
+            tr(
+                "'local' runs in worker processes, which is faster on many cores. A Dask address, "
+                "tcp://host:port, runs on a cluster."
+            ),
         ),
         p.folder(
             "WORK_FOLDER",
-            "Work folder",
-            "Keeps finished tiles, so that a stopped run resumes. A cluster must share it.",
+            tr("Work folder"),
+            tr("Keeps finished tiles, so that a stopped run resumes. A cluster must share it."),
         ),
     )
 
@@ -43,6 +52,7 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
         feedback=given.feedback,
         datum_shifts=ProjectShifts(given.context.transformContext()),
         temporary_folder=given.temporary_folder,
+        language=report.read_language(given),
     )
     if not given.offers("TILE_SIZE"):
         return in_qgis

@@ -15,7 +15,6 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
@@ -23,6 +22,9 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
+
+from ...core.text import tr
+from ..locale import shown
 
 Parameter = Any  # A QgsProcessingParameterDefinition; QGIS has no types to check.
 
@@ -34,7 +36,7 @@ TABLE = QgsProcessing.SourceType.TypeVector
 
 
 def helped(parameter: Parameter, text: str) -> Parameter:
-    parameter.setHelp(text)
+    parameter.setHelp(shown(text))
     return parameter
 
 
@@ -67,16 +69,16 @@ def on_request(destination: Parameter) -> Parameter:
 
 
 def raster(name: str, label: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterRasterLayer(name, label), text)
+    return helped(QgsProcessingParameterRasterLayer(name, shown(label)), text)
 
 
 def any_layer(name: str, label: str, text: str) -> Parameter:
     kinds = [QgsProcessing.SourceType.TypeRaster, TABLE]
-    return helped(QgsProcessingParameterMapLayer(name, label, types=kinds), text)
+    return helped(QgsProcessingParameterMapLayer(name, shown(label), types=kinds), text)
 
 
 def features(name: str, label: str, kinds: Sequence[Any], text: str) -> Parameter:
-    return helped(QgsProcessingParameterFeatureSource(name, label, list(kinds)), text)
+    return helped(QgsProcessingParameterFeatureSource(name, shown(label), list(kinds)), text)
 
 
 def number(
@@ -85,7 +87,7 @@ def number(
     """Without a default, the number is optional."""
     kind = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(
-        name, label, kind, default, optional=default is None, minValue=low, maxValue=high
+        name, shown(label), kind, default, optional=default is None, minValue=low, maxValue=high
     )
     parameter.setMetadata({"widget_wrapper": {"decimals": 5 if low < 0 else 2}})
     return helped(parameter, text)
@@ -93,7 +95,9 @@ def number(
 
 def integer(name: str, label: str, default: int, text: str, *, low: int = 0) -> Parameter:
     kind = QgsProcessingParameterNumber.Type.Integer
-    return helped(QgsProcessingParameterNumber(name, label, kind, default, minValue=low), text)
+    return helped(
+        QgsProcessingParameterNumber(name, shown(label), kind, default, minValue=low), text
+    )
 
 
 def choice(
@@ -102,7 +106,7 @@ def choice(
     """With a list as its default, several options can be chosen."""
     parameter = QgsProcessingParameterEnum(
         name,
-        label,
+        shown(label),
         list(options),
         allowMultiple=isinstance(default, list),
         defaultValue=default,
@@ -112,15 +116,17 @@ def choice(
 
 
 def switch(name: str, label: str, default: bool, text: str) -> Parameter:
-    return helped(QgsProcessingParameterBoolean(name, label, default), text)
+    return helped(QgsProcessingParameterBoolean(name, shown(label), default), text)
 
 
 def words(name: str, label: str, text: str, default: str | None = None) -> Parameter:
-    return helped(QgsProcessingParameterString(name, label, default, optional=True), text)
+    return helped(QgsProcessingParameterString(name, shown(label), default, optional=True), text)
 
 
 def field(name: str, label: str, parent: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterField(name, label, parentLayerParameterName=parent), text)
+    return helped(
+        QgsProcessingParameterField(name, shown(label), parentLayerParameterName=parent), text
+    )
 
 
 def fields(name: str, label: str, parent: str, text: str) -> Parameter:
@@ -130,31 +136,28 @@ def fields(name: str, label: str, parent: str, text: str) -> Parameter:
 
 
 def crs(name: str, label: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterCrs(name, label, optional=True), text)
+    return helped(QgsProcessingParameterCrs(name, shown(label), optional=True), text)
 
 
 def table_file(name: str, label: str, text: str) -> Parameter:
-    endings = "Tables (*.csv *.CSV *.txt *.tsv);;All files (*.*)"
-    return helped(QgsProcessingParameterFile(name, label, optional=True, fileFilter=endings), text)
+    endings = f"{shown(tr('Tables'))} (*.csv *.CSV *.txt *.tsv);;{shown(tr('All files'))} (*.*)"
+    return helped(
+        QgsProcessingParameterFile(name, shown(label), optional=True, fileFilter=endings), text
+    )
 
 
 def folder(name: str, label: str, text: str) -> Parameter:
     kind = QgsProcessingParameterFile.Behavior.Folder
-    return helped(QgsProcessingParameterFile(name, label, kind, optional=True), text)
+    return helped(QgsProcessingParameterFile(name, shown(label), kind, optional=True), text)
 
 
 def raster_output(name: str, label: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterRasterDestination(name, label), text)
+    return helped(QgsProcessingParameterRasterDestination(name, shown(label)), text)
 
 
 def vector_output(name: str, label: str, kind: Any, text: str) -> Parameter:
-    return helped(QgsProcessingParameterFeatureSink(name, label, kind), text)
+    return helped(QgsProcessingParameterFeatureSink(name, shown(label), kind), text)
 
 
 def folder_output(name: str, label: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterFolderDestination(name, label), text)
-
-
-def report_output(text: str) -> Parameter:
-    destination = QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)")
-    return optional(helped(destination, f"{text} One HTML file that needs no network."))
+    return helped(QgsProcessingParameterFolderDestination(name, shown(label)), text)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...core import settings as s
 from ...core.definitions import just_over
+from ...core.text import tr
 from ..arguments import Arguments
 from . import factories as p
 from . import rasters
@@ -20,41 +21,63 @@ class Criterion(NamedTuple):
 
 CRITERIA = {
     "MIN_HEIGHT": Criterion(
-        "Minimum height (m)", s.Tops.min_height, "Lower vegetation is not a tree."
+        tr("Minimum height (m)"), s.Tops.min_height, tr("Lower vegetation is not a tree.")
     ),
     "MIN_COVER": Criterion(
-        "Minimum crown cover (%)", s.Cover.min_cover, "Land with less cover is open."
+        tr("Minimum crown cover (%)"), s.Cover.min_cover, tr("Land with less cover is open.")
     ),
-    "MIN_AREA": Criterion("Minimum area (m²)", s.Shape.min_area, "Smaller patches are erased."),
+    "MIN_AREA": Criterion(
+        tr("Minimum area (m²)"), s.Shape.min_area, tr("Smaller patches are erased.")
+    ),
     "MIN_GAP": Criterion(
-        "Minimum gap (m²)", s.Shape.min_gap, "Smaller gaps inside the forest are filled."
+        tr("Minimum gap (m²)"), s.Shape.min_gap, tr("Smaller gaps inside the forest are filled.")
     ),
     "MIN_WIDTH": Criterion(
-        "Minimum width (m)",
+        tr("Minimum width (m)"),
         s.Shape.min_width,
-        "Narrower forest is erased, and narrower openings are closed.",
+        tr("Narrower forest is erased, and narrower openings are closed."),
     ),
     "JOIN_DISTANCE": Criterion(
-        "Joining distance (m)",
+        tr("Joining distance (m)"),
         s.Shape.join_distance,
-        "Stocked areas that are closer than this are joined first.",
+        tr("Stocked areas that are closer than this are joined first."),
     ),
     "MAX_EDGE_RATIO": Criterion(
-        "Largest edge ratio",
+        tr("Largest edge ratio"),
         s.Cover.max_edge_ratio,
-        "Skips a triple whose longest side exceeds this multiple of its shortest. 0 skips none.",
+        tr(
+            "Skips a triple whose longest side exceeds this multiple of its shortest. 0 skips none."
+        ),
     ),
     "JOIN_MAXIMA": Criterion(
-        "Join maxima within a height of (m)",
+        tr("Join maxima within a height of (m)"),
         s.Tops.join_within,
-        "Maxima in one window that differ by less than this are one tree.",
+        tr("Maxima in one window that differ by less than this are one tree."),
     ),
 }
 
+_MORE_THAN = {
+    "height": (
+        tr("The height must be more than its minimum"),
+        tr("Exactly the minimum height is not enough, as under the definitions fao and eudr."),
+    ),
+    "cover": (
+        tr("The cover must be more than its minimum"),
+        tr("Exactly the minimum cover is not enough, as under the definitions fao and eudr."),
+    ),
+    "area": (
+        tr("The area must be more than its minimum"),
+        tr("Exactly the minimum area is not enough, as under the definitions fao and eudr."),
+    ),
+    "gap": (
+        tr("The gap must be more than its minimum"),
+        tr("Exactly the minimum gap is filled too, as under the definitions fao and eudr."),
+    ),
+}
 
-COVER_MEASURE_HELP = (
-    "'canopy' is the share of the land under crowns. 'triples' is three crowns over their "
-    "convex hull (Eysn et al.), which in open stands is two to four times as much."
+COVER_MEASURE_HELP = tr(
+    "'canopy' is the share of the land under crowns. 'triples' is three crowns over their convex "
+    "hull (Eysn et al.), which in open stands is two to four times as much."
 )
 
 
@@ -65,9 +88,7 @@ def criterion(name: str) -> Parameter:
 
 def more_than(limit: str) -> Parameter:
     """Make the switch MORE_THAN_HEIGHT, _COVER, _AREA or _GAP."""
-    label = f"The {limit} must be more than its minimum"
-    outcome = "is filled too" if limit == "gap" else "is not enough"
-    text = f"Exactly the minimum {limit} {outcome}, as under the definitions fao and eudr."
+    label, text = _MORE_THAN[limit]
     switch = p.switch(f"MORE_THAN_{limit.upper()}", label, default=False, text=text)
     return p.advanced(p.added(switch))[0]
 
@@ -79,12 +100,14 @@ def read_least(given: Arguments, limit: str) -> float:
 
 
 def stocked_land() -> Parameter:
-    return rasters.mask("Mask", "The stocked land.")
+    return rasters.mask(tr("Mask"), tr("The stocked land."))
 
 
 def threshold() -> Parameter:
-    text = "A cell with a lower echo ratio lets the laser through, as vegetation does."
-    return p.number("THRESHOLD", "Echo ratio threshold (%)", s.Vegetation.threshold, text, high=100)
+    text = tr("A cell with a lower echo ratio lets the laser through, as vegetation does.")
+    return p.number(
+        "THRESHOLD", tr("Echo ratio threshold (%)"), s.Vegetation.threshold, text, high=100
+    )
 
 
 def read_vegetation(given: Arguments) -> s.Vegetation:
@@ -92,44 +115,46 @@ def read_vegetation(given: Arguments) -> s.Vegetation:
 
 
 def cover_measure() -> Parameter:
-    label, default = "Cover measure", s.Cover.measure
+    label, default = tr("Cover measure"), s.Cover.measure
     return p.added(p.choice("COVER_MEASURE", label, s.COVER_MEASURES, default, COVER_MEASURE_HELP))
 
 
 def max_circumradius() -> Parameter:
-    text = "Skips triples on a larger circle, which only span open land or the edge of the data."
-    label = "Largest circumradius of a triple (m)"
+    text = tr(
+        "Skips triples on a larger circle, which only span open land or the edge of the data."
+    )
+    label = tr("Largest circumradius of a triple (m)")
     return p.number(
         "MAX_CIRCUMRADIUS", label, s.Cover.max_circumradius, text, low=1, high=s.MAX_LENGTH
     )
 
 
 def border() -> Parameter:
-    text = (
+    text = tr(
         "How far the forest reaches past its outer stems. 'nearest' takes the largest crown of the "
         "nearest triple. 'largest' takes the run's largest, and so depends on its extent."
     )
-    label = "Reach of the border crowns"
+    label = tr("Reach of the border crowns")
     return p.added(p.choice("BORDER", label, s.BORDERS, s.Cover.border, text))
 
 
 def crown_edge() -> Parameter:
-    text = (
+    text = tr(
         "'pulses' gives the cover that first returns show, at any density. 'cells' lets a crown "
         "take every cell that it touches. With rasters, 'pulses' needs the heights for cover."
     )
-    label = "The edge of a crown follows"
+    label = tr("The edge of a crown follows")
     return p.advanced(
         p.added(p.choice("CROWN_EDGE", label, s.CROWN_EDGES, s.Method.crown_edge, text))
     )[0]
 
 
 def footprints() -> Parameter:
-    text = (
+    text = tr(
         "Building polygons, from a cadastre or OpenStreetMap. They and the 3 m around them are "
         "never forest, which allows for eaves and misplaced outlines. They form settlements."
     )
-    return p.added(p.features("FOOTPRINTS", "Building footprints", [p.POLYGON], text))
+    return p.added(p.features("FOOTPRINTS", tr("Building footprints"), [p.POLYGON], text))
 
 
 def land_layers() -> list[Parameter]:
@@ -144,35 +169,35 @@ def read_land_layers(given: Arguments) -> dict[str, Any]:
 
 
 def smooth() -> Parameter:
-    text = (
-        "Draws a line for a plan instead of the cells' edges. It moves by under half a cell. "
-        "Areas in fields and reports stay those of the cells."
+    text = tr(
+        "Draws a line for a plan instead of the cells' edges. It moves by under half a cell. Areas "
+        "in fields and reports stay those of the cells."
     )
-    return p.added(p.switch("SMOOTH", "Smooth the polygons", default=False, text=text))
+    return p.added(p.switch("SMOOTH", tr("Smooth the polygons"), default=False, text=text))
 
 
 def exclude() -> Parameter:
-    text = "Land that is never forest, such as orchards and parks. A cell counts by its centre."
-    return p.optional(p.features("EXCLUDE", "Land to exclude", [p.POLYGON], text))
+    text = tr("Land that is never forest, such as orchards and parks. A cell counts by its centre.")
+    return p.optional(p.features("EXCLUDE", tr("Land to exclude"), [p.POLYGON], text))
 
 
 def include() -> Parameter:
-    text = (
+    text = tr(
         "Clear-cuts and young plantings that the law still counts. They are stocked before area "
         "and width apply. Buildings and excluded land stay out."
     )
-    return p.optional(p.features("INCLUDE", "Land to include", [p.POLYGON], text))
+    return p.optional(p.features("INCLUDE", tr("Land to include"), [p.POLYGON], text))
 
 
 def settlements() -> Parameter:
-    label = "Land between houses is not forest"
-    text = "Without it, only the buildings themselves are taken out, as in Eysn et al."
+    label = tr("Land between houses is not forest")
+    text = tr("Without it, only the buildings themselves are taken out, as in Eysn et al.")
     return p.advanced(p.added(p.switch("SETTLEMENTS", label, default=True, text=text)))[0]
 
 
 def settlement_distance() -> Parameter:
-    label = "Distance between a settlement's buildings (m)"
-    text = "The land between buildings this close is a settlement."
+    label = tr("Distance between a settlement's buildings (m)")
+    text = tr("The land between buildings this close is a settlement.")
     return p.number("SETTLEMENT_DISTANCE", label, s.SETTLEMENT_DISTANCE, text)
 
 

@@ -12,40 +12,47 @@ from qgis.core import (
 
 from ...core import settings as s
 from ...core.errors import ForestlineError
+from ...core.text import tr
 from ..arguments import Arguments
+from ..locale import shown
 from . import factories as p
 from . import rasters, servers
 from .factories import Parameter
 
 
-def files(name: str = "POINTS", title: str = "Point clouds") -> Parameter:
-    label = f"{title} (LAS, LAZ, COPC, folder, .vpc or .vpz)"
-    text = (
+def files(
+    name: str = "POINTS", label: str = tr("Point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)")
+) -> Parameter:
+    text = tr(
         "Tiles or flight strips in any layout. They are treated as one survey. For a survey on a "
         "server, see the advanced parameters."
     )
     kind = QgsProcessing.SourceType.TypeFile
-    return p.optional(p.helped(QgsProcessingParameterMultipleLayers(name, label, kind), text))
+    return p.optional(
+        p.helped(QgsProcessingParameterMultipleLayers(name, shown(label), kind), text)
+    )
 
 
-def crs(name: str = "CRS", label: str = "CRS of the points") -> Parameter:
-    text = "For files that carry no CRS or a wrong one. Nothing is reprojected."
+def crs(name: str = "CRS", label: str = tr("CRS of the points")) -> Parameter:
+    text = tr("For files that carry no CRS or a wrong one. Nothing is reprojected.")
     return p.advanced(p.crs(name, label, text))[0]
 
 
 def extent() -> Parameter:
-    text = "Data outside is ignored. Only the files, COPC nodes or cells that reach it are read."
-    box = QgsProcessingParameterExtent("EXTENT", "Only this extent", optional=True)
+    text = tr(
+        "Data outside is ignored. Only the files, COPC nodes or cells that reach it are read."
+    )
+    box = QgsProcessingParameterExtent("EXTENT", shown(tr("Only this extent")), optional=True)
     return p.advanced(p.helped(box, text))[0]
 
 
 def ignore_classes() -> Parameter:
-    text = (
-        "Class codes whose returns are left out, such as 17, 64-66; or 'none'. The default has "
-        "the Netherlands' civil structures, and France's structures, artefacts and virtual points."
+    text = tr(
+        "Class codes whose returns are left out, such as 17, 64-66; or 'none'. The default has the "
+        "Netherlands' civil structures, and France's structures, artefacts and virtual points."
     )
     default = ", ".join(map(str, s.Points.ignore_classes))
-    return p.advanced(p.words("IGNORE_CLASSES", "Classes to ignore", text, default))[0]
+    return p.advanced(p.words("IGNORE_CLASSES", tr("Classes to ignore"), text, default))[0]
 
 
 def _read_ignored_classes(given: Arguments) -> tuple[int, ...]:
@@ -59,35 +66,38 @@ def _read_ignored_classes(given: Arguments) -> tuple[int, ...]:
             codes += range(first, last + 1)
         elif word != "none":
             raise ForestlineError(
-                f"IGNORE_CLASSES holds '{word}'. Write class codes, such as 17, 64-66; or none."
+                tr(
+                    "IGNORE_CLASSES holds '{word}'. Write class codes, such as 17, 64-66; or none.",
+                    word=word,
+                )
             )
     return tuple(codes)
 
 
 def bare_land() -> Parameter:
-    text = (
+    text = tr(
         "A survey of nothing but ground may have lost its other returns, and is refused where that "
         "shows. Tick this if it is complete, and the land has no trees."
     )
-    switch = p.switch("BARE_LAND", "A survey of only ground is bare land", False, text)
+    switch = p.switch("BARE_LAND", tr("A survey of only ground is bare land"), False, text)
     return p.advanced(p.added(switch))[0]
 
 
 def refine_ground() -> Parameter:
-    text = (
+    text = tr(
         "Where the ground is classified here, lowers it out of shrubs and crowns, and off the "
         "roofs of halls. Untick it for the ground of Forestline 1.1.0."
     )
-    switch = p.switch("REFINE_GROUND", "Refine the ground", s.Points.refine_ground, text)
+    switch = p.switch("REFINE_GROUND", tr("Refine the ground"), s.Points.refine_ground, text)
     return p.advanced(p.added(switch))[0]
 
 
 def terrain(name: str) -> Parameter:
-    text = (
+    text = tr(
         "Heights are measured from it instead of from the ground returns. Points from image "
         "matching, as drones give, need one. It must share their height datum."
     )
-    return p.advanced(p.added(p.raster(name, "Terrain model under the points", text)))[0]
+    return p.advanced(p.added(p.raster(name, tr("Terrain model under the points"), text)))[0]
 
 
 def options(*, with_extent: bool = True, with_canopy: bool = True) -> list[Parameter]:

@@ -3,65 +3,70 @@
 from __future__ import annotations
 
 from ...core import settings as s
+from ...core.text import sentences, tr
 from ..arguments import Arguments
 from . import factories as p
 from .factories import Parameter
 
-NDSM_HELP = "Heights above the ground, not above the sea."
+NDSM_HELP = tr("Heights above the ground, not above the sea.")
 
 
 def ndsm() -> Parameter:
-    return p.raster("NDSM", "Canopy heights (nDSM)", NDSM_HELP)
+    return p.raster("NDSM", tr("Canopy heights (nDSM)"), NDSM_HELP)
 
 
-def cover_heights(name: str = "COVER_HEIGHTS", label: str = "Heights for cover") -> Parameter:
-    text = (
-        "From 'Base rasters', with its canopy heights. Without them, a crown takes every cell "
-        "that it touches, and cover is overstated."
+def cover_heights(name: str = "COVER_HEIGHTS", label: str = tr("Heights for cover")) -> Parameter:
+    text = tr(
+        "From 'Base rasters', with its canopy heights. Without them, a crown takes every cell that "
+        "it touches, and cover is overstated."
     )
     return p.added(p.raster(name, label, text))
 
 
 def dtm() -> Parameter:
-    return p.optional(p.raster("DTM", "Terrain (DTM)", "Gives each tree its elevation."))
+    return p.optional(p.raster("DTM", tr("Terrain (DTM)"), tr("Gives each tree its elevation.")))
 
 
 def echo_ratio() -> Parameter:
-    text = "From 'Base rasters'. It tells trees from roofs and wires."
-    return p.raster("ECHO_RATIO", "Echo ratio", text)
+    text = tr("From 'Base rasters'. It tells trees from roofs and wires.")
+    return p.raster("ECHO_RATIO", tr("Echo ratio"), text)
 
 
 def buildings() -> Parameter:
-    text = "A mask from 'Base rasters'. Its cells are never vegetation or forest."
-    return p.optional(p.raster("BUILDINGS", "Buildings", text))
+    text = tr("A mask from 'Base rasters'. Its cells are never vegetation or forest.")
+    return p.optional(p.raster("BUILDINGS", tr("Buildings"), text))
 
 
 def mask(label: str, text: str) -> Parameter:
-    return p.raster("MASK", label, f"{text} 1 is yes, 0 is no, and 255 is no data.")
+    return p.raster("MASK", label, sentences(text, tr("1 is yes, 0 is no, and 255 is no data.")))
 
 
-def height_unit(name: str = "HEIGHT_UNIT", whose: str = "the input's") -> Parameter:
-    text = (
+def height_unit(
+    name: str = "HEIGHT_UNIT", label: str = tr("Unit of the input's heights")
+) -> Parameter:
+    text = tr(
         "'auto' takes the unit that the data states. Choose one if it states none or a wrong one."
     )
-    return p.advanced(p.choice(name, f"Unit of {whose} heights", s.HEIGHT_UNITS, "auto", text))[0]
+    return p.advanced(p.choice(name, label, s.HEIGHT_UNITS, "auto", text))[0]
 
 
 def no_data_is_open() -> Parameter:
-    text = (
+    text = tr(
         "For canopy heights from which the open land was cut out: no data counts as a height of 0. "
         "Otherwise small voids are filled, and larger ones are unknown land."
     )
-    switch = p.switch("NO_DATA_IS_OPEN", "No data in the canopy heights is open land", False, text)
+    switch = p.switch(
+        "NO_DATA_IS_OPEN", tr("No data in the canopy heights is open land"), False, text
+    )
     return p.advanced(p.added(switch))[0]
 
 
 def edge_zeros() -> Parameter:
-    text = (
+    text = tr(
         "Areas of exactly 0 that reach the edge of the canopy heights may be left by clipping. "
         "'auto' takes them as no data where the open land has other values."
     )
-    choice = p.choice("EDGE_ZEROS", "Zeros along the edge are", s.EDGE_ZEROS, "auto", text)
+    choice = p.choice("EDGE_ZEROS", tr("Zeros along the edge are"), s.EDGE_ZEROS, "auto", text)
     return p.advanced(p.added(choice))[0]
 
 

@@ -17,8 +17,10 @@ from qgis.core import (
 from ...core import settings as s
 from ...core.errors import ForestlineError, file_error
 from ...core.settings.servers import Box
+from ...core.text import joined, tr
 from ..arguments import Arguments
 from ..layers import crs_text
+from ..locale import shown
 from ..places import label_of
 from . import factories as p
 from .factories import Parameter
@@ -26,38 +28,44 @@ from .factories import Parameter
 SOURCES = ("POINTS", "ADDRESS", "POINT_LAYER", "TILE_INDEX")
 
 
-def sources(prefix: str = "", date: str = "") -> list[Parameter]:
-    """`date` is 'earlier' or 'later', for one of two surveys."""
-    whose = f", {date} survey" if date else ""
+def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
+    """`survey` names one of two surveys."""
+
+    def dated(label: str) -> str:
+        return joined([label, survey]) if survey else label
+
     layer = QgsProcessingParameterPointCloudLayer(
-        f"{prefix}POINT_LAYER", f"Point cloud layer{whose}"
+        f"{prefix}POINT_LAYER", shown(dated(tr("Point cloud layer")))
     )
     parameters = [
         p.words(
             f"{prefix}ADDRESS",
-            f"Web address of the points{whose}",
-            "Of a LAS, LAZ, COPC or zip file, a .vpc, or a STAC collection. POINTS takes it too.",
+            dated(tr("Web address of the points")),
+            tr(
+                "Of a LAS, LAZ, COPC or zip file, a .vpc, or a STAC collection. POINTS takes it "
+                "too."
+            ),
         ),
-        p.helped(layer, "Its file is read whole, whatever filter the layer has."),
+        p.helped(layer, tr("Its file is read whole, whatever filter the layer has.")),
         p.features(
             f"{prefix}TILE_INDEX",
-            f"Tile index{whose}",
+            dated(tr("Tile index")),
             [p.POLYGON],
-            "Tiles with the address or the path of their points. Only those needed are read.",
+            tr("Tiles with the address or the path of their points. Only those needed are read."),
         ),
         p.field(
             f"{prefix}URL_FIELD",
-            f"Field with the tiles' addresses{whose}",
+            dated(tr("Field with the tiles' addresses")),
             f"{prefix}TILE_INDEX",
-            "Empty takes the one field that fits.",
+            tr("Empty takes the one field that fits."),
         ),
     ]
     return p.advanced(*map(p.added, parameters))
 
 
 def max_download() -> Parameter:
-    text = "A run that would fetch more from servers is refused."
-    limit = p.number("MAX_DOWNLOAD", "Largest download (GB)", s.Points.max_download, text)
+    text = tr("A run that would fetch more from servers is refused.")
+    limit = p.number("MAX_DOWNLOAD", tr("Largest download (GB)"), s.Points.max_download, text)
     return p.advanced(p.added(limit))[0]
 
 
@@ -67,7 +75,9 @@ def has_points(given: Arguments, prefix: str = "") -> bool:
 
 def read_names(given: Arguments, prefix: str) -> list[str]:
     if not has_points(given, prefix):
-        raise ForestlineError(f"Give point clouds ({prefix}POINTS), their address or a tile index.")
+        raise ForestlineError(
+            tr("Give point clouds ({prefix}POINTS), their address or a tile index.", prefix=prefix)
+        )
     names = given.files(f"{prefix}POINTS") if given.has(f"{prefix}POINTS") else []
     if given.has(f"{prefix}ADDRESS"):
         names.append(given.text(f"{prefix}ADDRESS").strip())
@@ -104,8 +114,8 @@ class _TileLayer:
             bounds = edges.xMinimum(), edges.yMinimum(), edges.xMaximum(), edges.yMaximum()
             yield feature.attributes(), bounds if feature.hasGeometry() else None
         if provider is not None and provider.hasErrors():  # Or missing tiles would be no data.
-            cause = f"its tiles could not all be listed ({provider.errors()[0]})"
-            raise file_error(self._label, cause, "Check that QGIS can show it, and run again")
+            cause = tr("its tiles could not all be listed ({reason})", reason=provider.errors()[0])
+            raise file_error(self._label, cause, tr("Check that QGIS can show it, and run again"))
 
 
 def _local_folder(layer: Any) -> Path | None:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from ...core import settings as s
 from ...core.errors import ForestlineError
+from ...core.text import tr
 from ..arguments import Arguments
 from . import factories as p
 from . import forest, points, rasters, servers, surfaces
 from .factories import Parameter
 
-_TERRAIN_HELP = (
-    "With points, heights are measured from it; those from image matching need one. With "
-    "canopy heights, it gives each tree its elevation."
+_TERRAIN_HELP = tr(
+    "With points, heights are measured from it; those from image matching need one. With canopy "
+    "heights, it gives each tree its elevation."
 )
 
 
@@ -37,7 +40,7 @@ def options() -> list[Parameter]:
 
 def tree_options() -> list[Parameter]:
     """For the tools that seek single trees."""
-    text = "For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does."
+    text = tr("For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does.")
     cell_size = p.added(p.helped(surfaces.cell_size(), text))
     terrain = p.helped(rasters.dtm(), _TERRAIN_HELP)
     return p.advanced(
@@ -48,35 +51,75 @@ def tree_options() -> list[Parameter]:
 def read_for_trees(given: Arguments) -> s.Points | s.PathLike:
     if _takes_points(given, ""):
         return points.read(given, "DTM")
-    _refuse(given, ("CRS", "EXTENT"), "point clouds")
+    _refuse_without_points(given, "CRS", "EXTENT")
     return given.raster("NDSM")
 
 
-def dated_alternatives(prefix: str, date: str) -> list[Parameter]:
-    """For one of two surveys. `date` is 'earlier' or 'later'."""
-    heights = p.raster(f"{prefix}NDSM", f"{date.title()} canopy heights (nDSM)", rasters.NDSM_HELP)
-    files = points.files(f"{prefix}POINTS", f"{date.title()} point clouds")
-    return [files, p.optional(heights)]
+class Date(NamedTuple):
+    """The prefix and the labels of one of two surveys."""
+
+    prefix: str
+    survey: str
+    points: str
+    ndsm: str
+    cover_heights: str
+    dtm: str
+    crs: str
+    height_unit: str
 
 
-def dated_options(prefix: str, date: str) -> list[Parameter]:
-    terrain = p.raster(f"{prefix}DTM", f"Terrain of the {date} survey (DTM)", _TERRAIN_HELP)
+EARLIER = Date(
+    "BEFORE_",
+    tr("earlier survey"),
+    tr("Earlier point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)"),
+    tr("Earlier canopy heights (nDSM)"),
+    tr("Earlier heights for cover"),
+    tr("Terrain of the earlier survey (DTM)"),
+    tr("CRS of the earlier points"),
+    tr("Unit of the earlier survey's heights"),
+)
+LATER = Date(
+    "AFTER_",
+    tr("later survey"),
+    tr("Later point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)"),
+    tr("Later canopy heights (nDSM)"),
+    tr("Later heights for cover"),
+    tr("Terrain of the later survey (DTM)"),
+    tr("CRS of the later points"),
+    tr("Unit of the later survey's heights"),
+)
+
+
+def dated_alternatives(date: Date) -> list[Parameter]:
+    heights = p.raster(f"{date.prefix}NDSM", date.ndsm, rasters.NDSM_HELP)
+    return [points.files(f"{date.prefix}POINTS", date.points), p.optional(heights)]
+
+
+def dated_options(date: Date) -> list[Parameter]:
+    prefix = date.prefix
     return p.advanced(
-        rasters.cover_heights(f"{prefix}COVER_HEIGHTS", f"{date.title()} heights for cover"),
-        p.optional(terrain),
-        *servers.sources(prefix, date),
-        points.crs(f"{prefix}CRS", f"CRS of the {date} points"),
-        rasters.height_unit(f"{prefix}HEIGHT_UNIT", f"the {date} survey's"),
+        rasters.cover_heights(f"{prefix}COVER_HEIGHTS", date.cover_heights),
+        p.optional(p.raster(f"{prefix}DTM", date.dtm, _TERRAIN_HELP)),
+        *servers.sources(prefix, date.survey),
+        points.crs(f"{prefix}CRS", date.crs),
+        rasters.height_unit(f"{prefix}HEIGHT_UNIT", date.height_unit),
     )
 
 
 def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
     ndsm, dtm = f"{prefix}NDSM", f"{prefix}DTM"
     if _takes_points(given, prefix):
-        partner = f"canopy heights ({ndsm}); the points give their own"
-        _refuse(given, ("ECHO_RATIO", "BUILDINGS", f"{prefix}COVER_HEIGHTS"), partner)
+        for name in filter(given.has, ("ECHO_RATIO", "BUILDINGS", f"{prefix}COVER_HEIGHTS")):
+            raise ForestlineError(
+                tr(
+                    "{name} only goes with canopy heights ({ndsm}); the points give their own. "
+                    "Leave it empty.",
+                    name=name,
+                    ndsm=ndsm,
+                )
+            )
         return points.read(given, dtm, prefix)
-    _refuse(given, (f"{prefix}CRS",), "point clouds")
+    _refuse_without_points(given, f"{prefix}CRS")
     limited = given.has("EXTENT")
     return s.Heights(
         ndsm=given.raster(ndsm),
@@ -96,12 +139,18 @@ def _takes_points(given: Arguments, prefix: str) -> bool:
     cloud, ndsm = f"{prefix}POINTS", f"{prefix}NDSM"
     if servers.has_points(given, prefix) == given.has(ndsm):
         raise ForestlineError(
-            f"Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both."
+            tr(
+                "Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both.",
+                cloud=cloud,
+                ndsm=ndsm,
+            )
         )
     return not given.has(ndsm)
 
 
-def _refuse(given: Arguments, names: tuple[str, ...], partner: str) -> None:
+def _refuse_without_points(given: Arguments, *names: str) -> None:
     for name in names:
         if given.has(name):
-            raise ForestlineError(f"{name} only goes with {partner}. Leave it empty.")
+            raise ForestlineError(
+                tr("{name} only goes with point clouds. Leave it empty.", name=name)
+            )

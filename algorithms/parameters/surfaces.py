@@ -3,38 +3,42 @@
 from __future__ import annotations
 
 from ...core import settings as s
+from ...core.text import tr
 from ..arguments import Arguments
 from . import factories as p
 from .factories import Parameter
 
 
 def cell_size(default: float = s.Surfaces.cell_size) -> Parameter:
-    automatic = "0 chooses 1 m, or 2 m under 1.5 returns/m², or 4 m under 0.15."
-    text = "The side of the output's cells." if default else automatic
+    automatic = tr("0 chooses 1 m, or 2 m under 1.5 returns/m², or 4 m under 0.15.")
+    text = tr("The side of the output's cells.") if default else automatic
     _, largest = s.CELL_SIZES
-    return p.number("CELL_SIZE", "Cell size (m)", default, text, high=largest)
+    return p.number("CELL_SIZE", tr("Cell size (m)"), default, text, high=largest)
 
 
 def options() -> list[Parameter]:
     return p.advanced(
         p.number(
             "SEARCH_RADIUS",
-            "Search radius of the echo ratio (m)",
+            tr("Search radius of the echo ratio (m)"),
             s.Surfaces.search_radius,
-            "0 chooses 1 m from 3 returns/m², and more for sparser surveys, in steps.",
+            tr("0 chooses 1 m from 3 returns/m², and more for sparser surveys, in steps."),
         ),
         p.number(
             "ROUGHNESS",
-            "Roughness threshold (m)",
+            tr("Roughness threshold (m)"),
             s.Surfaces.roughness,
-            "Where the highest returns lie this close to a plane, the surface is that plane.",
+            tr("Where the highest returns lie this close to a plane, the surface is that plane."),
         ),
         p.added(
             p.switch(
                 "FIND_BUILDINGS",
-                "Find buildings that have no class",
+                tr("Find buildings that have no class"),
                 s.Surfaces.find_buildings,
-                "Finds roofs by their flat facets, wherever no return of class 6 lies within 50 m.",
+                tr(
+                    "Finds roofs by their flat facets, wherever no return of class 6 lies within "
+                    "50 m."
+                ),
             )
         ),
     )

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -18,7 +19,7 @@ class BaseRasters(Tool):
     Withheld points, noise, isolated returns and classified wires are left out.
     """
 
-    title = "Base rasters"
+    title = tr("Base rasters")
     section = Group.POINT_CLOUD
     looks = {
         "DTM": styles.elevations,
@@ -38,32 +39,38 @@ class BaseRasters(Tool):
             *points.options(),
             *execution.options(),
             p.optional(
-                p.raster_output("DTM", "Terrain (DTM)", "Elevation of the ground, in metres.")
+                p.raster_output(
+                    "DTM", tr("Terrain (DTM)"), tr("Elevation of the ground, in metres.")
+                )
             ),
-            p.on_request(p.raster_output("DSM", "Surface (DSM)", "The terrain plus the heights.")),
+            p.on_request(
+                p.raster_output("DSM", tr("Surface (DSM)"), tr("The terrain plus the heights."))
+            ),
             p.optional(
-                p.raster_output("NDSM", "Canopy heights (nDSM)", "Metres above the ground.")
+                p.raster_output("NDSM", tr("Canopy heights (nDSM)"), tr("Metres above the ground."))
             ),
             p.optional(
                 p.raster_output(
                     "ECHO_RATIO",
-                    "Echo ratio",
-                    "100 on solid surfaces, and low where the laser penetrates.",
+                    tr("Echo ratio"),
+                    tr("100 on solid surfaces, and low where the laser penetrates."),
                 )
             ),
             p.on_request(
                 p.raster_output(
                     "BUILDINGS",
-                    "Buildings",
-                    "1 on returns of class 6, and on roofs that were found.",
+                    tr("Buildings"),
+                    tr("1 on returns of class 6, and on roofs that were found."),
                 )
             ),
             p.added(
                 p.raster_output(
                     "COVER_HEIGHTS",
-                    "Heights for cover",
-                    "Heights on which crowns are as large as the pulses say. Give them to the "
-                    "forest tools beside the canopy heights.",
+                    tr("Heights for cover"),
+                    tr(
+                        "Heights on which crowns are as large as the pulses say. Give them to the "
+                        "forest tools beside the canopy heights."
+                    ),
                 )
             ),
         ]

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Buffers
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, references
+from ..parameters import execution, references, report
 from ..parameters import factories as p
 
 
@@ -17,55 +18,56 @@ class BoundaryAccuracy(Tool):
     counted.
     """
 
-    title = "Boundary accuracy"
+    title = tr("Boundary accuracy")
     section = Group.ACCURACY
     numbers = {
-        **{
-            f"{kind.upper()}_{end}": f"{kind} in the {buffer} buffer (%)"
-            for end, buffer in (("NEAR", "narrow"), ("FAR", "wide"))
-            for kind in ("Correct", "Omitted", "Committed")
-        },
-        "LENGTH": "Mapped border (m)",
-        "REFERENCE_LENGTH": "Reference border (m)",
-        "LEFT_OUT": "Border left out (m)",
+        "CORRECT_NEAR": tr("Correct in the narrow buffer (%)"),
+        "OMITTED_NEAR": tr("Omitted in the narrow buffer (%)"),
+        "COMMITTED_NEAR": tr("Committed in the narrow buffer (%)"),
+        "CORRECT_FAR": tr("Correct in the wide buffer (%)"),
+        "OMITTED_FAR": tr("Omitted in the wide buffer (%)"),
+        "COMMITTED_FAR": tr("Committed in the wide buffer (%)"),
+        "LENGTH": tr("Mapped border (m)"),
+        "REFERENCE_LENGTH": tr("Reference border (m)"),
+        "LEFT_OUT": tr("Border left out (m)"),
     }
     looks = {"ERRORS": styles.errors}
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.any_layer("INPUT", "Mapped borders", "Stands or forest."),
-            p.any_layer("REFERENCE", "Reference", "The true borders, in any CRS."),
+            p.any_layer("INPUT", tr("Mapped borders"), tr("Stands or forest.")),
+            p.any_layer("REFERENCE", tr("Reference"), tr("The true borders, in any CRS.")),
             p.number(
                 "BUFFER_NEAR",
-                "Narrow buffer (m)",
+                tr("Narrow buffer (m)"),
                 Buffers.near,
-                "A border this close counts as the same.",
+                tr("A border this close counts as the same."),
             ),
             p.number(
                 "BUFFER_FAR",
-                "Wide buffer (m)",
+                tr("Wide buffer (m)"),
                 Buffers.far,
-                "The second distance, also used for the errors layer.",
+                tr("The second distance, also used for the errors layer."),
             ),
-            references.assessed_area("Only borders in it are assessed."),
+            references.assessed_area(tr("Only borders in it are assessed.")),
             *p.advanced(
                 p.switch(
                     "INNER_ONLY",
-                    "Only borders between polygons",
+                    tr("Only borders between polygons"),
                     Buffers.inner_only,
-                    "Leaves out the forest's outer edge, which two stand maps often share.",
+                    tr("Leaves out the forest's outer edge, which two stand maps often share."),
                 )
             ),
             *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
-                    "Border errors",
+                    tr("Border errors"),
                     p.LINE,
-                    "Lines whose error is 'omitted' or 'committed'.",
+                    tr("Lines whose error is 'omitted' or 'committed'."),
                 )
             ),
-            p.report_output("The shares and a map."),
+            *report.outputs(tr("The shares and a map.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -3,6 +3,7 @@ from __future__ import annotations
 from ...core.inventory.metrics import METRICS
 from ...core.results import Result
 from ...core.settings import Metrics
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -22,7 +23,7 @@ class CanopyMetrics(Tool):
     been checked against field data.
     """
 
-    title = "Canopy metrics"
+    title = tr("Canopy metrics")
     section = Group.STANDS
     looks = {"OUTPUT": styles.heights, "ZONE_METRICS": styles.stands}
 
@@ -33,9 +34,9 @@ class CanopyMetrics(Tool):
             p.optional(
                 p.features(
                     "ZONES",
-                    "Plots or stands",
+                    tr("Plots or stands"),
                     [p.TABLE],
-                    "Polygons, or plot centres, also as a CSV table. They may overlap.",
+                    tr("Polygons, or plot centres, also as a CSV table. They may overlap."),
                 )
             ),
             references.plot_radius(),
@@ -44,14 +45,16 @@ class CanopyMetrics(Tool):
             *points.options(),
             *execution.options(),
             p.optional(
-                p.raster_output("OUTPUT", "Canopy metrics", f"Bands: {', '.join(METRICS)}.")
+                p.raster_output(
+                    "OUTPUT", tr("Canopy metrics"), tr("Bands: {names}.", names=", ".join(METRICS))
+                )
             ),
             p.on_request(
                 p.vector_output(
                     "ZONE_METRICS",
-                    "Metrics by plot or stand",
+                    tr("Metrics by plot or stand"),
                     p.ANY_GEOMETRY,
-                    "Adds data_pct, and the same metrics as fields.",
+                    tr("Adds data_pct, and the same metrics as fields."),
                 )
             ),
         ]

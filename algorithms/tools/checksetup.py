@@ -9,12 +9,13 @@ from ...core import __version__
 from ...core.errors import ForestlineError
 from ...core.requirements import PACKAGES, Package
 from ...core.results import Result
+from ...core.text import joined, tr
 from .. import packages
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..parameters import factories as p
 
-DASK = Package("distributed", "distributed", "2024.1", "running on a cluster (optional)")
+DASK = Package("distributed", "distributed", "2024.1", tr("running on a cluster (optional)"))
 
 
 class CheckSetup(Tool):
@@ -25,17 +26,17 @@ class CheckSetup(Tool):
     administrator, and changes nothing in QGIS itself.
     """
 
-    title = "Check set-up"
+    title = tr("Check set-up")
     section = Group.SETUP
-    texts = {"PRESENT": "Packages that are present", "MISSING": "Packages that are missing"}
+    texts = {"PRESENT": tr("Packages that are present"), "MISSING": tr("Packages that are missing")}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             p.switch(
                 "INSTALL",
-                "Install what is missing",
+                tr("Install what is missing"),
                 default=False,
-                text="Downloads the packages with pip.",
+                text=tr("Downloads the packages with pip."),
             )
         ]
 
@@ -56,19 +57,34 @@ class CheckSetup(Tool):
             version = packages.version_of(package.module)
             if version and not packages.is_too_old(version, package):
                 present.append(f"{package.name} {version}")
-                feedback.info(f"Present: {present[-1]}, for {package.purpose}.")
+                feedback.info(
+                    tr("Present: {name}, for {purpose}.", name=present[-1], purpose=package.purpose)
+                )
             elif package is DASK:
-                feedback.info(f"Absent: {package.name}, for {package.purpose}.")
+                feedback.info(
+                    tr("Absent: {name}, for {purpose}.", name=package.name, purpose=package.purpose)
+                )
             else:
                 missing.append(package.name)
                 if version:
-                    remedy = f"Version {version} is too old; update it to {package.oldest} or later"
+                    remedy = tr(
+                        "Version {version} is too old; update it to {oldest} or later",
+                        version=version,
+                        oldest=package.oldest,
+                    )
                 elif installing:
-                    remedy = "The cause is given below"
+                    remedy = tr("The cause is given below")
                 else:
-                    remedy = "Run this tool with 'Install' ticked"
-                feedback.warn(f"Missing: {package.name}, for {package.purpose}. {remedy}.")
+                    remedy = tr("Run this tool with 'Install' ticked")
+                feedback.warn(
+                    tr(
+                        "Missing: {name}, for {purpose}. {remedy}.",
+                        name=package.name,
+                        purpose=package.purpose,
+                        remedy=remedy,
+                    )
+                )
         if failures:
-            raise ForestlineError("\n".join(failures))
+            raise ForestlineError(joined(failures, "\n"))
         feedback.progress(100)
         return Result({"PRESENT": ", ".join(present), "MISSING": ", ".join(missing)})

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Ground
+from ...core.text import tr
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..parameters import execution, points
@@ -20,10 +21,10 @@ class ClassifyGround(Tool):
     The other point tools do this by themselves where a survey has no ground.
     """
 
-    title = "Classify ground"
+    title = tr("Classify ground")
     section = Group.POINT_CLOUD
-    numbers = {"GROUND_PERCENT": "Ground returns (%)"}
-    file_lists = {"FILES": "The classified files, for the next step of a model"}
+    numbers = {"GROUND_PERCENT": tr("Ground returns (%)")}
+    file_lists = {"FILES": tr("The classified files, for the next step of a model")}
 
     def inputs(self) -> list[p.Parameter]:
         return [
@@ -31,38 +32,40 @@ class ClassifyGround(Tool):
             *p.advanced(
                 p.number(
                     "CELL_SIZE",
-                    "Cell size (m)",
+                    tr("Cell size (m)"),
                     Ground.cell_size,
-                    "The filter works on each cell's lowest return.",
+                    tr("The filter works on each cell's lowest return."),
                 ),
                 p.number(
                     "SLOPE",
-                    "Slope (rise over run)",
+                    tr("Slope (rise over run)"),
                     Ground.slope,
-                    "Higher keeps more of sharp ridges, and more low objects too.",
+                    tr("Higher keeps more of sharp ridges, and more low objects too."),
                 ),
                 p.number(
                     "WINDOW",
-                    "Largest object radius (m)",
+                    tr("Largest object radius (m)"),
                     Ground.window,
-                    "Raise it for buildings over twice this wide that have no flat roof.",
+                    tr("Raise it for buildings over twice this wide that have no flat roof."),
                 ),
                 p.number(
                     "THRESHOLD",
-                    "Height threshold (m)",
+                    tr("Height threshold (m)"),
                     Ground.threshold,
-                    "How far ground may lie from the provisional terrain.",
+                    tr("How far ground may lie from the provisional terrain."),
                 ),
                 p.number(
                     "SCALER",
-                    "Threshold added per unit of slope (m)",
+                    tr("Threshold added per unit of slope (m)"),
                     Ground.scaler,
-                    "Widens the threshold on steep terrain.",
+                    tr("Widens the threshold on steep terrain."),
                 ),
             ),
             *points.options(with_extent=False, with_canopy=False),
             *execution.options(),
-            p.folder_output("OUTPUT", "Classified files", "A folder other than that of the input."),
+            p.folder_output(
+                "OUTPUT", tr("Classified files"), tr("A folder other than that of the input.")
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.definitions import built_in, definition
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import definitions, execution, forest, method, source
+from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
 
 
@@ -16,20 +17,20 @@ class CompareDefinitions(Tool):
     criterion that you set replaces that of every definition.
     """
 
-    title = "Compare definitions"
+    title = tr("Compare definitions")
     section = Group.ONE_STEP
     numbers = {
-        "AGREED_HA": "Forest under all definitions (ha)",
-        "DISPUTED_HA": "Forest under some only (ha)",
+        "AGREED_HA": tr("Forest under all definitions (ha)"),
+        "DISPUTED_HA": tr("Forest under some only (ha)"),
     }
-    looks = {"AGREEMENT": styles.classes}
+    looks = {"AGREEMENT": styles.votes}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             *source.alternatives(),
             p.choice(
                 "DEFINITIONS",
-                "Forest definitions",
+                tr("Forest definitions"),
                 list(built_in()),
                 list(built_in())[:5],
                 definitions.DEFINITION_HELP,
@@ -43,19 +44,23 @@ class CompareDefinitions(Tool):
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Forest by definition",
+                    tr("Forest by definition"),
                     p.TABLE,
-                    "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
-                    "which no other calls forest, the cover measure, and more_than, the criteria "
-                    "that must be exceeded.",
+                    tr(
+                        "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
+                        "which no other calls forest, the cover measure, and more_than, the "
+                        "criteria that must be exceeded."
+                    ),
                 )
             ),
             p.optional(
                 p.raster_output(
-                    "AGREEMENT", "Agreement", "How many of the definitions call each cell forest."
+                    "AGREEMENT",
+                    tr("Agreement"),
+                    tr("How many of the definitions call each cell forest."),
                 )
             ),
-            p.report_output("The table and the map."),
+            *report.outputs(tr("The table and the map.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

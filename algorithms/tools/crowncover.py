@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Cover
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -21,23 +22,26 @@ class CrownCover(Tool):
     and closed stands are stocked as they stand. This needs the crown cells.
     """
 
-    title = "Crown cover of tree triples"
+    title = tr("Crown cover of tree triples")
     section = Group.CRITERIA
     looks = {
         "OUTPUT": styles.classes,
         "TRIANGLES": styles.categories(
-            "kept", {1: ("Enough cover", "#5fae5a"), 0: ("Too little", "#e8b13a")}
+            "kept", {1: (tr("Enough cover"), "#5fae5a"), 0: (tr("Too little"), "#e8b13a")}
         ),
     }
 
     def inputs(self) -> list[p.Parameter]:
         return [
             p.features(
-                "TREES", "Trees", [p.POINT], "Points with a field 'radius', from 'Crown radii'."
+                "TREES",
+                tr("Trees"),
+                [p.POINT],
+                tr("Points with a field 'radius', from 'Crown radii'."),
             ),
             p.optional(
                 rasters.mask(
-                    "Crown cells", "From 'Minimum height'. The stocked land gets its grid."
+                    tr("Crown cells"), tr("From 'Minimum height'. The stocked land gets its grid.")
                 )
             ),
             forest.criterion("MIN_COVER"),
@@ -46,9 +50,9 @@ class CrownCover(Tool):
                 p.added(
                     p.number(
                         "MIN_AREA",
-                        "Minimum area of the definition (m²)",
+                        tr("Minimum area of the definition (m²)"),
                         Cover.min_area,
-                        "Canopy cover is counted in a circle of this area, 10 to 35 m across.",
+                        tr("Canopy cover is counted in a circle of this area, 10 to 35 m across."),
                     )
                 ),
                 forest.criterion("MAX_EDGE_RATIO"),
@@ -60,17 +64,19 @@ class CrownCover(Tool):
             p.optional(
                 p.vector_output(
                     "TRIANGLES",
-                    "Tree triples",
+                    tr("Tree triples"),
                     p.POLYGON,
-                    "Each with its cover in percent; kept, which is 1 where it is stocked; and "
-                    "under that measure the canopy cover of its land outside closed stands.",
+                    tr(
+                        "Each with its cover in percent; kept, which is 1 where it is stocked; and "
+                        "under that measure the canopy cover of its land outside closed stands."
+                    ),
                 )
             ),
             p.on_request(
                 p.raster_output(
                     "OUTPUT",
-                    "Stocked land",
-                    "1 stocked, 0 not, 255 no data. It needs the crown cells.",
+                    tr("Stocked land"),
+                    tr("1 stocked, 0 not, 255 no data. It needs the crown cells."),
                 )
             ),
         ]

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -16,39 +17,42 @@ class CrownRadii(Tool):
     the Austrian inventory's function is used. The log says so. Radii stay between 0.5 and 10 m.
     """
 
-    title = "Crown radii"
+    title = tr("Crown radii")
     section = Group.TREES
     numbers = {
-        "A": "Constant a (m)",
-        "B": "Factor b of height",
-        "C": "Factor c of elevation",
-        "SAMPLES": "Sample trees",
-        "CROWN_AREA_PERCENT": "Modelled crown area (% of the crown cells)",
+        "A": tr("Constant a (m)"),
+        "B": tr("Factor b of height"),
+        "C": tr("Factor c of elevation"),
+        "SAMPLES": tr("Sample trees"),
+        "CROWN_AREA_PERCENT": tr("Modelled crown area (% of the crown cells)"),
     }
-    texts = {"MODEL_USED": "The model that was used"}
+    texts = {"MODEL_USED": tr("The model that was used")}
     looks = {"OUTPUT": styles.trees}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             p.features(
-                "TREES", "Trees", [p.POINT], "Points with a field 'height', from 'Tree tops'."
+                "TREES",
+                tr("Trees"),
+                [p.POINT],
+                tr("Points with a field 'height', from 'Tree tops'."),
             ),
             p.optional(
                 p.raster(
                     "NDSM",
-                    "Canopy heights (nDSM)",
-                    "Shows the crowns to measure, and fills in missing heights.",
+                    tr("Canopy heights (nDSM)"),
+                    tr("Shows the crowns to measure, and fills in missing heights."),
                 )
             ),
             rasters.dtm(),
-            p.optional(rasters.mask("Crown cells", "Only its cells count as crown.")),
+            p.optional(rasters.mask(tr("Crown cells"), tr("Only its cells count as crown."))),
             trees.crown_model(),
             *p.advanced(
                 p.number(
                     "MIN_HEIGHT",
-                    "Minimum height of a crown cell (m)",
+                    tr("Minimum height of a crown cell (m)"),
                     None,
-                    "Empty means 2 m, or every cell of the mask if there is one.",
+                    tr("Empty means 2 m, or every cell of the mask if there is one."),
                 )
             ),
             *trees.crown_options(),
@@ -56,7 +60,10 @@ class CrownRadii(Tool):
             rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
-                "OUTPUT", "Trees with radii", p.POINT, "The trees, with radius in metres added."
+                "OUTPUT",
+                tr("Trees with radii"),
+                p.POINT,
+                tr("The trees, with radius in metres added."),
             ),
         ]
 

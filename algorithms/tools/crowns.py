@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import CROWN_METHODS, Crowns
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -17,9 +18,9 @@ class TreeCrowns(Tool):
     fairly. Crowns never overlap.
     """
 
-    title = "Crowns"
+    title = tr("Crowns")
     section = Group.TREES
-    numbers = {"CROWN_COUNT": "Number of crowns"}
+    numbers = {"CROWN_COUNT": tr("Number of crowns")}
     looks = {"OUTPUT": styles.outlines}
 
     def inputs(self) -> list[p.Parameter]:
@@ -28,41 +29,46 @@ class TreeCrowns(Tool):
             p.optional(
                 p.features(
                     "TREES",
-                    "Tree tops",
+                    tr("Tree tops"),
                     [p.POINT],
-                    "Without them, the tops are found as 'Tree tops' finds them. Their numbers "
-                    "are kept.",
+                    tr(
+                        "Without them, the tops are found as 'Tree tops' finds them. Their numbers "
+                        "are kept."
+                    ),
                 )
             ),
             p.added(
                 p.field(
-                    "ID_FIELD", "Tree number", "TREES", "Empty takes tree_id, treeID or the like."
+                    "ID_FIELD",
+                    tr("Tree number"),
+                    "TREES",
+                    tr("Empty takes tree_id, treeID or the like."),
                 )
             ),
-            p.optional(rasters.mask("Mask", "Crowns lie only in its cells.")),
+            p.optional(rasters.mask(tr("Mask"), tr("Crowns lie only in its cells."))),
             p.choice(
                 "METHOD",
-                "Method",
+                tr("Method"),
                 CROWN_METHODS,
                 Crowns.method,
-                "Where the border between two crowns goes.",
+                tr("Where the border between two crowns goes."),
             ),
             forest.criterion("MIN_HEIGHT"),
             *p.advanced(
                 p.number(
                     "MAX_RADIUS",
-                    "Largest crown radius (m)",
+                    tr("Largest crown radius (m)"),
                     Crowns.max_radius,
-                    "No crown reaches further from its top.",
+                    tr("No crown reaches further from its top."),
                 )
             ),
             *source.tree_options(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
-                "Crowns",
+                tr("Crowns"),
                 p.POLYGON,
-                "tree_id, height (m), area (m²), and the diameter (m) of a disc of that area.",
+                tr("tree_id, height (m), area (m²), and the diameter (m) of a disc of that area."),
             ),
         ]
 

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import definitions, execution, forest, method, source
+from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
 
 
@@ -22,12 +23,12 @@ class DelineateForest(Tool):
     parks with polygons, and include clear-cuts.
     """
 
-    title = "Delineate forest"
+    title = tr("Delineate forest")
     section = Group.ONE_STEP
     numbers = {
-        "FOREST_HA": "Forest area (ha)",
-        "FOREST_HA_MIN": "Sensitivity range: least forest (ha), with CERTAINTY or REPORT",
-        "FOREST_HA_MAX": "Sensitivity range: most forest (ha), with CERTAINTY or REPORT",
+        "FOREST_HA": tr("Forest area (ha)"),
+        "FOREST_HA_MIN": tr("Sensitivity range: least forest (ha), with CERTAINTY or REPORT"),
+        "FOREST_HA_MAX": tr("Sensitivity range: most forest (ha), with CERTAINTY or REPORT"),
     }
     looks = {
         "OUTPUT": styles.forest,
@@ -51,39 +52,53 @@ class DelineateForest(Tool):
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Forest",
+                    tr("Forest"),
                     p.POLYGON,
-                    "One polygon a patch: patch_id, area_m2, area_ha, at_edge, which is 1 where "
-                    "it touches the edge of the data, and its canopy cover in percent.",
+                    tr(
+                        "One polygon a patch: patch_id, area_m2, area_ha, at_edge, which is 1 "
+                        "where it touches the edge of the data, and its canopy cover in percent."
+                    ),
                 )
             ),
             p.optional(
-                p.raster_output("MASK", "Forest mask", "1 forest, 0 not forest, 255 no data.")
+                p.raster_output(
+                    "MASK", tr("Forest mask"), tr("1 forest, 0 not forest, 255 no data.")
+                )
             ),
             p.on_request(
                 p.raster_output(
                     "REASONS",
-                    "Reasons",
-                    "Forest by 1 cover, 2 border, 3 filled gap, 11 inclusion. Not forest by 4 "
-                    "height, 5 artificial object, 6 cover, 7 area, 8 width, 9 exclusion, 10 "
-                    "settlement.",
+                    tr("Reasons"),
+                    tr(
+                        "Forest by 1 cover, 2 border, 3 filled gap, 11 inclusion. Not forest by 4 "
+                        "height, 5 artificial object, 6 cover, 7 area, 8 width, 9 exclusion, 10 "
+                        "settlement."
+                    ),
                 )
             ),
             p.on_request(
                 p.vector_output(
-                    "TREES", "Trees", p.POINT, "The tops: tree_id, height, elevation, radius."
+                    "TREES",
+                    tr("Trees"),
+                    p.POINT,
+                    tr("The tops: tree_id, height, elevation, radius."),
                 )
             ),
-            p.report_output(
-                "The map, the definition, the hectares by criterion, the sensitivity range, the "
-                "patches, the warnings, the files that were read, and a command that repeats it."
+            *report.outputs(
+                tr(
+                    "The map, the definition, the hectares by criterion, the sensitivity range, "
+                    "the patches, the warnings, the files that were read, and a command that "
+                    "repeats it."
+                )
             ),
             p.on_request(
                 p.raster_output(
                     "CERTAINTY",
-                    "Certainty",
-                    "0 clearly not forest, 1 borderline not, 2 borderline forest, 3 clearly "
-                    "forest, 255 no data.",
+                    tr("Certainty"),
+                    tr(
+                        "0 clearly not forest, 1 borderline not, 2 borderline forest, 3 clearly "
+                        "forest, 255 no data."
+                    ),
                 )
             ),
         ]

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Method, Shrubland
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -18,13 +19,13 @@ class ForestAndShrubLand(Tool):
     alone.
     """
 
-    title = "Forest and shrub land"
+    title = tr("Forest and shrub land")
     section = Group.ONE_STEP
-    numbers = {"FOREST_HA": "Forest area (ha)", "SHRUB_HA": "Shrub land (ha)"}
+    numbers = {"FOREST_HA": tr("Forest area (ha)"), "SHRUB_HA": tr("Shrub land (ha)")}
     looks = {
         "CLASSES": styles.classes,
         "OUTPUT": styles.categories(
-            "code", {1: ("Forest", "#1b6e3c"), 2: ("Shrub land", "#b8c94a")}
+            "code", {1: (tr("Forest"), "#1b6e3c"), 2: (tr("Shrub land"), "#b8c94a")}
         ),
     }
 
@@ -34,9 +35,9 @@ class ForestAndShrubLand(Tool):
             definitions.definition(Shrubland.definition),
             p.number(
                 "MAX_SHRUB_HEIGHT",
-                "Largest shrub height (m)",
+                tr("Largest shrub height (m)"),
                 Shrubland.max_height,
-                "Dwarf pine, green alder and young growth stay under it.",
+                tr("Dwarf pine, green alder and young growth stay under it."),
             ),
             *forest.land_layers(),
             *definitions.overrides(*definitions.OVERRIDES),
@@ -47,14 +48,18 @@ class ForestAndShrubLand(Tool):
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Forest and shrub land",
+                    tr("Forest and shrub land"),
                     p.POLYGON,
-                    "patch_id, area_m2, area_ha, at_edge, class (forest or shrub) and its code.",
+                    tr(
+                        "patch_id, area_m2, area_ha, at_edge, class (forest or shrub) and its code."
+                    ),
                 )
             ),
             p.optional(
                 p.raster_output(
-                    "CLASSES", "Land classes", "0 other, 1 forest, 2 shrub land, 255 no data."
+                    "CLASSES",
+                    tr("Land classes"),
+                    tr("0 other, 1 forest, 2 shrub land, 255 no data."),
                 )
             ),
         ]

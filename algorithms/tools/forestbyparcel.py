@@ -3,10 +3,11 @@ from __future__ import annotations
 from ...core.forest.parcels import LEGEND
 from ...core.results import Result
 from ...core.settings import Parcels
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import definitions, execution, forest, method, source
+from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
 
 
@@ -21,15 +22,15 @@ class ForestByParcel(Tool):
     listed, largest first. The report has a printable page a parcel.
     """
 
-    title = "Forest by parcel"
+    title = tr("Forest by parcel")
     section = Group.ONE_STEP
     numbers = {
-        "FOREST_HA": "Forest on the parcels (ha)",
-        "FOREST_HA_MIN": "Sensitivity range: least forest (ha)",
-        "FOREST_HA_MAX": "Sensitivity range: most forest (ha)",
-        "DISAGREEING": "Parcels where map and register disagree",
-        "UNREGISTERED_HA": "Forest on those that the register has as other land (ha)",
-        "UNSTOCKED_HA": "Other land on those that the register has as forest (ha)",
+        "FOREST_HA": tr("Forest on the parcels (ha)"),
+        "FOREST_HA_MIN": tr("Sensitivity range: least forest (ha)"),
+        "FOREST_HA_MAX": tr("Sensitivity range: most forest (ha)"),
+        "DISAGREEING": tr("Parcels where map and register disagree"),
+        "UNREGISTERED_HA": tr("Forest on those that the register has as other land (ha)"),
+        "UNSTOCKED_HA": tr("Other land on those that the register has as forest (ha)"),
     }
     looks = {"OUTPUT": styles.categories("verdict", LEGEND)}
 
@@ -38,38 +39,42 @@ class ForestByParcel(Tool):
             *source.alternatives(),
             p.features(
                 "PARCELS",
-                "Parcels",
+                tr("Parcels"),
                 [p.POLYGON],
-                "In any CRS. They may overlap, or lie outside the data.",
+                tr("In any CRS. They may overlap, or lie outside the data."),
             ),
             definitions.definition(),
-            p.optional(p.field("ID_FIELD", "Parcel number", "PARCELS", "Names it in the report.")),
+            p.optional(
+                p.field("ID_FIELD", tr("Parcel number"), "PARCELS", tr("Names it in the report."))
+            ),
             p.optional(
                 p.field(
                     "REGISTERED_FIELD",
-                    "What the register says",
+                    tr("What the register says"),
                     "PARCELS",
-                    "Forest or not, such as 1 and 0, or a land use. Empty cells are unknown.",
+                    tr("Forest or not, such as 1 and 0, or a land use. Empty cells are unknown."),
                 )
             ),
             *p.advanced(
                 p.words(
                     "FOREST_VALUES",
-                    "Values that mean forest in the register",
-                    "With commas between them. Empty takes 1, yes, true, and the word for forest "
-                    "in the usual European languages.",
+                    tr("Values that mean forest in the register"),
+                    tr(
+                        "With commas between them. Empty takes 1, yes, true, and the word for "
+                        "forest in the usual European languages."
+                    ),
                 ),
                 p.integer(
                     "ALL_PAGES",
-                    "Parcels up to which each gets a page",
+                    tr("Parcels up to which each gets a page"),
                     Parcels.all_pages,
-                    "Above this number, only parcels that disagree or are borderline get one.",
+                    tr("Above this number, only parcels that disagree or are borderline get one."),
                 ),
                 p.integer(
                     "MOST_PAGES",
-                    "Largest number of those pages",
+                    tr("Largest number of those pages"),
                     Parcels.most_pages,
-                    "Those with the most land in question come first.",
+                    tr("Those with the most land in question come first."),
                 ),
                 *forest.land_layers(),
             ),
@@ -81,25 +86,31 @@ class ForestByParcel(Tool):
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Parcels with verdicts",
+                    tr("Parcels with verdicts"),
                     p.POLYGON,
-                    "Adds forest_m2, its sensitivity range min_m2 and max_m2, forest_pct, "
-                    "data_pct, cover, verdict, borderline (1 where that range spans two "
-                    "verdicts), and the reason for most of the rest. With a register, also "
-                    "reg_forest and differs_m2.",
+                    tr(
+                        "Adds forest_m2, its sensitivity range min_m2 and max_m2, forest_pct, "
+                        "data_pct, cover, verdict, borderline (1 where that range spans two "
+                        "verdicts), and the reason for most of the rest. With a register, also "
+                        "reg_forest and differs_m2."
+                    ),
                 )
             ),
             p.on_request(
                 p.vector_output(
                     "DISAGREEMENTS",
-                    "Disagreements with the register",
+                    tr("Disagreements with the register"),
                     p.TABLE,
-                    "Largest first: rank, parcel, register, verdict, differs_m2 and borderline.",
+                    tr(
+                        "Largest first: rank, parcel, register, verdict, differs_m2 and borderline."
+                    ),
                 )
             ),
-            p.report_output(
-                "A summary, a page a parcel, the files that were read, and a command that repeats "
-                "the run."
+            *report.outputs(
+                tr(
+                    "A summary, a page a parcel, the files that were read, and a command that "
+                    "repeats the run."
+                )
             ),
         ]
 

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.change.classes import EVENTS, LEGEND
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -12,6 +13,7 @@ from ..parameters import (
     method,
     points,
     rasters,
+    report,
     servers,
     source,
     surfaces,
@@ -19,10 +21,10 @@ from ..parameters import (
 from ..parameters import factories as p
 
 _LOSS_CLASSES = (
-    (0, 0.001, "No forest lost", "#f5f0e1"),
-    (0.001, 0.1, "Up to 0.1 ha lost", "#f7c9a8"),
-    (0.1, 1, "0.1 to 1 ha lost", "#e8744f"),
-    (1, 1e9, "Over 1 ha lost", "#c0182b"),
+    (0, 0.001, tr("No forest lost"), "#f5f0e1"),
+    (0.001, 0.1, tr("Up to 0.1 ha lost"), "#f7c9a8"),
+    (0.1, 1, tr("0.1 to 1 ha lost"), "#e8744f"),
+    (1, 1e9, tr("Over 1 ha lost"), "#c0182b"),
 )
 
 
@@ -40,17 +42,17 @@ class ForestChange(Tool):
     footprints apply at both dates, so give only those that stood at the earlier one.
     """
 
-    title = "Forest change"
+    title = tr("Forest change")
     section = Group.ONE_STEP
     numbers = {
-        "LOST_HA": "Forest lost (ha)",
-        "GAINED_HA": "Forest gained (ha)",
-        "DAMAGED_HA": "Canopy lost within forest (ha)",
-        "UNSURE_HA": "Verdict differs, canopy does not (ha)",
-        "UNSURE_NET_HA": "What that adds to the forest, on balance (ha)",
-        "FOREST_BEFORE_HA": "Earlier forest, on the land that both surveys hold (ha)",
-        "FOREST_AFTER_HA": "Later forest, on that land (ha)",
-        "OFFSET_M": "Horizontal offset between the surveys (m), if it can be measured",
+        "LOST_HA": tr("Forest lost (ha)"),
+        "GAINED_HA": tr("Forest gained (ha)"),
+        "DAMAGED_HA": tr("Canopy lost within forest (ha)"),
+        "UNSURE_HA": tr("Verdict differs, canopy does not (ha)"),
+        "UNSURE_NET_HA": tr("What that adds to the forest, on balance (ha)"),
+        "FOREST_BEFORE_HA": tr("Earlier forest, on the land that both surveys hold (ha)"),
+        "FOREST_AFTER_HA": tr("Later forest, on that land (ha)"),
+        "OFFSET_M": tr("Horizontal offset between the surveys (m), if it can be measured"),
     }
     looks = {
         "CHANGE": styles.classes,
@@ -60,18 +62,20 @@ class ForestChange(Tool):
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            *source.dated_alternatives("BEFORE_", "earlier"),
-            *source.dated_alternatives("AFTER_", "later"),
+            *source.dated_alternatives(source.EARLIER),
+            *source.dated_alternatives(source.LATER),
             definitions.definition(),
             p.optional(
-                p.features("ZONES", "Stands or parcels", [p.POLYGON], "For 'Change by zone'.")
+                p.features(
+                    "ZONES", tr("Stands or parcels"), [p.POLYGON], tr("For 'Change by zone'.")
+                )
             ),
             *p.advanced(*forest.land_layers(), forest.smooth()),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),
             *method.options(),
-            *source.dated_options("BEFORE_", "earlier"),
-            *source.dated_options("AFTER_", "later"),
+            *source.dated_options(source.EARLIER),
+            *source.dated_options(source.LATER),
             *p.advanced(surfaces.cell_size(), forest.threshold(), *surfaces.options()),
             points.extent(),
             points.ignore_classes(),
@@ -84,30 +88,36 @@ class ForestChange(Tool):
             p.optional(
                 p.raster_output(
                     "CHANGE",
-                    "Change",
-                    "0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4 canopy lost "
-                    "within forest, 5 verdict differs but canopy does not.",
+                    tr("Change"),
+                    tr(
+                        "0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4 canopy lost "
+                        "within forest, 5 verdict differs but canopy does not."
+                    ),
                 )
             ),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Events",
+                    tr("Events"),
                     p.POLYGON,
-                    "One polygon each: event_id, code, class (lost, gained or damaged), area_m2, "
-                    "area_ha, the mean heights h_before and h_after, and at_edge.",
+                    tr(
+                        "One polygon each: event_id, code, class (lost, gained or damaged), "
+                        "area_m2, area_ha, the mean heights h_before and h_after, and at_edge."
+                    ),
                 )
             ),
             p.on_request(
                 p.vector_output(
                     "ZONE_CHANGE",
-                    "Change by zone",
+                    tr("Change by zone"),
                     p.POLYGON,
-                    "Adds never_ha, stable_ha, lost_ha, gained_ha, damaged_ha, unsure_ha and "
-                    "nodata_ha to the zones.",
+                    tr(
+                        "Adds never_ha, stable_ha, lost_ha, gained_ha, damaged_ha, unsure_ha and "
+                        "nodata_ha to the zones."
+                    ),
                 )
             ),
-            p.report_output("Both dates, the balance of forest area, and the largest events."),
+            *report.outputs(tr("Both dates, the balance of forest area, and the largest events.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,37 +2,51 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Sample
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, points, rasters, references
+from ..parameters import execution, points, rasters, references, report
 from ..parameters import factories as p
 
-_ESTIMATES = {"": "", "ASSISTED_": ", model-assisted", "PLOT_": ", from the plots alone"}
+_ESTIMATES = {
+    "MEAN": tr("Mean of the mapped land"),
+    "TOTAL": tr("Total"),
+    "ASSISTED_MEAN": tr("Mean of the mapped land, model-assisted"),
+    "ASSISTED_TOTAL": tr("Total, model-assisted"),
+    "PLOT_MEAN": tr("Mean of the mapped land, from the plots alone"),
+    "PLOT_TOTAL": tr("Total, from the plots alone"),
+}
 
 
 def _sample_options() -> list[p.Parameter]:
     return [
-        p.field("RADIUS_FIELD", "Radius of each plot (m)", "PLOTS", "Replaces the plot radius."),
+        p.field(
+            "RADIUS_FIELD", tr("Radius of each plot (m)"), "PLOTS", tr("Replaces the plot radius.")
+        ),
         p.field(
             "CLUSTER_FIELD",
-            "Cluster of each plot",
+            tr("Cluster of each plot"),
             "PLOTS",
-            "Whole clusters are left out for the accuracy. Empty finds them by their distances.",
+            tr(
+                "Whole clusters are left out for the accuracy. Empty finds them by their distances."
+            ),
         ),
         p.switch(
             "PROBABILITY_SAMPLE",
-            "The plots are a random or systematic sample of the mapped land",
+            tr("The plots are a random or systematic sample of the mapped land"),
             Sample.probability_sample,
-            "Adds the model-assisted estimate, and the plots' plain mean.",
+            tr("Adds the model-assisted estimate, and the plots' plain mean."),
         ),
         p.switch(
             "LEAVE_OUT_SUSPECTS",
-            "Leave out suspect plots",
+            tr("Leave out suspect plots"),
             Sample.leave_out_suspects,
-            "The report then gives the accuracy with and without them.",
+            tr("The report then gives the accuracy with and without them."),
         ),
-        p.field("GROUP_FIELD", "Sum the stands by", "STANDS", "Such as owner or compartment."),
+        p.field(
+            "GROUP_FIELD", tr("Sum the stands by"), "STANDS", tr("Such as owner or compartment.")
+        ),
     ]
 
 
@@ -50,19 +64,18 @@ class ForestInventory(Tool):
     flagged: their values are extrapolated.
     """
 
-    title = "Forest inventory"
+    title = tr("Forest inventory")
     section = Group.ONE_STEP
     numbers = {
-        "LOO_R": "Leave-one-out correlation",
-        "LOO_RMSE": "Leave-one-out RMSE",
-        "LOO_BIAS": "Leave-one-out bias: predicted less measured",
-        "PLOT_COUNT": "Plots used",
-        "OUTSIDE_PCT": "Cells beyond the plots' range (%)",
+        "LOO_R": tr("Leave-one-out correlation"),
+        "LOO_RMSE": tr("Leave-one-out RMSE"),
+        "LOO_BIAS": tr("Leave-one-out bias: predicted less measured"),
+        "PLOT_COUNT": tr("Plots used"),
+        "OUTSIDE_PCT": tr("Cells beyond the plots' range (%)"),
+        **_ESTIMATES,
         **{
-            f"{start}{name}{end}": f"{label}{how}{error}"
-            for start, how in _ESTIMATES.items()
-            for name, label in (("MEAN", "Mean of the mapped land"), ("TOTAL", "Total"))
-            for end, error in (("", ""), ("_SE", ": standard error"))
+            f"{name}_SE": tr("{label}: standard error", label=label)
+            for name, label in _ESTIMATES.items()
         },
     }
     looks = {
@@ -77,55 +90,68 @@ class ForestInventory(Tool):
             points.files(),
             p.features(
                 "PLOTS",
-                "Field plots",
+                tr("Field plots"),
                 [p.TABLE],
-                "Centres or polygons: a layer, or a CSV table with x and y.",
+                tr("Centres or polygons: a layer, or a CSV table with x and y."),
             ),
-            p.field("FIELD", "Measured field", "PLOTS", "What to predict, such as m³ a hectare."),
+            p.field(
+                "FIELD", tr("Measured field"), "PLOTS", tr("What to predict, such as m³ a hectare.")
+            ),
             references.plot_radius(),
             p.optional(
                 p.features(
-                    "STANDS", "Stands", [p.POLYGON], "Each gets a value, and the total is theirs."
+                    "STANDS",
+                    tr("Stands"),
+                    [p.POLYGON],
+                    tr("Each gets a value, and the total is theirs."),
                 )
             ),
-            p.optional(rasters.mask("Forest mask", "Cells and stands use only its land.")),
+            p.optional(rasters.mask(tr("Forest mask"), tr("Cells and stands use only its land."))),
             *p.advanced(references.table_crs("PLOTS_CRS"), *map(p.added, _sample_options())),
             points.terrain("DTM"),
             *points.options(),
             *execution.options(),
-            p.optional(p.raster_output("OUTPUT", "Inventory map", "In the unit of the field.")),
+            p.optional(
+                p.raster_output("OUTPUT", tr("Inventory map"), tr("In the unit of the field."))
+            ),
             p.optional(
                 p.raster_output(
-                    "OUTSIDE", "Cells beyond the plots' range", "1 where a cell is unlike any plot."
+                    "OUTSIDE",
+                    tr("Cells beyond the plots' range"),
+                    tr("1 where a cell is unlike any plot."),
                 )
             ),
             p.optional(
                 p.vector_output(
                     "PLOT_VALUES",
-                    "Values by plot",
+                    tr("Values by plot"),
                     p.ANY_GEOMETRY,
-                    "Adds predicted, which is made without that plot; residual; in_fit; "
-                    "outside, which is 1 beyond the other plots' range; and suspect.",
+                    tr(
+                        "Adds predicted, which is made without that plot; residual; in_fit; "
+                        "outside, which is 1 beyond the other plots' range; and suspect."
+                    ),
                 )
             ),
             p.on_request(
                 p.vector_output(
                     "STAND_VALUES",
-                    "Values by stand",
+                    tr("Values by stand"),
                     p.POLYGON,
-                    "Adds predicted, std_error, low_95, high_95, total (times the hectares with "
-                    "data), data_pct and outside_pct.",
+                    tr(
+                        "Adds predicted, std_error, low_95, high_95, total (times the hectares "
+                        "with data), data_pct and outside_pct."
+                    ),
                 )
             ),
             p.on_request(
                 p.vector_output(
                     "GROUP_VALUES",
-                    "Values by group of stands",
+                    tr("Values by group of stands"),
                     p.TABLE,
-                    "A table: name, stands, area_ha, mean, mean_se, total and total_se.",
+                    tr("A table: name, stands, area_ha, mean, mean_se, total and total_se."),
                 )
             ),
-            p.report_output("The accuracy with its scatter plot, the maps, and the model."),
+            *report.outputs(tr("The accuracy with its scatter plot, the maps, and the model.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Shape
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -16,9 +17,9 @@ class Generalise(Tool):
     does not bring them back.
     """
 
-    title = "Generalise"
+    title = tr("Generalise")
     section = Group.CRITERIA
-    numbers = {"FOREST_HA": "Forest area (ha)"}
+    numbers = {"FOREST_HA": tr("Forest area (ha)")}
     looks = {"OUTPUT": styles.classes, "POLYGONS": styles.forest}
 
     def inputs(self) -> list[p.Parameter]:
@@ -34,8 +35,8 @@ class Generalise(Tool):
                 p.optional(
                     p.raster(
                         "CROWN_CELLS",
-                        "Crown cells",
-                        "From 'Minimum height'. Gives each polygon its canopy cover.",
+                        tr("Crown cells"),
+                        tr("From 'Minimum height'. Gives each polygon its canopy cover."),
                     )
                 )
             ),
@@ -43,10 +44,14 @@ class Generalise(Tool):
             forest.more_than("gap"),
             *execution.options(),
             p.optional(
-                p.raster_output("OUTPUT", "Forest mask", "1 forest, 0 not forest, 255 no data.")
+                p.raster_output(
+                    "OUTPUT", tr("Forest mask"), tr("1 forest, 0 not forest, 255 no data.")
+                )
             ),
             p.optional(
-                p.vector_output("POLYGONS", "Forest", p.POLYGON, "As from 'Delineate forest'.")
+                p.vector_output(
+                    "POLYGONS", tr("Forest"), p.POLYGON, tr("As from 'Delineate forest'.")
+                )
             ),
         ]
 

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Hauling
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -18,52 +19,56 @@ class HaulingDistance(Tool):
     Only roads on the terrain model count, so let it reach beyond the forest.
     """
 
-    title = "Hauling distance"
+    title = tr("Hauling distance")
     section = Group.STANDS
     numbers = {
-        "REACHED_HA": "Land with a distance (ha)",
-        "CLOSED_HA": "Too steep or barred (ha)",
-        "CUT_OFF_HA": "Drivable, but without a way to a road (ha)",
+        "REACHED_HA": tr("Land with a distance (ha)"),
+        "CLOSED_HA": tr("Too steep or barred (ha)"),
+        "CUT_OFF_HA": tr("Drivable, but without a way to a road (ha)"),
     }
     looks = {"OUTPUT": styles.distances}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             p.raster(
-                "DTM", "Terrain (DTM)", "From 'Terrain model' or 'Base rasters', or your own."
+                "DTM",
+                tr("Terrain (DTM)"),
+                tr("From 'Terrain model' or 'Base rasters', or your own."),
             ),
-            p.features("ROADS", "Roads", [p.LINE, p.POLYGON], "Where timber can be loaded."),
+            p.features(
+                "ROADS", tr("Roads"), [p.LINE, p.POLYGON], tr("Where timber can be loaded.")
+            ),
             p.number(
                 "MAX_SLOPE",
-                "Steepest slope to drive on (%)",
+                tr("Steepest slope to drive on (%)"),
                 Hauling.max_slope,
-                "In any direction. 45 % is 24 degrees, and 100 % is 45.",
+                tr("In any direction. 45 % is 24 degrees, and 100 % is 45."),
             ),
             p.optional(
                 p.features(
                     "BARRIERS",
-                    "Barriers",
+                    tr("Barriers"),
                     [p.LINE, p.POLYGON],
-                    "Land that cannot be driven on, or lines that cannot be crossed.",
+                    tr("Land that cannot be driven on, or lines that cannot be crossed."),
                 )
             ),
             *p.advanced(
                 p.number(
                     "MAX_DISTANCE",
-                    "Longest distance (m)",
+                    tr("Longest distance (m)"),
                     Hauling.max_distance,
-                    "A longer one takes more time and memory.",
+                    tr("A longer one takes more time and memory."),
                 ),
                 p.number(
                     "CELL_SIZE",
-                    "Cell size (m)",
+                    tr("Cell size (m)"),
                     Hauling.cell_size,
-                    "The output has the nearest multiple of the terrain's cells.",
+                    tr("The output has the nearest multiple of the terrain's cells."),
                 ),
             ),
             rasters.height_unit(),
             *execution.options(),
-            p.raster_output("OUTPUT", "Hauling distance", "Metres along the ground."),
+            p.raster_output("OUTPUT", tr("Hauling distance"), tr("Metres along the ground.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -15,19 +16,21 @@ class HeightModel(Tool):
     is more exact on steep ground.
     """
 
-    title = "Height model"
+    title = tr("Height model")
     section = Group.POINT_CLOUD
     looks = {"OUTPUT": styles.heights}
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.raster("DSM", "Surface (DSM)", "Elevation of the top of everything."),
+            p.raster("DSM", tr("Surface (DSM)"), tr("Elevation of the top of everything.")),
             p.raster(
-                "DTM", "Terrain (DTM)", "Elevation of the ground. It is resampled if need be."
+                "DTM",
+                tr("Terrain (DTM)"),
+                tr("Elevation of the ground. It is resampled if need be."),
             ),
             rasters.height_unit(),
             *execution.options(),
-            p.raster_output("OUTPUT", "Canopy heights (nDSM)", "Metres above the ground."),
+            p.raster_output("OUTPUT", tr("Canopy heights (nDSM)"), tr("Metres above the ground.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

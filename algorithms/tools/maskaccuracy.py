@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.accuracy.matrix import ACCURACIES, BUILDINGS
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, rasters, references
+from ..parameters import execution, rasters, references, report
 from ..parameters import factories as p
 
 
@@ -21,55 +22,53 @@ class MaskAccuracy(Tool):
     other land is not.
     """
 
-    title = "Mask accuracy"
+    title = tr("Mask accuracy")
     section = Group.ACCURACY
     numbers = {
         **ACCURACIES,
-        **{
-            f"{name}_{end.upper()}": f"{label}: {end} end of the interval"
-            for name, label in ACCURACIES.items()
-            for end in ("low", "high")
-        },
-        "BOTH_FOREST": "Forest in both",
-        "BOTH_OTHER": "Forest in neither",
-        "OMITTED": "Forest only in the reference",
-        "COMMITTED": "Forest only in the map",
-        "LEFT_OUT": "Left out",
+        **references.interval_ends(ACCURACIES),
+        "BOTH_FOREST": tr("Forest in both"),
+        "BOTH_OTHER": tr("Forest in neither"),
+        "OMITTED": tr("Forest only in the reference"),
+        "COMMITTED": tr("Forest only in the map"),
+        "LEFT_OUT": tr("Left out"),
         **BUILDINGS,
-        "OUTSIDE_CADASTRE_HA": "Forest outside the cadastre (ha)",
+        "OUTSIDE_CADASTRE_HA": tr("Forest outside the cadastre (ha)"),
     }
-    texts = {"UNIT": "Unit of the matrix: ha or samples"}
+    texts = {"UNIT": tr("Unit of the matrix: ha or samples")}
     looks = {"ERRORS": styles.errors}
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            rasters.mask("Forest mask", "The map to check."),
+            rasters.mask(tr("Forest mask"), tr("The map to check.")),
             p.any_layer(
-                "REFERENCE", "Reference", "A raster, polygons or sample points, in any CRS."
+                "REFERENCE", tr("Reference"), tr("A raster, polygons or sample points, in any CRS.")
             ),
             p.words(
-                "FIELD", "Class field of the reference", "Not needed if it is called 'forest'."
+                "FIELD",
+                tr("Class field of the reference"),
+                tr("Not needed if it is called 'forest'."),
             ),
             p.words(
                 "FOREST_VALUES",
-                "Values that mean forest",
-                "With commas between them. Empty means all but 0, or yes and true.",
+                tr("Values that mean forest"),
+                tr("With commas between them. Empty means all but 0, or yes and true."),
             ),
-            references.assessed_area("Only this land is compared."),
+            references.assessed_area(tr("Only this land is compared.")),
             *p.advanced(
                 p.optional(
                     p.any_layer(
                         "BUILDINGS",
-                        "Buildings",
-                        "Polygons or a mask, to count those that the forest covers.",
+                        tr("Buildings"),
+                        tr("Polygons or a mask, to count those that the forest covers."),
                     )
                 ),
                 p.optional(
                     p.features(
                         "CADASTRE",
-                        "Forest of the cadastre",
+                        tr("Forest of the cadastre"),
                         [p.POLYGON],
-                        "To measure the mapped forest outside it.",
+                        tr("To measure the mapped forest outside it."),
                     )
                 ),
                 references.table_crs(),
@@ -78,12 +77,12 @@ class MaskAccuracy(Tool):
             p.optional(
                 p.vector_output(
                     "ERRORS",
-                    "Mask errors",
+                    tr("Mask errors"),
                     p.ANY_GEOMETRY,
-                    "Polygons or samples whose error is 'omitted' or 'committed' forest.",
+                    tr("Polygons or samples whose error is 'omitted' or 'committed' forest."),
                 )
             ),
-            p.report_output("The matrix, the accuracies and a map."),
+            *report.outputs(tr("The matrix, the accuracies and a map.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -15,9 +16,9 @@ class MinimumArea(Tool):
     is not filled.
     """
 
-    title = "Minimum area"
+    title = tr("Minimum area")
     section = Group.CRITERIA
-    numbers = {"FOREST_HA": "Forest area (ha)"}
+    numbers = {"FOREST_HA": tr("Forest area (ha)")}
     looks = {"OUTPUT": styles.classes}
 
     def inputs(self) -> list[p.Parameter]:
@@ -28,7 +29,9 @@ class MinimumArea(Tool):
             forest.more_than("area"),
             forest.more_than("gap"),
             *execution.options(),
-            p.raster_output("OUTPUT", "Large enough", "1 forest, 0 not forest, 255 no data."),
+            p.raster_output(
+                "OUTPUT", tr("Large enough"), tr("1 forest, 0 not forest, 255 no data.")
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -15,7 +16,7 @@ class MinimumHeight(Tool):
     heights for cover, the edge of a crown follows the pulses, as in 'Delineate forest'.
     """
 
-    title = "Minimum height"
+    title = tr("Minimum height")
     section = Group.CRITERIA
     looks = {"OUTPUT": styles.classes}
 
@@ -23,7 +24,7 @@ class MinimumHeight(Tool):
         return [
             rasters.ndsm(),
             rasters.cover_heights(),
-            p.optional(rasters.mask("Vegetation mask", "Only its cells can pass.")),
+            p.optional(rasters.mask(tr("Vegetation mask"), tr("Only its cells can pass."))),
             forest.criterion("MIN_HEIGHT"),
             forest.crown_edge(),
             *p.advanced(forest.footprints()),
@@ -31,7 +32,7 @@ class MinimumHeight(Tool):
             forest.more_than("height"),
             rasters.no_data_is_open(),
             *execution.options(),
-            p.raster_output("OUTPUT", "Crown cells", "1 high enough, 0 not, 255 no data."),
+            p.raster_output("OUTPUT", tr("Crown cells"), tr("1 high enough, 0 not, 255 no data.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

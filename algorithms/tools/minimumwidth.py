@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -15,9 +16,9 @@ class MinimumWidth(Tool):
     not taken for a forest edge.
     """
 
-    title = "Minimum width"
+    title = tr("Minimum width")
     section = Group.CRITERIA
-    numbers = {"FOREST_HA": "Forest area (ha)"}
+    numbers = {"FOREST_HA": tr("Forest area (ha)")}
     looks = {"OUTPUT": styles.classes}
 
     def inputs(self) -> list[p.Parameter]:
@@ -25,7 +26,9 @@ class MinimumWidth(Tool):
             forest.stocked_land(),
             forest.criterion("MIN_WIDTH"),
             *execution.options(),
-            p.raster_output("OUTPUT", "Wide enough", "1 forest, 0 not forest, 255 no data."),
+            p.raster_output(
+                "OUTPUT", tr("Wide enough"), tr("1 forest, 0 not forest, 255 no data.")
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

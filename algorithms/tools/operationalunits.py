@@ -2,13 +2,14 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Units
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..parameters import execution, rasters
 from ..parameters import factories as p
 
-_SIZES = {0: ("Unit", "#b5dd8b"), 1: ("Under its minimum area", "#f29a1f")}
+_SIZES = {0: (tr("Unit"), "#b5dd8b"), 1: (tr("Under its minimum area"), "#f29a1f")}
 
 
 class OperationalUnits(Tool):
@@ -22,72 +23,93 @@ class OperationalUnits(Tool):
     the side of a road on which its middle lies.
     """
 
-    title = "Operational units"
+    title = tr("Operational units")
     section = Group.STANDS
-    numbers = {"UNIT_COUNT": "Units", "TOO_SMALL_COUNT": "Units under their minimum area"}
+    numbers = {"UNIT_COUNT": tr("Units"), "TOO_SMALL_COUNT": tr("Units under their minimum area")}
     looks = {"OUTPUT": styles.categories("too_small", _SIZES), "STAND_UNITS": styles.outlines}
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.features("STANDS", "Stands", [p.POLYGON], "They must not overlap."),
+            p.features("STANDS", tr("Stands"), [p.POLYGON], tr("They must not overlap.")),
             p.fields(
                 "FIELDS",
-                "Fields in which stands should be alike",
+                tr("Fields in which stands should be alike"),
                 "STANDS",
-                "Numbers, such as height and volume a hectare. Each has the same weight.",
+                tr("Numbers, such as height and volume a hectare. Each has the same weight."),
             ),
-            p.number("MIN_AREA", "Minimum area (m²)", Units.min_area, "A hectare is 10,000 m²."),
+            p.number(
+                "MIN_AREA", tr("Minimum area (m²)"), Units.min_area, tr("A hectare is 10,000 m².")
+            ),
             p.optional(
-                p.field("TYPE_FIELD", "Operation type", "STANDS", "Such as thinning or felling.")
+                p.field(
+                    "TYPE_FIELD", tr("Operation type"), "STANDS", tr("Such as thinning or felling.")
+                )
             ),
-            p.optional(p.raster("DTM", "Terrain (DTM)", "It gives the classes of slope.")),
+            p.optional(p.raster("DTM", tr("Terrain (DTM)"), tr("It gives the classes of slope."))),
             p.optional(
-                p.features("ROADS", "Roads", [p.LINE, p.POLYGON], "No unit reaches across one.")
+                p.features(
+                    "ROADS", tr("Roads"), [p.LINE, p.POLYGON], tr("No unit reaches across one.")
+                )
             ),
-            p.optional(p.raster("DISTANCE", "Hauling distance", "From 'Hauling distance'.")),
+            p.optional(
+                p.raster("DISTANCE", tr("Hauling distance"), tr("From 'Hauling distance'."))
+            ),
             *p.advanced(
                 p.words(
                     "TYPE_MIN_AREAS",
-                    "Minimum areas by type (m²)",
-                    "Such as thinning=30000; felling=15000. Other types have the minimum area.",
+                    tr("Minimum areas by type (m²)"),
+                    tr("Such as thinning=30000; felling=15000. Other types have the minimum area."),
                 ),
                 p.number(
                     "MAX_AREA",
-                    "Maximum area (m²)",
+                    tr("Maximum area (m²)"),
                     Units.max_area,
-                    "No merge makes a larger unit. 0 is no limit.",
+                    tr("No merge makes a larger unit. 0 is no limit."),
                 ),
                 p.words(
                     "SLOPE_LIMITS",
-                    "Classes of slope begin at (%)",
-                    "Numbers with commas between them.",
+                    tr("Classes of slope begin at (%)"),
+                    tr("Numbers with commas between them."),
                     ", ".join(map(str, Units.slope_limits)),
                 ),
-                p.optional(p.any_layer("SOIL", "Soil", "Polygons, or a raster of classes.")),
+                p.optional(
+                    p.any_layer("SOIL", tr("Soil"), tr("Polygons, or a raster of classes."))
+                ),
                 p.words(
                     "SOIL_FIELD",
-                    "Class field of the soil",
-                    "Not needed if it is called 'soil', or is the only one.",
+                    tr("Class field of the soil"),
+                    tr("Not needed if it is called 'soil', or is the only one."),
                 ),
                 p.optional(
-                    p.fields("MEAN_FIELDS", "More fields to average", "STANDS", "Weighted by area.")
+                    p.fields(
+                        "MEAN_FIELDS",
+                        tr("More fields to average"),
+                        "STANDS",
+                        tr("Weighted by area."),
+                    )
                 ),
                 p.optional(
-                    p.fields("SUM_FIELDS", "Fields to sum", "STANDS", "Such as the total volume.")
+                    p.fields(
+                        "SUM_FIELDS", tr("Fields to sum"), "STANDS", tr("Such as the total volume.")
+                    )
                 ),
             ),
             rasters.height_unit(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
-                "Operational units",
+                tr("Operational units"),
                 p.POLYGON,
-                "unit_id, area_ha, too_small, stands, the type, and the chosen fields, weighted by "
-                "area. From the other inputs: slope_pct, soil, hauling_m, and reach_pct, the share "
-                "that has a hauling distance.",
+                tr(
+                    "unit_id, area_ha, too_small, stands, the type, and the chosen fields, "
+                    "weighted by area. From the other inputs: slope_pct, soil, hauling_m, and "
+                    "reach_pct, the share that has a hauling distance."
+                ),
             ),
             p.on_request(
-                p.vector_output("STAND_UNITS", "Stands with their unit", p.POLYGON, "Adds unit_id.")
+                p.vector_output(
+                    "STAND_UNITS", tr("Stands with their unit"), p.POLYGON, tr("Adds unit_id.")
+                )
             ),
         ]
 

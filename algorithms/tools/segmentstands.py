@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import STAND_METHODS, Segmentation
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -21,9 +22,9 @@ class SegmentStands(Tool):
     ones.
     """
 
-    title = "Segment stands"
+    title = tr("Segment stands")
     section = Group.STANDS
-    numbers = {"STAND_COUNT": "Number of stands"}
+    numbers = {"STAND_COUNT": tr("Number of stands")}
     looks = {"OUTPUT": styles.stands}
 
     def inputs(self) -> list[p.Parameter]:
@@ -32,93 +33,101 @@ class SegmentStands(Tool):
             p.optional(
                 p.raster(
                     "FEATURES",
-                    "Stand features (instead of heights)",
-                    "From 'Stand features', or any bands. Each has the same weight.",
+                    tr("Stand features (instead of heights)"),
+                    tr("From 'Stand features', or any bands. Each has the same weight."),
                 )
             ),
             p.optional(
                 rasters.mask(
-                    "Forest mask", "The land to divide. Without it, all land with data is divided."
+                    tr("Forest mask"),
+                    tr("The land to divide. Without it, all land with data is divided."),
                 )
             ),
             p.choice(
                 "METHOD",
-                "Method",
+                tr("Method"),
                 STAND_METHODS,
                 Segmentation.method,
-                "How regions are grown and merged.",
+                tr("How regions are grown and merged."),
             ),
             p.number(
                 "MIN_AREA",
-                "Minimum area (m²)",
+                tr("Minimum area (m²)"),
                 Segmentation.min_area,
-                "A smaller stand joins its most similar neighbour, if it has one.",
+                tr("A smaller stand joins its most similar neighbour, if it has one."),
             ),
             p.number(
                 "MEAN_AREA",
-                "Mean area (m²)",
+                tr("Mean area (m²)"),
                 None,
-                "Merges the most similar stands until they are about this large on average.",
+                tr("Merges the most similar stands until they are about this large on average."),
             ),
             p.switch(
                 "SMOOTH",
-                "Smooth the outlines",
+                tr("Smooth the outlines"),
                 Segmentation.smooth,
-                "Rounds off the cells' steps. Neighbours still share their borders.",
+                tr("Rounds off the cells' steps. Neighbours still share their borders."),
             ),
             *p.advanced(
                 p.optional(
                     p.features(
                         "ROADS",
-                        "Roads",
+                        tr("Roads"),
                         [p.LINE, p.POLYGON],
-                        "Lines and outlines are borders. Polygons are also cut out of the mask.",
+                        tr(
+                            "Lines and outlines are borders. Polygons are also cut out of the mask."
+                        ),
                     )
                 ),
                 p.optional(
                     p.raster(
                         "IMAGE",
-                        "Image",
-                        "Its bands are added, each with the weight of one of the others.",
+                        tr("Image"),
+                        tr("Its bands are added, each with the weight of one of the others."),
                     )
                 ),
                 p.number(
                     "TOLERANCE",
-                    "Tolerance (factor)",
+                    tr("Tolerance (factor)"),
                     Segmentation.tolerance,
-                    "Multiplies the method's thresholds. Higher gives larger, more mixed stands.",
+                    tr(
+                        "Multiplies the method's thresholds. Higher gives larger, more mixed "
+                        "stands."
+                    ),
                 ),
                 p.switch(
                     "SETTLE",
-                    "Settle the borders",
+                    tr("Settle the borders"),
                     Segmentation.settle,
-                    "Moves border cells to the stand that fits best, and removes slivers.",
+                    tr("Moves border cells to the stand that fits best, and removes slivers."),
                 ),
                 p.number(
                     "SNAP_DISTANCE",
-                    "Snapping distance (m)",
+                    tr("Snapping distance (m)"),
                     Segmentation.snap_distance,
-                    "For 'eufodos': how far a border may move to a crown's edge.",
+                    tr("For 'eufodos': how far a border may move to a crown's edge."),
                 ),
                 p.number(
                     "SHAPE",
-                    "Weight of shape (0 to 0.9)",
+                    tr("Weight of shape (0 to 0.9)"),
                     Segmentation.shape,
-                    "For 'multiresolution': shape against value.",
+                    tr("For 'multiresolution': shape against value."),
                     high=0.9,
                 ),
                 p.number(
                     "COMPACTNESS",
-                    "Weight of compactness (0 to 1)",
+                    tr("Weight of compactness (0 to 1)"),
                     Segmentation.compactness,
-                    "For 'multiresolution': compact against smooth outlines.",
+                    tr("For 'multiresolution': compact against smooth outlines."),
                     high=1,
                 ),
             ),
             rasters.height_unit(),
             rasters.no_data_is_open(),
             *execution.options(),
-            p.vector_output("OUTPUT", "Stands", p.POLYGON, "stand_id, area_m2 and area_ha."),
+            p.vector_output(
+                "OUTPUT", tr("Stands"), p.POLYGON, tr("stand_id, area_m2 and area_ha.")
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

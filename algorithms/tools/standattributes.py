@@ -3,6 +3,7 @@ from __future__ import annotations
 from ...core.results import Result
 from ...core.settings import Attributes
 from ...core.stands.attributes import GROWTH_CLASSES
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -26,7 +27,7 @@ class StandAttributes(Tool):
     its area counts as fully covered.
     """
 
-    title = "Stand attributes"
+    title = tr("Stand attributes")
     section = Group.STANDS
     looks = {"OUTPUT": styles.stands}
 
@@ -34,34 +35,40 @@ class StandAttributes(Tool):
         return [
             p.features(
                 "STANDS",
-                "Stands or plots",
+                tr("Stands or plots"),
                 [p.TABLE],
-                "Polygons from 'Segment stands', your own, or plot centres, also as a CSV table.",
+                tr(
+                    "Polygons from 'Segment stands', your own, or plot centres, also as a CSV "
+                    "table."
+                ),
             ),
             rasters.ndsm(),
             p.optional(
                 p.features(
                     "TREES",
-                    "Tree tops",
+                    tr("Tree tops"),
                     [p.POINT],
-                    "With a field 'height'. Without them, they are found as in 'Tree tops'.",
+                    tr("With a field 'height'. Without them, they are found as in 'Tree tops'."),
                 )
             ),
             p.added(
                 p.raster(
                     "FEATURES",
-                    "Stand features",
-                    "From 'Stand features', with near-infrared. It gives the species type.",
+                    tr("Stand features"),
+                    tr("From 'Stand features', with near-infrared. It gives the species type."),
                 )
             ),
-            p.added(p.raster("DTM", "Terrain (DTM)", "It gives the mean slope.")),
+            p.added(p.raster("DTM", tr("Terrain (DTM)"), tr("It gives the mean slope."))),
             *p.advanced(
                 references.plot_radius(),
                 references.table_crs(),
                 forest.criterion("MIN_HEIGHT"),
                 *(
                     p.number(
-                        name, f"Growth class '{growth}' begins at (m)", limit, "By upper height."
+                        name,
+                        tr("Growth class '{growth}' begins at (m)", growth=growth),
+                        limit,
+                        tr("By upper height."),
                     )
                     for name, growth, limit in zip(
                         LIMITS, GROWTH_CLASSES[1:], Attributes.growth_limits
@@ -69,17 +76,18 @@ class StandAttributes(Tool):
                 ),
             ),
             rasters.height_unit(),
-            p.added(rasters.height_unit("DTM_UNIT", "the terrain's")),
+            p.added(rasters.height_unit("DTM_UNIT", tr("Unit of the terrain's heights"))),
             rasters.no_data_is_open(),
             *execution.options(),
             p.vector_output(
                 "OUTPUT",
-                "Stands with attributes",
+                tr("Stands with attributes"),
                 p.ANY_GEOMETRY,
-                "area_ha, data_pct, trees, trees_ha, h_mean, h_upper, h_second, h_std (m), cover "
-                "(%), vol_int (m³), vol_int_ha and growth. "
-                "With features: hardwood (% of the canopy) and species. "
-                "With a terrain: slope_pct.",
+                tr(
+                    "area_ha, data_pct, trees, trees_ha, h_mean, h_upper, h_second, h_std (m), "
+                    "cover (%), vol_int (m³), vol_int_ha and growth. With features: hardwood (% of "
+                    "the canopy) and species. With a terrain: slope_pct."
+                ),
             ),
         ]
 

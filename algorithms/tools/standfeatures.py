@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Features
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -17,7 +18,7 @@ class StandFeatures(Tool):
     near-infrared. Without either, that band is left out.
     """
 
-    title = "Stand features"
+    title = tr("Stand features")
     section = Group.STANDS
     looks = {"OUTPUT": styles.heights}
 
@@ -26,45 +27,53 @@ class StandFeatures(Tool):
             points.files(),
             p.optional(
                 p.raster(
-                    "CIR", "Colour-infrared image", "A leaf-on image with near-infrared and red."
+                    "CIR",
+                    tr("Colour-infrared image"),
+                    tr("A leaf-on image with near-infrared and red."),
                 )
             ),
             surfaces.cell_size(Features.cell_size),
             *p.advanced(
                 p.number(
                     "PERCENTILE",
-                    "Height percentile (%)",
+                    tr("Height percentile (%)"),
                     Features.percentile,
-                    "Of all returns in a cell.",
+                    tr("Of all returns in a cell."),
                     high=100,
                 ),
                 p.number(
                     "VEGETATION_HEIGHT",
-                    "Vegetation begins at (m)",
+                    tr("Vegetation begins at (m)"),
                     Features.vegetation_height,
-                    "The density is the share of returns from this height up.",
+                    tr("The density is the share of returns from this height up."),
                 ),
                 p.number(
                     "HARDWOOD_THRESHOLD",
-                    "Hardwood threshold (near-infrared less red)",
+                    tr("Hardwood threshold (near-infrared less red)"),
                     Features.hardwood_threshold,
-                    "0 splits the vegetation into a darker and a brighter kind. Set it if only one "
-                    "kind grows.",
+                    tr(
+                        "0 splits the vegetation into a darker and a brighter kind. Set it if only "
+                        "one kind grows."
+                    ),
                 ),
                 p.integer(
                     "NIR_BAND",
-                    "Near-infrared band",
+                    tr("Near-infrared band"),
                     Features.near_infrared_band,
-                    "In the image.",
+                    tr("In the image."),
                     low=1,
                 ),
-                p.integer("RED_BAND", "Red band", Features.red_band, "In the image.", low=1),
+                p.integer(
+                    "RED_BAND", tr("Red band"), Features.red_band, tr("In the image."), low=1
+                ),
             ),
             points.terrain("DTM"),
             *points.options(),
             *execution.options(),
             p.raster_output(
-                "OUTPUT", "Stand features", "Height in metres; density and hardwood in percent."
+                "OUTPUT",
+                tr("Stand features"),
+                tr("Height in metres; density and hardwood in percent."),
             ),
         ]
 

@@ -1,10 +1,11 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, rasters, references
+from ..parameters import execution, rasters, references, report
 from ..parameters import factories as p
 
 
@@ -17,58 +18,61 @@ class StandQuality(Tool):
     (Leppänen et al. 2008).
     """
 
-    title = "Stand quality"
+    title = tr("Stand quality")
     section = Group.ACCURACY
     numbers = {
-        "ADJUSTED_R2": "Mean adjusted R²",
-        "STAND_COUNT": "Stands with plots",
-        "PLOT_COUNT": "Plots used",
-        "LEFT_OUT": "Plots outside the stands",
-        "LINE_LENGTH": "Border assessed (m)",
-        "LINE_STRENGTH": "Mean line strength",
-        "UNNECESSARY_LENGTH": "Unnecessary border (m)",
-        "UNNECESSARY_PERCENT": "Unnecessary border (%)",
+        "ADJUSTED_R2": tr("Mean adjusted R²"),
+        "STAND_COUNT": tr("Stands with plots"),
+        "PLOT_COUNT": tr("Plots used"),
+        "LEFT_OUT": tr("Plots outside the stands"),
+        "LINE_LENGTH": tr("Border assessed (m)"),
+        "LINE_STRENGTH": tr("Mean line strength"),
+        "UNNECESSARY_LENGTH": tr("Unnecessary border (m)"),
+        "UNNECESSARY_PERCENT": tr("Unnecessary border (%)"),
     }
-    texts = {"BY_VARIABLE": "Adjusted R² by variable (JSON)"}
+    texts = {"BY_VARIABLE": tr("Adjusted R² by variable (JSON)")}
     looks = {
         "ERRORS": styles.graded(
-            "strength", [(0, 0.5, "Unnecessary", "#d9542b"), (0.5, 1000, "Useful", "#1b6e3c")]
+            "strength",
+            [(0, 0.5, tr("Unnecessary"), "#d9542b"), (0.5, 1000, tr("Useful"), "#1b6e3c")],
         )
     }
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.features("STANDS", "Stands", [p.POLYGON], "The map to check."),
+            p.features("STANDS", tr("Stands"), [p.POLYGON], tr("The map to check.")),
             p.any_layer(
                 "PLOTS",
-                "Field plots, or a raster",
-                "Points, a CSV table with x and y, or a raster whose cells serve as plots.",
+                tr("Field plots, or a raster"),
+                tr("Points, a CSV table with x and y, or a raster whose cells serve as plots."),
             ),
             p.words(
                 "FIELDS",
-                "Variables",
-                "The plots' fields, with commas between them. A raster needs none.",
+                tr("Variables"),
+                tr("The plots' fields, with commas between them. A raster needs none."),
             ),
             *p.advanced(
                 p.words(
                     "THRESHOLDS",
-                    "Thresholds",
-                    "One for each variable, with commas between them. Empty means half its "
-                    "standard deviation.",
+                    tr("Thresholds"),
+                    tr(
+                        "One for each variable, with commas between them. Empty means half its "
+                        "standard deviation."
+                    ),
                 ),
-                p.optional(rasters.mask("Mask", "Only plots or cells in it count.")),
+                p.optional(rasters.mask(tr("Mask"), tr("Only plots or cells in it count."))),
                 references.table_crs(),
             ),
             *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
-                    "Border strength",
+                    tr("Border strength"),
                     p.LINE,
-                    "The borders between stands with their strength; 0 is unnecessary.",
+                    tr("The borders between stands with their strength; 0 is unnecessary."),
                 )
             ),
-            p.report_output("The figures by variable and a map."),
+            *report.outputs(tr("The figures by variable and a map.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

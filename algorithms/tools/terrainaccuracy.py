@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import HEIGHT_UNITS
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, rasters, references
+from ..parameters import execution, rasters, references, report
 from ..parameters import factories as p
 
 
@@ -17,27 +18,30 @@ class TerrainAccuracy(Tool):
     (Sačkov and Kardoš 2014).
     """
 
-    title = "Terrain accuracy"
+    title = tr("Terrain accuracy")
     section = Group.ACCURACY
     numbers = {
-        "MEAN": "Mean difference (m)",
-        "MEAN_LOW": "Mean: low end of the interval",
-        "MEAN_HIGH": "Mean: high end of the interval",
-        "STD": "Standard deviation (m)",
-        "RMSE": "RMSE (m)",
-        "COUNT": "Points or cells compared",
-        "LEFT_OUT": "Points or cells left out",
-        "SHAPIRO_P": "p of the Shapiro-Wilk test",
-        "P_VALUE": "p of the paired test",
+        "MEAN": tr("Mean difference (m)"),
+        "MEAN_LOW": tr("Mean: low end of the interval"),
+        "MEAN_HIGH": tr("Mean: high end of the interval"),
+        "STD": tr("Standard deviation (m)"),
+        "RMSE": tr("RMSE (m)"),
+        "COUNT": tr("Points or cells compared"),
+        "LEFT_OUT": tr("Points or cells left out"),
+        "SHAPIRO_P": tr("p of the Shapiro-Wilk test"),
+        "P_VALUE": tr("p of the paired test"),
     }
-    texts = {"TEST": "The paired test that was used", "BY_ZONE": "The figures by zone (JSON)"}
+    texts = {
+        "TEST": tr("The paired test that was used"),
+        "BY_ZONE": tr("The figures by zone (JSON)"),
+    }
     looks = {
         "ERRORS": styles.graded(
             "difference",
             [
-                (-1e4, -0.25, "Over 0.25 m lower", "#3b86c4"),
-                (-0.25, 0.25, "Within 0.25 m", "#b9c4b9"),
-                (0.25, 1e4, "Over 0.25 m higher", "#d9542b"),
+                (-1e4, -0.25, tr("Over 0.25 m lower"), "#3b86c4"),
+                (-0.25, 0.25, tr("Within 0.25 m"), "#b9c4b9"),
+                (0.25, 1e4, tr("Over 0.25 m higher"), "#d9542b"),
             ],
         )
     }
@@ -45,56 +49,62 @@ class TerrainAccuracy(Tool):
     def inputs(self) -> list[p.Parameter]:
         return [
             p.raster(
-                "DTM", "Terrain (DTM)", "The model to check. It is read bilinearly at check points."
+                "DTM",
+                tr("Terrain (DTM)"),
+                tr("The model to check. It is read bilinearly at check points."),
             ),
             p.any_layer(
                 "REFERENCE",
-                "Reference",
-                "Points, a CSV table with x, y and z, or another terrain model.",
+                tr("Reference"),
+                tr("Points, a CSV table with x, y and z, or another terrain model."),
             ),
             p.words(
                 "FIELD",
-                "Height field",
-                "Not needed if it is called z or elevation, or if the points are 3D.",
+                tr("Height field"),
+                tr("Not needed if it is called z or elevation, or if the points are 3D."),
             ),
-            p.optional(p.any_layer("ZONES", "Zones", "Polygons, or a mask such as the forest's.")),
+            p.optional(
+                p.any_layer("ZONES", tr("Zones"), tr("Polygons, or a mask such as the forest's."))
+            ),
             p.words(
-                "ZONE_FIELD", "Zone field", "Of the zones or, without them, of the check points."
+                "ZONE_FIELD",
+                tr("Zone field"),
+                tr("Of the zones or, without them, of the check points."),
             ),
             *p.advanced(
                 references.table_crs(),
                 p.choice(
                     "HEIGHT_UNIT",
-                    "Unit of the reference's heights",
+                    tr("Unit of the reference's heights"),
                     HEIGHT_UNITS,
                     "auto",
-                    "'auto' is metres, or what the data states.",
+                    tr("'auto' is metres, or what the data states."),
                 ),
                 p.choice(
                     "DTM_UNIT",
-                    "Unit of the DTM's heights",
+                    tr("Unit of the DTM's heights"),
                     HEIGHT_UNITS,
                     "auto",
-                    "'auto' is metres, or what the raster states.",
+                    tr("'auto' is metres, or what the raster states."),
                 ),
             ),
             *execution.options(),
             p.optional(
                 p.vector_output(
                     "ERRORS",
-                    "Terrain errors",
+                    tr("Terrain errors"),
                     p.POINT,
-                    "The check points, or a sample of cells, with difference and zone.",
+                    tr("The check points, or a sample of cells, with difference and zone."),
                 )
             ),
             p.on_request(
                 p.raster_output(
                     "DIFFERENCE",
-                    "Terrain less reference",
-                    "In metres, if the reference is a raster.",
+                    tr("Terrain less reference"),
+                    tr("In metres, if the reference is a raster."),
                 )
             ),
-            p.report_output("The figures by zone, a histogram and a map."),
+            *report.outputs(tr("The figures by zone, a histogram and a map.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import TERRAIN_METHODS
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -19,7 +20,7 @@ class TerrainModel(Tool):
     If the survey has no ground class, the ground is classified first.
     """
 
-    title = "Terrain model"
+    title = tr("Terrain model")
     section = Group.POINT_CLOUD
     looks = {"OUTPUT": styles.elevations}
 
@@ -29,14 +30,16 @@ class TerrainModel(Tool):
             surfaces.cell_size(),
             p.choice(
                 "METHOD",
-                "Method",
+                tr("Method"),
                 TERRAIN_METHODS,
                 TERRAIN_METHODS[0],
-                "How heights between the ground returns are found.",
+                tr("How heights between the ground returns are found."),
             ),
             *points.options(with_canopy=False),
             *execution.options(),
-            p.raster_output("OUTPUT", "Terrain (DTM)", "Elevation of the ground, in metres."),
+            p.raster_output(
+                "OUTPUT", tr("Terrain (DTM)"), tr("Elevation of the ground, in metres.")
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import Stems
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, references
+from ..parameters import execution, references, report
 from ..parameters import factories as p
 
 
@@ -17,81 +18,86 @@ class TreeAccuracy(Tool):
     plot's surveyed trees.
     """
 
-    title = "Tree accuracy"
+    title = tr("Tree accuracy")
     section = Group.ACCURACY
     numbers = {
         "F1": "F1",
-        "RECALL": "Recall (0 to 1)",
-        "PRECISION": "Precision (0 to 1)",
-        **{
-            f"{name.upper()}_{end.upper()}": f"{name}: {end} end of the interval"
-            for name in ("Recall", "Precision")
-            for end in ("low", "high")
-        },
-        "MATCHED": "Pairs",
-        "DETECTED": "Tops assessed",
-        "SURVEYED": "Surveyed trees",
-        "LEFT_OUT": "Surveyed trees left out",
-        "HEIGHT_BIAS": "Height bias (m)",
-        "HEIGHT_RMSE": "Height RMSE (m)",
-        "STEM_R": "Correlation of stem counts",
-        "PLOT_COUNT": "Plots",
+        "RECALL": tr("Recall (0 to 1)"),
+        "PRECISION": tr("Precision (0 to 1)"),
+        **references.interval_ends({"RECALL": tr("Recall"), "PRECISION": tr("Precision")}),
+        "MATCHED": tr("Pairs"),
+        "DETECTED": tr("Tops assessed"),
+        "SURVEYED": tr("Surveyed trees"),
+        "LEFT_OUT": tr("Surveyed trees left out"),
+        "HEIGHT_BIAS": tr("Height bias (m)"),
+        "HEIGHT_RMSE": tr("Height RMSE (m)"),
+        "STEM_R": tr("Correlation of stem counts"),
+        "PLOT_COUNT": tr("Plots"),
     }
     looks = {
         "ERRORS": styles.categories(
-            "outcome", {"matched": ("Found", "#5fae5a"), **styles.ERROR_COLOURS}
+            "outcome", {"matched": (tr("Found"), "#5fae5a"), **styles.ERROR_COLOURS}
         )
     }
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            p.features("TREES", "Detected trees", [p.POINT], "Points with a field 'height'."),
+            p.features(
+                "TREES", tr("Detected trees"), [p.POINT], tr("Points with a field 'height'.")
+            ),
             p.optional(
                 p.features(
                     "REFERENCE",
-                    "Surveyed trees",
+                    tr("Surveyed trees"),
                     [p.TABLE],
-                    "Points, or a CSV table with x and y, with heights in metres.",
+                    tr("Points, or a CSV table with x and y, with heights in metres."),
                 )
             ),
             p.words(
-                "HEIGHT_FIELD", "Height field", "Not needed if it is called height, height_m or h."
+                "HEIGHT_FIELD",
+                tr("Height field"),
+                tr("Not needed if it is called height, height_m or h."),
             ),
-            references.assessed_area("The land on which every tree was surveyed."),
+            references.assessed_area(tr("The land on which every tree was surveyed.")),
             *p.advanced(
                 p.words(
                     "PLOT_FIELD",
-                    "Plot field of the surveyed trees",
-                    "Not needed if it is called plot. Each plot has its own hull.",
+                    tr("Plot field of the surveyed trees"),
+                    tr("Not needed if it is called plot. Each plot has its own hull."),
                 ),
                 p.optional(
                     p.features(
                         "PLOTS",
-                        "Plots with stem counts",
+                        tr("Plots with stem counts"),
                         [p.TABLE],
-                        "Polygons, or centres in a layer or a CSV table.",
+                        tr("Polygons, or centres in a layer or a CSV table."),
                     )
                 ),
                 p.words(
                     "STEMS_FIELD",
-                    "Field of stems per hectare",
-                    "Not needed if it is called stems_ha.",
+                    tr("Field of stems per hectare"),
+                    tr("Not needed if it is called stems_ha."),
                 ),
                 p.number(
-                    "PLOT_RADIUS", "Plot radius (m)", Stems.plot_radius, "Needed for plot centres."
+                    "PLOT_RADIUS",
+                    tr("Plot radius (m)"),
+                    Stems.plot_radius,
+                    tr("Needed for plot centres."),
                 ),
                 references.table_crs(),
             ),
             p.optional(
                 p.vector_output(
                     "ERRORS",
-                    "Tree matches",
+                    tr("Tree matches"),
                     p.POINT,
-                    "Points whose outcome is 'matched', 'omitted' or 'committed', with height and "
-                    "height_err.",
+                    tr(
+                        "Points whose outcome is 'matched', 'omitted' or 'committed', with height "
+                        "and height_err."
+                    ),
                 )
             ),
-            p.report_output("The figures, a map and scatter plots."),
+            *report.outputs(tr("The figures, a map and scatter plots.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import TOP_METHODS, Tops
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -19,40 +20,46 @@ class TreeTops(Tool):
     A plateau is one top. Trees under the canopy of others cannot be seen.
     """
 
-    title = "Tree tops"
+    title = tr("Tree tops")
     section = Group.TREES
-    numbers = {"TREE_COUNT": "Number of trees"}
+    numbers = {"TREE_COUNT": tr("Number of trees")}
     looks = {"OUTPUT": styles.trees}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             *source.alternatives(),
-            p.optional(rasters.mask("Mask", "Tops are sought only in its cells.")),
+            p.optional(rasters.mask(tr("Mask"), tr("Tops are sought only in its cells."))),
             p.choice(
                 "METHOD",
-                "Method",
+                tr("Method"),
                 TOP_METHODS,
                 Tops.method,
-                "'log' finds more trees in closed stands. 'local_maxima' is that of the forest "
-                "method.",
+                tr(
+                    "'log' finds more trees in closed stands. 'local_maxima' is that of the forest "
+                    "method."
+                ),
             ),
             forest.criterion("MIN_HEIGHT"),
             *p.advanced(
-                p.number("WINDOW", "Window diameter (m)", Tops.window, "For 'local_maxima'."),
+                p.number(
+                    "WINDOW", tr("Window diameter (m)"), Tops.window, tr("For 'local_maxima'.")
+                ),
                 p.number(
                     "WINDOW_GROWTH",
-                    "Window growth (m per m of height)",
+                    tr("Window growth (m per m of height)"),
                     Tops.window_growth,
-                    "For 'local_maxima': the diameter is the window plus this times the tree's "
-                    "height.",
+                    tr(
+                        "For 'local_maxima': the diameter is the window plus this times the tree's "
+                        "height."
+                    ),
                 ),
                 forest.criterion("JOIN_MAXIMA"),
                 *(
                     p.number(
                         f"SCALE_{number}",
-                        f"Scale {number} (m)",
+                        tr("Scale {number} (m)", number=number),
                         scale,
-                        "For 'log': a standard deviation. Larger scales suit broad crowns.",
+                        tr("For 'log': a standard deviation. Larger scales suit broad crowns."),
                     )
                     for number, scale in enumerate(Tops.scales, 1)
                 ),
@@ -61,7 +68,10 @@ class TreeTops(Tool):
             *source.tree_options(),
             *execution.options(),
             p.vector_output(
-                "OUTPUT", "Tree tops", p.POINT, "tree_id, height, and elevation if there is a DTM."
+                "OUTPUT",
+                tr("Tree tops"),
+                p.POINT,
+                tr("tree_id, height, and elevation if there is a DTM."),
             ),
         ]
 

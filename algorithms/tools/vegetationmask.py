@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from ...core.results import Result
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -15,7 +16,7 @@ class VegetationMask(Tool):
     remove roof edges and wires.
     """
 
-    title = "Vegetation mask"
+    title = tr("Vegetation mask")
     section = Group.CRITERIA
     looks = {"OUTPUT": styles.classes}
 
@@ -25,8 +26,8 @@ class VegetationMask(Tool):
             p.optional(
                 p.raster(
                     "NDSM",
-                    "Canopy heights (nDSM)",
-                    "With it, bare ground between crowns is left out.",
+                    tr("Canopy heights (nDSM)"),
+                    tr("With it, bare ground between crowns is left out."),
                 )
             ),
             rasters.buildings(),
@@ -35,11 +36,13 @@ class VegetationMask(Tool):
             rasters.no_data_is_open(),
             p.helped(
                 forest.crown_edge(),
-                "As in 'Minimum height'. With canopy heights, 'pulses' also keeps closed stands "
-                "of bare trees, in which few pulses meet a branch.",
+                tr(
+                    "As in 'Minimum height'. With canopy heights, 'pulses' also keeps closed "
+                    "stands of bare trees, in which few pulses meet a branch."
+                ),
             ),
             *execution.options(),
-            p.raster_output("OUTPUT", "Vegetation", "1 vegetation, 0 other, 255 no data."),
+            p.raster_output("OUTPUT", tr("Vegetation"), tr("1 vegetation, 0 other, 255 no data.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

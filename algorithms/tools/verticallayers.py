@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import LEVELS, Layers
+from ...core.text import tr
 from ...core.trees.layers import LEGEND
 from .. import styles
 from ..arguments import Arguments
@@ -21,7 +22,7 @@ class VerticalLayers(Tool):
     Leaf-off surveys show the lower layers best.
     """
 
-    title = "Vertical layers"
+    title = tr("Vertical layers")
     section = Group.TREES
     looks = {
         "OUTPUT": styles.classes,
@@ -32,39 +33,43 @@ class VerticalLayers(Tool):
     def inputs(self) -> list[p.Parameter]:
         return [
             points.files(),
-            p.optional(rasters.mask("Mask", "Only returns in its cells count.")),
+            p.optional(rasters.mask(tr("Mask"), tr("Only returns in its cells count."))),
             p.optional(
                 p.features(
                     "SEGMENTS",
-                    "Crowns or stands",
+                    tr("Crowns or stands"),
                     [p.POLYGON],
-                    "With these, each polygon is one unit, and not each cell. They may overlap.",
+                    tr(
+                        "With these, each polygon is one unit, and not each cell. They may overlap."
+                    ),
                 )
             ),
             p.choice(
                 "LEVELS",
-                "Levels",
+                tr("Levels"),
                 LEVELS,
                 Layers.levels,
-                "'relative' takes thirds of each unit's top height. 'fixed' takes the three "
-                "heights.",
+                tr(
+                    "'relative' takes thirds of each unit's top height. 'fixed' takes the three "
+                    "heights."
+                ),
             ),
             surfaces.cell_size(Layers.cell_size),
             *p.advanced(
                 *(
                     p.number(
                         f"LEVEL_{number}",
-                        f"Layer {number} begins at (m)",
+                        tr("Layer {number} begins at (m)", number=number),
                         height,
-                        "For fixed levels.",
+                        tr("For fixed levels."),
                     )
                     for number, height in enumerate(Layers.heights, 1)
                 ),
                 p.integer(
                     "MIN_RETURNS",
-                    "Least number of returns",
+                    tr("Least number of returns"),
                     Layers.min_returns,
-                    "A unit with fewer is not classed.",
+                    tr("A unit with fewer is not classed."),
                     low=1,
                 ),
             ),
@@ -74,26 +79,32 @@ class VerticalLayers(Tool):
             p.optional(
                 p.raster_output(
                     "OUTPUT",
-                    "Layer classes",
-                    "1 upper, 2 upper and middle, 3 upper and lower, 4 even, 5 only low "
-                    "vegetation, 6 too few returns, 0 outside the mask or the polygons.",
+                    tr("Layer classes"),
+                    tr(
+                        "1 upper, 2 upper and middle, 3 upper and lower, 4 even, 5 only low "
+                        "vegetation, 6 too few returns, 0 outside the mask or the polygons."
+                    ),
                 )
             ),
             p.optional(
                 p.raster_output(
                     "SHARES",
-                    "Layer shares",
-                    "Three bands: percent in the lower, middle and upper layer.",
+                    tr("Layer shares"),
+                    tr("Three bands: percent in the lower, middle and upper layer."),
                 )
             ),
-            p.on_request(p.raster_output("LAYER_COUNT", "Number of layers", "From 0 to 3.")),
+            p.on_request(
+                p.raster_output("LAYER_COUNT", tr("Number of layers"), tr("From 0 to 3."))
+            ),
             p.on_request(
                 p.vector_output(
                     "SEGMENT_LAYERS",
-                    "Layers by polygon",
+                    tr("Layers by polygon"),
                     p.POLYGON,
-                    "The polygons, with lay_class, layers, share_l1 to share_l3, top_height and "
-                    "returns.",
+                    tr(
+                        "The polygons, with lay_class, layers, share_l1 to share_l3, top_height "
+                        "and returns."
+                    ),
                 )
             ),
         ]

@@ -2,10 +2,11 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import DEFAULT_PREDICTORS
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
-from ..parameters import execution, references
+from ..parameters import execution, references, report
 from ..parameters import factories as p
 
 
@@ -20,49 +21,53 @@ class VolumeModel(Tool):
     forest to forest.
     """
 
-    title = "Volume model"
+    title = tr("Volume model")
     section = Group.STANDS
     numbers = {
-        "R": "Correlation",
+        "R": tr("Correlation"),
         "R2": "R²",
         "RMSE": "RMSE",
-        "LOO_R": "Leave-one-out correlation",
-        "LOO_RMSE": "Leave-one-out RMSE",
-        "PLOT_COUNT": "Plots used",
+        "LOO_R": tr("Leave-one-out correlation"),
+        "LOO_RMSE": tr("Leave-one-out RMSE"),
+        "PLOT_COUNT": tr("Plots used"),
     }
-    texts = {"EQUATION": "The equation"}
+    texts = {"EQUATION": tr("The equation")}
     looks = {"OUTPUT": styles.stands}
 
     def inputs(self) -> list[p.Parameter]:
         return [
             p.features(
                 "PLOTS",
-                "Field plots",
+                tr("Field plots"),
                 [p.TABLE],
-                "A layer, or a CSV table as a spreadsheet saves it.",
+                tr("A layer, or a CSV table as a spreadsheet saves it."),
             ),
-            p.field("FIELD", "Measured field", "PLOTS", "What to predict, per hectare."),
+            p.field("FIELD", tr("Measured field"), "PLOTS", tr("What to predict, per hectare.")),
             p.words(
                 "PREDICTORS",
-                "Predictors",
-                "Field names with commas between them. a*b is a product.",
+                tr("Predictors"),
+                tr("Field names with commas between them. a*b is a product."),
                 ", ".join(DEFAULT_PREDICTORS),
             ),
             p.optional(
-                p.features("STANDS", "Stands", [p.POLYGON], "Polygons with the same predictors.")
+                p.features(
+                    "STANDS", tr("Stands"), [p.POLYGON], tr("Polygons with the same predictors.")
+                )
             ),
             *p.advanced(references.table_crs()),
             p.optional(
                 p.vector_output(
                     "OUTPUT",
-                    "Predictions",
+                    tr("Predictions"),
                     p.TABLE,
-                    "The stands with predicted, total (times the hectares), and outside, which is "
-                    "1 beyond the plots' range. Without stands: the plots with predicted, residual "
-                    "and left_out.",
+                    tr(
+                        "The stands with predicted, total (times the hectares), and outside, which "
+                        "is 1 beyond the plots' range. Without stands: the plots with predicted, "
+                        "residual and left_out."
+                    ),
                 )
             ),
-            p.report_output("The equation, its errors and a scatter plot."),
+            *report.outputs(tr("The equation, its errors and a scatter plot.")),
         ]
 
     def execute(self, given: Arguments) -> Result:

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.settings import WINDOW_SHAPES, Window
+from ...core.text import tr
 from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
@@ -16,24 +17,26 @@ class WindowCover(Tool):
     past a sharp forest edge. Cells without data are not counted.
     """
 
-    title = "Crown cover in a window"
+    title = tr("Crown cover in a window")
     section = Group.CRITERIA
     looks = {"COVER": styles.percent, "OUTPUT": styles.classes}
 
     def inputs(self) -> list[p.Parameter]:
         return [
-            rasters.mask("Crown cells", "From 'Minimum height'."),
+            rasters.mask(tr("Crown cells"), tr("From 'Minimum height'.")),
             p.number(
                 "WINDOW",
-                "Window (m)",
+                tr("Window (m)"),
                 Window.size,
-                "The square's side or the circle's diameter. A cell counts by its centre.",
+                tr("The square's side or the circle's diameter. A cell counts by its centre."),
             ),
-            p.choice("SHAPE", "Shape", WINDOW_SHAPES, Window.shape, "The window's shape."),
+            p.choice("SHAPE", tr("Shape"), WINDOW_SHAPES, Window.shape, tr("The window's shape.")),
             forest.criterion("MIN_COVER"),
             *execution.options(),
-            p.optional(p.raster_output("COVER", "Crown cover", "Percent.")),
-            p.optional(p.raster_output("OUTPUT", "Stocked land", "1 stocked, 0 not, 255 no data.")),
+            p.optional(p.raster_output("COVER", tr("Crown cover"), tr("Percent."))),
+            p.optional(
+                p.raster_output("OUTPUT", tr("Stocked land"), tr("1 stocked, 0 not, 255 no data."))
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:

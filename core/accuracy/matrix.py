@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
+from ..text import tr
 
 OTHER, FOREST = 0, 1
 Z_95 = 1.959964
@@ -17,19 +18,19 @@ Interval = tuple[float, float]
 
 
 ACCURACIES = {
-    "OVERALL": "Overall accuracy (%)",
-    "USERS_FOREST": "User's accuracy of forest (%)",
-    "PRODUCERS_FOREST": "Producer's accuracy of forest (%)",
-    "USERS_OTHER": "User's accuracy of other land (%)",
-    "PRODUCERS_OTHER": "Producer's accuracy of other land (%)",
-    "KAPPA": "Kappa",
+    "OVERALL": tr("Overall accuracy (%)"),
+    "USERS_FOREST": tr("User's accuracy of forest (%)"),
+    "PRODUCERS_FOREST": tr("Producer's accuracy of forest (%)"),
+    "USERS_OTHER": tr("User's accuracy of other land (%)"),
+    "PRODUCERS_OTHER": tr("Producer's accuracy of other land (%)"),
+    "KAPPA": tr("Kappa"),
 }
 BUILDINGS = {
-    "BUILDING_COUNT": "All buildings with data",
-    "BUILDINGS_TOUCHED": "Buildings that the forest touches",
-    "BUILDINGS_UNDER_10": "Buildings covered under 10 %",
-    "BUILDINGS_OVER_10": "Buildings covered 10 % or more, but not wholly",
-    "BUILDINGS_COVERED": "Buildings covered wholly",
+    "BUILDING_COUNT": tr("All buildings with data"),
+    "BUILDINGS_TOUCHED": tr("Buildings that the forest touches"),
+    "BUILDINGS_UNDER_10": tr("Buildings covered under 10 %"),
+    "BUILDINGS_OVER_10": tr("Buildings covered 10 % or more, but not wholly"),
+    "BUILDINGS_COVERED": tr("Buildings covered wholly"),
 }
 
 

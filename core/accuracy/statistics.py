@@ -10,6 +10,7 @@ import numpy as np
 from scipy import stats
 
 from ..arrays import Array
+from ..text import tr
 
 MOST_TESTED = 5000  # The limit of the Shapiro-Wilk test.
 ALPHA = 0.05
@@ -55,9 +56,9 @@ def _tested(found: Differences, sample: Array) -> Differences:
         warnings.simplefilter("ignore")
         _, normal_p = stats.shapiro(sample[::step])
         if normal_p > ALPHA:
-            test, result = "paired t", stats.ttest_1samp(sample, 0)
+            test, result = tr("paired t"), stats.ttest_1samp(sample, 0)
         else:
-            test, result = "Wilcoxon", stats.wilcoxon(sample)
+            test, result = tr("Wilcoxon"), stats.wilcoxon(sample)
     return replace(found, normal_p=float(normal_p), test=test, p=float(result.pvalue))
 
 

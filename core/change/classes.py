@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, Columns
 from ..geometry.morphology import closing, dilate, disc, erode, maximum, square
+from ..text import tr
 
 
 class Change(IntEnum):
@@ -21,12 +22,12 @@ class Change(IntEnum):
 
 
 LEGEND = {
-    int(Change.NEVER): ("Never forest", "#f5f0e1"),
-    int(Change.STABLE): ("Forest at both dates", "#8fbf9a"),
-    int(Change.LOST): ("Forest lost", "#c0182b"),
-    int(Change.GAINED): ("Forest gained", "#1f5fc4"),
-    int(Change.DAMAGED): ("Canopy lost within forest", "#f29a1f"),
-    int(Change.UNSURE): ("Verdict differs, canopy does not", "#b9a6cf"),
+    int(Change.NEVER): (tr("Never forest"), "#f5f0e1"),
+    int(Change.STABLE): (tr("Forest at both dates"), "#8fbf9a"),
+    int(Change.LOST): (tr("Forest lost"), "#c0182b"),
+    int(Change.GAINED): (tr("Forest gained"), "#1f5fc4"),
+    int(Change.DAMAGED): (tr("Canopy lost within forest"), "#f29a1f"),
+    int(Change.UNSURE): (tr("Verdict differs, canopy does not"), "#b9a6cf"),
 }
 EVENTS = {Change.LOST: "lost", Change.GAINED: "gained", Change.DAMAGED: "damaged"}
 

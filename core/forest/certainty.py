@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import NO_DATA, Array
 from ..definitions import Definition
 from ..settings import MAX_AREA, MAX_HEIGHT, MAX_LENGTH, Method, Vegetation
+from ..text import tr
 
 FACTOR = 1.25  # Of cover, area, gap and distances.
 WIDTH_MARGIN = 2.0  # Metres.
@@ -33,10 +34,10 @@ class Certainty(IntEnum):
 
 
 LEGEND: dict[int, tuple[str, str]] = {
-    Certainty.CLEARLY_NOT: ("Clearly not forest", "#f5f0e1"),
-    Certainty.BORDERLINE_NOT: ("Borderline: not forest", "#e8913a"),
-    Certainty.BORDERLINE_FOREST: ("Borderline: forest", "#b5dd5b"),
-    Certainty.CLEARLY_FOREST: ("Clearly forest", "#1b6e3c"),
+    Certainty.CLEARLY_NOT: (tr("Clearly not forest"), "#f5f0e1"),
+    Certainty.BORDERLINE_NOT: (tr("Borderline: not forest"), "#e8913a"),
+    Certainty.BORDERLINE_FOREST: (tr("Borderline: forest"), "#b5dd5b"),
+    Certainty.CLEARLY_FOREST: (tr("Clearly forest"), "#1b6e3c"),
 }
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, Columns
+from ..text import tr
 from .reasons import Reason
 
 FOREST, PARTLY, NOT_FOREST, NO_DATA = "forest", "partly", "not forest", "no data"
 FOREST_FROM, NOT_FOREST_UNDER = 95, 5  # Percent of the parcel.
 LEGEND = {
-    FOREST: ("Forest", "#1b6e3c"),
-    PARTLY: ("Partly forest", "#b5dd5b"),
-    NOT_FOREST: ("Not forest", "#f5f0e1"),
-    NO_DATA: ("No data", "#a5a5a5"),
+    FOREST: (tr("Forest"), "#1b6e3c"),
+    PARTLY: (tr("Partly forest"), "#b5dd5b"),
+    NOT_FOREST: (tr("Not forest"), "#f5f0e1"),
+    NO_DATA: (tr("No data"), "#a5a5a5"),
 }
 CRITERIA = {
     Reason.LOW_HEIGHT: "height",

@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import NO_DATA, Array, as_mask
+from ..text import tr
 
 
 class Reason(IntEnum):
@@ -24,17 +25,17 @@ class Reason(IntEnum):
 
 
 LEGEND: dict[int, tuple[str, str]] = {
-    Reason.COVER: ("Forest: crown cover", "#1b6e3c"),
-    Reason.BORDER: ("Forest: border crowns", "#5fae5a"),
-    Reason.FILLED_GAP: ("Forest: filled gap", "#b5dd8b"),
-    Reason.INCLUDED: ("Forest: included", "#2fb5a3"),
-    Reason.LOW_HEIGHT: ("Not forest: too low", "#f5f0e1"),
-    Reason.ARTIFICIAL: ("Not forest: artificial object", "#c0392b"),
-    Reason.SETTLEMENT: ("Not forest: settlement", "#eba9a0"),
-    Reason.LOW_COVER: ("Not forest: too little cover", "#e8b13a"),
-    Reason.SMALL_AREA: ("Not forest: too small", "#8e5bb5"),
-    Reason.NARROW: ("Not forest: too narrow", "#3b86c4"),
-    Reason.EXCLUDED: ("Not forest: excluded", "#6d6d6d"),
+    Reason.COVER: (tr("Forest: crown cover"), "#1b6e3c"),
+    Reason.BORDER: (tr("Forest: border crowns"), "#5fae5a"),
+    Reason.FILLED_GAP: (tr("Forest: filled gap"), "#b5dd8b"),
+    Reason.INCLUDED: (tr("Forest: included"), "#2fb5a3"),
+    Reason.LOW_HEIGHT: (tr("Not forest: too low"), "#f5f0e1"),
+    Reason.ARTIFICIAL: (tr("Not forest: artificial object"), "#c0392b"),
+    Reason.SETTLEMENT: (tr("Not forest: settlement"), "#eba9a0"),
+    Reason.LOW_COVER: (tr("Not forest: too little cover"), "#e8b13a"),
+    Reason.SMALL_AREA: (tr("Not forest: too small"), "#8e5bb5"),
+    Reason.NARROW: (tr("Not forest: too narrow"), "#3b86c4"),
+    Reason.EXCLUDED: (tr("Not forest: excluded"), "#6d6d6d"),
 }
 
 

@@ -6,27 +6,33 @@ import numpy as np
 
 from ..arrays import Array, Columns
 from ..returns import ECHO_BITS, FIRST_OF_MANY, SINGLE
+from ..text import tr
 from .tally import CODE_BITS, Tally
 
 PERCENTILES = (10, 25, 50, 75, 95)
 FIFTHS = (1, 2, 3, 4)
 OF_ALL_RETURNS = {
-    "z_mean": "Mean height of the returns over 2 m (m)",
-    "z_std": "Their standard deviation (m)",
-    **{f"z_p{percent}": f"Their {percent}th percentile (m)" for percent in PERCENTILES},
-    "above_2m": "Returns over 2 m (%)",
-    **{f"above_{n}of5": f"Returns over {n}/5 of the 95th percentile (%)" for n in FIFTHS},
-    "crown_volume": "Occupied voxels over 2 m (m³/ha)",
-    "understorey": "Returns from 0.5 to 2 m, of those that came down to 2 m (%)",
-    "regeneration": "Returns from 2 to 5 m, of those that came down to 5 m (%)",
+    "z_mean": tr("Mean height of the returns over 2 m (m)"),
+    "z_std": tr("Their standard deviation (m)"),
+    **{
+        f"z_p{percent}": tr("Their {percent}th percentile (m)", percent=percent)
+        for percent in PERCENTILES
+    },
+    "above_2m": tr("Returns over 2 m (%)"),
+    **{f"above_{n}of5": tr("Returns over {n}/5 of the 95th percentile (%)", n=n) for n in FIFTHS},
+    "crown_volume": tr("Occupied voxels over 2 m (m³/ha)"),
+    "understorey": tr("Returns from 0.5 to 2 m, of those that came down to 2 m (%)"),
+    "regeneration": tr("Returns from 2 to 5 m, of those that came down to 5 m (%)"),
 }
 OF_NUMBERED_RETURNS = {
-    "first_mean": "Mean height of the first returns (m)",
-    "first_square": "Their mean squared height (m²)",
-    "first_above_2m": "First returns over 2 m (%)",
-    "single_pct": "Single returns, of those over 2 m (%)",
+    "first_mean": tr("Mean height of the first returns (m)"),
+    "first_square": tr("Their mean squared height (m²)"),
+    "first_above_2m": tr("First returns over 2 m (%)"),
+    "single_pct": tr("Single returns, of those over 2 m (%)"),
 }
-_LAST = {"z_max": "Height of the highest return (m)"}  # Stored models count on the bands' order.
+_LAST = {
+    "z_max": tr("Height of the highest return (m)")
+}  # Stored models count on the bands' order.
 METRICS = OF_ALL_RETURNS | OF_NUMBERED_RETURNS | _LAST
 
 UNDERSTOREY_FROM, CANOPY_FROM, REGENERATION_TO = 50, 200, 500  # Centimetres.

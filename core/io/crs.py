@@ -18,6 +18,7 @@ from osgeo import osr
 from ..arrays import Array
 from ..errors import ForestlineError, file_error
 from ..grid import Bounds
+from ..text import tr
 from .gdal_errors import quietly
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
@@ -53,7 +54,7 @@ class Crs:
     """
 
     wkt: str = ""
-    name: str = "unknown"
+    name: str = tr("unknown")
     unit: float = 1.0
     vertical_unit: float | None = None
     geographic: bool = False
@@ -102,7 +103,9 @@ class Crs:
     @classmethod
     def chosen(cls, text: str) -> Crs:
         if (crs := cls.parse(text)) is None:
-            raise ForestlineError(f"'{text}' is not a CRS. Give a code such as EPSG:2154, or WKT.")
+            raise ForestlineError(
+                tr("'{text}' is not a CRS. Give a code such as EPSG:2154, or WKT.", text=text)
+            )
         return crs
 
     def reference(self) -> osr.SpatialReference | None:
@@ -151,9 +154,12 @@ class Crs:
         if self.geographic:
             raise file_error(
                 path,
-                f"its CRS ({self.name}) is not projected: lengths and areas cannot be measured "
-                "in degrees",
-                "Reproject it to a CRS in metres or feet, such as your national grid",
+                tr(
+                    "its CRS ({name}) is not projected: lengths and areas cannot be measured in "
+                    "degrees",
+                    name=self.name,
+                ),
+                tr("Reproject it to a CRS in metres or feet, such as your national grid"),
             )
 
     def true_to_scale(self, bounds: Bounds, preferred: float | None = None) -> Crs:
@@ -241,11 +247,11 @@ def exact_unit(unit: float) -> float:
 
 def unit_name(unit: float) -> str:
     names = {
-        1.0: "metres",
-        FOOT: "feet",
-        US_FOOT: "US survey feet",
-        0.1: "decimetres",
-        0.01: "centimetres",
-        0.001: "millimetres",
+        1.0: tr("metres"),
+        FOOT: tr("feet"),
+        US_FOOT: tr("US survey feet"),
+        0.1: tr("decimetres"),
+        0.01: tr("centimetres"),
+        0.001: tr("millimetres"),
     }
-    return names.get(unit, f"units of {unit:g} m")
+    return names.get(unit, tr("units of {unit:g} m", unit=unit))

@@ -11,6 +11,7 @@ from typing import Any
 from osgeo import gdal
 
 from ..errors import file_error
+from ..text import tr
 
 # The exception mode is global and belongs to QGIS, so it is left as it is.
 warnings.filterwarnings("ignore", r"Neither \w+\.UseExceptions", FutureWarning)
@@ -54,11 +55,13 @@ def checked(
             raise
     if failures:
         first = failures[0].strip().partition("\n")[0].rstrip(".")
-        raise file_error(path, f"{cause} ({first})", remedy)
+        raise file_error(path, tr("{cause} ({detail})", cause=cause, detail=first), remedy)
 
 
 def writing(path: Path | str, notes: list[str] | None = None) -> AbstractContextManager[None]:
-    return checked(path, "it could not be written", "Check that the disk has free space", notes)
+    return checked(
+        path, tr("it could not be written"), tr("Check that the disk has free space"), notes
+    )
 
 
 @contextmanager

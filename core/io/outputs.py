@@ -18,6 +18,7 @@ from osgeo import gdal
 
 from ..errors import file_error
 from ..progress import awaited
+from ..text import tr
 from ..windows import is_held_open, reachable, resolved
 from .gdal_errors import checked, driver_for
 
@@ -27,7 +28,7 @@ _STALE = (".aux.xml", ".ovr", ".msk", "-wal", "-shm", "-journal")
 _SHAPEFILE_EXTRAS = (".prj", ".qpj", ".qix", ".sbn", ".sbx")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".cpg", ".prj")
 _COPIED_AT_ONCE = 2**23  # Bytes.
-_CHOOSE = "Choose another output path"
+_CHOOSE = tr("Choose another output path")
 
 
 def parts_of(target: Path) -> list[Path]:
@@ -47,7 +48,7 @@ def check_not_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
     sources = {identity(path) for path in inputs}
     for target in targets:
         if any(identity(part) in sources for part in parts_of(target)):
-            raise file_error(target, "this output would overwrite an input", _CHOOSE)
+            raise file_error(target, tr("this output would overwrite an input"), _CHOOSE)
 
 
 def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
@@ -56,23 +57,26 @@ def check_targets(targets: Iterable[tuple[Path, str]]) -> None:
     for given, kind in targets:
         target = reachable(given)
         if identity(target) in taken:
-            raise file_error(target, "two outputs have this path", "Give each its own file")
+            raise file_error(target, tr("two outputs have this path"), tr("Give each its own file"))
         taken.add(identity(target))
         if target.is_dir():
-            raise file_error(target, "this output is a folder", "Give a file name")
+            raise file_error(target, tr("this output is a folder"), tr("Give a file name"))
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise file_error(target, "this output is not a file that can be written", _CHOOSE)
+            raise file_error(target, tr("this output is not a file that can be written"), _CHOOSE)
         if kind and (target.suffix.lower() == ".vrt" or driver_for(target, kind) is None):
             raise file_error(
                 target,
-                f"files ending in '{target.suffix}' cannot be written for this output",
-                f"End the name with {_NATIVE[kind][0]}",
+                tr(
+                    "files ending in '{suffix}' cannot be written for this output",
+                    suffix=target.suffix,
+                ),
+                tr("End the name with {ending}", ending=_NATIVE[kind][0]),
             )
         if held := next(filter(is_held_open, [*parts_of(target), *_leftovers_of(target)]), None):
             raise file_error(
                 held,
-                "it is open in a program, so this output cannot be replaced",
-                "Remove its layer from QGIS or close that program, or choose another name",
+                tr("it is open in a program, so this output cannot be replaced"),
+                tr("Remove its layer from QGIS or close that program, or choose another name"),
             )
         _probe(target)
 
@@ -95,8 +99,10 @@ def _probe(target: Path) -> None:
         probe.touch()
         probe.unlink()
     except (OSError, StopIteration) as error:
-        reason = getattr(error, "strerror", "there is no such drive")
-        raise file_error(target, f"its folder cannot be written to ({reason})", _CHOOSE) from error
+        reason = getattr(error, "strerror", tr("there is no such drive"))
+        raise file_error(
+            target, tr("its folder cannot be written to ({reason})", reason=reason), _CHOOSE
+        ) from error
 
 
 class Outputs:
@@ -126,9 +132,12 @@ class Outputs:
             folder = keep_aside(filter(None, moves.values()), failure.target.parent)
             raise file_error(
                 failure.target,
-                "it is open in a program or protected, so no output was replaced. The finished "
-                f"results are kept in {folder}",
-                "Use them there, or close that program and move them",
+                tr(
+                    "it is open in a program or protected, so no output was replaced. The finished "
+                    "results are kept in {folder}",
+                    folder=folder,
+                ),
+                tr("Use them there, or close that program and move them"),
             ) from failure
 
 
@@ -157,8 +166,8 @@ def _copy(source: Path, target: Path, checkpoint: Callable[[], None]) -> None:
 def _convert(draft: Path, target: Path, kind: str) -> None:
     name, driver = str(draft.with_name(target.name)), driver_for(target, kind)
     short_name = driver.ShortName if driver else ""
-    remedy = f"Check the free space, or end the name with {_NATIVE[kind][0]}"
-    with checked(target, "it could not be written in this format", remedy):
+    remedy = tr("Check the free space, or end the name with {ending}", ending=_NATIVE[kind][0])
+    with checked(target, tr("it could not be written in this format"), remedy):
         if kind == RASTER:
             gdal.Translate(name, str(draft), format=short_name).FlushCache()
         else:
@@ -199,8 +208,8 @@ def _swap_in(moves: dict[Path, Path | None], checkpoint: Callable[[], None]) -> 
                     done.unlink()
         if arrived and isinstance(error, PermissionError):
             raise _CannotReplace(target) from error
-        cause = f"it could not be written ({error.strerror})"
-        raise file_error(target, cause, "Check that the disk has free space") from error
+        cause = tr("it could not be written ({reason})", reason=error.strerror)
+        raise file_error(target, cause, tr("Check that the disk has free space")) from error
     finally:
         for leftover in (*arriving.values(), *earlier.values()):
             with contextlib.suppress(OSError):

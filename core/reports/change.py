@@ -11,6 +11,7 @@ from ..stages.change.comparison import Changes
 from ..stages.change.dates import TwoDates
 from ..stages.forest.masks import FOREST_BANDS, ForestMask
 from ..stages.run import Run
+from ..text import sentences, tr
 from .cover import cover_section
 from .evidence import evidence_sections, flight_dates
 from .forest import definition_table
@@ -19,12 +20,12 @@ from .markup import Markup, headline, number, page, paragraph, section, table, t
 
 _LISTED_EVENTS = 20
 _DECIMALS = 4  # A square metre, so that the printed balance adds up.
-_DATES = ("Earlier", "Later")
-_CAVEAT = (
+_DATES = (tr("Earlier"), tr("Later"))
+_CAVEAT = tr(
     "LiDAR shows that trees were removed. It does not show the cause, or a change of land use: a "
     "clear-cut that will be replanted, a storm and a conversion to farmland look alike."
 )
-_UNSURE = (
+_UNSURE = tr(
     "Where the verdict differs but the canopy does not, the land is near a limit of the "
     "definition, and the two surveys fall on either side of it. That is neither loss nor gain."
 )
@@ -33,34 +34,34 @@ _UNSURE = (
 def change_report(run: Run, dates: TwoDates, definition: Definition, events: Columns) -> str:
     changes = dates.changes
     figures = {
-        LEGEND[change][0].lower(): number(changes.frame.hectares(changes.counts[change]), 2, "ha")
+        LEGEND[change][0]: number(changes.frame.hectares(changes.counts[change]), 2, "ha")
         for change in (Change.LOST, Change.GAINED, Change.DAMAGED, Change.UNSURE)
     }
     later_heights = dates.states[1].heights
     sections = [
         headline(figures),
         paragraph(_CAVEAT),
-        section("Change", draw_map(run, changes.frame, changes.classes, LEGEND, later_heights)),
-        section("Balance of forest area", _balance(changes), paragraph(_UNSURE)),
-        section("The two dates", _side_by_side(run, dates), _surveys(dates), _offset(dates)),
-        section("Largest events", _largest(events)),
-        section("Definition", paragraph(definition.title), definition_table(definition)),
+        section(tr("Change"), draw_map(run, changes.frame, changes.classes, LEGEND, later_heights)),
+        section(tr("Balance of forest area"), _balance(changes), paragraph(_UNSURE)),
+        section(tr("The two dates"), _side_by_side(run, dates), _surveys(dates), _offset(dates)),
+        section(tr("Largest events"), _largest(events)),
+        section(tr("Definition"), paragraph(definition.title), definition_table(definition)),
         cover_section(run, changes.frame, dates.method, has_pulses=dates.has_pulses),
     ]
-    return page("Forest change", sections, run.warnings, run.metadata, evidence_sections(run))
+    return page(run, tr("Forest change"), sections, evidence_sections(run))
 
 
 def _balance(changes: Changes) -> Markup:
     cells = {
-        "Forest at the earlier date": changes.before.sum(),
-        "Lost": -changes.counts[Change.LOST],
-        "Gained": changes.counts[Change.GAINED],
-        "No longer forest, canopy unchanged": -changes.before[Change.UNSURE],
-        "Now forest, canopy unchanged": changes.after[Change.UNSURE],
-        "Forest at the later date": changes.after.sum(),
+        tr("Forest at the earlier date"): changes.before.sum(),
+        tr("Lost"): -changes.counts[Change.LOST],
+        tr("Gained"): changes.counts[Change.GAINED],
+        tr("No longer forest, canopy unchanged"): -changes.before[Change.UNSURE],
+        tr("Now forest, canopy unchanged"): changes.after[Change.UNSURE],
+        tr("Forest at the later date"): changes.after.sum(),
     }
     rows = [(name, number(changes.frame.hectares(n), _DECIMALS)) for name, n in cells.items()]
-    return table(("On the land that both surveys hold", "ha"), rows)
+    return table((tr("On the land that both surveys hold"), "ha"), rows)
 
 
 def _side_by_side(run: Run, dates: TwoDates) -> Markup:
@@ -74,29 +75,40 @@ def _side_by_side(run: Run, dates: TwoDates) -> Markup:
 
 def _surveys(dates: TwoDates) -> Markup:
     flights = dates.flights
-    densities = (number(f.density, 2, "returns/m²") if f.density else "a raster" for f in flights)
+    densities = (
+        number(f.density, 2, tr("returns/m²")) if f.density else tr("a raster") for f in flights
+    )
     rows = [
-        ("Data", *(flight.frame.source for flight in flights)),
-        ("Density", *densities),
-        ("Flown", *(flight_dates(flight.dates) for flight in flights)),
+        (tr("Data"), *(flight.frame.source for flight in flights)),
+        (tr("Density"), *densities),
+        (tr("Flown"), *(flight_dates(flight.dates) for flight in flights)),
         ("CRS", *(flight.frame.crs.name for flight in flights)),
-        ("Own cell size", *(f"{flight.frame.grid.cell:g} m" for flight in flights)),
+        (
+            tr("Own cell size"),
+            *(tr("{cell:g} m", cell=flight.frame.grid.cell) for flight in flights),
+        ),
     ]
     return table(("", *_DATES), rows, numeric=False)
 
 
 def _offset(dates: TwoDates) -> Markup:
-    cells = f"Both were mapped on cells of {dates.changes.frame.grid.cell:g} m."
+    cells = tr("Both were mapped on cells of {cell:g} m.", cell=dates.changes.frame.grid.cell)
     if dates.offset is None:
-        return paragraph(f"{cells} Their offset could not be measured.")
+        return paragraph(sentences(cells, tr("Their offset could not be measured.")))
     return paragraph(
-        f"{cells} The later canopy is offset by {dates.offset}. That was not corrected."
+        sentences(
+            cells,
+            tr(
+                "The later canopy is offset by {offset}. That was not corrected.",
+                offset=dates.offset,
+            ),
+        )
     )
 
 
 def _largest(events: Columns) -> Markup:
     if not events:
-        return paragraph("None.")
+        return paragraph(tr("None."))
     rows = [
         (
             events["event_id"][row],
@@ -107,4 +119,13 @@ def _largest(events: Columns) -> Markup:
         )
         for row in np.argsort(-events["area_m2"], kind="stable")[:_LISTED_EVENTS]
     ]
-    return table(("Event", "Class", "Area (m²)", "Mean height before (m)", "After (m)"), rows)
+    return table(
+        (
+            tr("Event"),
+            tr("Class"),
+            tr("Area (m²)"),
+            tr("Mean height before (m)"),
+            tr("Mean height after (m)"),
+        ),
+        rows,
+    )

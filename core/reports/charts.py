@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..arrays import Array
+from ..text import figure, tr
 from .markup import Markup, swatch, tag
 
 DARK_GREEN, LIGHT_GREEN, RED, BLUE = "#1b6e3c", "#5fae5a", "#d9542b", "#3b86c4"
@@ -30,16 +31,20 @@ class _Axes:
     def y(self, value: Array | float) -> Array:
         return np.round(_TOP + np.interp(value, self.y_ticks[[0, -1]], (self.height, 0)), 1)
 
-    def figure(
+    def drawn(
         self, marks: Sequence[Markup], x_label: str, y_label: str, *caption: Markup
     ) -> Markup:
         right, bottom, frame = _LEFT + self.width, _TOP + self.height, []
         for value, x in zip(self.x_ticks, self.x(self.x_ticks)):
             frame.append(tag("path", d=f"M{x} {_TOP}V{bottom}", stroke="#e3e8e2"))
-            frame.append(tag("text", f"{value:.10g}", x=x, y=bottom + 16, text_anchor="middle"))
+            frame.append(
+                tag("text", figure(value, ".10g"), x=x, y=bottom + 16, text_anchor="middle")
+            )
         for value, y in zip(self.y_ticks, self.y(self.y_ticks)):
             frame.append(tag("path", d=f"M{_LEFT} {y}H{right}", stroke="#e3e8e2"))
-            frame.append(tag("text", f"{value:.10g}", x=_LEFT - 6, y=y + 4, text_anchor="end"))
+            frame.append(
+                tag("text", figure(value, ".10g"), x=_LEFT - 6, y=y + 4, text_anchor="end")
+            )
         frame.append(
             tag("text", x_label, x=_LEFT + self.width / 2, y=bottom + 38, text_anchor="middle")
         )
@@ -85,14 +90,14 @@ def scatter(x: Array, y: Array, x_label: str, y_label: str, marked: Array | None
     diagonal = f"M{_LEFT} {_TOP + _SCATTER_SIDE}l{_SCATTER_SIDE} -{_SCATTER_SIDE}"
     line = tag("path", d=diagonal, stroke="#8a948c", stroke_dasharray="5 4")
     red = [] if marked is None or not marked.any() else [axes.dots(x[marked], y[marked], RED)]
-    return axes.figure([line, axes.dots(x, y, DARK_GREEN), *red], x_label, y_label)
+    return axes.drawn([line, axes.dots(x, y, DARK_GREEN), *red], x_label, y_label)
 
 
 def histogram(edges: Array, counts: Array, x_label: str, y_label: str) -> Markup:
     axes = _Axes(edges, np.append(counts, 0), _HISTOGRAM_WIDTH, _HISTOGRAM_HEIGHT)
     sides, tops, floor = axes.x(edges), axes.y(counts), axes.y(0)
     bars = "".join(f"M{a} {floor}V{top}H{b}V{floor}z" for a, b, top in zip(sides, sides[1:], tops))
-    return axes.figure([tag("path", d=bars, fill=LIGHT_GREEN, stroke="#fff")], x_label, y_label)
+    return axes.drawn([tag("path", d=bars, fill=LIGHT_GREEN, stroke="#fff")], x_label, y_label)
 
 
 def sketch_map(groups: Mapping[tuple[str, str], Array]) -> Markup:
@@ -115,4 +120,4 @@ def sketch_map(groups: Mapping[tuple[str, str], Array]) -> Markup:
                 tag("path", d=path, stroke=colour, stroke_width=1.6, stroke_linecap="round")
             )
     keys = (swatch(colour, label) for (label, colour), rows in groups.items() if len(rows))
-    return axes.figure(marks, "Metres east", "Metres north", *keys)
+    return axes.drawn(marks, tr("Metres east"), tr("Metres north"), *keys)

@@ -7,20 +7,21 @@ from ..settings import Method
 from ..stages.forest.comparison import Agreement
 from ..stages.run import Run
 from ..stages.surfaces.base_rasters import BaseRasters
+from ..text import labelled, sentences, tr
 from .cover import cover_section
-from .forest import LAND_USE, wording
+from .forest import LAND_USE, MEASURE_NAMES, as_defined
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
 
 _COLUMNS = {
-    "min_height": ("Height (m)", 1),
-    "min_cover": ("Cover (%)", 0),
-    "min_area": ("Area (m²)", 0),
-    "min_gap": ("Gap (m²)", 0),
-    "min_width": ("Width (m)", 0),
-    "forest_ha": ("Forest (ha)", 2),
-    "forest_pct": ("Share (%)", 1),
-    "alone_ha": ("Only this one (ha)", 2),
+    "min_height": (tr("Height (m)"), 1),
+    "min_cover": (tr("Cover (%)"), 0),
+    "min_area": (tr("Area (m²)"), 0),
+    "min_gap": (tr("Gap (m²)"), 0),
+    "min_width": (tr("Width (m)"), 0),
+    "forest_ha": (tr("Forest (ha)"), 2),
+    "forest_pct": (tr("Share (%)"), 1),
+    "alone_ha": (tr("Only this one (ha)"), 2),
 }
 
 
@@ -29,27 +30,27 @@ def comparison_report(
 ) -> str:
     votes, legend, rows = agreement.votes, agreement.legend, agreement.table
     figures = {
-        "forest under all": number(agreement.agreed_hectares, 2, "ha"),
-        "forest under some only": number(agreement.disputed_hectares, 2, "ha"),
+        tr("forest under all"): number(agreement.agreed_hectares, 2, "ha"),
+        tr("forest under some only"): number(agreement.disputed_hectares, 2, "ha"),
     }
     lines = [
         (
             definition.title,
-            rows["measure"][row],
+            MEASURE_NAMES[rows["measure"][row]],
             *(
-                wording(definition, column) + number(rows[column][row], decimals)
+                as_defined(definition, column, number(rows[column][row], decimals))
                 for column, (_, decimals) in _COLUMNS.items()
             ),
         )
         for row, definition in enumerate(definitions)
     ]
-    header = ("Definition", "Cover measure", *(label for label, _ in _COLUMNS.values()))
-    note = f"Where a definition names no gap size, its area is used. {LAND_USE}"
-    caveats = [paragraph(f"{d.title}: {d.note}") for d in definitions if d.note]
+    header = (tr("Definition"), tr("Cover measure"), *(label for label, _ in _COLUMNS.values()))
+    note = sentences(tr("Where a definition names no gap size, its area is used."), LAND_USE)
+    caveats = [paragraph(labelled(d.title, d.note)) for d in definitions if d.note]
     sections = [
         headline(figures),
-        section("Forest by definition", table(header, lines), paragraph(note), *caveats),
-        section("Where they disagree", draw_map(run, base.frame, votes, legend, base.ndsm)),
+        section(tr("Forest by definition"), table(header, lines), paragraph(note), *caveats),
+        section(tr("Where they disagree"), draw_map(run, base.frame, votes, legend, base.ndsm)),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
     ]
-    return page("Forest definitions compared", sections, run.warnings, run.metadata)
+    return page(run, tr("Forest definitions compared"), sections)

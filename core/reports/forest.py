@@ -17,38 +17,60 @@ from ..stages.forest.delineation import Forest, Land
 from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
 from ..stages.trees.crown_radii import Crowns
+from ..text import figure, joined, sentences, tr, trn
 from .cover import cover_section, ground_sections
 from .evidence import evidence_sections
 from .maps import draw_map
-from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
+from .markup import (
+    Markup,
+    headline,
+    interval,
+    number,
+    page,
+    paragraph,
+    section,
+    swatch,
+    table,
+    tag,
+    with_unit,
+)
 
-LAND_USE = (
+LAND_USE = tr(
     "LiDAR sees the trees that stand today. It does not see land use, or the height that trees "
     "could reach. Orchards and parks count as forest unless they are excluded, and fresh "
     "clear-cuts do not count unless they are included."
 )
-MEASURES = {
-    "canopy": "the share of the land that lies under crowns",
-    "triples": "the crowns of three neighbouring trees over their convex hull (Eysn et al. 2012), "
-    "which in open stands is two to four times the share of the land under crowns",
+MEASURE_NAMES = {"canopy": tr("canopy"), "triples": tr("triples")}
+_MEASURES = {
+    "canopy": tr("the share of the land that lies under crowns"),
+    "triples": tr(
+        "the crowns of three neighbouring trees over their convex hull (Eysn et al. 2012), which "
+        "in open stands is two to four times the share of the land under crowns"
+    ),
 }
-SENSITIVITY = (
+SENSITIVITY = tr(
     "The forest was decided twice more from the same data: strictly and leniently, with the limits "
     "below. Land is borderline where the three verdicts differ. The range runs from what is forest "
     "in all three to what is forest in any. It shows how much hangs on small margins, such as "
     "where the cells happen to lie. It is not a confidence interval, and has no probability."
 )
-_EDGES = {"pulses": "pulses", "cells": "highest returns"}
+_EDGES = {"pulses": tr("pulses"), "cells": tr("highest returns")}
+_CROWN_MODELS = {
+    "measured": tr("measured"),
+    "local": tr("local"),
+    "inventory": tr("inventory"),
+    "custom": tr("custom"),
+}
 OPEN_PATCH_ROWS = 25  # More are folded away.
 _CRITERIA = (
-    ("min_height", "Minimum height", "m"),
-    ("min_cover", "Minimum crown cover", "%"),
-    ("min_area", "Minimum area", "m²"),
-    ("min_gap", "Gaps are filled under", "m²"),
-    ("min_width", "Minimum width", "m"),
-    ("join_distance", "Stocked areas are joined within", "m"),
-    ("max_edge_ratio", "Largest edge ratio of a triple", ""),
-    ("join_maxima", "Tops are joined within a height of", "m"),
+    ("min_height", tr("Minimum height"), "m"),
+    ("min_cover", tr("Minimum crown cover"), "%"),
+    ("min_area", tr("Minimum area"), "m²"),
+    ("min_gap", tr("Gaps are filled under"), "m²"),
+    ("min_width", tr("Minimum width"), "m"),
+    ("join_distance", tr("Stocked areas are joined within"), "m"),
+    ("max_edge_ratio", tr("Largest edge ratio of a triple"), ""),
+    ("join_maxima", tr("Tops are joined within a height of"), "m"),
 )
 
 
@@ -64,25 +86,29 @@ def forest_report(
     base, frame = land.base, land.frame
     sections = [  # In the order of the page.
         _headline(frame, forest, spread),
-        section("Map", draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
+        section(tr("Map"), draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
         section(
-            f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
+            tr("Definition: {title}", title=definition.title),
+            definition_table(definition),
+            paragraph(LAND_USE),
         ),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
         *ground_sections(forest.percent_far_from_ground),
-        section("What decided each hectare", _hectares(frame, forest.counts, LEGEND, "Reason")),
         section(
-            "Sensitivity range",
+            tr("What decided each hectare"), _hectares(frame, forest.counts, LEGEND, tr("Reason"))
+        ),
+        section(
+            tr("Sensitivity range"),
             paragraph(SENSITIVITY),
             margins_table(definition, method, land),
             draw_map(run, frame, spread.classes, certainty.LEGEND),
-            _hectares(frame, spread.counts, certainty.LEGEND, "Verdict"),
+            _hectares(frame, spread.counts, certainty.LEGEND, tr("Verdict")),
         ),
-        section("Patches", *_patches(patches)),
-        section("Crown radii", *_calibration(forest.crowns)),
-        section("Data", _data(frame, forest)),
+        section(tr("Patches"), *_patches(patches)),
+        section(tr("Crown radii"), *_calibration(forest.crowns)),
+        section(tr("Data"), _data(frame, forest)),
     ]
-    return page("Forest map", sections, run.warnings, run.metadata, evidence_sections(run))
+    return page(run, tr("Forest map"), sections, evidence_sections(run))
 
 
 def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
@@ -90,11 +116,11 @@ def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
     mapped = forest.counts[:NO_DATA].sum()
     return headline(
         {
-            "forest": number(forest.hectares, 2, "ha"),
-            "sensitivity range": f"{interval(least, most, 2)}\u00a0ha",
-            "mapped": number(frame.hectares(mapped), 2, "ha"),
-            "forest share": number(100 * forest.cells / max(mapped, 1), 1, "%"),
-            "tree tops": number(forest.crowns.count, 0),
+            tr("forest"): number(forest.hectares, 2, "ha"),
+            tr("sensitivity range"): interval(least, most, 2, "ha"),
+            tr("mapped"): number(frame.hectares(mapped), 2, "ha"),
+            tr("forest share"): number(100 * forest.cells / max(mapped, 1), 1, "%"),
+            tr("tree tops"): number(forest.crowns.count, 0),
         }
     )
 
@@ -109,21 +135,21 @@ def _hectares(frame: Frame, counts: Array, legend: Legend, heading: str) -> Mark
         )
         for code, (label, colour) in legend.items()
     ]
-    return table((heading, "Hectares", "% of mapped"), rows)
+    return table((heading, tr("Hectares"), tr("% of mapped")), rows)
 
 
 def margins_table(definition: Definition, method: Method, land: Land) -> Markup:
     """List the limits that the strict and the lenient reading move."""
     columns = [_limits(definition, method, land, reading) for reading in Reading]
     rows = [
-        (label, *(f"{round(column[label], 1):,g}" for column in columns))
+        (label, *(figure(round(column[label], 1), ",g") for column in columns))
         for label in columns[0]
         if any(column[label] for column in columns)
     ]
     if pulse_heights(land.base, method) is not None:
         edges = (certainty.moved_method(method, reading).crown_edge for reading in Reading)
-        rows.append(("The edge of a crown follows", *(_EDGES[edge] for edge in edges)))
-    return table(("Limit", "Strict", "As defined", "Lenient"), rows)
+        rows.append((tr("The edge of a crown follows"), *(_EDGES[edge] for edge in edges)))
+    return table((tr("Limit"), tr("Strict"), tr("As defined"), tr("Lenient")), rows)
 
 
 def _limits(
@@ -132,40 +158,40 @@ def _limits(
     rules = certainty.moved_definition(definition, reading)
     method = certainty.moved_method(method, reading)
     limits = {
-        f"{label} ({unit})": getattr(rules, name)
+        tr("{label} ({unit})", label=label, unit=unit): getattr(rules, name)
         for name, label, unit in _CRITERIA
         if name.startswith("min_") or name == "join_distance"
     }
     if definition.cover_measure == "canopy":
         across = certainty.canopy_scale(reading) * canopy.circle_across(rules.min_area)
-        limits["Circle in which cover is counted (m across)"] = across
+        limits[tr("Circle in which cover is counted (m across)")] = across
     if land.base.echo_ratio is not None:
-        limits["Vegetation has an echo ratio under (%)"] = method.vegetation.threshold
+        limits[tr("Vegetation has an echo ratio under (%)")] = method.vegetation.threshold
     if land.use.buildings is not None:
-        limits["Buildings form a settlement within (m)"] = method.settlement_distance
+        limits[tr("Buildings form a settlement within (m)")] = method.settlement_distance
     return limits
 
 
 def _patches(patches: Columns) -> list[Markup]:
     if not len(patches.get("patch_id", ())):
-        return [paragraph("There is no forest.")]
+        return [paragraph(tr("There is no forest."))]
     rows = [
         (
             patches["patch_id"][row],
             number(patches["area_ha"][row], 3),
             number(patches["cover"][row], 1),
-            "yes" if patches["at_edge"][row] else "no",
+            tr("yes") if patches["at_edge"][row] else tr("no"),
         )
         for row in np.argsort(-patches["area_ha"], kind="stable")
     ]
-    header = ("Patch", "Hectares", "Canopy cover (%)", "At the edge of the data")
-    note = (
+    header = (tr("Patch"), tr("Hectares"), tr("Canopy cover (%)"), tr("At the edge of the data"))
+    note = tr(
         "Canopy cover is the share of a patch that lies under crowns of the minimum height, "
         "whichever measure decided. Filled gaps and included land count as part of the patch."
     )
     content = [paragraph(note), table(header, rows[:OPEN_PATCH_ROWS])]
     if rest := rows[OPEN_PATCH_ROWS:]:
-        summary = tag("summary", f"The other {len(rest):,} patches")
+        summary = tag("summary", trn("The other patch", "The other {count:,} patches", len(rest)))
         content.append(tag("details", summary, table(header, rest)))
     return content
 
@@ -173,63 +199,74 @@ def _patches(patches: Columns) -> list[Markup]:
 def _data(frame: Frame, forest: Forest) -> Markup:
     unknown = frame.grid.size - forest.counts[:NO_DATA].sum()
     rows = [
-        ("Input", frame.source),
+        (tr("Input"), frame.source),
         ("CRS", frame.crs.name),
-        ("Cell size", f"{frame.grid.cell:g} m"),
-        ("No data within the grid", number(frame.hectares(unknown), 2, "ha")),
+        (tr("Cell size"), tr("{cell:g} m", cell=frame.grid.cell)),
+        (tr("No data within the grid"), number(frame.hectares(unknown), 2, "ha")),
     ]
     return table((), rows, numeric=False)
 
 
-def wording(definition: Definition, name: str) -> str:
-    """Return the words before the number of a criterion that must be exceeded, or none."""
-    if name.removeprefix("min_") not in definition.to_exceed:
-        return ""
-    return "up to and including " if name == "min_gap" else "more than "
+def must_exceed(definition: Definition, name: str) -> bool:
+    return name.removeprefix("min_") in definition.to_exceed
+
+
+def as_defined(definition: Definition, name: str, amount: str) -> str:
+    """Word the amount of a criterion, which may have to be exceeded."""
+    if not must_exceed(definition, name):
+        return amount
+    if name == "min_gap":
+        return tr("up to and including {amount}", amount=amount)
+    return tr("more than {amount}", amount=amount)
+
+
+def _criterion_row(definition: Definition, name: str, label: str, unit: str) -> tuple[str, ...]:
+    value, note = getattr(definition, name), ""
+    if name in definition.overridden:
+        note = tr("set by the user")
+    elif value is None:
+        value, note = definition.min_area, tr("the definition names none, so its area is used")
+    if not (value or must_exceed(definition, name)):
+        return (label, tr("none"), note) if note or name.startswith("min_") else ()
+    if name == "min_gap" and must_exceed(definition, name):
+        label = tr("Gaps are filled")
+    return label, as_defined(definition, name, with_unit(figure(value, ",g"), unit)), note
 
 
 def definition_table(definition: Definition) -> Markup:
-    rows = []
-    for name, label, unit in _CRITERIA:
-        value, note = getattr(definition, name), ""
-        if name in definition.overridden:
-            note = "set by the user"
-        elif value is None:
-            value, note = definition.min_area, "the definition names none, so its area is used"
-        words = wording(definition, name)
-        if words:
-            label = label.removesuffix(" under")
-        if value or note or name.startswith("min_"):
-            rows.append((label, f"{words}{value:,g} {unit}" if value or words else "none", note))
-    note = "; set by the user" if "cover_measure" in definition.overridden else ""
-    rows.append(
-        ("Cover measure", definition.cover_measure, MEASURES[definition.cover_measure] + note)
-    )
-    rows += [("Source", definition.source, "")] if definition.source else []
-    rows += [("Note", definition.note, "")] if definition.note else []
+    rows = [row for criterion in _CRITERIA if (row := _criterion_row(definition, *criterion))]
+    measure = definition.cover_measure
+    notes = [_MEASURES[measure]]
+    notes += [tr("set by the user")] if "cover_measure" in definition.overridden else []
+    rows.append((tr("Cover measure"), MEASURE_NAMES[measure], joined(notes, "; ")))
+    rows += [(tr("Source"), definition.source, "")] if definition.source else []
+    rows += [(tr("Note"), definition.note, "")] if definition.note else []
     return table((), rows, numeric=False)
 
 
 def _calibration(crowns: Crowns) -> list[Markup]:
     model = crowns.calibration
-    rows = [("Model", model.model), ("Largest crown radius", number(crowns.largest, 2, "m"))]
+    rows = [
+        (tr("Model"), _CROWN_MODELS[model.model]),
+        (tr("Largest crown radius"), number(crowns.largest, 2, "m")),
+    ]
     if model.model == "measured":
-        text = "Each radius comes from the crown cells nearest to that tree's top."
+        text = tr("Each radius comes from the crown cells nearest to that tree's top.")
     else:
-        text = "Crown radius = a + b \u00d7 height + c \u00d7 elevation, all in metres."
+        text = tr("Crown radius = a + b \u00d7 height + c \u00d7 elevation, all in metres.")
         rows += [
-            (f"Coefficient {name}", f"{value:.5f}")
+            (tr("Coefficient {name}", name=name), figure(value, ".5f"))
             for name, value in zip("abc", model.coefficients)
         ]
-        rows.append(("Sample trees that stand alone", number(model.samples, 0)))
+        rows.append((tr("Sample trees that stand alone"), number(model.samples, 0)))
     if model.fallback:
-        text += f" The local fit was not used: {model.fallback}."
+        text = sentences(text, tr("The local fit was not used: {cause}.", cause=model.fallback))
     if crowns.reference_area:
         rows += [
-            ("Crown cells near the tops", number(crowns.reference_area / HECTARE, 2, "ha")),
-            ("Sum of the modelled crowns", number(crowns.modelled_area / HECTARE, 2, "ha")),
+            (tr("Crown cells near the tops"), number(crowns.reference_area / HECTARE, 2, "ha")),
+            (tr("Sum of the modelled crowns"), number(crowns.modelled_area / HECTARE, 2, "ha")),
             (
-                "Modelled as a share of the cells",
+                tr("Modelled as a share of the cells"),
                 number(crowns.modelled_percent, 0, "%"),
             ),
         ]

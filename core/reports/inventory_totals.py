@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from ..stages.inventory.totals import Totals
+from ..text import tr
 from .markup import Markup, number, paragraph, section, table
 
-_ESTIMATES = {"": "From the model", "ASSISTED_": "Model-assisted", "PLOT_": "From the plots alone"}
-_HEADINGS = ("Mean", "Standard error", "Total", "Standard error")
-_MEANING = (
-    "The total is the mean times the hectares. It means something only if the field is an amount "
-    "a hectare, such as m³/ha, and not for a height or a diameter. Two standard errors each way "
-    "make a 95 % interval. The model's own error assumes that the model is right."
+_ESTIMATES = {
+    "": tr("From the model"),
+    "ASSISTED_": tr("Model-assisted"),
+    "PLOT_": tr("From the plots alone"),
+}
+_HEADINGS = (tr("Mean"), tr("Standard error"), tr("Total"), tr("Standard error"))
+_MEANING = tr(
+    "The total is the mean times the hectares. It means something only if the field is an amount a "
+    "hectare, such as m³/ha, and not for a height or a diameter. Two standard errors each way make "
+    "a 95 % interval. The model's own error assumes that the model is right."
 )
-_SAMPLE = (
+_SAMPLE = tr(
     "The plots were declared a random or systematic sample of this land. The model-assisted "
     "estimate adds their mean left-out residual to the map's mean, and holds even if the model is "
     "wrong. Its error, beside that of the plots alone, shows the gain from LiDAR."
@@ -29,8 +34,8 @@ def total_sections(totals: Totals) -> list[Markup]:
         for name, estimate in totals.means.items()
     ]
     notes = [_MEANING, _SAMPLE] if len(rows) > 1 else [_MEANING]
-    title = f"The mapped land: {number(totals.hectares, 2, 'ha')}"
-    return [section(title, table(("Estimate", *_HEADINGS), rows), *map(paragraph, notes))]
+    title = tr("The mapped land: {hectares}", hectares=number(totals.hectares, 2, "ha"))
+    return [section(title, table((tr("Estimate"), *_HEADINGS), rows), *map(paragraph, notes))]
 
 
 def group_sections(totals: Totals) -> list[Markup]:
@@ -38,8 +43,16 @@ def group_sections(totals: Totals) -> list[Markup]:
         return []
     columns = (totals.groups[name] for name in ("name", "stands", "area_ha", "mean", "mean_se"))
     rows = [
-        (str(name) or "(empty)", number(count, 0), number(area), *_numbers(mean, error, area))
+        (str(name) or tr("(empty)"), number(count, 0), number(area), *_numbers(mean, error, area))
         for name, count, area, mean, error in zip(*columns)
     ]
-    note = paragraph("All groups share the model's error, so their errors must not be combined.")
-    return [section("By group", table(("Group", "Stands", "Hectares", *_HEADINGS), rows), note)]
+    note = paragraph(
+        tr("All groups share the model's error, so their errors must not be combined.")
+    )
+    return [
+        section(
+            tr("By group"),
+            table((tr("Group"), tr("Stands"), tr("Hectares"), *_HEADINGS), rows),
+            note,
+        )
+    ]

@@ -6,37 +6,54 @@ import html
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
+from .. import __version__
+from ..languages import Language
+from ..stages.run import Run
+from ..text import Text, figure, joined, tr, translated
 
-class Markup(str):
+
+class Markup(Text):
     """HTML that this package built, and that is not escaped again."""
 
 
-def escaped(text: object) -> str:
-    return text if isinstance(text, Markup) else html.escape(str(text))
-
-
-def tag(name: str, *content: object, **attributes: object) -> Markup:
-    """Build an element. In attribute names, `_` is a hyphen, and is dropped at the end."""
+def _element(
+    name: str, content: Sequence[object], attributes: Mapping[str, object], into: Language
+) -> str:
     pairs = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{html.escape(str(value))}"'
+        f' {key.rstrip("_").replace("_", "-")}="{html.escape(translated(value, into))}"'
         for key, value in attributes.items()
     )
-    if name == "img":
-        return Markup(f"<img{pairs}>")
-    return Markup(f"<{name}{pairs}>{''.join(map(escaped, content))}</{name}>")
+    if name in ("img", "meta"):
+        return f"<{name}{pairs}>"
+    inner = "".join(
+        translated(part, into) if isinstance(part, Markup) else html.escape(translated(part, into))
+        for part in content
+    )
+    return f"<{name}{pairs}>{inner}</{name}>"
+
+
+def tag(name: str, /, *content: object, **attributes: object) -> Markup:
+    """Build an element. In attribute names, `_` is a hyphen, and is dropped at the end."""
+    return Markup(partial(_element, name, content, attributes))
+
+
+def with_unit(amount: str, unit: str) -> str:
+    return joined([amount, unit], "\u00a0") if unit else amount
 
 
 def number(value: float | None, decimals: int = 2, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
-        return "not defined"
-    return f"{round(value, decimals) + 0:,.{decimals}f}" + (f"\u00a0{unit}" if unit else "")
+        return tr("not defined")
+    return with_unit(figure(round(value, decimals) + 0, f",.{decimals}f"), unit)
 
 
-def interval(low: float | None, high: float | None, decimals: int) -> str:
+def interval(low: float | None, high: float | None, decimals: int, unit: str = "") -> str:
     first, second = number(low, decimals), number(high, decimals)
-    return first if first == second else f"{first} to {second}"
+    both = first if first == second else tr("{low} to {high}", low=first, high=second)
+    return with_unit(both, unit)
 
 
 def paragraph(text: str) -> Markup:
@@ -62,31 +79,34 @@ def swatch(colour: str, label: str) -> Markup:
     return tag("span", tag("i", style=f"background:{colour}"), label, class_="swatch")
 
 
-def page(
-    title: str,
-    sections: Iterable[Markup],
-    warnings: Sequence[str],
-    metadata: Mapping[str, str],
-    ending: Iterable[Markup] = (),
-) -> str:
+def _settings(run: Run, into: Language) -> str:
+    recorded = json.loads(run.settings_in(into))
+    recorded.pop("datum_shifts", None)  # They have a section of their own.
+    return json.dumps(recorded, indent=1, ensure_ascii=False)
+
+
+def page(run: Run, title: str, sections: Iterable[Markup], ending: Iterable[Markup] = ()) -> str:
     """The page holds no date of its making, so that the same run gives the same file."""
-    notes = tag("ul", *(tag("li", text) for text in warnings), class_="warnings")
-    recorded = json.loads(metadata["FORESTLINE_SETTINGS"])
-    settings = json.dumps(recorded, indent=1, ensure_ascii=False)
-    shifts = [paragraph(text) for text in recorded.get("datum_shifts", ())]
+    notes = tag("ul", *(tag("li", text) for text in run.warnings), class_="warnings")
+    shifts = [paragraph(text) for text in run.datum_shifts]
+    settings = tag("pre", Text(partial(_settings, run)))
     body = tag(
         "body",
         tag("h1", title),
         *sections,
-        *([section("Datum shifts", *shifts)] if shifts else []),
-        section("Warnings about the data", notes if warnings else paragraph("None.")),
-        tag("details", tag("summary", "All settings"), tag("pre", settings)),
+        *([section(tr("Datum shifts"), *shifts)] if shifts else []),
+        section(tr("Warnings about the data"), notes if run.warnings else paragraph(tr("None."))),
+        tag("details", tag("summary", tr("All settings")), settings),
         *ending,
-        tag(
-            "footer", f"Forestline {metadata['FORESTLINE_VERSION']}, {metadata['FORESTLINE_TOOL']}"
-        ),
+        tag("footer", f"Forestline {__version__}, {run.tool}"),
     )
-    style = Markup(Path(__file__).with_suffix(".css").read_text(encoding="utf-8"))
-    meta = Markup('<meta charset="utf-8"><meta name="viewport" content="width=device-width">')
-    head = tag("head", meta, tag("title", title), tag("style", style))
-    return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
+    style = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width"),
+        tag("title", title),
+        tag("style", Markup(lambda _: style)),
+    )
+    code = Text(lambda into: into.code.replace("_", "-"))
+    return joined(["<!DOCTYPE html>", tag("html", head, body, lang=code), ""], "\n")

@@ -18,77 +18,85 @@ from ..stages.accuracy.mask_errors import (
     SampleOutcomes,
 )
 from ..stages.run import Run
+from ..text import sentences, tr
 from .charts import BLUE, LIGHT_GREEN, RED, sketch_map
 from .maps import draw_map
 from .markup import Markup, headline, interval, number, page, paragraph, section, table
 
 _CELL_LOOKS = {
-    BOTH_OTHER: ("Both: not forest", "#f5f0e1"),
-    OMITTED: ("Omitted forest", BLUE),
-    COMMITTED: ("Committed forest", RED),
-    BOTH_FOREST: ("Both: forest", LIGHT_GREEN),
-    LEFT_OUT: ("Left out", "#c9c9c9"),
+    BOTH_OTHER: (tr("Both: not forest"), "#f5f0e1"),
+    OMITTED: (tr("Omitted forest"), BLUE),
+    COMMITTED: (tr("Committed forest"), RED),
+    BOTH_FOREST: (tr("Both: forest"), LIGHT_GREEN),
+    LEFT_OUT: (tr("Left out"), "#c9c9c9"),
 }
-_SAMPLE_LOOKS = _CELL_LOOKS | {BOTH_OTHER: ("Both: not forest", "#cfc8ad")}
+_SAMPLE_LOOKS = _CELL_LOOKS | {BOTH_OTHER: (tr("Both: not forest"), "#cfc8ad")}
 
 
 def mask_report(run: Run, errors: MaskErrors) -> str:
-    found, unit = run.figures, run.figures["UNIT"]
+    found, unit = run.figures, tr("samples") if errors.sampled else "ha"
     decimals = 0 if errors.sampled else 2
     left_out = number(found["LEFT_OUT"], decimals, unit)
     figures = {
-        "overall accuracy": number(found["OVERALL"], 2, "%"),
-        "kappa": number(found["KAPPA"], 3),
-        "compared": number(errors.matrix.sum(), decimals, unit),
-        "left out": left_out,
+        tr("overall accuracy"): number(found["OVERALL"], 2, "%"),
+        tr("kappa"): number(found["KAPPA"], 3),
+        tr("compared"): number(errors.matrix.sum(), decimals, unit),
+        tr("left out"): left_out,
     }
-    note = f"Left out, since the map or the reference has no data there: {left_out}."
+    note = tr(
+        "Left out, since the map or the reference has no data there: {left_out}.", left_out=left_out
+    )
     sections = [
         headline(figures),
-        section(f"Error matrix ({unit})", _matrix(errors, decimals), paragraph(note)),
+        section(tr("Error matrix ({unit})", unit=unit), _matrix(errors, decimals), paragraph(note)),
         _accuracies(found, sampled=errors.sampled),
-        section("Where the errors are", _error_map(run, errors)),
+        section(tr("Where the errors are"), _error_map(run, errors)),
     ]
     if total := found.get("BUILDING_COUNT"):
         rows = [
-            (label, found[name], number(100 * found[name] / total, 0))
+            (label, number(found[name], 0), number(100 * found[name] / total, 0))
             for name, label in BUILDINGS.items()
         ]
-        sections.append(section("Buildings in the forest", table(("", "Buildings", "%"), rows)))
+        sections.append(
+            section(tr("Buildings in the forest"), table(("", tr("Buildings"), "%"), rows))
+        )
     if "OUTSIDE_CADASTRE_HA" in found:
         outside = number(found["OUTSIDE_CADASTRE_HA"], 2, "ha")
         sections.append(
-            section("Cadastre", paragraph(f"Mapped forest outside the cadastre's: {outside}."))
+            section(
+                tr("Cadastre"),
+                paragraph(tr("Mapped forest outside the cadastre's: {outside}.", outside=outside)),
+            )
         )
-    return page("Accuracy of the forest mask", sections, run.warnings, run.metadata)
+    return page(run, tr("Accuracy of the forest mask"), sections)
 
 
 def _matrix(errors: MaskErrors, decimals: int) -> Markup:
     other, forest = errors.matrix
-    amounts = {"Map: not forest": other, "Map: forest": forest, "Total": other + forest}
+    amounts = {tr("Map: not forest"): other, tr("Map: forest"): forest, tr("Total"): other + forest}
     rows = [
         (label, *(number(value, decimals) for value in (*row, row.sum())))
         for label, row in amounts.items()
     ]
-    return table(("", "Reference: not forest", "Reference: forest", "Total"), rows)
+    return table(("", tr("Reference: not forest"), tr("Reference: forest"), tr("Total")), rows)
 
 
 def _accuracies(found: Mapping[str, Any], *, sampled: bool) -> Markup:
-    header, rows = ["", "Value"], []
+    header, rows = ["", tr("Value")], []
     for name, label in ACCURACIES.items():
         decimals = 3 if name == "KAPPA" else 2
         row = [label, number(found[name], decimals)]
         if sampled:
             row.append(interval(found[f"{name}_LOW"], found[f"{name}_HIGH"], decimals))
         rows.append(row)
-    note = (
+    note = tr(
         "User's accuracy is the share of the mapped class that is right. Producer's accuracy is "
         "the share of the true class that was found."
     )
     if sampled:
         header.append("95 % interval")
-        note += " The intervals assume that the samples were placed at random."
-    return section("Accuracy", table(header, rows), paragraph(note))
+        note = sentences(note, tr("The intervals assume that the samples were placed at random."))
+    return section(tr("Accuracy"), table(header, rows), paragraph(note))
 
 
 def _error_map(run: Run, errors: MaskErrors) -> Markup:

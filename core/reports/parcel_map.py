@@ -11,6 +11,7 @@ from ..forest.reasons import is_forest
 from ..geometry.smoothing import smoothed_keeping_areas
 from ..io.crs import Crs
 from ..stages.parcels.close_ups import CloseUp
+from ..text import tr
 from ..tiling import outlines
 from .markup import Markup, swatch, tag
 from .pictures import png
@@ -83,9 +84,8 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     picture = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
     bar = _scale_length(east - west)
 
-    def corner(name: str, x: float, y: float) -> str:
-        return f"{name} corner {x / crs.unit:.0f}, {y / crs.unit:.0f}"
-
+    south_west = tr("South-west corner {x:.0f}, {y:.0f}", x=west / crs.unit, y=south / crs.unit)
+    north_east = tr("North-east corner {x:.0f}, {y:.0f}", x=east / crs.unit, y=north / crs.unit)
     drawing = tag(
         "svg",
         tag("image", href=picture, x=left, width=width, height=height, preserveAspectRatio="none"),
@@ -94,18 +94,24 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
         _line(parcel, "#fff", 4.5, "halo"),
         _line(parcel, _PARCEL, 2.5, "parcel-border"),
         _line(forest[is_boundary], _FOREST_EDGE, 1.5, "forest-boundary"),
-        tag("text", corner("South-west", west, south), y=height + 16),
-        tag("text", corner("North-east", east, north), x=_WIDTH, y=height + 16, text_anchor="end"),
+        tag("text", south_west, y=height + 16),
+        tag("text", north_east, x=_WIDTH, y=height + 16, text_anchor="end"),
         tag("rect", y=height + 29, width=bar * scale, height=6, fill="#22302a"),
-        tag("text", f"{bar:,g} m. North is up.", x=bar * scale + 8, y=height + 37),
+        tag(
+            "text", tr("{metres:,g} m. North is up.", metres=bar), x=bar * scale + 8, y=height + 37
+        ),
         viewBox=f"0 0 {_WIDTH} {height + _BELOW:.0f}",
         role="img",
     )
     keys = [
-        swatch(_PARCEL, "Parcel"),
-        swatch(_FOREST_EDGE, "Forest boundary"),
-        swatch(_FOREST_SWATCH, "Forest"),
-        swatch(_CANOPY[2], "Not forest"),
-        *([swatch(_NO_DATA, "No data")] if (close_up.reasons == NO_DATA).any() else []),
+        swatch(_PARCEL, tr("Parcel")),
+        swatch(_FOREST_EDGE, tr("Forest boundary")),
+        swatch(_FOREST_SWATCH, tr("Forest")),
+        swatch(_CANOPY[2], tr("Not forest")),
+        *([swatch(_NO_DATA, tr("No data"))] if (close_up.reasons == NO_DATA).any() else []),
     ]
-    return tag("figure", drawing, tag("figcaption", *keys, f"Darker is taller. CRS: {crs.name}."))
+    return tag(
+        "figure",
+        drawing,
+        tag("figcaption", *keys, tr("Darker is taller. CRS: {crs}.", crs=crs.name)),
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Columns
 from ..definitions import Definition
 from ..forest import parcels as rules
 from ..settings import Method, Parcels
@@ -13,19 +13,59 @@ from ..stages.parcels.close_ups import CloseUp, Measured, close_ups
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
 from ..stages.run import Run
+from ..text import figure, joined, sentences, tr, trn
 from .cover import cover_section, ground_sections
 from .evidence import evidence_sections, flight_dates
-from .forest import LAND_USE, SENSITIVITY, definition_table, margins_table, wording
-from .markup import Markup, headline, interval, number, page, paragraph, section, swatch, table, tag
+from .forest import (
+    LAND_USE,
+    MEASURE_NAMES,
+    SENSITIVITY,
+    as_defined,
+    definition_table,
+    margins_table,
+    must_exceed,
+)
+from .markup import (
+    Markup,
+    headline,
+    interval,
+    number,
+    page,
+    paragraph,
+    section,
+    swatch,
+    table,
+    tag,
+    with_unit,
+)
 from .parcel_map import parcel_map
 
 MOST_ROWS = 1000  # Of the list of disagreements.
-RULE = (
-    f"A parcel is forest from {rules.FOREST_FROM} % of its area, not forest under "
-    f"{rules.NOT_FOREST_UNDER} %, and otherwise partly forest. It has no verdict where land "
-    "without data could change that. Forest does not end at a parcel's border: the land around "
-    "was mapped too. Where parcels overlap, the sums count that land once for each."
+RULE = tr(
+    "A parcel is forest from {forest_from} % of its area, not forest under {not_forest_under} %, "
+    "and otherwise partly forest. It has no verdict where land without data could change that. "
+    "Forest does not end at a parcel's border: the land around was mapped too. Where parcels "
+    "overlap, the sums count that land once for each.",
+    forest_from=rules.FOREST_FROM,
+    not_forest_under=rules.NOT_FOREST_UNDER,
 )
+_VERDICTS = {
+    rules.FOREST: tr("forest"),
+    rules.PARTLY: tr("partly forest"),
+    rules.NOT_FOREST: tr("not forest"),
+    rules.NO_DATA: tr("no data"),
+    "nothing": tr("nothing"),
+}
+_REASONS = {
+    "height": tr("height"),
+    "cover": tr("cover"),
+    "area": tr("area"),
+    "width": tr("width"),
+    "artificial object": tr("artificial object"),
+    "settlement": tr("settlement"),
+    "excluded": tr("excluded"),
+    "included": tr("included"),
+}
 
 
 def parcel_report(
@@ -39,49 +79,56 @@ def parcel_report(
     chosen, note = _parcels_with_a_page(verdicts, settings)
     sections = [  # In the order of the page.
         _headline(verdicts),
-        section("Verdicts", _by_verdict(verdicts), paragraph(RULE), paragraph(note)),
+        section(tr("Verdicts"), _by_verdict(verdicts), paragraph(RULE), paragraph(note)),
         *_disagreements(verdicts),
         section(
-            f"Definition: {definition.title}", definition_table(definition), paragraph(LAND_USE)
+            tr("Definition: {title}", title=definition.title),
+            definition_table(definition),
+            paragraph(LAND_USE),
         ),
     ]
     if around:
         base, margins = around.land.base, margins_table(definition, method, around.land)
         sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
         sections += ground_sections(around.forest.percent_far_from_ground)
-        sections.append(section("Sensitivity range", paragraph(SENSITIVITY), margins))
+        sections.append(section(tr("Sensitivity range"), paragraph(SENSITIVITY), margins))
         pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
         for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):
             sections.append(_parcel_page(run, verdicts, parcel, close_up, definition))
-    return page("Forest by parcel", sections, run.warnings, run.metadata, evidence_sections(run))
+    return page(run, tr("Forest by parcel"), sections, evidence_sections(run))
 
 
 def _parcels_with_a_page(verdicts: Verdicts, settings: Parcels) -> tuple[Array, str]:
     with_data = verdicts.sums["known"] > 0
-    note = "Parcels without any data have no page. " if not with_data.all() else ""
     if len(with_data) <= settings.all_pages:
-        return np.flatnonzero(with_data), f"{note}Each {'other ' if note else ''}parcel has a page."
+        some = tr("Parcels without any data have no page. Each other parcel has a page.")
+        return np.flatnonzero(with_data), tr("Each parcel has a page.") if with_data.all() else some
     doubt = (verdicts.sums["most"] - verdicts.sums["least"]) * verdicts.columns["borderline"]
     borderline = np.argsort(-doubt, kind="stable")[: np.count_nonzero(doubt)]
     chosen = np.array(list(dict.fromkeys([*verdicts.disagreeing, *borderline])), np.intp)
-    note = (
-        f"Above {settings.all_pages:,} parcels, only those that disagree with the register or are "
-        f"borderline have a page: here {len(chosen):,}."
+    note = tr(
+        "Above {all_pages:,} parcels, only those that disagree with the register or are borderline "
+        "have a page: here {count:,}.",
+        all_pages=settings.all_pages,
+        count=len(chosen),
     )
     if len(chosen) > settings.most_pages:
-        note += f" The first {settings.most_pages:,} are shown, by the area in question."
+        shown = tr(
+            "The first {count:,} are shown, by the area in question.", count=settings.most_pages
+        )
+        note = sentences(note, shown)
     return chosen[: settings.most_pages], note
 
 
 def _headline(verdicts: Verdicts) -> Markup:
     figures = verdicts.figures
-    spread = interval(figures["FOREST_HA_MIN"], figures["FOREST_HA_MAX"], 2)
+    spread = interval(figures["FOREST_HA_MIN"], figures["FOREST_HA_MAX"], 2, "ha")
     return headline(
         {
-            "parcels": number(len(verdicts.cadastre.names), 0),
-            "forest on them": number(figures["FOREST_HA"], 2, "ha"),
-            "sensitivity range": f"{spread}\u00a0ha",
-            "borderline": number(verdicts.columns["borderline"].sum(), 0),
+            tr("parcels"): number(len(verdicts.cadastre.names), 0),
+            tr("forest on them"): number(figures["FOREST_HA"], 2, "ha"),
+            tr("sensitivity range"): spread,
+            tr("borderline"): number(verdicts.columns["borderline"].sum(), 0),
         }
     )
 
@@ -99,7 +146,16 @@ def _by_verdict(verdicts: Verdicts) -> Markup:
                 number(verdicts.sums["forest"][these].sum() / HECTARE),
             )
         )
-    return table(("Verdict", "Parcels", "Borderline", "Area (ha)", "Forest (ha)"), rows)
+    return table(
+        (tr("Verdict"), tr("Parcels"), tr("Borderline"), tr("Area (ha)"), tr("Forest (ha)")), rows
+    )
+
+
+def _verdict(columns: Columns, parcel: int) -> str:
+    verdict = _VERDICTS[columns["verdict"][parcel]]
+    return (
+        tr("{verdict} (borderline)", verdict=verdict) if columns["borderline"][parcel] else verdict
+    )
 
 
 def _disagreements(verdicts: Verdicts) -> list[Markup]:
@@ -107,23 +163,34 @@ def _disagreements(verdicts: Verdicts) -> list[Markup]:
         return []
     figures, columns, parcels = verdicts.figures, verdicts.columns, verdicts.disagreeing
     sums = [
-        ("Forest on the map, but not in the register", number(figures["UNREGISTERED_HA"], 3, "ha")),
-        ("Forest in the register, but not on the map", number(figures["UNSTOCKED_HA"], 3, "ha")),
+        (
+            tr("Forest on the map, but not in the register"),
+            number(figures["UNREGISTERED_HA"], 3, "ha"),
+        ),
+        (
+            tr("Forest in the register, but not on the map"),
+            number(figures["UNSTOCKED_HA"], 3, "ha"),
+        ),
     ]
     rows = [
         (
             verdicts.cadastre.names[parcel],
-            verdicts.register_text(parcel),
-            columns["verdict"][parcel] + (" (borderline)" if columns["borderline"][parcel] else ""),
+            _VERDICTS[verdicts.register_text(parcel)],
+            _verdict(columns, parcel),
             number(columns["differs_m2"][parcel], 0),
         )
         for parcel in parcels[:MOST_ROWS]
     ]
-    note = f"{len(parcels):,} parcel(s) disagree."
+    note = trn("{count:,} parcel disagrees.", "{count:,} parcels disagree.", len(parcels))
     if len(parcels) > MOST_ROWS:
-        note += f" These are the largest {MOST_ROWS:,}; the output DISAGREEMENTS has all."
-    listed = [table(("Parcel", "Register", "Map", "Differs (m²)"), rows)] if rows else []
-    return [section("Map and register", table((), sums), paragraph(note), *listed)]
+        shown = tr(
+            "These are the largest {count:,}; the output DISAGREEMENTS has all.", count=MOST_ROWS
+        )
+        note = sentences(note, shown)
+    listed = (
+        [table((tr("Parcel"), tr("Register"), tr("Map"), tr("Differs (m²)")), rows)] if rows else []
+    )
+    return [section(tr("Map and register"), table((), sums), paragraph(note), *listed)]
 
 
 def _parcel_page(
@@ -135,24 +202,34 @@ def _parcel_page(
     label, _ = rules.LEGEND[own["verdict"]]
     whole_area = number(cadastre.outlines.areas[parcel], 0, "m²")
     figures = {
-        "borderline verdict" if own["borderline"] else "verdict": label,
-        f"forest, of {whole_area}": number(own["forest_m2"], 0, "m²"),
-        "sensitivity range": f"{interval(own['min_m2'], own['max_m2'], 0)}\u00a0m²",
-        "has data": number(own["data_pct"], 1, "%"),
+        tr("borderline verdict") if own["borderline"] else tr("verdict"): label,
+        tr("forest, of {area}", area=whole_area): number(own["forest_m2"], 0, "m²"),
+        tr("sensitivity range"): interval(own["min_m2"], own["max_m2"], 0, "m²"),
+        tr("has data"): number(own["data_pct"], 1, "%"),
     }
-    facts = [f"Definition: {definition.title}.", f"Flown: {flight_dates(run.evidence.dates)}."]
+    facts = [
+        tr("Definition: {title}.", title=definition.title),
+        tr("Flown: {dates}.", dates=flight_dates(run.evidence.dates)),
+    ]
     if cadastre.registered is not None:
-        facts.append(f"The register says: {verdicts.register_text(parcel)}.")
+        facts.append(
+            tr("The register says: {entry}.", entry=_VERDICTS[verdicts.register_text(parcel)])
+        )
     if own["reason"]:
-        facts.append(f"Most of the land that is not forest fails by: {own['reason']}.")
+        facts.append(
+            tr(
+                "Most of the land that is not forest fails by: {reason}.",
+                reason=_REASONS[own["reason"]],
+            )
+        )
     segments, _ = cadastre.outlines.segments_of(np.array([parcel]))
     return tag(
         "section",
-        tag("h2", f"Parcel {cadastre.names[parcel]}"),
+        tag("h2", tr("Parcel {name}", name=cadastre.names[parcel])),
         headline(figures),
         parcel_map(close_up, segments, cadastre.crs),
         _criteria(definition, close_up.measured, own["cover"], areas),
-        paragraph(" ".join(facts)),
+        paragraph(sentences(*facts)),
         class_="parcel",
     )
 
@@ -161,29 +238,61 @@ def _criteria(
     definition: Definition, measured: Measured, cover: float, areas: dict[str, float]
 ) -> Markup:
     def required(name: str, unit: str) -> str:
-        value = getattr(definition, name)
-        return f"{wording(definition, name) or 'at least '}{value:,g} {unit}" if value else "none"
+        if not (value := getattr(definition, name)):
+            return tr("none")
+        amount = with_unit(figure(value, ",g"), unit)
+        if must_exceed(definition, name):
+            return as_defined(definition, name, amount)
+        return tr("at least {amount}", amount=amount)
 
     def reaches(value: float, is_whole: bool, unit: str) -> str:
-        return ("" if is_whole else "at least ") + number(value, 0, unit) if value else "none"
+        if not value:
+            return tr("none")
+        amount = number(value, 0, unit)
+        return amount if is_whole else tr("at least {amount}", amount=amount)
 
     land_use = ("artificial object", "settlement", "excluded", "included")
-    found_uses = [f"{name} {number(areas[name], 0, 'm²')}" for name in land_use if areas[name]]
-    tallest = "none" if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
+    found_uses = [
+        joined([_REASONS[name], number(areas[name], 0, "m²")], " ")
+        for name in land_use
+        if areas[name]
+    ]
+    tallest = tr("none") if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
     patch = reaches(measured.patch_area, measured.patch_is_whole, "m²")
     width = reaches(measured.width, measured.width_is_whole, "m")
-    cover_rule = f"{required('min_cover', '%')}, by {definition.cover_measure}"
+    measure = MEASURE_NAMES[definition.cover_measure]
+    cover_rule = tr("{cover}, by {measure}", cover=required("min_cover", "%"), measure=measure)
     rows = [
-        ("Height", required("min_height", "m"), f"tallest vegetation: {tallest}", areas["height"]),
-        ("Cover", cover_rule, f"canopy over the parcel: {number(cover, 1, '%')}", areas["cover"]),
-        ("Area", required("min_area", "m²"), f"largest patch on it: {patch}", areas["area"]),
-        ("Width", required("min_width", "m"), f"widest stocked land: {width}", areas["width"]),
         (
-            "Land use",
-            "not built on or excluded",
-            "; ".join(found_uses) or "nothing against",
-            areas["artificial object"] + areas["settlement"] + areas["excluded"],
+            tr("Height"),
+            required("min_height", "m"),
+            tr("tallest vegetation: {tallest}", tallest=tallest),
+            areas["height"],
+        ),
+        (
+            tr("Cover"),
+            cover_rule,
+            tr("canopy over the parcel: {cover}", cover=number(cover, 1, "%")),
+            areas["cover"],
+        ),
+        (
+            tr("Area"),
+            required("min_area", "m²"),
+            tr("largest patch on it: {patch}", patch=patch),
+            areas["area"],
+        ),
+        (
+            tr("Width"),
+            required("min_width", "m"),
+            tr("widest stocked land: {width}", width=width),
+            areas["width"],
+        ),
+        (
+            tr("Land use"),
+            tr("not built on or excluded"),
+            joined(found_uses, "; ") or tr("nothing against"),
+            areas[tr("artificial object")] + areas["settlement"] + areas["excluded"],
         ),
     ]
-    header = ("Criterion", "Required", "Measured", "Fails on (m²)")
+    header = (tr("Criterion"), tr("Required"), tr("Measured"), tr("Fails on (m²)"))
     return table(header, [(*cells, number(failing, 0)) for *cells, failing in rows], numeric=False)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import NO_DATA, Array
 from ..io.rasters.writer import Legend
+from ..text import tr
 from .markup import Markup, swatch, tag
 
 _NO_DATA_COLOUR = "#ffffff"
@@ -39,7 +40,7 @@ def class_map(
     codes: Array, legend: Legend, metres_across: float, shade: Array | None = None
 ) -> Markup:
     """Draw classes with their legend. `shade` holds heights, which darken the colours a little."""
-    legend = {**legend, NO_DATA: ("No data", _NO_DATA_COLOUR)}
+    legend = {**legend, NO_DATA: (tr("No data"), _NO_DATA_COLOUR)}
     palette = np.full((256, 3), 255.0)
     for code, (_, colour) in legend.items():
         palette[code] = list(bytes.fromhex(colour[1:]))
@@ -51,7 +52,9 @@ def class_map(
     source = "data:image/png;base64," + base64.b64encode(png(pixels)).decode()
     present = set(np.unique(codes).tolist())
     keys = (swatch(colour, label) for code, (label, colour) in legend.items() if code in present)
-    scale = tag("div", f"North is up. The map is {metres_across:,.0f} m wide.")
+    scale = tag("div", tr("North is up. The map is {metres:,.0f} m wide.", metres=metres_across))
     return tag(
-        "figure", tag("img", src=source, width=shown, alt="Map"), tag("figcaption", *keys, scale)
+        "figure",
+        tag("img", src=source, width=shown, alt=tr("Map")),
+        tag("figcaption", *keys, scale),
     )

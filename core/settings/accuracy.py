@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..text import tr
 from .limits import within
 
 
@@ -14,8 +15,8 @@ class Buffers:
     inner_only: bool = False
 
     def __post_init__(self) -> None:
-        within("wide buffer", self.far, 0, 100)
-        within("narrow buffer", self.near, 0, self.far)
+        within(tr("wide buffer"), self.far, 0, 100)
+        within(tr("narrow buffer"), self.near, 0, self.far)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from ..text import tr
 from .limits import MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .surfaces import Surfaces
 from .trees import CrownModel, Tops
@@ -21,7 +22,7 @@ class Vegetation:
     threshold: float = 85
 
     def __post_init__(self) -> None:
-        within("echo ratio threshold", self.threshold, 0, 100)
+        within(tr("echo ratio threshold"), self.threshold, 0, 100)
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,12 @@ class Cover:
     border: str = "nearest"
 
     def __post_init__(self) -> None:
-        one_of("cover measure", self.measure, COVER_MEASURES)
-        one_of("kind of border", self.border, BORDERS)
-        within("minimum area", self.min_area, 0, MAX_AREA)
-        within("minimum cover", self.min_cover, 0, 100)
-        within("edge ratio", self.max_edge_ratio or None, 1)
-        within("largest circumradius", self.max_circumradius, 1, MAX_LENGTH)
+        one_of(tr("cover measure"), self.measure, COVER_MEASURES)
+        one_of(tr("kind of border"), self.border, BORDERS)
+        within(tr("minimum area"), self.min_area, 0, MAX_AREA)
+        within(tr("minimum cover"), self.min_cover, 0, 100)
+        within(tr("edge ratio"), self.max_edge_ratio or None, 1)
+        within(tr("largest circumradius"), self.max_circumradius, 1, MAX_LENGTH)
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,10 @@ class Shape:
     join_distance: float = 0
 
     def __post_init__(self) -> None:
-        within("minimum area", self.min_area, 0, MAX_AREA)
-        within("minimum gap", self.min_gap, 0, MAX_AREA)
-        within("minimum width", self.min_width, 0, MAX_LENGTH)
-        within("joining distance", self.join_distance, 0, MAX_LENGTH)
+        within(tr("minimum area"), self.min_area, 0, MAX_AREA)
+        within(tr("minimum gap"), self.min_gap, 0, MAX_AREA)
+        within(tr("minimum width"), self.min_width, 0, MAX_LENGTH)
+        within(tr("joining distance"), self.join_distance, 0, MAX_LENGTH)
 
     @classmethod
     def only(cls, min_area: float = 0, min_gap: float = 0, min_width: float = 0) -> Shape:
@@ -88,7 +89,7 @@ class Method:
     crown_edge: str = CROWN_EDGES[0]
 
     def __post_init__(self) -> None:
-        one_of("kind of crown edge", self.crown_edge, CROWN_EDGES)
+        one_of(tr("kind of crown edge"), self.crown_edge, CROWN_EDGES)
         # Each checks its own ranges.
         Tops(self.tops)
         Cover(max_circumradius=self.max_circumradius, border=self.border)
@@ -96,7 +97,7 @@ class Method:
 
 
 def check_settlement_distance(metres: float) -> None:
-    within("distance between buildings", metres, 0, MAX_LENGTH)
+    within(tr("distance between buildings"), metres, 0, MAX_LENGTH)
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Shrubland:
     definition: ClassVar[str] = "styria"
 
     def __post_init__(self) -> None:
-        within("largest shrub height", self.max_height, self.min_height, MAX_HEIGHT)
+        within(tr("largest shrub height"), self.max_height, self.min_height, MAX_HEIGHT)
         check_settlement_distance(self.settlement_distance)
 
 
@@ -122,6 +123,6 @@ class Window:
     min_cover: float = Cover.min_cover
 
     def __post_init__(self) -> None:
-        within("window", self.size, 0, MAX_LENGTH)
-        one_of("window shape", self.shape, WINDOW_SHAPES)
-        within("minimum cover", self.min_cover, 0, 100)
+        within(tr("window"), self.size, 0, MAX_LENGTH)
+        one_of(tr("window shape"), self.shape, WINDOW_SHAPES)
+        within(tr("minimum cover"), self.min_cover, 0, 100)

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Union
 
+from .. import languages
 from ..classes import IGNORED
 from ..progress import Feedback
+from ..text import tr
 from .datums import DatumShifts
 from .limits import one_of, within
 from .servers import Downloads, TileLayer
@@ -40,7 +42,7 @@ class Execution:
 
     Without a `work_folder`, working files go to `temporary_folder`, or else to the system's.
     `scheduler` is a Dask address, or "local" for worker processes. Inside a host such as QGIS,
-    `find_python` must give the program for those.
+    `find_python` must give the program for those. `language` is that of the report.
     """
 
     tile_size: float = 0
@@ -54,10 +56,12 @@ class Execution:
     downloads: Downloads = field(default_factory=Downloads)
     local_when_large: bool = False
     find_python: Callable[[], Path | None] = field(default_factory=lambda: _none)
+    language: str = languages.ENGLISH
 
     def __post_init__(self) -> None:
-        within("tile size", self.tile_size, 0, 1e6)
-        within("number of workers", self.workers, 0, 1024)
+        within(tr("tile size"), self.tile_size, 0, 1e6)
+        within(tr("number of workers"), self.workers, 0, 1024)
+        one_of(tr("language"), self.language, languages.codes())
 
 
 @dataclass(frozen=True)
@@ -89,9 +93,9 @@ class Points:
 
     def __post_init__(self) -> None:
         for code in self.ignore_classes:
-            within("class to ignore", code, 0, 255)
-        within("largest download", self.max_download, 0, 1e9)
-        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+            within(tr("class to ignore"), code, 0, 255)
+        within(tr("largest download"), self.max_download, 0, 1e9)
+        one_of(tr("height unit"), self.height_unit, HEIGHT_UNITS)
 
     @property
     def names(self) -> list[PathLike]:
@@ -117,8 +121,8 @@ class Heights:
     edge_zeros: str = EDGE_ZEROS[0]
 
     def __post_init__(self) -> None:
-        one_of("meaning of zeros at the edge", self.edge_zeros, EDGE_ZEROS)
-        one_of("height unit", self.height_unit, HEIGHT_UNITS)
+        one_of(tr("meaning of zeros at the edge"), self.edge_zeros, EDGE_ZEROS)
+        one_of(tr("height unit"), self.height_unit, HEIGHT_UNITS)
 
 
 @dataclass(frozen=True)

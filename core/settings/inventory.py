@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..text import tr
 from .limits import CELL_SIZES, MAX_LENGTH, within
 from .stands import Attributes
 
@@ -16,8 +17,8 @@ class Metrics:
     plot_radius: float = Attributes.plot_radius
 
     def __post_init__(self) -> None:
-        within("cell size", self.cell_size, 1, CELL_SIZES[1])
-        within("plot radius", self.plot_radius, 0, MAX_LENGTH)
+        within(tr("cell size"), self.cell_size, 1, CELL_SIZES[1])
+        within(tr("plot radius"), self.plot_radius, 0, MAX_LENGTH)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import ForestlineError
+from ..text import tr
 from .limits import CELL_SIZES, MAX_AREA, within
 
 MAX_SLOPE = 10_000.0
@@ -20,9 +21,9 @@ class Hauling:
     cell_size: float = 5
 
     def __post_init__(self) -> None:
-        within("steepest slope", self.max_slope, 0, MAX_SLOPE)
-        within("longest distance", self.max_distance, 1, 20_000)
-        within("cell size", self.cell_size, 1, CELL_SIZES[1])
+        within(tr("steepest slope"), self.max_slope, 0, MAX_SLOPE)
+        within(tr("longest distance"), self.max_distance, 1, 20_000)
+        within(tr("cell size"), self.cell_size, 1, CELL_SIZES[1])
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,16 @@ class Units:
     def __post_init__(self) -> None:
         minima = (self.min_area, *self.type_min_areas.values())
         for area in minima:
-            within("minimum area", area, 0, MAX_AREA)
-        within("maximum area", self.max_area, 0, MAX_AREA)
+            within(tr("minimum area"), area, 0, MAX_AREA)
+        within(tr("maximum area"), self.max_area, 0, MAX_AREA)
         if 0 < self.max_area < max(minima):
             raise ForestlineError(
-                f"The maximum area, {self.max_area:g} m², is under the minimum of "
-                f"{max(minima):g} m². Raise it, or choose 0 for no limit."
+                tr(
+                    "The maximum area, {max_area:g} m², is under the minimum of {minimum:g} m². "
+                    "Raise it, or choose 0 for no limit.",
+                    max_area=self.max_area,
+                    minimum=max(minima),
+                )
             )
         for limit in self.slope_limits:
-            within("limit of a slope class", limit, 0, MAX_SLOPE)
+            within(tr("limit of a slope class"), limit, 0, MAX_SLOPE)

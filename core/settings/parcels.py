@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..text import tr
 from .limits import within
 
 
@@ -23,5 +24,5 @@ class Parcels:
     most_pages: int = 500
 
     def __post_init__(self) -> None:
-        within("number of parcels that all get a page", self.all_pages, 0)
-        within("largest number of pages", self.most_pages, 0)
+        within(tr("number of parcels that all get a page"), self.all_pages, 0)
+        within(tr("largest number of pages"), self.most_pages, 0)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
+from ..text import tr
 from .limits import within
 
 Box = tuple[float, float, float, float]  # West, south, east, north.
@@ -24,7 +25,7 @@ class Downloads:
     proxy: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        within("size of the cache", self.cache_gb, 0, 1e6)
+        within(tr("size of the cache"), self.cache_gb, 0, 1e6)
 
 
 @runtime_checkable

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..errors import ForestlineError
+from ..text import tr
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .trees import Tops
 
@@ -27,13 +28,13 @@ class Segmentation:
     compactness: float = 0.5
 
     def __post_init__(self) -> None:
-        one_of("stand method", self.method, STAND_METHODS)
-        within("minimum area", self.min_area, 0, MAX_AREA)
-        within("mean area", self.mean_area, 0, MAX_AREA)
-        within("tolerance", self.tolerance, 0.01, 100)
-        within("snapping distance", self.snap_distance, 0, 20)
-        within("weight of shape", self.shape, 0, 0.9)
-        within("weight of compactness", self.compactness, 0, 1)
+        one_of(tr("stand method"), self.method, STAND_METHODS)
+        within(tr("minimum area"), self.min_area, 0, MAX_AREA)
+        within(tr("mean area"), self.mean_area, 0, MAX_AREA)
+        within(tr("tolerance"), self.tolerance, 0.01, 100)
+        within(tr("snapping distance"), self.snap_distance, 0, 20)
+        within(tr("weight of shape"), self.shape, 0, 0.9)
+        within(tr("weight of compactness"), self.compactness, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,11 @@ class Features:
     red_band: int = 2
 
     def __post_init__(self) -> None:
-        within("cell size", self.cell_size, 0.5, CELL_SIZES[1])
-        within("percentile", self.percentile, 0, 100)
-        within("vegetation height", self.vegetation_height, 0, MAX_HEIGHT)
-        within("hardwood threshold", self.hardwood_threshold, 0)
-        within("band number", min(self.near_infrared_band, self.red_band), 1)
+        within(tr("cell size"), self.cell_size, 0.5, CELL_SIZES[1])
+        within(tr("percentile"), self.percentile, 0, 100)
+        within(tr("vegetation height"), self.vegetation_height, 0, MAX_HEIGHT)
+        within(tr("hardwood threshold"), self.hardwood_threshold, 0)
+        within(tr("band number"), min(self.near_infrared_band, self.red_band), 1)
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Attributes:
     growth_limits: tuple[float, ...] = (3, 10, 20, 30)
 
     def __post_init__(self) -> None:
-        within("minimum height", self.min_height, 0, MAX_HEIGHT)
-        within("plot radius", self.plot_radius, 0, MAX_LENGTH)
+        within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
+        within(tr("plot radius"), self.plot_radius, 0, MAX_LENGTH)
         if len(self.growth_limits) != 4 or list(self.growth_limits) != sorted(self.growth_limits):
-            raise ForestlineError("The growth classes need four rising heights.")
+            raise ForestlineError(tr("The growth classes need four rising heights."))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..text import tr
 from .limits import CELL_SIZES, within
 
 TERRAIN_METHODS = ("multilevel", "tin", "natural_neighbour", "idw", "minimum", "mean", "maximum")
@@ -19,9 +20,9 @@ class Surfaces:
     find_buildings: bool = True
 
     def __post_init__(self) -> None:
-        within("cell size", self.cell_size or None, *CELL_SIZES)
-        within("search radius", self.search_radius, 0, 20)
-        within("roughness threshold", self.roughness, 0, 10)
+        within(tr("cell size"), self.cell_size or None, *CELL_SIZES)
+        within(tr("search radius"), self.search_radius, 0, 20)
+        within(tr("roughness threshold"), self.roughness, 0, 10)
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Ground:
     scaler: float = 1.25
 
     def __post_init__(self) -> None:
-        within("cell size", self.cell_size, 0.25, 10)
-        within("slope", self.slope, 0, 10)
-        within("window", self.window, self.cell_size, 100)
-        within("threshold", self.threshold, 0, 10)
-        within("scaler", self.scaler, 0, 10)
+        within(tr("cell size"), self.cell_size, 0.25, 10)
+        within(tr("slope"), self.slope, 0, 10)
+        within(tr("window"), self.window, self.cell_size, 100)
+        within(tr("threshold"), self.threshold, 0, 10)
+        within(tr("scaler"), self.scaler, 0, 10)

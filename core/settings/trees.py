@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..errors import ForestlineError
+from ..text import tr
 from .limits import CELL_SIZES, MAX_HEIGHT, one_of, within
 
 TOP_METHODS = ("log", "local_maxima")
@@ -26,13 +27,13 @@ class Tops:
     scales: tuple[float, float, float] = (0.25, 0.5, 1)
 
     def __post_init__(self) -> None:
-        one_of("tree top method", self.method, TOP_METHODS)
-        within("minimum height", self.min_height, 0, MAX_HEIGHT)
-        within("window", self.window, 0, 50)
-        within("window growth", self.window_growth, 0, 1)
-        within("height difference of joined maxima", self.join_within, 0, 10)
+        one_of(tr("tree top method"), self.method, TOP_METHODS)
+        within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
+        within(tr("window"), self.window, 0, 50)
+        within(tr("window growth"), self.window_growth, 0, 1)
+        within(tr("height difference of joined maxima"), self.join_within, 0, 10)
         for scale in self.scales:
-            within("scale", scale, 0.05, 10)
+            within(tr("scale"), scale, 0.05, 10)
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,10 @@ class CrownModel:
     elevation: float = 2000
 
     def __post_init__(self) -> None:
-        one_of("crown model", self.model, CROWN_MODELS)
-        within("elevation", self.elevation, -500, 9000)
+        one_of(tr("crown model"), self.model, CROWN_MODELS)
+        within(tr("elevation"), self.elevation, -500, 9000)
         for coefficient in self.coefficients:
-            within("coefficient", coefficient, -100, 100)
+            within(tr("coefficient"), coefficient, -100, 100)
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,9 @@ class Crowns:
     max_radius: float = 12
 
     def __post_init__(self) -> None:
-        one_of("crown method", self.method, CROWN_METHODS)
-        within("minimum height", self.min_height, 0, MAX_HEIGHT)
-        within("largest crown radius", self.max_radius, 0.5, 50)
+        one_of(tr("crown method"), self.method, CROWN_METHODS)
+        within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
+        within(tr("largest crown radius"), self.max_radius, 0.5, 50)
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,8 @@ class Layers:
     min_returns: int = 10
 
     def __post_init__(self) -> None:
-        one_of("kind of levels", self.levels, LEVELS)
-        within("cell size", self.cell_size, *CELL_SIZES)
-        within("least number of returns", self.min_returns, 1)
+        one_of(tr("kind of levels"), self.levels, LEVELS)
+        within(tr("cell size"), self.cell_size, *CELL_SIZES)
+        within(tr("least number of returns"), self.min_returns, 1)
         if not 0 <= self.heights[0] < self.heights[1] < self.heights[2]:
-            raise ForestlineError("The layers' heights must rise from the first to the third.")
+            raise ForestlineError(tr("The layers' heights must rise from the first to the third."))

@@ -10,6 +10,7 @@ from ..errors import file_error
 from ..grid import Grid
 from ..io.crs import Crs
 from ..io.reprojection import transform
+from ..text import tr
 from ..tiling.area import Area
 
 HECTARE = 10_000  # Square metres.
@@ -50,7 +51,14 @@ def check_size(grid: Grid, source: str) -> None:
     if grid.size > MAX_GRID_CELLS or max(grid.shape) > MAX_GRID_SIDE:
         raise file_error(
             source,
-            f"it spans {grid.width:,} by {grid.height:,} cells of {grid.cell:g} m, and the limits "
-            f"are {MAX_GRID_SIDE:,.0f} a side and {MAX_GRID_CELLS:.0e} in all",
-            "Check the cell size and look for misplaced data, or map it in parts",
+            tr(
+                "it spans {width:,} by {height:,} cells of {cell:g} m, and the limits are "
+                "{side:,.0f} a side and {cells:.0e} in all",
+                width=grid.width,
+                height=grid.height,
+                cell=grid.cell,
+                side=MAX_GRID_SIDE,
+                cells=MAX_GRID_CELLS,
+            ),
+            tr("Check the cell size and look for misplaced data, or map it in parts"),
         )

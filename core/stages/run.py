@@ -8,6 +8,7 @@ import shutil
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,23 +22,26 @@ from ..io.rasters.writer import BLOCK, Bands, write_raster
 from ..io.vectors.copies import copy_with_fields
 from ..io.vectors.reader import VectorFile
 from ..io.vectors.writer import Batch, Fields, write_layer
+from ..languages import ENGLISH, Language, language
 from ..results import Result
 from ..secrets import without_secrets
 from ..settings import Execution, PathLike
+from ..text import tr, translated
 from ..tiling.phases import Phase
 from ..tiling.runner import Runner
 from ..tiling.store import Raster
 from .evidence import Evidence
 from .frame import Frame
 
-WRITING = Phase("Writing", cost=6)
+WRITING = Phase(tr("Writing"), cost=6)
 
 Targets = Sequence["PathLike | None"]
 
 
-def _plain(value: object) -> object:
+def _plain(into: Language, value: object) -> object:
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        own = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {name: translated(v, into) if isinstance(v, str) else v for name, v in own.items()}
     return str(value)
 
 
@@ -75,9 +79,14 @@ class Run(Runner):
         if size > room:
             raise file_error(
                 source,
-                f"it needs at least {size / 1e9:,.1f} GB of working files, and "
-                f"{self.folder.parent} has {room / 1e9:,.1f} GB",
-                "Check the cell size, or choose a work folder with more free space",
+                tr(
+                    "it needs at least {size:,.1f} GB of working files, and {folder} has "
+                    "{room:,.1f} GB",
+                    size=size / 1000000000.0,
+                    folder=self.folder.parent,
+                    room=room / 1000000000.0,
+                ),
+                tr("Check the cell size, or choose a work folder with more free space"),
             )
 
     @property
@@ -85,8 +94,11 @@ class Run(Runner):
         return {
             "FORESTLINE_TOOL": self.tool,
             "FORESTLINE_VERSION": __version__,
-            "FORESTLINE_SETTINGS": without_secrets(json.dumps(self.settings, default=_plain)),
+            "FORESTLINE_SETTINGS": self.settings_in(language(ENGLISH)),
         }
+
+    def settings_in(self, into: Language) -> str:
+        return without_secrets(json.dumps(self.settings, default=partial(_plain, into)))
 
     def write_raster(
         self, target: PathLike | None, frame: Frame, bands: Bands, *layers: Raster | None
@@ -125,7 +137,8 @@ class Run(Runner):
             ):
                 self.warn(note)
 
-    def write_text(self, target: PathLike, text: str) -> None:
+    def write_report(self, target: PathLike, page: str) -> None:
+        text = translated(page, language(self.execution.language))
         self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")
 
     @property
@@ -169,11 +182,11 @@ def running(
             _let_go_of_files(error)
             raise file_error(
                 error.filename or run.folder,
-                f"reading or writing failed ({error.strerror or error})",
-                "Check that the disk has free space, or choose a work folder on a larger one",
+                tr("reading or writing failed ({reason})", reason=error.strerror or error),
+                tr("Check that the disk has free space, or choose a work folder on a larger one"),
             ) from error
         except MemoryError as error:
             raise ForestlineError(
-                "The computer ran out of memory. Choose fewer workers or a smaller tile size."
+                tr("The computer ran out of memory. Choose fewer workers or a smaller tile size.")
             ) from error
         run.finish()

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import ForestlineError
+from ..text import tr, trn
 
 SPARE_PLOTS = 3  # Beyond the number of predictors.
 MAX_INFLATION = 1e4  # Of a coefficient's variance: a correlation of 0.99995.
@@ -56,26 +57,38 @@ def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:
     """Take one row a plot and one column a predictor."""
     if len(observed) < len(names) + SPARE_PLOTS:
         raise ForestlineError(
-            f"too few plots have all values: {len(observed)}, and {len(names)} predictor(s) need "
-            f"at least {len(names) + SPARE_PLOTS}. Add plots, or use fewer predictors."
+            trn(
+                "too few plots have all values: {plots}, and {count} predictor needs at least "
+                "{needed}. Add plots, or use fewer predictors.",
+                "too few plots have all values: {plots}, and {count} predictors need at least "
+                "{needed}. Add plots, or use fewer predictors.",
+                len(names),
+                plots=len(observed),
+                needed=len(names) + SPARE_PLOTS,
+            )
         )
     if not np.ptp(observed):
-        raise ForestlineError("every plot has the same measured value. Choose another field.")
+        raise ForestlineError(tr("every plot has the same measured value. Choose another field."))
     if unvaried := np.array(names)[np.ptp(terms, axis=0) == 0].tolist():
-        raise ForestlineError(f"'{unvaried[0]}' is the same on every plot. Leave it out.")
+        raise ForestlineError(
+            tr("'{field}' is the same on every plot. Leave it out.", field=unvaried[0])
+        )
     centre, spread = terms.mean(axis=0), terms.std(axis=0)
     left, singular, right = np.linalg.svd((terms - centre) / spread, full_matrices=False)
     inflation = len(observed) * ((right.T / np.maximum(singular, _LEAST_SINGULAR)) ** 2).sum(axis=1)
     if tied := np.array(names)[inflation > MAX_INFLATION].tolist():
         raise ForestlineError(
-            f"the predictors {', '.join(tied)} are collinear: one follows from the others. "
-            "Leave one of them out."
+            tr(
+                "the predictors {names} are collinear: one follows from the others. Leave one of "
+                "them out.",
+                names=", ".join(tied),
+            )
         )
     slopes = right.T @ (left.T @ (observed - observed.mean()) / singular) / spread
     fitted = observed.mean() + (terms - centre) @ slopes
     leverage = 1 / len(observed) + (left**2).sum(axis=1)
     if leverage.max() > _MAX_LEVERAGE:
-        raise ForestlineError("one plot alone decides a predictor. Add plots, or leave it out.")
+        raise ForestlineError(tr("one plot alone decides a predictor. Add plots, or leave it out."))
     return Fit(
         constant=observed.mean() - centre @ slopes,
         slopes=slopes,

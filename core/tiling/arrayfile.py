@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array, Columns
+from ..text import tr
 
 # Windows is slow to open a file, and a tile is read by all its neighbours. Small ones stay here.
 _small_files: dict[Path, bytes] = {}
@@ -77,7 +78,7 @@ class ArrayFile:
         except ValueError as error:
             self._file.close()
             _small_files.pop(path, None)
-            raise OSError(f"the working file {path} is damaged") from error
+            raise OSError(tr("the working file {path} is damaged", path=path)) from error
         self._index, self._start = header["arrays"], 8 + length
 
     def __enter__(self) -> ArrayFile:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..errors import ForestlineError
 from ..progress import watch
+from ..text import tr
 from .allocator import keep_freed_memory, release_freed_memory
 from .fingerprint import source_digest
 from .machine import core_count
@@ -64,16 +65,23 @@ class Cluster:
             from distributed import Client
         except ImportError as error:
             raise ForestlineError(
-                "A scheduler address needs the Python package 'distributed', which is missing. "
-                "Install the cluster's version of it, or leave the address empty."
+                tr(
+                    "A scheduler address needs the Python package 'distributed', which is missing. "
+                    "Install the cluster's version of it, or leave the address empty."
+                )
             ) from error
         self._address = address
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
             raise ForestlineError(
-                f"No Dask scheduler answers at {address} ({error}). Check that it is running and "
-                "that the address reads tcp://host:port, or leave it empty to use this computer."
+                tr(
+                    "No Dask scheduler answers at {address} ({error}). Check that it is running "
+                    "and that the address reads tcp://host:port, or leave it empty to use this "
+                    "computer.",
+                    address=address,
+                    error=error,
+                )
             ) from error
         try:
             self.slots = self._check_workers(folder)
@@ -95,28 +103,43 @@ class Cluster:
             answers = self._client.run(_inspect_worker, str(marker))
         except Exception as error:
             raise ForestlineError(
-                f"The workers at {self._address} cannot run Forestline ({error}). Install the same "
-                "version of Forestline on the scheduler and on every worker, then restart them."
+                tr(
+                    "The workers at {address} cannot run Forestline ({error}). Install the same "
+                    "version of Forestline on the scheduler and on every worker, then restart "
+                    "them.",
+                    address=self._address,
+                    error=error,
+                )
             ) from error
         finally:
             marker.unlink()
         for worker, (digest, sees_folder) in answers.items():
             if digest != source_digest():
                 raise ForestlineError(
-                    f"The worker {worker} has another version of Forestline. "
-                    "Install this version there and restart the worker."
+                    tr(
+                        "The worker {worker} has another version of Forestline. Install this "
+                        "version there and restart the worker.",
+                        worker=worker,
+                    )
                 )
             if not sees_folder:
                 raise ForestlineError(
-                    f"The worker {worker} cannot see {folder}. Choose a work folder that every "
-                    "computer of the cluster has under the same path."
+                    tr(
+                        "The worker {worker} cannot see {folder}. Choose a work folder that every "
+                        "computer of the cluster has under the same path.",
+                        worker=worker,
+                        folder=folder,
+                    )
                 )
         return int(sum(threads.values()))
 
     def _no_workers(self) -> ForestlineError:
         return ForestlineError(
-            f"The Dask scheduler at {self._address} has no workers. "
-            f"Start some with: dask worker {self._address}"
+            tr(
+                "The Dask scheduler at {address} has no workers. Start some with: dask worker "
+                "{address}",
+                address=self._address,
+            )
         )
 
     def submit(self, job: Callable[..., Any], *args: Any) -> Future[Any]:
@@ -128,8 +151,11 @@ class Cluster:
         now = time.monotonic()
         if self._client.status != "running":
             raise ForestlineError(
-                f"The connection to the Dask scheduler at {self._address} was lost. "
-                "Start it again and repeat the run; with a work folder it resumes."
+                tr(
+                    "The connection to the Dask scheduler at {address} was lost. Start it again "
+                    "and repeat the run; with a work folder it resumes.",
+                    address=self._address,
+                )
             )
         if now - self._checked > 5:
             self._checked = now

@@ -21,6 +21,7 @@ from typing import Any
 
 from ..errors import Cancelled, ForestlineError
 from ..progress import awaited
+from ..text import tr
 from . import worker
 from .fingerprint import software_digest
 from .machine import core_count, free_memory
@@ -72,7 +73,7 @@ class _Worker:
     def start(self) -> None:
         with self._lock:
             if self._dismissed:
-                raise Cancelled("Cancelled.")
+                raise Cancelled(tr("Cancelled."))
             if self._process is None:
                 self._process = subprocess.Popen(  # nosec B603
                     [str(self._python), "-c", _START],
@@ -90,7 +91,7 @@ class _Worker:
             worker.send(self._process.stdin, (job, args))
             result, error = worker.receive(self._process.stdout)
         except (OSError, EOFError):
-            raise _Died(f"it ended with code {self.bury()}") from None
+            raise _Died(tr("it ended with code {code}", code=self.bury())) from None
         if error:
             raise error
         return result
@@ -122,7 +123,7 @@ class Processes:
 
     def __init__(self, python: Path | None, workers: int, checkpoint: Callable[[], None]) -> None:
         if python is None:
-            raise Unavailable("QGIS's Python was not found as a program")
+            raise Unavailable(tr("QGIS's Python was not found as a program"))
         self.slots = workers or worker_count()
         self._workers = [_Worker(python) for _ in range(self.slots)]
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
@@ -144,11 +145,11 @@ class Processes:
         except Cancelled:
             raise
         except Exception as error:
-            raise Unavailable(f"a trial failed: {error}") from error
+            raise Unavailable(tr("a trial failed: {error}", error=error)) from error
         finally:
             patience.cancel()
         if digest != software_digest():
-            raise Unavailable("they would use other versions of Forestline, numpy or scipy")
+            raise Unavailable(tr("they would use other versions of Forestline, numpy or scipy"))
 
     def _attend(self, job: Callable[..., Any], *args: Any) -> Any:
         idle = self._idle.get()
@@ -159,8 +160,11 @@ class Processes:
         finally:
             self._idle.put(idle)
         raise ForestlineError(
-            f"A worker process died {_ATTEMPTS} times over the same job, perhaps for lack of "
-            "memory. Choose fewer workers or a smaller tile size, or leave SCHEDULER empty."
+            tr(
+                "A worker process died {attempts} times over the same job, perhaps for lack of "
+                "memory. Choose fewer workers or a smaller tile size, or leave SCHEDULER empty.",
+                attempts=_ATTEMPTS,
+            )
         )
 
     def submit(self, job: Callable[..., Any], *args: Any) -> Future[Any]:

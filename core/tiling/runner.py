@@ -17,6 +17,7 @@ from ..errors import Cancelled, ForestlineError
 from ..grid import Grid, TileKey
 from ..secrets import without_secrets
 from ..settings import Execution
+from ..text import edited, joined, tr, trn
 from . import arrayfile
 from .area import Area
 from .executors import Cluster, Threads
@@ -75,10 +76,21 @@ class Runner:
             try:
                 python = self.execution.find_python() or own_python()
                 processes = Processes(python, self.execution.workers, self.checkpoint)
-                self.info(f"Running in {processes.slots} worker process(es).")
+                self.info(
+                    trn(
+                        "Running in {count} worker process.",
+                        "Running in {count} worker processes.",
+                        processes.slots,
+                    )
+                )
                 return processes
             except Unavailable as reason:
-                self.warn(f"Threads are used, since no worker process can be started: {reason}.")
+                self.warn(
+                    tr(
+                        "Threads are used, since no worker process can be started: {reason}.",
+                        reason=reason,
+                    )
+                )
         elif scheduler:
             return Cluster(scheduler, self.folder)
         return Threads(self.execution.workers)
@@ -94,8 +106,12 @@ class Runner:
             threads.close()
         elif core_count() > _CORES_THAT_THREADS_FILL:
             self.info(
-                f"SCHEDULER={LOCAL} would use this computer's {core_count()} cores better. "
-                "Processing's options can make it the rule for large runs."
+                tr(
+                    "SCHEDULER={local} would use this computer's {cores} cores better. "
+                    "Processing's options can make it the rule for large runs.",
+                    local=LOCAL,
+                    cores=core_count(),
+                )
             )
 
     def __exit__(self, error: type | None, *_: object) -> None:
@@ -113,7 +129,7 @@ class Runner:
         self._scratch.remove()
 
     def info(self, message: str) -> None:
-        self.feedback.info(without_secrets(message))
+        self.feedback.info(edited(message, without_secrets))
 
     @contextmanager
     def rewording(self, reworded: Callable[[str], str]) -> Iterator[None]:
@@ -129,14 +145,14 @@ class Runner:
             self._reworded = str
 
     def warn(self, message: str) -> None:
-        message = without_secrets(self._reworded(message))
+        message = edited(self._reworded(message), without_secrets)
         if message not in self.warnings:
             self.warnings.append(message)
             self.feedback.warn(message)
 
     def checkpoint(self) -> None:
         if self.feedback.cancelled():
-            raise Cancelled("Cancelled.")
+            raise Cancelled(tr("Cancelled."))
 
     def plan(self, *phases: Phase) -> None:
         """Say which phases will follow, in their order."""
@@ -146,7 +162,7 @@ class Runner:
         self.checkpoint()
         self._phases.begin(phase)
         self.feedback.progress(self._phases.percent)
-        self.info(f"{phase.name}...")
+        self.info(tr("{phase}...", phase=phase.name))
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -156,9 +172,17 @@ class Runner:
         self._phases.stop_clock()
         self.feedback.progress(100)
         if self._reused:
-            self.info(f"Resumed: {self._reused} finished jobs came from the work folder.")
-        times = "; ".join(f"{name} {seconds:.2f} s" for name, seconds in self.seconds.items())
-        self.info(f"Time by stage: {times}")
+            self.info(
+                trn(
+                    "Resumed: {count} finished job came from the work folder.",
+                    "Resumed: {count} finished jobs came from the work folder.",
+                    self._reused,
+                )
+            )
+        times = [
+            tr("{phase} {seconds:.2f} s", phase=name, seconds=s) for name, s in self.seconds.items()
+        ]
+        self.info(tr("Time by stage: {times}", times=joined(times, "; ")))
 
     def track(self, items: Iterable[T], count: int, cost: float = 1) -> Iterator[T]:
         """Show one pass of the phase on the progress bar, and stop when cancelled."""
@@ -264,6 +288,8 @@ class Runner:
                 yield from [future.result() for future in finished]
             except CancelledError as error:
                 raise ForestlineError(
-                    "The cluster dropped the run's jobs. Check the scheduler and repeat the run; "
-                    "with a work folder it resumes."
+                    tr(
+                        "The cluster dropped the run's jobs. Check the scheduler and repeat the "
+                        "run; with a work folder it resumes."
+                    )
                 ) from error

@@ -12,6 +12,7 @@ import uuid
 from pathlib import Path
 
 from ..errors import file_error
+from ..text import tr
 from ..windows import resolved
 
 PREFIX = "forestline-run-"
@@ -29,8 +30,8 @@ class Scratch:
         except OSError as error:
             raise file_error(
                 parent,
-                f"working files cannot be written here ({error.strerror})",
-                "Choose a work folder that you may write to",
+                tr("working files cannot be written here ({strerror})", strerror=error.strerror),
+                tr("Choose a work folder that you may write to"),
             ) from error
         # Each start of QGIS has a temporary folder of its own, beside those of earlier ones.
         of_earlier_starts = parent.parent.glob(f"processing_*/{PREFIX}*")

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import NO_DATA, Array, Columns, concatenate, select
 from ..errors import ForestlineError
 from ..grid import Grid, TileKey
+from ..text import tr
 from . import arrayfile
 
 MAX_WINDOW_CELLS = 10**8
@@ -88,8 +89,11 @@ class StoredRaster:
     def read(self, window: Grid) -> Array:
         if window.size > MAX_WINDOW_CELLS:
             raise ForestlineError(
-                f"A width or distance in the settings is too large for cells of {window.cell:g} m. "
-                "Choose a smaller one, or resample to larger cells."
+                tr(
+                    "A width or distance in the settings is too large for cells of {cell:g} m. "
+                    "Choose a smaller one, or resample to larger cells.",
+                    cell=window.cell,
+                )
             )
         values = np.full(window.shape, self.fill, self.dtype)
         for key in self.tiles.touching(window):

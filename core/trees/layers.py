@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Columns, best_in_group
 from ..settings import Layers
+from ..text import tr
 
 VEGETATION_HEIGHT = 0.1
 LOW_VEGETATION = 2.0
@@ -27,19 +28,19 @@ class Layering(IntEnum):
 
 
 LEGEND: dict[int, tuple[str, str]] = {
-    Layering.OUTSIDE: ("Not assessed", "#f5f0e1"),
-    Layering.UPPER: ("Upper layer (L3)", "#1b6e3c"),
-    Layering.UPPER_AND_MIDDLE: ("Upper and middle layers (L2 + L3)", "#7fbf5f"),
-    Layering.UPPER_AND_LOWER: ("Upper and lower layers (L1 + L3)", "#3b86c4"),
-    Layering.EVEN: ("Evenly spread", "#e8b13a"),
-    Layering.LOW: ("Only low vegetation", "#e9e3b8"),
-    Layering.TOO_FEW: ("Too few returns", "#a5a5a5"),
+    Layering.OUTSIDE: (tr("Not assessed"), "#f5f0e1"),
+    Layering.UPPER: (tr("Upper layer (L3)"), "#1b6e3c"),
+    Layering.UPPER_AND_MIDDLE: (tr("Upper and middle layers (L2 + L3)"), "#7fbf5f"),
+    Layering.UPPER_AND_LOWER: (tr("Upper and lower layers (L1 + L3)"), "#3b86c4"),
+    Layering.EVEN: (tr("Evenly spread"), "#e8b13a"),
+    Layering.LOW: (tr("Only low vegetation"), "#e9e3b8"),
+    Layering.TOO_FEW: (tr("Too few returns"), "#a5a5a5"),
 }
 COUNT_LEGEND = {
-    0: ("None", "#e9e3b8"),
-    1: ("One layer", "#b5dd8b"),
-    2: ("Two layers", "#5fae5a"),
-    3: ("Three layers", "#14532d"),
+    0: (tr("None"), "#e9e3b8"),
+    1: (tr("One layer"), "#b5dd8b"),
+    2: (tr("Two layers"), "#5fae5a"),
+    3: (tr("Three layers"), "#14532d"),
 }
 
 

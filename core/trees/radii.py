@@ -12,6 +12,7 @@ from ..geometry.morphology import disc
 from ..geometry.nearest import NONE, first_marked, steps_outwards
 from ..grid import Grid
 from ..progress import checkpoint
+from ..text import tr, trn
 
 ISOLATION = 8.0  # Metres from a sample tree to the next top; its crown is sought within half that.
 MIN_RADIUS, MAX_RADIUS = 0.5, 10.0
@@ -86,12 +87,19 @@ def calibrate(samples: Columns, height_range: Array, elevation_range: Array) -> 
         return Calibration("measured", samples=len(radius), fallback=reason)
 
     if len(radius) < MIN_SAMPLES:
-        return fallback(f"only {len(radius)} trees stand alone, and {MIN_SAMPLES} are needed")
+        return fallback(
+            trn(
+                "only {count} tree stands alone, and {needed} are needed",
+                "only {count} trees stand alone, and {needed} are needed",
+                len(radius),
+                needed=MIN_SAMPLES,
+            )
+        )
     samples = _without_giants(samples, height_range.max())
     order = np.lexsort((samples["elevation"], samples["height"], samples["radius"]))
     radius, height, elevation = (samples[n][order] for n in ("radius", "height", "elevation"))
     if height.std() < MIN_HEIGHT_SPREAD:
-        return fallback("the trees that stand alone are all about the same height")
+        return fallback(tr("the trees that stand alone are all about the same height"))
     by_height = [np.ones(len(radius)), height]
     attempts = [by_height]
     if elevation.std() >= MIN_ELEVATION_SPREAD:
@@ -102,7 +110,7 @@ def calibrate(samples: Columns, height_range: Array, elevation_range: Array) -> 
         extremes = a + b * height_range[:, None] + c * elevation_range
         if b >= 0 and extremes.min() > 0 and extremes.max() <= MAX_RADIUS:
             return Calibration("local", (a, b, c), len(radius))
-    return fallback(f"the local fit is implausible (a = {a:.3f}, b = {b:.4f})")
+    return fallback(tr("the local fit is implausible (a = {a:.3f}, b = {b:.4f})", a=a, b=b))
 
 
 def measured_radii(grid: Grid, crowns: Array, trees: Columns) -> Array:

@@ -29,5 +29,5 @@ def boundary_accuracy(
         run.figures |= compared.figures
         write_border_errors(run, errors, compared)
         if report:
-            run.write_text(report, boundary_report(run, settings, compared))
+            run.write_report(report, boundary_report(run, settings, compared))
     return run.result

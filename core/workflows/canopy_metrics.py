@@ -15,6 +15,7 @@ from ..stages.run import WRITING, running
 from ..stages.stands.attributes import check_coverage
 from ..stages.surfaces.normalised import NORMALISING
 from ..stages.surfaces.source import source_crs
+from ..text import tr
 
 
 def canopy_metrics(
@@ -32,7 +33,7 @@ def canopy_metrics(
     `zones_crs` replaces the CRS of the zones.
     """
     if zone_output and not zones:
-        raise ForestlineError("ZONE_METRICS needs plots or stands. Choose ZONES, or skip it.")
+        raise ForestlineError(tr("ZONE_METRICS needs plots or stands. Choose ZONES, or skip it."))
     with running("canopymetrics", execution, rasters=[output], vectors=[zone_output]) as run:
         run.record(metrics=settings, zones=zones, zones_crs=zones_crs)
         run.plan(READING_POINTS, *NORMALISING, ZONE_METRICS, CELL_METRICS, WRITING)
@@ -41,13 +42,13 @@ def canopy_metrics(
             file, crs = open_layer(run, zones, zones_crs), source_crs(run, points)
             outlines = read_zones(run, file, crs, settings.plot_radius)
         elif zones:
-            run.warn("ZONES has no effect unless the output ZONE_METRICS is chosen.")
+            run.warn(tr("ZONES has no effect unless the output ZONE_METRICS is chosen."))
         survey = read_survey(run, points, echoes=True)
         frame = survey.frame(run, settings.cell_size, quiet=True)
         canopy = read_canopy(run, survey)
         if outlines is not None:
             columns = zone_metrics(run, survey.area(COLUMN), outlines, canopy)
-            check_coverage(run, columns, outlines, frame.source, kind="zone")
+            check_coverage(run, columns, outlines, frame.source)
             run.extend_layer(zone_output, outlines.file, dict.fromkeys(columns, float), columns)
         if output:
             bands = cell_metrics(run, frame, canopy)

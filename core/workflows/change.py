@@ -13,6 +13,7 @@ from ..stages.change.layers import hectares_by_zone, write_events
 from ..stages.forest.land_use import LandLayers
 from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
+from ..text import tr
 
 
 def forest_change(
@@ -39,12 +40,12 @@ def forest_change(
     """
     rules = resolved(definition)
     if zone_change and not zones:
-        raise ForestlineError("ZONE_CHANGE needs polygons. Choose ZONES, or skip that output.")
+        raise ForestlineError(tr("ZONE_CHANGE needs polygons. Choose ZONES, or skip that output."))
     with running(
         "forestchange", execution, rasters=[change], vectors=[output, zone_change], others=[report]
     ) as run:
         if zones and not zone_change:
-            run.warn("ZONES has no effect unless the output ZONE_CHANGE is chosen.")
+            run.warn(tr("ZONES has no effect unless the output ZONE_CHANGE is chosen."))
         run.record(before=before, after=after, definition=rules, method=method)
         run.record(zones=zones, smooth=smooth)
         run.plan(*phases(before, after), WRITING)
@@ -65,5 +66,5 @@ def forest_change(
             hectares = hectares_by_zone(run, zone_file, changes)
             run.extend_layer(zone_change, zone_file, dict.fromkeys(hectares, float), hectares)
         if report:
-            run.write_text(report, change_report(run, dates, rules, events))
+            run.write_report(report, change_report(run, dates, rules, events))
     return run.result

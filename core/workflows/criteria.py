@@ -30,6 +30,7 @@ from ..stages.inputs.vectors import open_layer
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import read_cover_heights
 from ..stages.trees.tree_layers import READING_TREES, trees_frame
+from ..text import tr
 
 
 def vegetation_mask(
@@ -61,7 +62,7 @@ def vegetation_mask(
             run, inputs.frame.area, ratio, heights, built, settings, crown_edge
         )
         run.phase(WRITING)
-        run.write_raster(output, inputs.frame, mask_bands("Vegetation"), mask)
+        run.write_raster(output, inputs.frame, mask_bands(tr("Vegetation")), mask)
     return run.result
 
 
@@ -95,7 +96,7 @@ def minimum_height(
         area = inputs.frame.area
         tall = plants.height_mask(run, area, heights, inside, min_height, pulses, roofs)
         run.phase(WRITING)
-        run.write_raster(output, inputs.frame, mask_bands("Tall enough"), tall)
+        run.write_raster(output, inputs.frame, mask_bands(tr("Tall enough")), tall)
     return run.result
 
 
@@ -122,7 +123,7 @@ def crown_cover(
         triples.write_triangles(run, triangles, frame.crs, found.table)
         if crown_cells and output:
             reasons = triples.stocked_land(run, frame, found, crown_cells)
-            run.write_raster(output, frame, mask_bands("Stocked"), ForestMask(reasons))
+            run.write_raster(output, frame, mask_bands(tr("Stocked")), ForestMask(reasons))
     return run.result
 
 
@@ -142,7 +143,7 @@ def window_cover(
         found = cover_in_window(run, inputs.frame, inputs.mask(mask), settings)
         run.phase(WRITING)
         run.write_raster(cover, inputs.frame, COVER_BANDS, found.percent)
-        run.write_raster(output, inputs.frame, mask_bands("Stocked"), found.stocked)
+        run.write_raster(output, inputs.frame, mask_bands(tr("Stocked")), found.stocked)
     return run.result
 
 

@@ -74,5 +74,5 @@ def delineate_forest(
             run.write_raster(certainty, land.frame, CERTAINTY_BANDS, spread.classes)
         if report:
             page = forest_report(run, land, forest, rules, method, spread, patches)
-            run.write_text(report, page)
+            run.write_report(report, page)
     return run.result

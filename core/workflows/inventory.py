@@ -18,6 +18,7 @@ from ..stages.inventory.totals import read_groups, sum_up, write_groups
 from ..stages.run import WRITING, running
 from ..stages.surfaces.normalised import NORMALISING
 from ..stages.surfaces.source import source_crs
+from ..text import tr
 
 
 def forest_inventory(
@@ -45,7 +46,7 @@ def forest_inventory(
     OUTSIDE_PCT, MEAN, MEAN_SE, TOTAL and TOTAL_SE. A probability sample gives the last four again,
     after ASSISTED_ and after PLOT_. `group_field` sums the stands by that field.
     """
-    within("plot radius", plot_radius, 0, MAX_LENGTH)
+    within(tr("plot radius"), plot_radius, 0, MAX_LENGTH)
     targets = {"rasters": [output, outside], "vectors": [plot_values, stand_values, group_values]}
     with running("forestinventory", execution, others=[report], **targets) as run:
         run.record(plots=plots, field=field, plot_radius=plot_radius, plots_crs=plots_crs)
@@ -80,5 +81,5 @@ def forest_inventory(
             run.extend_layer(stand_values, values.stands.file, STAND_FIELDS, values.columns)
         write_groups(run, group_values, frame.crs, totals)
         if report:
-            run.write_text(report, inventory_report(run, fitted, mapped, values, totals))
+            run.write_report(report, inventory_report(run, fitted, mapped, values, totals))
     return run.result

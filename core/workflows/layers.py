@@ -14,6 +14,7 @@ from ..stages.run import WRITING, running
 from ..stages.surfaces.normalised import NORMALISING, normalise
 from ..stages.trees.layers import LAYERS, MaskedCloud, layers_by_cell, write_layers
 from ..stages.trees.segment_layers import FIELDS, layers_by_segment
+from ..text import tr
 
 
 def vertical_layers(
@@ -31,7 +32,7 @@ def vertical_layers(
     """Class the layering of each cell or, with `segments`, of each of those polygons."""
     if segment_layers and not segments:
         raise ForestlineError(
-            "Layers by segment need SEGMENTS. Choose crowns, or skip that output."
+            tr("Layers by segment need SEGMENTS. Choose crowns, or skip that output.")
         )
     given: dict[str, Any] = {"layers": settings, "mask": mask, "segments": segments}
     rasters, vectors = [output, shares, layer_count], [segment_layers]

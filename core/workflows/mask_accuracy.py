@@ -43,5 +43,5 @@ def mask_accuracy(
         if cadastre:
             run.figures["OUTSIDE_CADASTRE_HA"] = forest_outside(run, frame, mapped, cadastre)
         if report:
-            run.write_text(report, mask_report(run, compared))
+            run.write_report(report, mask_report(run, compared))
     return run.result

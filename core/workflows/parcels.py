@@ -61,5 +61,5 @@ def forest_by_parcel(
         write_parcels(run, output, verdicts)
         write_disagreements(run, disagreements, verdicts)
         if report:
-            run.write_text(report, parcel_report(run, verdicts, around, rules, method, settings))
+            run.write_report(report, parcel_report(run, verdicts, around, rules, method, settings))
     return run.result

@@ -10,6 +10,7 @@ from ..stages.run import WRITING, running
 from ..stages.stands.features import FEATURES, structure_bands
 from ..stages.stands.hardwood import PointColours, hardwood_band, read_image_colours
 from ..stages.surfaces.normalised import NORMALISING, normalise
+from ..text import tr
 
 
 def stand_features(
@@ -35,8 +36,10 @@ def stand_features(
             bands |= hardwood_band(run, frame, colours, settings.hardwood_threshold)
         else:
             run.info(
-                "Neither an image nor all the points have near-infrared, so there is no hardwood "
-                "band."
+                tr(
+                    "Neither an image nor all the points have near-infrared, so there is no "
+                    "hardwood band."
+                )
             )
         run.phase(WRITING)
         run.write_raster(output, frame, Bands(list(bands)), *bands.values())

@@ -36,5 +36,5 @@ def stand_quality(
         run.figures |= variance.figures | borders.figures
         write_stand_borders(run, errors, borders)
         if report:
-            run.write_text(report, stand_report(run, variance, borders))
+            run.write_report(report, stand_report(run, variance, borders))
     return run.result

@@ -21,6 +21,7 @@ from ..stages.surfaces.ground import with_ground
 from ..stages.surfaces.height_model import subtract_terrain
 from ..stages.surfaces.source import FROM_POINTS
 from ..stages.surfaces.terrain import terrain, terrain_phases
+from ..text import tr
 
 
 def base_rasters(
@@ -50,7 +51,7 @@ def base_rasters(
         run.write_raster(dsm, base.frame, surfaces.SURFACE_BANDS, base.dsm)
         run.write_raster(ndsm, base.frame, surfaces.HEIGHT_BANDS, base.ndsm)
         run.write_raster(echo_ratio, base.frame, surfaces.RATIO_BANDS, base.echo_ratio)
-        run.write_raster(buildings, base.frame, mask_bands("Building"), base.buildings)
+        run.write_raster(buildings, base.frame, mask_bands(tr("Building")), base.buildings)
         run.write_raster(cover_heights, base.frame, surfaces.COVER_HEIGHT_BANDS, base.cover_heights)
     return run.result
 
@@ -64,7 +65,7 @@ def terrain_model(
     execution: Execution | None = None,
 ) -> Result:
     """Interpolate the ground returns."""
-    one_of("terrain method", method, TERRAIN_METHODS)
+    one_of(tr("terrain method"), method, TERRAIN_METHODS)
     Surfaces(cell_size)  # Checks the range.
     with running("terrainmodel", execution, rasters=[output]) as run:
         run.record(method=method)

@@ -52,5 +52,5 @@ def terrain_accuracy(
         run.figures |= described.figures
         write_differences(run, terrain.frame, compared, raster=difference, points=errors)
         if report:
-            run.write_text(report, terrain_report(run, described))
+            run.write_report(report, terrain_report(run, described))
     return run.result

@@ -16,6 +16,7 @@ from ..stages.accuracy.tree_matches import (
 )
 from ..stages.inputs.field_data import read_field_data
 from ..stages.run import running
+from ..text import tr
 
 
 def tree_accuracy(
@@ -36,7 +37,7 @@ def tree_accuracy(
     """
     if not (reference or plots):
         raise ForestlineError(
-            "Give surveyed trees (REFERENCE), plots with stem counts (PLOTS), or both."
+            tr("Give surveyed trees (REFERENCE), plots with stem counts (PLOTS), or both.")
         )
     with running("treeaccuracy", execution, vectors=[errors], others=[report]) as run:
         run.record(trees=trees, reference=reference, plots=plots, area=area, stems=settings)
@@ -52,5 +53,5 @@ def tree_accuracy(
             counts = count_on_plots(run, tops, read_field_data(run, plots, crs), settings)
             run.figures |= counts.figures
         if report:
-            run.write_text(report, tree_report(run, matches, counts))
+            run.write_report(report, tree_report(run, matches, counts))
     return run.result

@@ -49,5 +49,5 @@ def volume_model(
         else:
             write_stand_values(run, output, stand_layer, model)
         if report:
-            run.write_text(report, volume_report(run, model))
+            run.write_report(report, volume_report(run, model))
     return run.result

@@ -10,6 +10,7 @@ from ...errors import file_error
 from ...grid import Bounds
 from ...secrets import shown_address
 from ...settings import Downloads
+from ...text import tr
 from ..remote.files import not_points
 from ..remote.transport import Response, ask, content
 from .index import MALFORMED, MAX_INDEX_BYTES, documents, followed, own_bounds, point_links
@@ -96,8 +97,8 @@ def _below(base: str, collection: Any, degrees: Bounds | None) -> list[tuple[str
     if not listed or _links(collection, "search"):
         raise file_error(
             shown_address(base),
-            "it is no collection of tiles",
-            "Give the address of one collection",
+            tr("it is no collection of tiles"),
+            tr("Give the address of one collection"),
         )
     return [(_address(base, link["href"]), None) for link in listed]
 

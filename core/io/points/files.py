@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
+from ...text import tr
 from ...windows import reachable, resolved
 from ..stand_ins import Readable, Zipped
 from .index import INDEX_ENDINGS, listed_files
@@ -46,7 +47,7 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
                 listed |= listed_files(index)
             nearby.update(rest)
         elif not path.exists():
-            raise file_error(path, "there is no such file or folder", "Check the path")
+            raise file_error(path, tr("there is no such file or folder"), tr("Check the path"))
         elif _ends_with(path, INDEX_ENDINGS):
             listed |= listed_files(path)
         elif _holds_points(path) or _starts_as_las(path):
@@ -60,7 +61,7 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
         _refuse_archives(others)
         files, others = others, set()
     if not files and not addresses:
-        raise ForestlineError("No points were given. Choose LAS or LAZ files, or their folder.")
+        raise ForestlineError(tr("No points were given. Choose LAS or LAZ files, or their folder."))
     files = set(map(resolved, files))
     read: set[Path | str] = {*files, *addresses}
     reasons = {path: _why_left_out(path, read) for path in sorted(others | nearby)}
@@ -123,7 +124,9 @@ def _search_folder(folder: Path) -> tuple[list[Path], list[Path], list[Path]]:
     indexes = [] if chosen else [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
     if not chosen and not indexes:
         _refuse_archives(everything)
-        raise file_error(folder, "the folder holds no .las or .laz file", "Choose another folder")
+        raise file_error(
+            folder, tr("the folder holds no .las or .laz file"), tr("Choose another folder")
+        )
     return chosen, indexes, sorted(set(everything) - set(chosen))
 
 
@@ -147,7 +150,9 @@ def _walk(folder: Path) -> list[Path]:
 def _refuse_archives(paths: Iterable[Path]) -> None:
     for path in sorted(paths):
         if _ends_with(path, ARCHIVE_ENDINGS):
-            raise file_error(path, "it is an archive", "Unpack it, and choose its LAS or LAZ files")
+            raise file_error(
+                path, tr("it is an archive"), tr("Unpack it, and choose its LAS or LAZ files")
+            )
 
 
 def _why_left_out(path: Path, read: set[Path | str]) -> str:
@@ -155,17 +160,19 @@ def _why_left_out(path: Path, read: set[Path | str]) -> str:
     if resolved(path) in read:
         return ""
     if _holds_points(path):
-        return "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
+        return tr(
+            "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
+        )
     if _ends_with(path, ARCHIVE_ENDINGS):
-        return "an archive. If it holds points, unpack it"
+        return tr("an archive. If it holds points, unpack it")
     if _ends_with(path, OTHER_POINT_ENDINGS):
-        return "not LAS or LAZ. If it holds points, convert it"
+        return tr("not LAS or LAZ. If it holds points, convert it")
     if _ends_with(path, _UNFINISHED_ENDINGS):
-        return "an unfinished download. Download it again"
+        return tr("an unfinished download. Download it again")
     if _ends_with(path, INDEX_ENDINGS) and not _lists_only(path, read):
-        return "an index that lists other files. To read those, choose the index"
+        return tr("an index that lists other files. To read those, choose the index")
     if path.is_dir():
-        return "a folder that cannot be opened. Check your access to it"
+        return tr("a folder that cannot be opened. Check your access to it")
     return ""
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...requirements import require
+from ...text import tr
 from ..crs import Crs
 from ..stand_ins import Readable, size_of
 from . import las_chunks, las_crs, las_format
@@ -81,10 +82,14 @@ def decoding(path: Readable) -> Iterator[None]:
         raise
     except (PermissionError, FileNotFoundError) as error:
         raise file_error(
-            path, f"it cannot be opened ({error.strerror})", "Check the path and your access to it"
+            path,
+            tr("it cannot be opened ({reason})", reason=error.strerror),
+            tr("Check the path and your access to it"),
         ) from error
     except BaseException as error:
-        raise file_error(path, f"the file is damaged or cut off ({error})", AGAIN) from error
+        raise file_error(
+            path, tr("the file is damaged or cut off ({error})", error=error), AGAIN
+        ) from error
 
 
 def believable_bounds(path: Readable) -> Bounds | None:
@@ -143,7 +148,7 @@ def _content(records: Records, owner: str, number: int) -> bytes:
 
 def _layout(path: Readable, header: Any, records: Records) -> Layout:
     if not np.isfinite([header.scales, header.offsets]).all() or (header.scales == 0).any():
-        raise file_error(path, "its header has an impossible scale or offset", AGAIN)
+        raise file_error(path, tr("its header has an impossible scale or offset"), AGAIN)
     compressed = header.are_points_compressed
     return Layout(
         path=path,
@@ -172,16 +177,18 @@ def _check_sizes(path: Readable, file: IO[bytes], size: int) -> None:
     """Refuse counts that would make a reader loop or allocate without end."""
     header = file.read(las_format.HEADER_SIZE)
     if not header.startswith(las_format.SIGNATURE):
-        raise file_error(path, "it is not a LAS or LAZ file", "Choose a point cloud, or remove it")
+        raise file_error(
+            path, tr("it is not a LAS or LAZ file"), tr("Choose a point cloud, or remove it")
+        )
     if len(header) < las_format.OLDEST_HEADER_SIZE:
-        raise ValueError("the header is incomplete")
+        raise ValueError(tr("the header is incomplete"))
     least_size = las_format.record_count(header) * las_format.RECORD_HEADER_SIZE
     if not least_size <= las_format.points_start(header) <= min(size, MAX_HEADER_BYTES):
-        raise ValueError("the header is larger than the file")
+        raise ValueError(tr("the header is larger than the file"))
     offset, count = las_format.extended_records(header)
     for _ in range(count):
         file.seek(min(offset + las_format.EXTENDED_RECORD_LENGTH_AT, size))
         offset += las_format.EXTENDED_RECORD_HEADER_SIZE + int.from_bytes(file.read(8), "little")
         if offset > size:
-            raise ValueError("its last records are missing")
+            raise ValueError(tr("its last records are missing"))
     file.seek(0)

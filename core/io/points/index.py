@@ -15,6 +15,7 @@ from urllib.parse import unquote, urljoin
 from ...errors import file_error
 from ...grid import Bounds
 from ...secrets import is_address, shown_address
+from ...text import tr
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28
@@ -37,10 +38,14 @@ def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
         links = {link: own_bounds(item) for item in items for link in point_links(index, item)}
     except (*MALFORMED, OSError) as error:
         raise file_error(
-            index, "it is not a virtual point cloud", "Build it again, or choose the tiles' folder"
+            index,
+            tr("it is not a virtual point cloud"),
+            tr("Build it again, or choose the tiles' folder"),
         ) from error
     if not links:
-        raise file_error(index, "it lists no file", "Build it again, or choose the tiles' folder")
+        raise file_error(
+            index, tr("it lists no file"), tr("Build it again, or choose the tiles' folder")
+        )
     return {followed(index, index.parent, link): bounds for link, bounds in links.items()}
 
 
@@ -64,7 +69,7 @@ def documents(content: bytes) -> list[Any]:
             if member.filename.lower().endswith(".vpc") and "__MACOSX" not in member.filename
         ]
         if not members or sum(member.file_size for member in members) > MAX_INDEX_BYTES:
-            raise ValueError("it holds no index")
+            raise ValueError(tr("it holds no index"))
         return [json.loads(archive.read(member)) for member in members]
 
 
@@ -84,7 +89,9 @@ def point_links(index: Path | str, item: Any) -> list[str]:
     )
     if not links:
         raise file_error(
-            index, f"its item '{item.get('id', '')}' names no file", "Build the index again"
+            index,
+            tr("its item '{item}' names no file", item=item.get("id", "")),
+            tr("Build the index again"),
         )
     return clouds or zipped or links[:1]
 
@@ -99,8 +106,11 @@ def followed(index: Path | str, folder: Path | None, link: str) -> Path | str:
             return address
         raise file_error(
             index,
-            f"it comes from a server, but lists {link}, which is no http or https address",
-            "Tell its operator, or choose the files themselves",
+            tr(
+                "it comes from a server, but lists {link}, which is no http or https address",
+                link=link,
+            ),
+            tr("Tell its operator, or choose the files themselves"),
         )
     local = link.removeprefix("file://").replace("\\", "/")
     local = re.sub(r"^/(?=[A-Za-z]:/)", "", local)  # From file:///C:/tiles.
@@ -110,6 +120,6 @@ def followed(index: Path | str, folder: Path | None, link: str) -> Path | str:
             return file
     raise file_error(
         index,
-        f"it lists {link}, which is not a file on this computer",
-        "Put the file there, or choose the tiles' folder",
+        tr("it lists {link}, which is not a file on this computer", link=link),
+        tr("Put the file there, or choose the tiles' folder"),
     )

@@ -15,12 +15,13 @@ import numpy as np
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...requirements import require
+from ...text import figure, tr
 from ..stand_ins import Readable
 from .las_format import COPC_ENTRY, TABLE_POINTER
 
 MAX_CHUNK_POINTS = 20_000_000
 MAX_HEADER_BYTES = 2**28
-AGAIN = "Copy or download it again"
+AGAIN = tr("Copy or download it again")
 _PLAIN_CHUNK_POINTS = 100_000
 _MAX_PADDING_BYTES = 1024  # More than this behind the points means that they were miscounted.
 _EMPTY_LAZ_BYTES = 128
@@ -43,7 +44,7 @@ def plain_chunks(path: Readable, header: Any, size: int) -> list[Chunk]:
     room = (end - start) // step
     allowed_spare = _MAX_PADDING_BYTES // step if count else 0
     if not 0 <= room - count <= allowed_spare:
-        raise _miscounted(path, count, f"{room:,}")
+        raise _miscounted(path, count, figure(room, ","))
     firsts = range(0, count, _PLAIN_CHUNK_POINTS)
     counts = [min(_PLAIN_CHUNK_POINTS, count - first) for first in firsts]
     return [Chunk(start + first * step, n * step, n) for first, n in zip(firsts, counts)]
@@ -62,7 +63,7 @@ def laz_chunks(path: Readable, file: IO[bytes], header: Any, vlr: bytes, size: i
         # The table gives the last chunk the full size too.
         last = count - sum(counts[:-1])
         if not 0 < last <= counts[-1]:
-            raise _miscounted(path, count, f"about {sum(counts):,}")
+            raise _miscounted(path, count, tr("about {count:,}", count=sum(counts)))
         counts[-1] = last
     offsets = start + TABLE_POINTER.size + np.cumsum([0, *lengths], dtype=np.int64)
     return [
@@ -79,11 +80,11 @@ def _check_chunk_table(file: IO[bytes], start: int, size: int) -> None:
         file.seek(-TABLE_POINTER.size, io.SEEK_END)
         (place,) = TABLE_POINTER.unpack(file.read(TABLE_POINTER.size))
     if not start < place <= size - 8:
-        raise ValueError("the index at its end is missing")
+        raise ValueError(tr("the index at its end is missing"))
     file.seek(place)
     _version, chunk_count = struct.unpack("<II", file.read(8))
     if chunk_count > (size - start) // 8:
-        raise ValueError("the index at its end is wrong")
+        raise ValueError(tr("the index at its end is wrong"))
 
 
 def copc_chunks(file: IO[bytes], header: Any, info: Any) -> list[Chunk]:
@@ -94,7 +95,7 @@ def copc_chunks(file: IO[bytes], header: Any, info: Any) -> list[Chunk]:
         page = pages.pop()
         page_offset, page_size = page
         if page in seen or page_size > MAX_HEADER_BYTES:
-            raise ValueError("its COPC index is wrong")
+            raise ValueError(tr("its COPC index is wrong"))
         seen.add(page)
         file.seek(page_offset)
         for level, i, j, _, offset, size, count in COPC_ENTRY.iter_unpack(file.read(page_size)):
@@ -110,21 +111,25 @@ def copc_chunks(file: IO[bytes], header: Any, info: Any) -> list[Chunk]:
 
 def check_chunks(path: Readable, chunks: list[Chunk], count: int, size: int) -> None:
     if (held := sum(chunk.count for chunk in chunks)) != count:
-        raise _miscounted(path, count, f"{held:,}")
+        raise _miscounted(path, count, figure(held, ","))
     if any(chunk.offset + chunk.size > size for chunk in chunks):
-        raise ValueError("points are missing at its end")
+        raise ValueError(tr("points are missing at its end"))
     if any(chunk.count > MAX_CHUNK_POINTS for chunk in chunks):
         raise file_error(
             path,
-            f"it is compressed in pieces of more than {MAX_CHUNK_POINTS:,} points",
-            "Save it again as LAZ with the usual chunk size",
+            tr("it is compressed in pieces of more than {limit:,} points", limit=MAX_CHUNK_POINTS),
+            tr("Save it again as LAZ with the usual chunk size"),
         )
 
 
 def _miscounted(path: Readable, stated: int, held: str) -> ForestlineError:
     return file_error(
         path,
-        f"the file is cut off or its header is wrong: it promises {stated:,} points "
-        f"but holds {held}",
-        f"{AGAIN}, or repair the header",
+        tr(
+            "the file is cut off or its header is wrong: it promises {stated:,} points but holds "
+            "{held}",
+            stated=stated,
+            held=held,
+        ),
+        tr("Copy or download it again, or repair the header"),
     )

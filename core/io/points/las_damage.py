@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import file_error
 from ...requirements import require
+from ...text import tr
 from .headers import Layout, decoding
 from .las_chunks import AGAIN, Chunk
 from .las_format import LAYERS, TABLE_POINTER, layer_sizes
@@ -36,7 +37,10 @@ def refuse_damage(layout: Layout, chunks: Sequence[Chunk], records: Array) -> No
         if suspicion[number] > _BOUNDS_TOLERANCE and not _compresses_back(layout, chunk):
             raise file_error(
                 layout.path,
-                f"the file is damaged after byte {chunk.offset:,}, where its points are garbled",
+                tr(
+                    "the file is damaged after byte {offset:,}, where its points are garbled",
+                    offset=chunk.offset,
+                ),
                 AGAIN,
             )
 

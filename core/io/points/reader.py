@@ -12,6 +12,7 @@ from ...digests import file_digest
 from ...errors import file_error
 from ...requirements import require
 from ...returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
+from ...text import tr
 from ..remote.files import RemoteFile
 from .headers import AGAIN, Chunk, Layout, decoding
 
@@ -37,7 +38,7 @@ def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytearray:
             file.seek(chunk.offset)
             data += file.read(chunk.size)
         if len(data) != sum(chunk.size for chunk in chunks):
-            raise ValueError("points are missing")
+            raise ValueError(tr("points are missing"))
         return data
 
 
@@ -96,7 +97,9 @@ def millimetres(layout: Layout, records: Array, unit: float, vertical_unit: floa
         values += layout.offsets[axis] * metres * 1000 + 0.50037
         if len(values) and max(-values.min(), values.max()) > MAX_COORDINATE * 1000:
             raise file_error(
-                layout.path, f"its header gives coordinates beyond {MAX_COORDINATE:g} m", AGAIN
+                layout.path,
+                tr("its header gives coordinates beyond {limit:g} m", limit=MAX_COORDINATE),
+                AGAIN,
             )
         points[name] = np.floor(values, out=values).astype(np.int64)
     return points

@@ -11,6 +11,7 @@ from ...errors import file_error
 from ...grid import Bounds
 from ...secrets import is_address, shown_address
 from ...settings import Layer, TileLayer
+from ...text import joined, tr
 from ..vectors.reader import open_vector, undamaged
 from .index import followed
 
@@ -52,19 +53,21 @@ def _names_points(value: object) -> bool:
 def _field_of_links(layer: TileLayer, chosen: str, samples: list[Sequence[object]]) -> int:
     """A file's bare name often stands beside its address, so addresses come first."""
     names = list(layer.fields)
-    remedy = f"Choose one of these as URL_FIELD: {', '.join(names)}"
+    remedy = tr("Choose one of these as URL_FIELD: {names}", names=", ".join(names))
     if chosen:
         if chosen.casefold() not in (folded := [name.casefold() for name in names]):
-            raise file_error(str(layer), f"it has no field '{chosen}'", remedy)
+            raise file_error(str(layer), tr("it has no field '{name}'", name=chosen), remedy)
         return names.index(chosen) if chosen in names else folded.index(chosen.casefold())
     for fits in (lambda v: is_address(v) and _names_points(v), is_address, _names_points):
         fitting = [n for n in range(len(names)) if any(fits(values[n]) for values in samples)]
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
-            listed = " and ".join(names[number] for number in fitting)
-            raise file_error(str(layer), f"{listed} could each name the tiles' files", remedy)
-    raise file_error(str(layer), "no field seems to name the tiles' files", remedy)
+            listed = joined(names[number] for number in fitting)
+            raise file_error(
+                str(layer), tr("{fields} could each name the tiles' files", fields=listed), remedy
+            )
+    raise file_error(str(layer), tr("no field seems to name the tiles' files"), remedy)
 
 
 def listed_tiles(
@@ -80,7 +83,9 @@ def listed_tiles(
 
 def tile_source(layer: TileLayer, link: str) -> Path | str:
     if not link:
-        cause = "a tile that is needed has no address or path"
-        raise file_error(str(layer), cause, "Fill it in, or filter that tile out of the layer")
-    name = str(layer) if layer.folder else f"the layer {layer}"  # No base for relative addresses.
+        cause = tr("a tile that is needed has no address or path")
+        raise file_error(str(layer), cause, tr("Fill it in, or filter that tile out of the layer"))
+    name = (
+        str(layer) if layer.folder else tr("the layer {layer}", layer=layer)
+    )  # No base for relative addresses.
     return followed(name, layer.folder, link)

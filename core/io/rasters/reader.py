@@ -13,6 +13,7 @@ from osgeo import gdal
 from ...arrays import Array
 from ...errors import file_error
 from ...grid import Grid
+from ...text import tr
 from ...windows import reachable
 from ..crs import Crs
 from ..gdal_errors import checked, closed, quietly
@@ -26,7 +27,7 @@ _UNDECLARED_NO_DATA = (-9999, -99999, -32767, -32768)
 _MESH = 32  # Cells between the points that are reprojected exactly.
 _SMALL_WINDOW = 2**18  # Cells. A smaller window reads as many pixels as one of this size.
 _OUTLINE_POINTS = 17  # Along each side.
-_REMEDY = "Check the path, and that QGIS can show the file"
+_REMEDY = tr("Check the path, and that QGIS can show the file")
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,9 @@ class RasterFile:
 
     def _block(self, number: int, top: int, left: int, height: int, width: int, step: int) -> Array:
         place = (left, top, width, height, -(-width // step), -(-height // step))
-        damaged = checked(self.path, "the raster is damaged or cut off", "Copy or create it again")
+        damaged = checked(
+            self.path, tr("the raster is damaged or cut off"), tr("Copy or create it again")
+        )
         with damaged, closed(gdal.Open(self.path)) as dataset:
             band = dataset.GetRasterBand(number)
             raw = band.ReadAsArray(*place)
@@ -161,8 +164,8 @@ class RasterFile:
                 status = band.GetDataCoverageStatus(*place)[0]
             if failures and dataset.GetDriver().ShortName == "VRT":
                 # GDAL calls the land of a file that it cannot open empty, and complains only once.
-                cause = f"a file of the mosaic cannot be opened ({failures[0]})"
-                raise file_error(self.path, cause, "Restore it, or build the mosaic again")
+                cause = tr("a file of the mosaic cannot be opened ({reason})", reason=failures[0])
+                raise file_error(self.path, cause, tr("Restore it, or build the mosaic again"))
             if status == gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY:
                 continue
             if not status & gdal.GDAL_DATA_COVERAGE_STATUS_EMPTY or max(part.shape) <= size:
@@ -192,16 +195,18 @@ def is_raster_file(path: Path | str) -> bool:
 def open_raster(path: Path | str) -> RasterFile:
     local = reachable(path)
     name = str(local.absolute() if local.exists() else path)  # Workers are elsewhere.
-    with checked(name, "it cannot be opened as a raster", _REMEDY):
+    with checked(name, tr("it cannot be opened as a raster"), _REMEDY):
         dataset = gdal.Open(name)
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
     bands = [band for band in bands if band.GetColorInterpretation() != gdal.GCI_AlphaBand]
     geotransform = dataset.GetGeoTransform(can_return_null=True)
     if not bands:
-        raise file_error(name, "it has no raster band of its own", "Export one band as a GeoTIFF")
+        raise file_error(
+            name, tr("it has no raster band of its own"), tr("Export one band as a GeoTIFF")
+        )
     _, a, b, _, c, d = geotransform or (0,) * 6
     if a * d == b * c or not np.isfinite(geotransform).all():
-        raise file_error(name, "it has no map position", "Georeference it first")
+        raise file_error(name, tr("it has no map position"), tr("Georeference it first"))
     crs = Crs.of(dataset.GetSpatialRef())
     return RasterFile(
         path=name,

@@ -14,6 +14,7 @@ from ...errors import ForestlineError, file_error
 from ...progress import checkpoint, in_parallel
 from ...secrets import shown_address
 from ...settings import Downloads
+from ...text import tr
 from ..stand_ins import Copy, StandIn
 from . import cache
 from .transport import Response, ask, content
@@ -84,7 +85,9 @@ class RemoteFile(StandIn):
                 count += len(piece)
                 yield piece
             if count > most_bytes:
-                raise file_error(self.label, "it is larger than MAX_DOWNLOAD", "Raise that limit")
+                raise file_error(
+                    self.label, tr("it is larger than MAX_DOWNLOAD"), tr("Raise that limit")
+                )
 
         if not self.is_cached:
             path = self.folder / _WHOLE
@@ -117,7 +120,9 @@ class RemoteFile(StandIn):
         def take(response: Response) -> bytes:
             start = self._check_unchanged(response)
             if start > first:
-                raise file_error(self.label, "the server sent the wrong part", "Download the file")
+                raise file_error(
+                    self.label, tr("the server sent the wrong part"), tr("Download the file")
+                )
             end = first + size - start  # A server may ignore the range after all.
             return b"".join(content(response, end, end))[first - start :]
 
@@ -135,14 +140,16 @@ class RemoteFile(StandIn):
         return start
 
     def _changed(self) -> ForestlineError:
-        return file_error(self.label, "it changed on the server during the run", "Run again")
+        return file_error(
+            self.label, tr("it changed on the server during the run"), tr("Run again")
+        )
 
 
 def not_points(label: str) -> ForestlineError:
     return file_error(
         label,
-        "the server sent something other than points or their index, such as a login page",
-        "Open the address in a browser, and use the link of the file itself",
+        tr("the server sent something other than points or their index, such as a login page"),
+        tr("Open the address in a browser, and use the link of the file itself"),
     )
 
 

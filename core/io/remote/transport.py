@@ -25,6 +25,7 @@ from ...errors import ForestlineError, file_error
 from ...progress import checkpoint
 from ...secrets import shown_address
 from ...settings import Downloads
+from ...text import tr
 
 T = TypeVar("T")
 Response = http.client.HTTPResponse
@@ -33,13 +34,16 @@ PAUSES = (0.5, 1, 2, 4, 8)  # Seconds before each further attempt.
 TIMEOUT = 30.0
 _LONGEST_PAUSE = 120.0
 _READ_AT_ONCE = 2**18  # Bytes.
-_LATER = "Check the address, the network and the proxy set in QGIS, or try again later"
-_ACCESS = "Check your access. A signed link may have expired"
+_LATER = tr("Check the address, the network and the proxy set in QGIS, or try again later")
+_ACCESS = tr("Check your access. A signed link may have expired")
 _REFUSALS = {
-    401: ("the server asks for a login", _ACCESS),
-    403: ("the server refuses it", _ACCESS),
-    404: ("the server has no such file", "Check the address, or get a newer index"),
-    407: ("the proxy asks for a login", "Enter it in QGIS, under Settings > Options > Network"),
+    401: (tr("the server asks for a login"), _ACCESS),
+    403: (tr("the server refuses it"), _ACCESS),
+    404: (tr("the server has no such file"), tr("Check the address, or get a newer index")),
+    407: (
+        tr("the proxy asks for a login"),
+        tr("Enter it in QGIS, under Settings > Options > Network"),
+    ),
 }
 
 
@@ -114,18 +118,20 @@ def _failure(address: str, error: Exception) -> ForestlineError | _Passing:
         error.close()
         if error.code in (408, 429) or error.code >= 500:
             pause = _asked_pause(error.headers.get("Retry-After", ""))
-            return _Passing(f"the server is busy or faulty (HTTP {error.code})", pause)
-        cause, remedy = _REFUSALS.get(error.code, ("the server does not give it", _LATER))
-        return file_error(name, f"{cause} (HTTP {error.code})", remedy)
+            return _Passing(
+                tr("the server is busy or faulty (HTTP {code})", code=error.code), pause
+            )
+        cause, remedy = _REFUSALS.get(error.code, (tr("the server does not give it"), _LATER))
+        return file_error(name, tr("{cause} (HTTP {code})", cause=cause, code=error.code), remedy)
     if isinstance(reason, ssl.SSLCertVerificationError):
         return file_error(
             name,
-            f"the server's certificate is not trusted ({reason.verify_message})",
-            "Tell its operator. Behind a proxy, name the proxy's certificate in SSL_CERT_FILE",
+            tr("the server's certificate is not trusted ({reason})", reason=reason.verify_message),
+            tr("Tell its operator. Behind a proxy, name the proxy's certificate in SSL_CERT_FILE"),
         )
     if isinstance(error, (ValueError, http.client.InvalidURL)):
-        return file_error(name, "it is not a valid address", "Check its spelling")
-    return _Passing(f"the connection failed ({reason})")
+        return file_error(name, tr("it is not a valid address"), tr("Check its spelling"))
+    return _Passing(tr("the connection failed ({reason})", reason=reason))
 
 
 def ask(
@@ -154,7 +160,7 @@ def ask(
     try:
         return attempt()
     except _Passing as failure:
-        cause = f"after {len(PAUSES) + 1} attempts, {failure.cause}"
+        cause = tr("after {count} attempts, {cause}", count=len(PAUSES) + 1, cause=failure.cause)
         raise file_error(shown_address(address), cause, _LATER) from None
 
 
@@ -167,6 +173,6 @@ def content(response: Response, most: float, expected: int = 0) -> Iterator[byte
             count += len(piece)
             yield piece
     except (OSError, http.client.HTTPException) as error:
-        raise _Passing(f"the connection failed ({error})") from None
+        raise _Passing(tr("the connection failed ({reason})", reason=error)) from None
     if count < promised:
-        raise _Passing("the connection was cut")
+        raise _Passing(tr("the connection was cut"))

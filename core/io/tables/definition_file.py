@@ -10,6 +10,7 @@ from typing import Any
 
 from ...definitions import OPTIONAL_COLUMNS, REQUIRED_COLUMNS, TEXT_COLUMNS, Definition, from_row
 from ...errors import ForestlineError, file_error
+from ...text import tr
 from .reader import read_table
 from .table import plain_name
 
@@ -27,16 +28,24 @@ def _is_misspelt(column: str) -> bool:
 def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Definition]:
     table = read_table(path, warn)
     if table.find("format") and (table.numbers("format") > FORMAT).any():
-        raise file_error(path, "it was written for a later Forestline", "Update the plugin")
+        raise file_error(path, tr("it was written for a later Forestline"), tr("Update the plugin"))
     for name in ("id", *REQUIRED_COLUMNS):
         table.require(name)
     known = (*TEXT_COLUMNS, *REQUIRED_COLUMNS, *OPTIONAL_COLUMNS, "format")
     for name in (name for name in table.columns if plain_name(name) not in known):
         if _is_misspelt(plain_name(name)):
             raise file_error(
-                path, f"the column '{name}' is unknown", f"Use only: {', '.join(known)}"
+                path,
+                tr("the column '{name}' is unknown", name=name),
+                tr("Use only: {names}", names=", ".join(known)),
             )
-        warn(f"{path}: the column '{name}' is not a criterion and was ignored.")
+        warn(
+            tr(
+                "{path}: the column '{name}' is not a criterion and was ignored.",
+                path=path,
+                name=name,
+            )
+        )
     texts = {name: table.texts(name) for name in TEXT_COLUMNS if table.find(name)}
     numbers = {
         name: list(map(float, table.numbers(name)))
@@ -50,13 +59,23 @@ def read_definitions(path: Path, warn: Callable[[str], None]) -> dict[str, Defin
             name: cells[row] for name, cells in numbers.items() if not math.isnan(cells[row])
         }
         if empty := [name for name in ("id", *REQUIRED_COLUMNS) if name not in values]:
-            raise file_error(path, f"line {line} has no {empty[0]}", "Fill it in")
+            raise file_error(
+                path,
+                tr("line {line} has no {column}", line=line, column=empty[0]),
+                tr("Fill it in"),
+            )
         if values["id"] in definitions:
-            raise file_error(path, f"line {line} repeats the id '{values['id']}'", "Rename one")
+            raise file_error(
+                path,
+                tr("line {line} repeats the id '{id}'", line=line, id=values["id"]),
+                tr("Rename one"),
+            )
         try:
             definitions[values["id"]] = from_row(values)
         except ForestlineError as error:
-            raise ForestlineError(f"{path}, line {line}: {error}") from error
+            raise ForestlineError(
+                tr("{path}, line {line}: {error}", path=path, line=line, error=error)
+            ) from error
     if not definitions:
-        raise file_error(path, "it holds no definition", "Add a row under the header")
+        raise file_error(path, tr("it holds no definition"), tr("Add a row under the header"))
     return definitions

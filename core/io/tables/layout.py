@@ -7,6 +7,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ...errors import file_error
+from ...text import tr
 from .table import Table, plain_name
 
 MAX_BYTES = 2**28
@@ -57,12 +58,14 @@ def header_row(rows: list[Row]) -> int:
 def table_of(source: str, rows: list[Row]) -> Table:
     """A column that has values and no name gets the one that QGIS would give it."""
     if not rows:
-        raise file_error(source, "the table is empty", "Give it a header line and rows")
+        raise file_error(source, tr("the table is empty"), tr("Give it a header line and rows"))
     header, *body = rows[header_row(rows) :]
     body = [row for row in body if row.cells != header.cells]
     names = Counter(plain_name(name) for name in header.cells if name)
     if twice := [name for name, count in names.items() if count > 1]:
-        raise file_error(source, f"two columns are named '{twice[0]}'", "Rename one of them")
+        raise file_error(
+            source, tr("two columns are named '{name}'", name=twice[0]), tr("Rename one of them")
+        )
     columns, aliases = {}, dict[str, str]()
     for index in range(max(len(row.cells) for row in (header, *body))):
         name, *cells = (

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import file_error
+from ...text import joined, tr
 from .table import Table
 
 # In the order of preference. Each is also found as a part of a name, as in POINT_X.
@@ -64,9 +65,10 @@ def has_coordinates(table: Table) -> bool:
 
 def coordinates(table: Table) -> tuple[Array, Array]:
     if len(pairs := position_pairs(table.columns)) > 1:
-        listed = "; ".join(f"{east} and {north}" for east, north in pairs)
-        cause = f"several pairs of columns could be its positions ({listed})"
-        raise file_error(table.source, cause, "Name the right ones x and y")
+        named = (tr("{east} and {north}", east=east, north=north) for east, north in pairs)
+        listed = joined(named, "; ")
+        cause = tr("several pairs of columns could be its positions ({pairs})", pairs=listed)
+        raise file_error(table.source, cause, tr("Name the right ones x and y"))
     east, north = pairs[0] if pairs else ("x", "y")
     return table.numbers(east), table.numbers(north)
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...arrays import Array, Columns
-from ...errors import ForestlineError, file_error
+from ...errors import ForestlineError, file_error, some_of
+from ...text import tr, trn
 from .numbers import AmbiguousError, decimal_marks, missing_codes, parse_number
 
 _LABEL_NAMES = re.compile(
@@ -41,6 +42,16 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def place(self, rows: Iterable[int]) -> str:
+        """Say where in the file these rows are."""
+        lines = [str(self.lines[int(row)]) for row in rows]
+        count, numbers = len(lines), some_of(lines)
+        if self.row_word == "feature":
+            return trn("feature {numbers}", "features {numbers}", count, numbers=numbers)
+        if self.row_word == "row":
+            return trn("row {numbers}", "rows {numbers}", count, numbers=numbers)
+        return trn("line {numbers}", "lines {numbers}", count, numbers=numbers)
+
     @property
     def attributes(self) -> dict[str, list[str]]:
         return {name: cells for name, cells in self.columns.items() if name != self.key}
@@ -55,8 +66,8 @@ class Table:
         if (found := self.find(*names)) is None:
             raise file_error(
                 self.source,
-                f"it has no column '{names[0]}'",
-                f"Add it, or choose one of: {', '.join(self.columns)}",
+                tr("it has no column '{name}'", name=names[0]),
+                tr("Add it, or choose one of: {names}", names=", ".join(self.columns)),
             )
         return found
 
@@ -71,18 +82,30 @@ class Table:
         mark = self._decimal_mark(cells)
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
-            place = f"'{cell}' in column '{name}', {self.row_word} {self.lines[row]},"
             try:
                 values[row] = parse_number(cell, mark)
             except AmbiguousError as error:
                 raise file_error(
                     self.source,
-                    f"{place} could have a decimal mark or a thousands separator",
-                    "Write it without a thousands separator, or add a zero to its decimals",
+                    tr(
+                        "'{cell}' in column '{name}', {place}, could have a decimal mark or a "
+                        "thousands separator",
+                        cell=cell,
+                        name=name,
+                        place=self.place([row]),
+                    ),
+                    tr("Write it without a thousands separator, or add a zero to its decimals"),
                 ) from error
             except ValueError as error:
                 raise file_error(
-                    self.source, f"{place} is not a number", "Correct it, or empty the cell"
+                    self.source,
+                    tr(
+                        "'{cell}' in column '{name}', {place}, is not a number",
+                        cell=cell,
+                        name=name,
+                        place=self.place([row]),
+                    ),
+                    tr("Correct it, or empty the cell"),
                 ) from error
         return values
 
@@ -93,16 +116,24 @@ class Table:
         if words and all(re.match(r"[^\W\d_]", cell) for cell in words) and own not in self.typed:
             raise file_error(
                 self.source,
-                f"the field '{own}' holds text, such as '{words[0]}', and not numbers",
-                "Choose a field of measurements",
+                tr(
+                    "the field '{field}' holds text, such as '{text}', and not numbers",
+                    field=own,
+                    text=words[0],
+                ),
+                tr("Choose a field of measurements"),
             )
         values = self.numbers(name)
         if len(coded := np.flatnonzero(missing_codes(values))):
             raise file_error(
                 self.source,
-                f"{values[coded[0]]:g} in '{own}' ({self.row_word} {self.lines[int(coded[0])]}) "
-                "looks like a code for a missing value",
-                "Empty such cells",
+                tr(
+                    "{value:g} in '{field}' ({place}) looks like a code for a missing value",
+                    value=values[coded[0]],
+                    field=own,
+                    place=self.place(coded[:1]),
+                ),
+                tr("Empty such cells"),
             )
         return values
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import file_error
+from ...text import tr, trn
 from .layout import MAX_BYTES, Row, header_row, is_header, row_of, table_of
 from .table import Table
 
@@ -20,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAVE = "Save it from your spreadsheet as CSV UTF-8"
+_SAVE = tr("Save it from your spreadsheet as CSV UTF-8")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
 
 
@@ -49,19 +50,26 @@ def _refuse_overflow(path: Path, rows: list[Row]) -> None:
         if len(row.cells) > len(header.cells) and not is_even:
             raise file_error(
                 path,
-                f"line {row.line} has {len(row.cells)} values but the header names "
-                f"{len(header.cells)}",
-                "Name every column; with decimal commas, separate the columns by semicolons",
+                trn(
+                    "line {line} has {count} value but the header names {named}",
+                    "line {line} has {count} values but the header names {named}",
+                    len(row.cells),
+                    line=row.line,
+                    named=len(header.cells),
+                ),
+                tr("Name every column; with decimal commas, separate the columns by semicolons"),
             )
 
 
 def _decode(path: Path, warn: Callable[[str], None]) -> str:
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise file_error(path, "it is too large to be a table", "Choose the right file")
+            raise file_error(path, tr("it is too large to be a table"), tr("Choose the right file"))
         data = path.read_bytes()
     except OSError as error:
-        raise file_error(path, f"it cannot be read ({error.strerror})", "Check the path") from error
+        raise file_error(
+            path, tr("it cannot be read ({reason})", reason=error.strerror), tr("Check the path")
+        ) from error
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:200].count(0) > len(data[:200]) // 3:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -69,9 +77,14 @@ def _decode(path: Path, warn: Callable[[str], None]) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", "replace")
-        warn(f"{path} is not UTF-8 and was read as Windows-1252. Numbers are not affected.")
+        warn(
+            tr(
+                "{path} is not UTF-8 and was read as Windows-1252. Numbers are not affected.",
+                path=path,
+            )
+        )
     if "\0" in text.rstrip("\0") or data.startswith(b"PK\3\4"):
-        raise file_error(path, "it is not a text table", _SAVE)
+        raise file_error(path, tr("it is not a text table"), _SAVE)
     return text.rstrip("\0")
 
 
@@ -80,7 +93,11 @@ def _rows(path: Path, text: str, delimiter: str) -> list[Row]:
     try:
         rows = [row_of(reader.line_num, [cell.strip() for cell in raw]) for raw in reader]
     except csv.Error as error:
-        raise file_error(path, f"line {reader.line_num} cannot be read ({error})", _SAVE) from error
+        raise file_error(
+            path,
+            tr("line {line} cannot be read ({error})", line=reader.line_num, error=error),
+            _SAVE,
+        ) from error
     return [row for row in rows if row]
 
 

@@ -19,13 +19,14 @@ from typing import Optional
 from xml.etree.ElementTree import Element, ParseError, fromstring  # nosec B405: see `_part`
 
 from ...errors import file_error
+from ...text import tr
 from .layout import MAX_BYTES, Row, row_of, table_of
 from .numbers import StoredNumber
 from .table import Table
 
 _DATE_FORMATS = (*range(14, 23), 45, 46, 47)  # Those that are built into xlsx.
 _MOST_REPEATS = 2**20  # The rows of a sheet.
-_SAVE = "Open it in your spreadsheet, remove any password, and save it again"
+_SAVE = tr("Open it in your spreadsheet, remove any password, and save it again")
 
 Sheets = dict[str, Callable[[], Iterator[Optional[Row]]]]  # Each reads its rows when it is called.
 
@@ -37,18 +38,27 @@ def read_sheet(path: Path, sheet: str, warn: Callable[[str], None]) -> Table:
             is_ods = "content.xml" in book.namelist()
             sheets = _ods_sheets(book) if is_ods else _Xlsx(book).sheets()
             if sheet and sheet not in sheets:
-                remedy = f"Choose one of: {', '.join(sheets)}"
-                raise file_error(path, f"it has no sheet '{sheet}'", remedy)
+                remedy = tr("Choose one of: {names}", names=", ".join(sheets))
+                raise file_error(path, tr("it has no sheet '{sheet}'", sheet=sheet), remedy)
             filled = [sheet] if sheet else [name for name, rows in sheets.items() if any(rows())]
             rows = list(filter(None, sheets[filled[0]]())) if filled else []
     except OSError as error:
-        raise file_error(path, f"it cannot be read ({error.strerror})", "Check the path") from error
+        raise file_error(
+            path, tr("it cannot be read ({reason})", reason=error.strerror), tr("Check the path")
+        ) from error
     except (zipfile.BadZipFile, zlib.error, ParseError, LookupError, ValueError, EOFError) as error:
-        raise file_error(path, f"it is no readable workbook ({error})", _SAVE) from error
+        raise file_error(
+            path, tr("it is no readable workbook ({error})", error=error), _SAVE
+        ) from error
     if len(filled) > 1:
         warn(
-            f"{path}: the sheet '{filled[0]}' was read, and not {', '.join(filled[1:])}. For "
-            "another, add that sheet to QGIS as a layer, or put |layername=NAME after the path."
+            tr(
+                "{path}: the sheet '{sheet}' was read, and not {others}. For another, add that "
+                "sheet to QGIS as a layer, or put |layername=NAME after the path.",
+                path=path,
+                sheet=filled[0],
+                others=", ".join(filled[1:]),
+            )
         )
     return replace(table_of(str(path), rows), row_word="row")
 
@@ -56,9 +66,9 @@ def read_sheet(path: Path, sheet: str, warn: Callable[[str], None]) -> Table:
 def _part(book: zipfile.ZipFile, name: str) -> Element:
     """No workbook declares entities, with which a small file could fill the memory."""
     if book.getinfo(name).file_size > MAX_BYTES:
-        raise ValueError("it is too large to be a table")
+        raise ValueError(tr("it is too large to be a table"))
     if b"<!DOCTYPE" in (content := book.read(name)):
-        raise ValueError("it declares a document type")
+        raise ValueError(tr("it declares a document type"))
     return fromstring(content)  # nosec B314: without a document type there are no entities
 
 
@@ -118,7 +128,9 @@ class _Xlsx:
         if kind == "inlineStr":
             return "".join(map(_runs, cell.iterfind("{*}is")))
         if not value and kind == "n" and cell.find("{*}f") is not None:
-            raise ValueError(f"the formula in {cell.get('r')} has not been calculated")
+            raise ValueError(
+                tr("the formula in {cell} has not been calculated", cell=cell.get("r"))
+            )
         if not value or kind not in ("s", "n"):
             return value.strip()
         if kind == "s":

@@ -9,11 +9,12 @@ from pathlib import Path
 from osgeo import gdal
 
 from ...errors import file_error
+from ...text import tr
 from ..gdal_errors import checked, closed, driver_for
 from ..outputs import VECTOR, check_targets
 
 _HOLD_TABLES = ("GPKG", "SQLite")
-_REMEDY = "Close it in other programs, or choose another file"
+_REMEDY = tr("Close it in other programs, or choose another file")
 
 
 def holds_tables(path: Path) -> bool:
@@ -24,11 +25,11 @@ def holds_tables(path: Path) -> bool:
 def check_container(path: Path) -> None:
     """Refuse, before any work is done, a file to which no table can be added."""
     if not holds_tables(path):
-        raise file_error(path, "this format holds no named tables", "Choose a GeoPackage")
+        raise file_error(path, tr("this format holds no named tables"), tr("Choose a GeoPackage"))
     if not path.exists():
         check_targets([(path, VECTOR)])
         return
-    with checked(path, "no table can be added to it", _REMEDY), closed(_opened(path)):
+    with checked(path, tr("no table can be added to it"), _REMEDY), closed(_opened(path)):
         pass
 
 
@@ -38,7 +39,7 @@ def _opened(path: Path) -> gdal.Dataset:
 
 def write_table(finished: Path, path: Path, table: str) -> None:
     """Copy a GeoPackage's one layer. It replaces a table of that name in one transaction."""
-    cause = f"its table '{table}' could not be written"
+    cause = tr("its table '{table}' could not be written", table=table)
     with checked(path, cause, _REMEDY), closed(gdal.OpenEx(str(finished))) as source:
         layer = source.GetLayer(0)
         options = [f"FID={layer.GetFIDColumn()}", "LAUNDER=NO"]

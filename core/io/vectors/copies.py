@@ -14,6 +14,7 @@ from osgeo import gdal, ogr
 from ...arrays import Array, Columns
 from ...errors import file_error
 from ...progress import awaited
+from ...text import tr
 from ..gdal_errors import closed, driver_for, writing
 from .reader import KEY, VectorFile
 from .writer import FIELD_TYPES, Fields, add_index, new_layer, plain_rows, watched
@@ -80,8 +81,8 @@ def _add(path: Path, layer: ogr.Layer, field: ogr.FieldDefn) -> int:
     index: int = layer.GetLayerDefn().GetFieldCount()
     layer.CreateField(field)
     if layer.GetLayerDefn().GetFieldCount() != index + 1:
-        cause = f"this format cannot hold the field '{field.name}'"
-        raise file_error(path.name, cause, "End the name with .gpkg")
+        cause = tr("this format cannot hold the field '{name}'", name=field.name)
+        raise file_error(path.name, cause, tr("End the name with .gpkg"))
     return index
 
 
@@ -148,10 +149,20 @@ def copy_with_fields(
 
 def _renamings(source: str, names: Mapping[str, str], stored: Mapping[str, str]) -> list[str]:
     return [
-        f"{source} already has a field '{old}'. It is kept as '{new}'."
+        tr(
+            "{source} already has a field '{old}'. It is kept as '{new}'.",
+            source=source,
+            old=old,
+            new=new,
+        )
         if names[old] != old
-        else f"{source} has fields that differ only in case. Where the output's format cannot tell "
-        f"them apart, '{old}' is '{new}'."
+        else tr(
+            "{source} has fields that differ only in case. Where the output's format cannot tell "
+            "them apart, '{old}' is '{new}'.",
+            source=source,
+            old=old,
+            new=new,
+        )
         for old, new in stored.items()
         if new != old
     ]

@@ -18,6 +18,7 @@ from ...errors import file_error
 from ...grid import Bounds
 from ...secrets import without_secrets
 from ...settings import Layer
+from ...text import tr
 from ..crs import Crs
 from ..gdal_errors import checked, close, quietly
 from ..reprojection import transform, transformation
@@ -27,7 +28,7 @@ from .parts import separate_parts, single_parts, valid_parts
 from .shapes import POINT, POLYGON, Shapes
 
 KEY = -1  # In place of a field's index.
-_KIND_NAMES = ("points", "lines", "polygons")
+_KIND_NAMES = (tr("points"), tr("lines"), tr("polygons"))
 _BATCH = 50_000
 _CHECKED_TOGETHER = 200
 _SEGMENTS_A_QUARTER = 90  # Of a disc's outline.
@@ -41,7 +42,7 @@ def _number(value: Any) -> float:
 
 def undamaged(name: str) -> AbstractContextManager[None]:
     """GDAL reads on past a damaged record, or stops as if the layer had ended."""
-    return checked(name, "the layer is damaged or cut off", "Copy or create it again")
+    return checked(name, tr("the layer is damaged or cut off"), tr("Copy or create it again"))
 
 
 def _value(feature: ogr.Feature, index: int) -> Any:
@@ -50,8 +51,8 @@ def _value(feature: ogr.Feature, index: int) -> Any:
 
 def open_vector(source: Layer) -> VectorFile:
     name = without_secrets(source.label or str(source.path))
-    remedy = "Check the path, and that QGIS can show the file"
-    with checked(name, "it cannot be opened as a vector layer", remedy):
+    remedy = tr("Check the path, and that QGIS can show the file")
+    with checked(name, tr("it cannot be opened as a vector layer"), remedy):
         dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
         files = [Path(path) for path in dataset.GetFileList() or []]
     file = VectorFile(name, dataset, source.name, files)
@@ -72,7 +73,9 @@ class VectorFile:
         self.name, self._dataset, self.files = name, dataset, files
         self.layer = dataset.GetLayer(layer or 0)
         if self.layer is None:
-            raise file_error(name, f"it has no layer '{layer}'", "Check the layer's name")
+            raise file_error(
+                name, tr("it has no layer '{layer}'", layer=layer), tr("Check the layer's name")
+            )
         with undamaged(name):
             self.crs = Crs.of(self.layer.GetSpatialRef())
             self.name_fields([field.name for field in self.layer.schema], self.layer.GetFIDColumn())
@@ -131,9 +134,13 @@ class VectorFile:
 
     def require_kind(self, *kinds: int) -> None:
         if (kind := self.kind()) not in (*kinds, None):
-            wanted = " or ".join(_KIND_NAMES[k] for k in kinds)
+            wanted: str = _KIND_NAMES[kinds[0]]
+            for other in kinds[1:]:
+                wanted = tr("{one} or {other}", one=wanted, other=_KIND_NAMES[other])
             raise file_error(
-                self.name, f"it holds {_KIND_NAMES[kind or 0]}", f"Choose a layer of {wanted}"
+                self.name,
+                tr("it holds {shapes}", shapes=_KIND_NAMES[kind or 0]),
+                tr("Choose a layer of {shapes}", shapes=wanted),
             )
 
     def find(self, name: str) -> str | None:
@@ -149,8 +156,11 @@ class VectorFile:
         if (own := self.find(name)) is None:
             raise file_error(
                 self.name,
-                f"it has no field '{name}'",
-                f"Add it, or choose one of: {', '.join(self.fields) or '(no fields)'}",
+                tr("it has no field '{name}'", name=name),
+                tr(
+                    "Add it, or choose one of: {names}",
+                    names=", ".join(self.fields) or tr("(no fields)"),
+                ),
             )
         return self._places[own]
 
@@ -234,7 +244,9 @@ class VectorFile:
         geometry = feature.GetGeometryRef()
         if geometry and geometry.GetGeometryCount() > 1:
             raise file_error(
-                self.name, "a feature has several points", "Run 'Multipart to singleparts' on it"
+                self.name,
+                tr("a feature has several points"),
+                tr("Run 'Multipart to singleparts' on it"),
             )
         if geometry and geometry.GetGeometryCount():
             geometry = geometry.GetGeometryRef(0)
@@ -248,8 +260,8 @@ class VectorFile:
             except (TypeError, ValueError) as error:
                 raise file_error(
                     self.name,
-                    f"'{value}' in the field '{name}' is not a number",
-                    "Convert the field to decimal numbers",
+                    tr("'{value}' in the field '{name}' is not a number", value=value, name=name),
+                    tr("Convert the field to decimal numbers"),
                 ) from error
         return row
 
@@ -263,8 +275,8 @@ class VectorFile:
         self.require_kind(*[POINT] if np.any(radius) else kinds)
         radii = np.broadcast_to(radius, len(self)).tolist()
         parts, numbers, bounds = [], [], []
-        remedy = "Check that the layer has the right CRS"
-        with checked(self.name, f"it cannot be converted to {crs.name}", remedy):
+        remedy = tr("Check that the layer has the right CRS")
+        with checked(self.name, tr("it cannot be converted to {crs}", crs=crs.name), remedy):
             convert = transformation(self.crs, crs)
             for number, feature in enumerate(self):
                 checkpoint()

@@ -18,6 +18,7 @@ from ...io.crs import Crs
 from ...io.vectors.shapes import Shapes
 from ...io.vectors.writer import LINES, line_wkb
 from ...settings import Buffers, LayerLike, PathLike
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.store import Tiles
 from ..run import Run
@@ -65,8 +66,8 @@ def compare_borders(
     if not figures["REFERENCE_LENGTH"]:
         raise file_error(
             borders.reference.name,
-            "none of its borders can be assessed",
-            "Check the area and the switch for inner borders",
+            tr("none of its borders can be assessed"),
+            tr("Check the area and the switch for inner borders"),
         )
     segments = tiles.gather("true_right", "true_wrong", "mapped_wrong")
     return BorderErrors(

@@ -15,6 +15,7 @@ from ...grid import Grid
 from ...io.reprojection import reprojected
 from ...io.vectors.shapes import LINE, POLYGON
 from ...settings import LayerLike
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
@@ -27,7 +28,7 @@ from ..inputs.vectors import is_raster, open_layer, settle_crs
 from ..run import Run
 from .references import values_at
 
-MEASURING = Phase("Measuring", cost=16)
+MEASURING = Phase(tr("Measuring"), cost=16)
 
 TILE = 512  # Metres.
 MARGIN = 25.0  # Beyond the reference's extent by more than this, a border is not assessed.
@@ -81,8 +82,12 @@ def read_borders(
     beyond = ~mapped_box.holds(*mapped_box.locate(*corners.T))
     if ours.cells is None and not area and beyond.any():
         run.warn(
-            f"{theirs.name} reaches beyond {ours.name}, and its borders there count as "
-            "omitted. If the map does not cover that land, give what it covers as AREA."
+            tr(
+                "{reference} reaches beyond {map}, and its borders there count as omitted. If the "
+                "map does not cover that land, give what it covers as AREA.",
+                reference=theirs.name,
+                map=ours.name,
+            )
         )
     return BorderPair(frame, _limited(run, frame, ours, theirs), _limited(run, frame, theirs, ours))
 
@@ -99,7 +104,9 @@ def _read(run: Run, frame: Frame, source: LayerLike) -> Borders:
 
 def _short(name: str, segments: Array, part: Array) -> Borders:
     if not len(segments):
-        raise file_error(name, "it has no borders", "Choose polygons, lines or a raster of classes")
+        raise file_error(
+            name, tr("it has no borders"), tr("Choose polygons, lines or a raster of classes")
+        )
     segments, own = cut(segments, LONGEST)
     return Borders(name, segments, part[own], assessed=np.ones(len(segments), bool))
 

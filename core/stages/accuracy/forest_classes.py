@@ -12,6 +12,7 @@ from ...errors import ForestlineError, file_error
 from ...io.tables.numbers import MISSING, parse_number
 from ...io.tables.table import Table, plain_name
 from ...settings import PathLike
+from ...text import tr
 from ..run import Run
 
 MOST_LISTED = 12
@@ -21,18 +22,18 @@ _FOREST = ("forest", "wald", "forêt", "foret", "bosque", "bosco")
 _NOT_FOREST = ("non-forest", "nonforest", "non forest", "not forest", "nichtwald")
 _YES = ("yes", "y", "true", "t", "ja", "oui", *_FOREST)
 _NO = ("no", "n", "false", "f", "other", "nein", "non", *_NOT_FOREST)
-LIST_THEM = "List the values that are forest (FOREST_VALUES)"
+LIST_THEM = tr("List the values that are forest (FOREST_VALUES)")
 
 
 def listed(values: Iterable[str]) -> str:
-    return ", ".join(list(values)[:MOST_LISTED]) or "none"
+    return ", ".join(list(values)[:MOST_LISTED]) or tr("none")
 
 
 def unmatched(source: PathLike, wanted: Iterable[str], present: Iterable[str]) -> ForestlineError:
     return file_error(
         source,
-        f"none of the FOREST_VALUES ({listed(wanted)}) occurs in it",
-        f"Choose among its values: {listed(present)}",
+        tr("none of the FOREST_VALUES ({listed}) occurs in it", listed=listed(wanted)),
+        tr("Choose among its values: {listed}", listed=listed(present)),
     )
 
 
@@ -50,7 +51,7 @@ def _flag(table: Table, field: str, text: str, wanted: set[str | float]) -> floa
         return bool(wanted & {word, *number})
     if number or word in _YES + _NO:
         return bool(number[0]) if number else word in _YES
-    cause = f"it is unclear whether '{text}' in '{field}' is forest"
+    cause = tr("it is unclear whether '{text}' in '{field}' is forest", text=text, field=field)
     raise file_error(table.source, cause, LIST_THEM)
 
 
@@ -65,17 +66,40 @@ def forest_flags(run: Run, table: Table, field: str, forest_values: Sequence[str
     if not other and len(forest) < len(flags):
         raise file_error(
             table.source,
-            f"'{field}' is either forest or empty, and empty means unknown",
-            "Give the other land a value, such as 0",
+            tr("'{field}' is either forest or empty, and empty means unknown", field=field),
+            tr("Give the other land a value, such as 0"),
         )
     if len(forest) > 1 and not wanted:
-        taken = f"the values of '{field}' taken as forest are {listed(forest)}"
+        taken = listed(forest)
         if not other and not all(text.casefold() in _YES for text in forest):
-            raise file_error(table.source, f"{taken}, which leaves no other land", LIST_THEM)
-        run.warn(f"{table.source}: {taken}.")
+            raise file_error(
+                table.source,
+                tr(
+                    "the values of '{field}' taken as forest are {taken}, which leaves no other "
+                    "land",
+                    field=field,
+                    taken=taken,
+                ),
+                LIST_THEM,
+            )
+        run.warn(
+            tr(
+                "{source}: the values of '{field}' taken as forest are {taken}.",
+                source=table.source,
+                field=field,
+                taken=taken,
+            )
+        )
     present = {spelling for text in forest for spelling in _spellings(text)}
     if absent := [text for text in forest_values if present.isdisjoint(_spellings(text))]:
-        run.warn(f"{table.source}: '{field}' has none of these FOREST_VALUES: {listed(absent)}.")
+        run.warn(
+            tr(
+                "{source}: '{field}' has none of these FOREST_VALUES: {listed}.",
+                source=table.source,
+                field=field,
+                listed=listed(absent),
+            )
+        )
     return np.array([flags[text] for text in cells], float)
 
 

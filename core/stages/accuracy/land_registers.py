@@ -8,6 +8,7 @@ from ...accuracy.matrix import building_counts
 from ...arrays import NO_DATA, Array, Columns
 from ...grid import Grid
 from ...settings import Layer, LayerLike
+from ...text import trn
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -61,7 +62,13 @@ def buildings_in_forest(
     if len(known) and not known.any():
         raise not_overlapping(Layer.of(buildings).label or Layer.of(buildings).path, frame)
     if lacking := np.count_nonzero(known == 0):
-        run.warn(f"{lacking} buildings cover the centre of no cell with data, and were left out.")
+        run.warn(
+            trn(
+                "{count} building covers the centre of no cell with data, and was left out.",
+                "{count} buildings cover the centre of no cell with data, and were left out.",
+                lacking,
+            )
+        )
     return building_counts(known, forest)
 
 

@@ -15,6 +15,7 @@ from ...grid import Grid
 from ...io.rasters.reader import declared_no_data
 from ...io.vectors.writer import POINTS, POLYGONS, Batch, point_wkb
 from ...settings import LayerLike, PathLike
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..forest.patch_polygons import patch_batches
@@ -27,7 +28,7 @@ from ..run import Run
 from .mask_references import Reference, Samples
 from .references import area_shapes, values_at, within_area
 
-COMPARING = Phase("Comparing", cost=8)
+COMPARING = Phase(tr("Comparing"), cost=8)
 
 # Where both are known, the outcome is twice the map's class plus the reference's.
 OUTCOMES = BOTH_OTHER, OMITTED, COMMITTED, BOTH_FOREST, LEFT_OUT = range(5)
@@ -83,8 +84,8 @@ def read_mask(run: Run, path: PathLike) -> tuple[Frame, Raster]:
     if declared_no_data(open_input(run, path)) == 0:
         raise file_error(
             path,
-            "its no-data value is 0, which in a mask means 'not forest'",
-            "Clear that no-data value, or set it to 255",
+            tr("its no-data value is 0, which in a mask means 'not forest'"),
+            tr("Clear that no-data value, or set it to 255"),
         )
     return inputs.frame, inputs.mask(path)
 
@@ -103,15 +104,23 @@ def compare_mask(
     if reference.unread_classes and other_land < _SLIVERS * forest:
         raise file_error(
             reference.name,
-            "its polygons cover all the land that is compared, and no class field is named",
-            "Name the FIELD that tells forest from other land, and its FOREST_VALUES",
+            tr("its polygons cover all the land that is compared, and no class field is named"),
+            tr("Name the FIELD that tells forest from other land, and its FOREST_VALUES"),
         )
-    for side, totals in (("mask", matrix.sum(axis=1)), ("reference", matrix.sum(axis=0))):
-        if not totals.all():
-            run.warn(
-                f"Where the two were compared, the {side} has only one class, so kappa and "
-                "the figures of the other class mean nothing."
+    if not matrix.sum(axis=1).all():
+        run.warn(
+            tr(
+                "Where the two were compared, the mask has only one class, so kappa and the "
+                "figures of the other class mean nothing."
             )
+        )
+    if not matrix.sum(axis=0).all():
+        run.warn(
+            tr(
+                "Where the two were compared, the reference has only one class, so kappa and the "
+                "figures of the other class mean nothing."
+            )
+        )
     return errors
 
 

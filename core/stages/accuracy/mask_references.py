@@ -13,6 +13,7 @@ from ...grid import Grid
 from ...io.tables.numbers import parse_number
 from ...io.vectors.shapes import POLYGON
 from ...settings import Layer, LayerLike, PathLike
+from ...text import joined, tr
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..inputs.field_data import FieldData, read_field_data
@@ -30,7 +31,7 @@ from .forest_classes import (
     unmatched,
 )
 
-_CLEAR = "If its no-data value means 'not forest', clear that value, or fill those cells with 0"
+_CLEAR = tr("If its no-data value means 'not forest', clear that value, or fill those cells with 0")
 _BETWEEN = 0  # The number of the land between the features.
 
 
@@ -92,9 +93,12 @@ def read_reference(
         flags[_BETWEEN] = 0
         if not area:
             run.warn(
-                f"The polygons of {data.name} were taken as forest, and all other land as not "
-                "forest. If they have classes, name that FIELD. If they cover only part of the "
-                "mask, give that part as AREA."
+                tr(
+                    "The polygons of {name} were taken as forest, and all other land as not "
+                    "forest. If they have classes, name that FIELD. If they cover only part of the "
+                    "mask, give that part as AREA.",
+                    name=data.name,
+                )
             )
     differ = any(len(set(cells)) > 1 for cells in data.table.attributes.values())
     unread = differ and not (forest.field or data.table.find("forest"))
@@ -107,14 +111,16 @@ def _polygon_flags(run: Run, data: FieldData, forest: ForestClass) -> Array:
         flags = forest_flags(run, data.table, field, forest.values)
     elif forest.values:
         raise file_error(
-            data.name, "forest values are given but no field", "Name the FIELD that has them"
+            data.name,
+            tr("forest values are given but no field"),
+            tr("Name the FIELD that has them"),
         )
     elif field := land_use_field(data.table):
         classes = listed(sorted(set(data.table.texts(field))))
         raise file_error(
             data.name,
-            f"its polygons have classes in '{field}' ({classes})",
-            "Name that FIELD, and list the values that are forest (FOREST_VALUES)",
+            tr("its polygons have classes in '{field}' ({classes})", field=field, classes=classes),
+            tr("Name that FIELD, and list the values that are forest (FOREST_VALUES)"),
         )
     else:
         flags = np.ones(len(data.table))
@@ -137,7 +143,7 @@ def _from_raster(run: Run, frame: Frame, path: PathLike, forest_values: Sequence
         forest = tuple(parse_number(text, ".") for text in forest_values)
     except ValueError as error:
         raise file_error(
-            path, f"'{error}' cannot be a value of a raster", "List numbers"
+            path, tr("'{value}' cannot be a value of a raster", value=error), tr("List numbers")
         ) from error
     tiles = import_raster(run, frame, open_input(run, path), _classified, forest, smooth=False)
     _check_classes(run, path, tiles, forest_values)
@@ -152,14 +158,32 @@ def _check_classes(run: Run, path: PathLike, tiles: Tiles, wanted: Sequence[str]
     if wanted and not forest:
         raise unmatched(path, wanted, other)
     if not forest and undeclared:
-        cause = f"it has no forest unless that is {NO_DATA}, which counts as no data"
+        cause = tr(
+            "it has no forest unless that is {no_data}, which counts as no data", no_data=NO_DATA
+        )
         raise file_error(path, cause, LIST_THEM)
     if not wanted and (seen["forest"] % 1).any():
-        raise file_error(path, "it holds fractions, and not classes", "Choose a raster of classes")
+        raise file_error(
+            path, tr("it holds fractions, and not classes"), tr("Choose a raster of classes")
+        )
     if len(forest) > 1 and not wanted:
-        taken = f"every value but 0 was taken as forest ({listed(forest)})"
+        taken = listed(forest)
         if not other:
-            raise file_error(path, f"{taken}, which leaves no other land", f"{LIST_THEM}. {_CLEAR}")
-        run.warn(f"{path}: {taken}. Set FOREST_VALUES to change that.")
+            raise file_error(
+                path,
+                tr(
+                    "every value but 0 was taken as forest ({taken}), which leaves no other land",
+                    taken=taken,
+                ),
+                joined([LIST_THEM, _CLEAR], ". "),
+            )
+        run.warn(
+            tr(
+                "{path}: every value but 0 was taken as forest ({taken}). Set FOREST_VALUES to "
+                "change that.",
+                path=path,
+                taken=taken,
+            )
+        )
     if not other and unknown:
-        raise file_error(path, "it holds only forest and no data, so no other land", _CLEAR)
+        raise file_error(path, tr("it holds only forest and no data, so no other land"), _CLEAR)

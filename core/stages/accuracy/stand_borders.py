@@ -13,11 +13,12 @@ from ...geometry.segments import cut, lengths
 from ...io.crs import Crs
 from ...io.vectors.writer import LINES, line_wkb
 from ...settings import PathLike
+from ...text import tr
 from ...tiling.phases import Phase
 from ..run import Run
 from .stand_variance import Stands, Variance
 
-BORDERS = Phase("Borders", cost=4)
+BORDERS = Phase(tr("Borders"), cost=4)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from ...grid import Grid
 from ...io.reprojection import reprojected
 from ...io.vectors.shapes import Shapes
 from ...settings import LayerLike, PathLike
+from ...text import joined, tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -29,7 +30,7 @@ from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 from .references import values_at
 
-VARIANCE = Phase("Variance", cost=6)
+VARIANCE = Phase(tr("Variance"), cost=6)
 
 DEFAULT_THRESHOLD = 0.5  # Standard deviations of a variable.
 
@@ -102,11 +103,11 @@ def explained_variance(
     if not by_stand.any():
         raise not_overlapping(stands.name, stands.frame)
     if thresholds and len(thresholds) != len(sums):
-        raise ForestlineError(f"Give one threshold for each of: {', '.join(sums)}.")
+        raise ForestlineError(tr("Give one threshold for each of: {names}.", names=joined(sums)))
     given = dict(zip(sums, thresholds))
     variables = [_variable(name, values[1:], given.get(name)) for name, values in sums.items()]
     if any(np.isnan(variable.adjusted_r2) for variable in variables):
-        run.warn("Adjusted R² needs values that vary, and more plots than stands with plots.")
+        run.warn(tr("Adjusted R² needs values that vary, and more plots than stands with plots."))
     stand_count = int(np.count_nonzero(by_stand.any(axis=1)))
     return Variance(variables, unit, stand_count, left_out=int(outside.max()))
 
@@ -136,7 +137,7 @@ def _from_raster(run: Run, stands: Stands, mask: PathLike | None) -> Sums:
     sums = np.zeros((stands.count + 1, *found["sums"].shape[1:]))
     np.add.at(sums, found["ids"], found["sums"])
     if not all(names) or len(set(names)) < len(names):
-        names = tuple(f"band {number}" for number in band_numbers)
+        names = tuple(tr("band {number}", number=number) for number in band_numbers)
     return dict(zip(names, sums.swapaxes(0, 1)))
 
 
@@ -153,8 +154,8 @@ def _from_plots(
         x, y = reprojected(x, y, frame.crs, shifted_onto(run, str(mask), inputs.frame.crs, frame))
         stand *= values_at(run, inputs.frame, inputs.mask(mask), x, y) == 1
     if not fields:
-        remedy = f"Set FIELDS to some of: {', '.join(data.table.columns)}"
-        raise file_error(data.name, "no variables are named", remedy)
+        remedy = tr("Set FIELDS to some of: {names}", names=", ".join(data.table.columns))
+        raise file_error(data.name, tr("no variables are named"), remedy)
     return {
         name: statistics.group_sums(stand, data.table.numbers(name), stands.count + 1)
         for name in fields

@@ -8,6 +8,7 @@ from ...accuracy import matching
 from ...errors import file_error
 from ...io.vectors.shapes import POLYGON
 from ...settings import Stems
+from ...text import tr, trn
 from ..frame import HECTARE
 from ..inputs.field_data import FieldData, misplaced
 from ..inputs.vectors import read_shapes
@@ -30,7 +31,7 @@ def count_on_plots(run: Run, tops: Tops, data: FieldData, settings: Stems) -> St
         counts = matching.count_near(places, centres, settings.plot_radius)
         areas = np.full(len(x), np.pi * settings.plot_radius**2)
     else:
-        raise file_error(data.name, "it holds plot centres", "Give the plot radius")
+        raise file_error(data.name, tr("it holds plot centres"), tr("Give the plot radius"))
     around = frame.grid.grow(int(FAR))
     usable = np.isfinite(surveyed + x) & (areas > 0) & around.holds(*around.locate(*centres.T))
     # A stocked plot without a top, beyond all the tops, was not searched.
@@ -39,7 +40,11 @@ def count_on_plots(run: Run, tops: Tops, data: FieldData, settings: Stems) -> St
         raise misplaced(data, frame.source)
     if not usable.all():
         run.warn(
-            f"{np.sum(~usable)} plots have no stem count or lie beyond the tops, and were left out."
+            trn(
+                "{count} plot has no stem count or lies beyond the tops, and was left out.",
+                "{count} plots have no stem count or lie beyond the tops, and were left out.",
+                np.sum(~usable),
+            )
         )
     detected = HECTARE * counts[usable] / areas[usable]
-    return StemCounts(surveyed[usable], detected, "stems per hectare")
+    return StemCounts(surveyed[usable], detected, per_hectare=True)

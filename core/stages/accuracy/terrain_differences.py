@@ -18,6 +18,7 @@ from ...io.rasters.writer import Bands
 from ...io.vectors.writer import POINTS, point_wkb
 from ...settings import LayerLike, PathLike
 from ...stands.graph import cell_keys, scrambled
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -29,7 +30,7 @@ from ..run import Run
 from .references import values_at
 from .zones import Zones, number_zones, read_zones
 
-COMPARING = Phase("Comparing", cost=5)
+COMPARING = Phase(tr("Comparing"), cost=5)
 
 SUSPECT_BIAS = 5.0  # Metres.
 _HEIGHT_FIELDS = ("z", "elevation", "elev", "height", "h", "altitude", "alt", "hoehe", "höhe")
@@ -95,7 +96,9 @@ def read_terrain(
 def check_difference_output(target: PathLike | None, reference: LayerLike) -> None:
     if target and not is_raster(reference):
         raise file_error(
-            target, "a raster of differences needs a raster as reference", "Skip that output"
+            target,
+            tr("a raster of differences needs a raster as reference"),
+            tr("Skip that output"),
         )
 
 
@@ -141,7 +144,10 @@ def describe(run: Run, compared: Compared) -> TerrainErrors:
     }
     if abs(overall.mean) > SUSPECT_BIAS:
         run.warn(
-            f"The two differ by {overall.mean:.1f} m on average. Check their height datum and unit."
+            tr(
+                "The two differ by {mean:.1f} m on average. Check their height datum and unit.",
+                mean=overall.mean,
+            )
         )
     by_cells = compared.raster is not None
     return TerrainErrors(overall, by_zone, sample, compared.left_out, by_cells)
@@ -195,8 +201,12 @@ def _check_heights(run: Run, data: FieldData, field: str, unit: str) -> Array:
     metres = UNITS.get(unit) or data.crs.vertical_unit
     if not metres and data.crs.unit != 1:
         run.warn(
-            f"{data.name} is mapped in {unit_name(data.crs.unit)}, but its heights were taken as "
-            "metres. Set HEIGHT_UNIT if that is wrong."
+            tr(
+                "{name} is mapped in {unit}, but its heights were taken as metres. Set HEIGHT_UNIT "
+                "if that is wrong.",
+                name=data.name,
+                unit=unit_name(data.crs.unit),
+            )
         )
     heights = data.table.numbers(field or _HEIGHT_FIELDS[0]) if own is None else own
     return heights * (metres or 1)

@@ -16,6 +16,7 @@ from ...io.vectors.writer import POINTS, Batch, point_wkb
 from ...progress import awaited
 from ...settings import MAX_HEIGHT, LayerLike, PathLike, Stems
 from ...stands.regression import correlation
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ..frame import Frame
 from ..inputs.field_data import FieldData, misplaced
@@ -24,8 +25,8 @@ from ..inputs.vectors import open_layer
 from ..run import Run
 from .references import area_shapes, within_area
 
-READING_TREES = Phase("Reading trees", cost=4)
-MATCHING = Phase("Matching", cost=6)
+READING_TREES = Phase(tr("Reading trees"), cost=4)
+MATCHING = Phase(tr("Matching"), cost=6)
 
 FAR = 50.0  # Metres from the extent of the tops.
 _HEIGHT_FIELDS = ("height", "height_m", "h", "tree_height", "hoehe", "höhe", "hauteur")
@@ -44,7 +45,7 @@ class StemCounts:
 
     surveyed: Array
     detected: Array
-    unit: str
+    per_hectare: bool
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -96,8 +97,8 @@ def read_tops(run: Run, trees: LayerLike) -> Tops:
     if not table or not np.isfinite(table["x"] + table["height"]).all():
         raise file_error(
             file.name,
-            "it is empty, or a top lacks its position or height",
-            "Choose a layer from 'Tree tops'",
+            tr("it is empty, or a top lacks its position or height"),
+            tr("Choose a layer from 'Tree tops'"),
         )
     return Tops(frame, np.column_stack([table["x"], table["y"], table["height"]]))
 
@@ -111,7 +112,7 @@ def match_trees(
     plot = _plot_numbers(data, settings.plot_field, usable)
     trees, places = trees[usable], tops.rows[:, XY]
     if not len(trees):
-        raise file_error(data.name, "no surveyed tree lies in the area", "Check the area")
+        raise file_error(data.name, tr("no surveyed tree lies in the area"), tr("Check the area"))
     tops_by_plot = [
         np.flatnonzero(matching.in_hull(places, trees[plot == number, XY]))
         for number in range(plot.max() + 1)
@@ -123,7 +124,7 @@ def match_trees(
     top, tree = awaited(run.checkpoint, matching.pair, tops.rows, trees)
     committed[top] = False
     detected = np.array([len(found) for found in tops_by_plot])
-    by_plot = StemCounts(np.bincount(plot), detected, "stems")
+    by_plot = StemCounts(np.bincount(plot), detected, per_hectare=False)
     return Matches(
         matched=trees[tree],
         top_heights=tops.rows[top, HEIGHT],
@@ -172,22 +173,38 @@ def _surveyed(run: Run, frame: Frame, data: FieldData, field: str) -> Array:
     height = data.table.numbers(field)
     if (height > MAX_HEIGHT).any():
         raise file_error(
-            data.name, f"'{field}' has heights over {MAX_HEIGHT:g} m", "Give heights in metres"
+            data.name,
+            tr("'{field}' has heights over {limit:g} m", field=field, limit=MAX_HEIGHT),
+            tr("Give heights in metres"),
         )
     height[height <= 0] = np.nan
     if np.isnan(height).all():
         raise file_error(
-            data.name, f"no tree has a height in '{field}'", "Fill it in, or name another field"
+            data.name,
+            tr("no tree has a height in '{field}'", field=field),
+            tr("Fill it in, or name another field"),
         )
     if lacking := np.isnan(height).sum():
-        run.warn(f"{lacking} surveyed trees have no height, and are matched by position alone.")
+        run.warn(
+            trn(
+                "{count} surveyed tree has no height, and is matched by position alone.",
+                "{count} surveyed trees have no height, and are matched by position alone.",
+                lacking,
+            )
+        )
     west, south, east, north = frame.grid.bounds
     far = (x < west - FAR) | (x > east + FAR) | (y < south - FAR) | (y > north + FAR)
     if (far | np.isnan(x)).all():
         raise misplaced(data, frame.source)
     if far.any():
         run.warn(
-            f"{far.sum()} surveyed trees are over {FAR:g} m beyond the extent of the tops, and "
-            "were left out."
+            trn(
+                "{count} surveyed tree is over {far:g} m beyond the extent of the tops, and was "
+                "left out.",
+                "{count} surveyed trees are over {far:g} m beyond the extent of the tops, and were "
+                "left out.",
+                far.sum(),
+                far=FAR,
+            )
         )
     return np.column_stack([np.where(far, np.nan, x), y, height])

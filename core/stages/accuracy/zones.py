@@ -10,6 +10,7 @@ from ...arrays import NO_DATA, Array
 from ...errors import file_error
 from ...grid import Grid
 from ...settings import LayerLike
+from ...text import tr
 from ...tiling.store import Raster
 from ..inputs.rasters import RasterInputs
 from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
@@ -37,7 +38,9 @@ def number_zones(source: str, labels: list[str]) -> tuple[list[str], Array]:
     names = ["", *sorted(set(labels) - {""})]
     if len(names) > MAX_ZONES:
         raise file_error(
-            source, f"it has over {MAX_ZONES} zones", "Choose a field of classes as ZONE_FIELD"
+            source,
+            tr("it has over {limit} zones", limit=MAX_ZONES),
+            tr("Choose a field of classes as ZONE_FIELD"),
         )
     return names, np.array([names.index(label) for label in labels], np.intp)
 
@@ -46,14 +49,14 @@ def read_zones(run: Run, inputs: RasterInputs, zones: LayerLike | None, field: s
     if not zones:
         return Zones([""])
     if is_raster(zones):
-        names = ["", "outside the mask", "inside the mask"]
+        names = ["", tr("outside the mask"), tr("inside the mask")]
         index: Array = np.zeros(NO_DATA + 1, np.intp)
-        index[0], index[1] = names.index("outside the mask"), names.index("inside the mask")
+        index[0], index[1] = 1, 2
         return Zones(names, inputs.mask(str(zones)), index)
     file = open_layer(run, zones)
     if field:
         labels = ["", *file.table().texts(field)]
     else:
-        labels = ["outside the polygons"] + ["inside the polygons"] * len(file)
+        labels = [tr("outside the polygons")] + [tr("inside the polygons")] * len(file)
     names, index = number_zones(file.name, labels)
     return Zones(names, burn(run, inputs.frame, read_shapes(run, inputs.frame, file)), index)

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...arrays import Columns
 from ...change import offset
-from ...change.classes import Change
+from ...change.classes import LEGEND, Change
 from ...change.seasons import season
 from ...grid import Grid
+from ...text import sentences, tr
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -21,6 +22,7 @@ from .surveys import Flight
 
 _SAMPLES, _SAMPLE_CELLS = 48, 256
 _LEAST_REACH = 3  # Cells.
+_SEASONS = {"leaf-on": tr("leaf-on"), "leaf-off": tr("leaf-off")}
 
 
 class Offset(NamedTuple):
@@ -35,7 +37,7 @@ class Offset(NamedTuple):
 
     def __str__(self) -> str:
         east, north = (round(metres, 1) + 0.0 for metres in self)
-        return f"{east:+.1f} m east, {north:+.1f} m north"
+        return tr("{east:+.1f} m east, {north:+.1f} m north", east=east, north=north)
 
 
 def _correlate(tile: Grid, before: Raster, after: Raster) -> Columns:
@@ -50,14 +52,25 @@ def measure_offset(run: Run, area: Area, before: Raster, after: Raster) -> Offse
     shift = offset.best_shift(sums.total("products"), sums.total("energies"))
     if shift is None:
         run.warn(
-            "The offset between the surveys could not be measured: their canopies match at no "
-            f"shift of up to {offset.REACH:g} m. Check their positions before you trust a change."
+            tr(
+                "The offset between the surveys could not be measured: their canopies match at no "
+                "shift of up to {reach:g} m. Check their positions before you trust a change.",
+                reach=offset.REACH,
+            )
         )
         return None
     found = Offset(*(cells * grid.cell for cells in shift))
-    text = f"The later survey lies {found.length:.1f} m from the earlier one ({found})."
+    text = tr(
+        "The later survey lies {length:.1f} m from the earlier one ({offset}).",
+        length=found.length,
+        offset=found,
+    )
     if found.length > grid.cell:
-        run.warn(f"{text} Over one cell, that can fake change along edges. Check the CRS of both.")
+        run.warn(
+            sentences(
+                text, tr("Over one cell, that can fake change along edges. Check the CRS of both.")
+            )
+        )
     else:
         run.info(text)
     return found
@@ -68,14 +81,22 @@ def check_dates(run: Run, frame: Frame, before: Flight, after: Flight) -> None:
         return
     if min(before.dates) > max(after.dates):
         run.warn(
-            f"The surveys seem to be swapped: the one given as earlier was flown from "
-            f"{min(before.dates)}, and the other until {max(after.dates)}. Loss then shows as gain."
+            tr(
+                "The surveys seem to be swapped: the one given as earlier was flown from {first}, "
+                "and the other until {last}. Loss then shows as gain.",
+                first=min(before.dates),
+                last=max(after.dates),
+            )
         )
     earlier, later = (season(flight.dates, frame.latitude) for flight in (before, after))
     if earlier and later and earlier != later:
         run.warn(
-            f"By their dates, the earlier survey is {earlier} and the later one {later}. Bare "
-            "broadleaves and larches look lower and thinner, which can fake change."
+            tr(
+                "By their dates, the earlier survey is {earlier} and the later one {later}. Bare "
+                "broadleaves and larches look lower and thinner, which can fake change.",
+                earlier=_SEASONS[earlier],
+                later=_SEASONS[later],
+            )
         )
 
 
@@ -89,8 +110,12 @@ def warn_of_edge_zeros(run: Run, changes: Changes, change: Change, zeros: Raster
     tiles = run.tiles(_on_zeros, changes.frame.area, changes.classes, int(change), zeros)
     if cells := tiles.total("cells")[0]:
         run.warn(
-            f"{changes.frame.hectares(cells):,.2f} ha of the {change.name.lower()} forest lie in "
-            "zeros that reach the edge of this raster. Open land cannot be told there from a "
-            "collar that clipping has left, and was assumed. If the survey ends there, set "
-            "EDGE_ZEROS=no_data; if not, EDGE_ZEROS=open_land."
+            tr(
+                "{hectares:,.2f} ha of the class '{change}' lie in zeros that reach the edge of "
+                "this raster. Open land cannot be told there from a collar that clipping has left, "
+                "and was assumed. If the survey ends there, set EDGE_ZEROS=no_data; if not, "
+                "EDGE_ZEROS=open_land.",
+                hectares=changes.frame.hectares(cells),
+                change=LEGEND[change][0],
+            )
         )

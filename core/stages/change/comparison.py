@@ -13,6 +13,7 @@ from ...change.classes import Change
 from ...forest.reasons import Reason, is_forest
 from ...grid import Grid
 from ...io.rasters.writer import Bands
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.patches import Patches, with_patches
 from ...tiling.phases import Phase
@@ -20,7 +21,7 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 
-COMPARING = Phase("Comparing the dates", cost=12)
+COMPARING = Phase(tr("Comparing the dates"), cost=12)
 CHANGE_BANDS = Bands(["Change"], legend=classes.LEGEND)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...change.classes import Change
 from ...definitions import Definition
 from ...settings import Heights, Method, Points
+from ...text import edited, labelled, tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
@@ -21,9 +22,7 @@ from .comparability import Offset, check_dates, measure_offset, warn_of_edge_zer
 from .comparison import COMPARING, Changes, State, compare
 from .surveys import Flight, leading_frame, open_flight, rasters_on
 
-_OWN_PARAMETERS = re.compile(
-    r"\b(HEIGHT_UNIT|NDSM|COVER_HEIGHTS)\b|(?<=parameter )CRS\b|(?<=terrain model \()DTM"
-)
+_OWN_PARAMETERS = re.compile(r"\b(HEIGHT_UNIT|NDSM|COVER_HEIGHTS)\b|\bCRS(?==)|(?<=\()DTM(?=\))")
 
 
 class _Date(NamedTuple):
@@ -32,10 +31,13 @@ class _Date(NamedTuple):
 
     def message(self, text: str) -> str:
         """Say which survey is meant, and name that survey's own parameters."""
-        return f"{self.name} survey: " + _OWN_PARAMETERS.sub(rf"{self.prefix}\g<0>", text)
+        return labelled(self.name, edited(text, self._with_own_parameters))
+
+    def _with_own_parameters(self, text: str) -> str:
+        return _OWN_PARAMETERS.sub(rf"{self.prefix}\g<0>", text)
 
 
-_DATES = (_Date("Earlier", "BEFORE_"), _Date("Later", "AFTER_"))
+_DATES = (_Date(tr("Earlier survey"), "BEFORE_"), _Date(tr("Later survey"), "AFTER_"))
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,10 @@ def _alike_at_both(run: Run, sources: tuple[Points | Heights, ...], method: Meth
     with_pulses = [has_pulses(source) for source in sources]
     if method.crown_edge == "pulses" and any(with_pulses) and not all(with_pulses):
         run.warn(
-            "One date has only a height raster, so cover was counted by the highest returns at "
-            "both. Give that date its cover heights too, to count it by the pulses."
+            tr(
+                "One date has only a height raster, so cover was counted by the highest returns at "
+                "both. Give that date its cover heights too, to count it by the pulses."
+            )
         )
         return replace(method, crown_edge="cells")
     return method
@@ -84,12 +88,12 @@ def map_both(
     for name in ("points", "heights"):  # These would name only one of the two.
         run.settings.pop(name, None)
     lead = leading_frame(before, after)
-    run.info(f"Both dates are mapped on cells of {lead.grid.cell:g} m.")
+    run.info(tr("Both dates are mapped on cells of {cell:g} m.", cell=lead.grid.cell))
     check_dates(run, lead, before, after)
 
     states, bases = [], []
     for date, flight in zip(_DATES, flights):
-        run.info(f"{date.name} survey:")
+        run.info(tr("{phase}...", phase=date.name))
         with run.rewording(date.message):
             base = rasters_on(run, flight, lead, method.surfaces)
             land = land_of(run, base, method, layers, must_overlap=False)

@@ -12,6 +12,7 @@ from ...grid import Grid
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.writer import Batch
 from ...settings import PathLike
+from ...text import tr
 from ...tiling.store import Raster
 from ..forest.patch_polygons import numbered, patch_batches, write_and_keep
 from ..frame import HECTARE
@@ -59,6 +60,11 @@ def hectares_by_zone(run: Run, zones: VectorFile, changes: Changes) -> Columns:
     areas = areas_under(run, changes.frame.area, outlines, list(_ZONE_CLASSES), masks)
     known = np.sum(list(areas.values()), axis=0)
     if not known.any():
-        run.warn(f"No zone of {zones.name} lies on land that both surveys hold. Check its CRS.")
+        run.warn(
+            tr(
+                "No zone of {name} lies on land that both surveys hold. Check its CRS.",
+                name=zones.name,
+            )
+        )
     areas["nodata_ha"] = np.maximum(outlines.areas - known, 0).round(3)
     return {name: values / HECTARE for name, values in areas.items()}

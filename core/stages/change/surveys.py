@@ -12,6 +12,7 @@ from ...grid import Grid
 from ...io.crs import Crs
 from ...io.reprojection import reprojected
 from ...settings import Heights, Method, Points, Surfaces
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -93,7 +94,13 @@ def _nearest_cells(tile: Grid, crs: Crs, frame: Frame, rasters: dict[str, Raster
 
 def _resampled(run: Run, base: BaseRasters, frame: Frame) -> BaseRasters:
     """Interpolating would lower the tops and blur the edges of the canopy."""
-    run.warn(f"{base.frame.source} was resampled to the grid of {frame.source}.")
+    run.warn(
+        tr(
+            "{source} was resampled to the grid of {other}.",
+            source=base.frame.source,
+            other=frame.source,
+        )
+    )
     names = ("ndsm", "dtm", "echo_ratio", "buildings", "cover_heights")
     rasters = {name: raster for name in names if (raster := getattr(base, name)) is not None}
     tiles = run.tiles(_nearest_cells, frame.area, frame.crs, base.frame, rasters, size=IMPORT_TILE)

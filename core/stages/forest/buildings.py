@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...forest import buildings
 from ...grid import Grid
+from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
@@ -47,5 +48,10 @@ def find_buildings(run: Run, frame: Frame, surfaces: Tiles) -> Raster:
     tiles = run.tiles(_all_buildings, frame.area, judged, surfaces)
     run.discard(judged.folder)
     if found := tiles.total("found").sum():
-        run.info(f"Buildings that the survey does not classify: {frame.hectares(found):.2f} ha.")
+        run.info(
+            tr(
+                "Buildings that the survey does not classify: {hectares:.2f} ha.",
+                hectares=frame.hectares(found),
+            )
+        )
     return tiles.mask("mask")

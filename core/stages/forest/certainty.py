@@ -13,6 +13,7 @@ from ...forest.certainty import Certainty, Reading
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...settings import Method
+from ...text import tr
 from ...tiling.store import Raster
 from ..run import Run
 from .crown_cells import plant_mask
@@ -20,6 +21,10 @@ from .delineation import DELINEATION, Forest, Land, decide
 from .land_use import with_settlements
 
 SENSITIVITY = (*DELINEATION, *DELINEATION)
+_READINGS = {
+    Reading.STRICT: tr("Sensitivity, the strict reading:"),
+    Reading.LENIENT: tr("Sensitivity, the lenient reading:"),
+}
 CERTAINTY_BANDS = Bands(["Certainty"], legend=certainty.LEGEND)
 
 
@@ -43,7 +48,7 @@ def _classify(tile: Grid, verdict: Raster, strict: Raster, lenient: Raster) -> C
 def _read_again(
     run: Run, land: Land, definition: Definition, method: Method, reading: Reading
 ) -> Forest:
-    run.info(f"Sensitivity, the {reading.name.lower()} reading:")
+    run.info(_READINGS[reading])
     definition = certainty.moved_definition(definition, reading)
     moved = certainty.moved_method(method, reading)
     # Bare stands stay vegetation also where the crowns are read by their highest returns.

@@ -10,16 +10,17 @@ import numpy as np
 from ...arrays import NO_DATA, Columns, count_codes
 from ...definitions import Definition, resolved
 from ...errors import ForestlineError
+from ...forest.votes import vote_legend
 from ...grid import Grid
 from ...io.rasters.writer import Bands, Legend
 from ...io.vectors.writer import TABLE
 from ...settings import PathLike
+from ...text import tr
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 
 MAX_DEFINITIONS = 100
-_FEW_COLOUR, _MANY_COLOUR = (250, 214, 120), (196, 72, 28)
 _CRITERIA = ("min_height", "min_cover", "min_area", "min_gap", "min_width")
 FIELDS = {
     "definition": str,
@@ -48,7 +49,7 @@ class Agreement:
 def distinct_definitions(given: Sequence[Definition | str]) -> list[Definition]:
     chosen = list(dict.fromkeys(map(resolved, given)))
     if not 1 <= len(chosen) <= MAX_DEFINITIONS:
-        raise ForestlineError(f"Choose from 1 to {MAX_DEFINITIONS} definitions.")
+        raise ForestlineError(tr("Choose from 1 to {limit} definitions.", limit=MAX_DEFINITIONS))
     return chosen
 
 
@@ -62,15 +63,6 @@ def _votes(tile: Grid, masks: list[Raster]) -> Columns:
         "forest": forest.sum(axis=(1, 2)),
         "alone": (forest & (votes == 1)).sum(axis=(1, 2)),
     }
-
-
-def _legend(count: int) -> Legend:
-    shades = np.linspace(_FEW_COLOUR, _MANY_COLOUR, max(count - 1, 1)).astype(np.uint8)
-    disputed = {
-        n: (f"Forest under {n} of {count}", f"#{shades[n - 1].tobytes().hex()}")
-        for n in range(1, count)
-    }
-    return {0: ("Forest under none", "#f5f0e1"), **disputed, count: ("Forest under all", "#1b6e3c")}
 
 
 def count_votes(
@@ -93,7 +85,7 @@ def count_votes(
     }
     return Agreement(
         votes=tiles.mask("votes"),
-        legend=_legend(everyone),
+        legend=vote_legend(everyone),
         table=table,
         agreed_hectares=frame.hectares(by_votes[everyone]),
         disputed_hectares=frame.hectares(by_votes[1:everyone].sum()),

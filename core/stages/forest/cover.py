@@ -17,6 +17,7 @@ from ...io.crs import Crs
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.writer import POLYGONS, Batch, polygon_wkb
 from ...settings import Cover, PathLike
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
@@ -24,7 +25,7 @@ from ..frame import Frame
 from ..run import Run
 from ..trees.tree_layers import READING_TREES, read_trees, require_range
 
-CROWN_COVER = Phase("Crown cover", cost=14)
+CROWN_COVER = Phase(tr("Crown cover"), cost=14)
 _TRIANGULATION_COST = 9
 
 MAX_RADIUS = 50.0
@@ -79,13 +80,17 @@ def check_crown_cells(settings: Cover, mask: PathLike | None, stocked: PathLike 
     """Refuse a run that needs a mask of crown cells and has none."""
     if stocked and not mask:
         raise ForestlineError(
-            "The stocked land is drawn on the grid of a mask of crown cells. Choose the MASK "
-            "that 'Minimum height' made, or skip that output."
+            tr(
+                "The stocked land is drawn on the grid of a mask of crown cells. Choose the MASK "
+                "that 'Minimum height' made, or skip that output."
+            )
         )
     if settings.measure == "canopy" and not mask:
         raise ForestlineError(
-            "Canopy cover is counted on a mask of crown cells. Choose the MASK that 'Minimum "
-            "height' made, or the cover measure 'triples'."
+            tr(
+                "Canopy cover is counted on a mask of crown cells. Choose the MASK that 'Minimum "
+                "height' made, or the cover measure 'triples'."
+            )
         )
 
 

@@ -10,14 +10,15 @@ from ...arrays import Array, Columns
 from ...forest import vegetation
 from ...grid import Grid
 from ...settings import Method, Vegetation
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters
 
-VEGETATION = Phase("Vegetation", cost=3)
-MINIMUM_HEIGHT = Phase("Minimum height", cost=1)
+VEGETATION = Phase(tr("Vegetation"), cost=3)
+MINIMUM_HEIGHT = Phase(tr("Minimum height"), cost=1)
 
 
 def read_optional(raster: Raster | None, window: Grid) -> Array | None:
@@ -70,13 +71,18 @@ def plant_mask(run: Run, base: BaseRasters, settings: Vegetation, crown_edge: st
 def warn_of_objects(run: Run, *, has_footprints: bool) -> None:
     if has_footprints:
         run.warn(
-            "Without an echo ratio, power lines, and buildings that FOOTPRINTS lacks, cannot be "
-            "told from trees. If the height raster holds any, exclude them with polygons."
+            tr(
+                "Without an echo ratio, power lines, and buildings that FOOTPRINTS lacks, cannot "
+                "be told from trees. If the height raster holds any, exclude them with polygons."
+            )
         )
     else:
         run.warn(
-            "Without an echo ratio, buildings and power lines cannot be told from trees. If the "
-            "height raster holds any, give FOOTPRINTS and EXCLUDE, or start from the points."
+            tr(
+                "Without an echo ratio, buildings and power lines cannot be told from trees. If "
+                "the height raster holds any, give FOOTPRINTS and EXCLUDE, or start from the "
+                "points."
+            )
         )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...definitions import Definition
 from ...settings import Heights, Method, Points
+from ...text import tr
 from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -114,13 +115,18 @@ def delineate(run: Run, land: Land, definition: Definition, method: Method) -> F
     """Decide, and tell the user what was assumed and found."""
     if definition.min_gap is None:
         run.info(
-            f"The definition names no gap size, so its area ({definition.min_area:g} m²) is used."
+            tr(
+                "The definition names no gap size, so its area ({min_area:g} m²) is used.",
+                min_area=definition.min_area,
+            )
         )
     forest = decide(run, land, definition, method)
     if forest.crowns.calibration.model != "measured":
         crowns = with_reference_area(run, land.frame.area, forest.crowns, forest.crown_cells)
         forest = replace(forest, crowns=crowns)
     announce(run, forest.crowns)
-    run.info(f"Forest under {definition.id}: {forest.hectares:.2f} ha.")
+    run.info(
+        tr("Forest under {id}: {hectares:.2f} ha.", id=definition.id, hectares=forest.hectares)
+    )
     far = percent_far_from_ground(run, land.base, forest.mask)
     return replace(forest, percent_far_from_ground=far)

@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...forest.reasons import forest_cells
 from ...grid import TileKey
 from ...settings import Shape
+from ...text import tr
 from ...tiling.patches import Measure, with_patches
 from ...tiling.phases import Phase
 from ...tiling.runner import MAX_TILE_CELLS, Job
@@ -20,7 +21,7 @@ from .land_use import LandUse
 from .masks import ForestMask
 from .shape_jobs import Filter, closing, opening
 
-AREA_AND_WIDTH = Phase("Area and width", cost=12)
+AREA_AND_WIDTH = Phase(tr("Area and width"), cost=12)
 
 MAX_ROUNDS = 25
 MAX_PLUGS = 3

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Columns
 from ...grid import Grid
+from ...text import tr
 from ...tiling.store import Raster
 from ..run import Run
 from ..surfaces.base_rasters import GROUND_REACH, BaseRasters
@@ -27,8 +28,12 @@ def percent_far_from_ground(run: Run, base: BaseRasters, mask: Raster) -> float 
     percent = float(100 * far / max(forest, 1))
     if percent > _USUAL_PERCENT:
         run.warn(
-            f"{percent:.0f} % of the forest lies more than {GROUND_REACH:g} m from a ground "
-            "return. The terrain there is interpolated, so the heights may be off. If there is a "
-            "better terrain model, give it as DTM."
+            tr(
+                "{percent:.0f} % of the forest lies more than {reach:g} m from a ground return. "
+                "The terrain there is interpolated, so the heights may be off. If there is a "
+                "better terrain model, give it as DTM.",
+                percent=percent,
+                reach=GROUND_REACH,
+            )
         )
     return percent

@@ -10,10 +10,11 @@ from ...arrays import NO_DATA, Array
 from ...forest.reasons import LEGEND, Reason, forest_mask
 from ...grid import Grid
 from ...io.rasters.writer import Bands
+from ...text import tr
 from ...tiling.store import Raster
 from ..inputs.rasters import mask_bands
 
-FOREST_BANDS = mask_bands("Forest", "Not forest")
+FOREST_BANDS = mask_bands(tr("Forest"), tr("Not forest"))
 REASON_BANDS = Bands(["Reason"], legend=LEGEND)
 
 

@@ -14,6 +14,7 @@ from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...io.vectors.writer import POLYGONS, Batch
 from ...settings import Method, PathLike, Shrubland
+from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -27,7 +28,11 @@ from .stocking import STOCKED_LAND, stocked_area
 SHRUB_LAND = (STOCKED_LAND, AREA_AND_WIDTH) * 2
 
 FOREST, SHRUB = 1, 2
-LEGEND = {0: ("Other", "#f5f0e1"), FOREST: ("Forest", "#1b6e3c"), SHRUB: ("Shrub land", "#b8c94a")}
+LEGEND = {
+    0: (tr("Other"), "#f5f0e1"),
+    FOREST: (tr("Forest"), "#1b6e3c"),
+    SHRUB: (tr("Shrub land"), "#b8c94a"),
+}
 CLASS_BANDS = Bands(["Class"], legend=LEGEND)
 FIELDS = {**patch_polygons.FIELDS, "class": str, "code": int}
 SHRUB_WIDTH = 5.0  # Metres. A narrower band of low cells is only the rim of taller crowns.

@@ -11,6 +11,7 @@ from ...definitions import Definition
 from ...forest import width, windows
 from ...forest.canopy import CANOPY_GAP
 from ...grid import Grid
+from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
@@ -20,7 +21,7 @@ from .generalisation import apply_shape
 from .land_use import LandUse
 from .masks import MaskReasons
 
-STOCKED_LAND = Phase("Stocked land", cost=5)
+STOCKED_LAND = Phase(tr("Stocked land"), cost=5)
 
 MAX_WINDOW = 200.0
 

@@ -11,12 +11,13 @@ from ...forest import windows
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...settings import Window
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 
-WINDOW_COVER = Phase("Window cover", cost=2)
+WINDOW_COVER = Phase(tr("Window cover"), cost=2)
 COVER_BANDS = Bands(["Crown cover"], "%")
 
 

@@ -12,6 +12,7 @@ from ...errors import file_error
 from ...io.stand_ins import Readable
 from ...returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE
 from ...surfaces.plausibility import RAISED
+from ...text import joined, tr, trn
 from ..run import Run
 
 MAX_WIRE_SHARE = 0.05
@@ -47,9 +48,13 @@ def refuse_false_ground(by_file: dict[Readable, ClassCounts]) -> None:
             share = counts.raised[las.GROUND] / counts.judged[las.GROUND]
             raise file_error(
                 path,
-                f"its class 2 is not the ground: {share:.0%} of those returns are more than "
-                f"{RAISED:g} m above the lowest ones around them",
-                "Run 'Classify ground' on it first, or give a terrain model (DTM)",
+                tr(
+                    "its class 2 is not the ground: {share:.0%} of those returns are more than "
+                    "{raised:g} m above the lowest ones around them",
+                    share=share,
+                    raised=RAISED,
+                ),
+                tr("Run 'Classify ground' on it first, or give a terrain model (DTM)"),
             )
 
 
@@ -64,16 +69,23 @@ def kinds_of_classes(run: Run, counts: ClassCounts, *, trust_ground: bool) -> Ar
     for code in las.GROUND_LIKE:
         if counts.is_no_ground(code):
             run.warn(
-                f"Class {code} normally lies on the ground, but here many of its returns stand "
-                "above it, so they were not taken as ground."
+                tr(
+                    "Class {code} normally lies on the ground, but here many of its returns stand "
+                    "above it, so they were not taken as ground.",
+                    code=code,
+                )
             )
         else:
             kinds[code] = GROUND
     for code in las.WIRES:
         if counts.kept[code] > MAX_WIRE_SHARE * total:
             run.warn(
-                f"Class {code} normally marks wires or towers, but holds "
-                f"{counts.kept[code] / total:.0%} of the returns, so they were kept."
+                tr(
+                    "Class {code} normally marks wires or towers, but holds {kept:.0%} of the "
+                    "returns, so they were kept.",
+                    code=code,
+                    kept=counts.kept[code] / total,
+                )
             )
         elif counts.kept[code]:
             kinds[code] = WIRE
@@ -83,14 +95,20 @@ def kinds_of_classes(run: Run, counts: ClassCounts, *, trust_ground: bool) -> Ar
 
 def _name_unusual_classes(run: Run, counts: ClassCounts, kinds: Array) -> None:
     def listed(returns: Array) -> str:
-        return ", ".join(f"{code} ({returns[code]:,} returns)" for code in np.flatnonzero(returns))
+        return joined(
+            trn("{code} ({count:,} return)", "{code} ({count:,} returns)", returns[code], code=code)
+            for code in np.flatnonzero(returns)
+        )
 
     if counts.ignored.any():
         tell = run.warn if counts.ignored.sum() > MAX_WIRE_SHARE * counts.kept.sum() else run.info
-        tell(f"Left out, as IGNORE_CLASSES says: class {listed(counts.ignored)}.")
+        tell(tr("Left out, as IGNORE_CLASSES says: class {listed}.", listed=listed(counts.ignored)))
     unknown = counts.kept * ((np.arange(256) > las.LAST_STANDARD) & (kinds == OTHER))
     if unknown.any():
         run.warn(
-            f"Unknown class {listed(unknown)}. Such returns can count as trees. If they are "
-            "structures or artefacts, add their codes to IGNORE_CLASSES."
+            tr(
+                "Unknown class {listed}. Such returns can count as trees. If they are structures "
+                "or artefacts, add their codes to IGNORE_CLASSES.",
+                listed=listed(unknown),
+            )
         )

@@ -13,11 +13,12 @@ from ...io import reprojection
 from ...io.crs import Crs, Shift
 from ...io.reprojection import transform
 from ...settings import DatumShift
+from ...text import sentences, tr
 from ..frame import Frame
 from ..run import Run
 
 _SAME_PLACE = 0.005  # Metres.
-_UNNAMED = DatumShift("the default of the PROJ library", "")
+_UNNAMED = DatumShift(tr("the default of the PROJ library"), "")
 
 
 def shifted_onto(run: Run, name: str, source: Crs, frame: Frame) -> Crs:
@@ -90,26 +91,42 @@ def _require_a_true_shift(name: str, place: Array, source: Crs, target: Crs) -> 
     if not np.isfinite(there).all():
         raise file_error(
             name,
-            f"the chosen datum shift from {source.name} to {target.name} fails on this land",
-            "Install its grid, or choose another under Project > Properties > Transformations",
+            tr(
+                "the chosen datum shift from {source} to {target} fails on this land",
+                source=source.name,
+                target=target.name,
+            ),
+            tr("Install its grid, or choose another under Project > Properties > Transformations"),
         )
     if reprojection.is_guessed(place, there, source, target):
         raise file_error(
             name,
-            f"no datum shift is known from its CRS ({source.name}) to that of the other data "
-            f"({target.name}). Their ellipsoids differ, so a guessed (ballpark) one could misplace "
-            "it by hundreds of metres",
-            "One of the two has probably lost its datum. Give it its CRS by code, such as "
-            "EPSG:2056, under Layer Properties > Source or with 'Assign projection'",
+            tr(
+                "no datum shift is known from its CRS ({source}) to that of the other data "
+                "({target}). Their ellipsoids differ, so a guessed (ballpark) one could misplace "
+                "it by hundreds of metres",
+                source=source.name,
+                target=target.name,
+            ),
+            tr(
+                "One of the two has probably lost its datum. Give it its CRS by code, such as "
+                "EPSG:2056, under Layer Properties > Source or with 'Assign projection'"
+            ),
         )
 
 
 def _announce(run: Run, name: str, source: Crs, target: Crs, shift: DatumShift) -> None:
-    accuracy = "unknown" if shift.accuracy is None else f"{shift.accuracy:g} m"
-    origin = ", as the project has chosen" if shift.chosen else ""
-    text = (
-        f"{name}: datum shift from {source.name} to {target.name} by {shift.name}{origin}. "
-        f"Its accuracy is {accuracy}."
+    names = {"name": name, "source": source.name, "target": target.name, "shift": shift.name}
+    text = sentences(
+        tr(
+            "{name}: datum shift from {source} to {target} by {shift}, as the project has chosen.",
+            **names,
+        )
+        if shift.chosen
+        else tr("{name}: datum shift from {source} to {target} by {shift}.", **names),
+        tr("Its accuracy is unknown.")
+        if shift.accuracy is None
+        else tr("Its accuracy is {metres:g} m.", metres=shift.accuracy),
     )
     if text not in run.datum_shifts:
         run.datum_shifts.append(text)

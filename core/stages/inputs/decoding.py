@@ -19,6 +19,7 @@ from ...io.points.las_damage import refuse_damage
 from ...io.stand_ins import Readable
 from ...returns import ECHO_BITS, Z_RANGE
 from ...surfaces.plausibility import raised_returns
+from ...text import tr, trn
 from ...tiling import arrayfile, spool
 from ...tiling.phases import Phase
 from ..run import Run
@@ -28,7 +29,7 @@ from .point_files import NO_RETURN_INSIDE, Delivery
 from .strays import stray_buckets
 from .wanted import Wanted
 
-READING_POINTS = Phase("Reading points", cost=80)
+READING_POINTS = Phase(tr("Reading points"), cost=80)
 
 _CACHED_POINTS = 40_000  # As many as stay in the processor's cache.
 _BYTES_A_RETURN = 8
@@ -142,7 +143,14 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool, echoes: bool) -
         for number, chunks in enumerate(file.batches(delivery.wanted.meets))
     ]
     count = sum(chunk.count for _, chunks, *_ in batches for chunk in chunks)
-    run.info(f"Decoding {count:,} returns from {len(files)} file(s).")
+    run.info(
+        trn(
+            "Decoding {returns:,} returns from {count} file.",
+            "Decoding {returns:,} returns from {count} files.",
+            len(files),
+            returns=count,
+        )
+    )
     run.expect(returns=count)
     run.require_space(
         _BYTES_A_RETURN * count if delivery.wanted.is_everything else 0, delivery.name
@@ -188,8 +196,8 @@ def _summarise(
     if not parts and not delivery.wanted.is_everything:
         raise nothing_there(delivery.name, *NO_RETURN_INSIDE)
     if not parts:
-        cause = "it has no return that is not withheld, noise or ignored"
-        raise file_error(delivery.name, cause, "Check the files")
+        cause = tr("it has no return that is not withheld, noise or ignored")
+        raise file_error(delivery.name, cause, tr("Check the files"))
     boxes = np.array(extents)
     _warn_of_wrong_bounds(run, delivery, [layouts[number] for number in parts], boxes / 1000)
     stored = spool.Spool(folder, np.array(parts), boxes)
@@ -210,17 +218,31 @@ def _check_left_out(run: Run, layout: Layout, kept: int, blank: int, impossible:
     if impossible > max(kept, _FEW_IMPOSSIBLE):
         raise file_error(
             layout.path,
-            f"most heights are outside {Z_RANGE[0]:,.0f} to {Z_RANGE[1]:,.0f} m",
-            "Set HEIGHT_UNIT, or repair the scale in the header",
+            tr(
+                "most heights are outside {low:,.0f} to {high:,.0f} m",
+                low=Z_RANGE[0],
+                high=Z_RANGE[1],
+            ),
+            tr("Set HEIGHT_UNIT, or repair the scale in the header"),
         )
     if impossible:
         run.warn(
-            f"{layout.path.name}: {impossible:,} returns with impossible heights were left out."
+            trn(
+                "{name}: {count:,} return with an impossible height was left out.",
+                "{name}: {count:,} returns with impossible heights were left out.",
+                impossible,
+                name=layout.path.name,
+            )
         )
     if blank:
         run.warn(
-            f"{layout.path.name}: {blank:,} records of zeros, at the origin, were left out. If "
-            "they are many, the file is damaged."
+            trn(
+                "{name}: {count:,} record of zeros, at the origin, was left out.",
+                "{name}: {count:,} records of zeros, at the origin, were left out. If they are "
+                "many, the file is damaged.",
+                blank,
+                name=layout.path.name,
+            )
         )
 
 
@@ -232,8 +254,16 @@ def _without_strays(
         return buckets, stored.bounds
     x, y, _, _ = np.array(stored.bounds_of(buckets["keys"][strays][:1])) / delivery.crs.unit
     run.warn(
-        f"{delivery.name}: {buckets['returns'][strays].sum():,} stray records lie kilometres from "
-        f"the survey, such as at {x:.0f}, {y:.0f}. They were left out."
+        trn(
+            "{name}: {count:,} stray record lies kilometres from the survey, at {x:.0f}, {y:.0f}. "
+            "It was left out.",
+            "{name}: {count:,} stray records lie kilometres from the survey, such as at {x:.0f}, "
+            "{y:.0f}. They were left out.",
+            buckets["returns"][strays].sum(),
+            name=delivery.name,
+            x=x,
+            y=y,
+        )
     )
     buckets = select(buckets, ~strays)
     return buckets, stored.bounds_of(buckets["keys"])
@@ -245,7 +275,7 @@ def _warn_of_wrong_bounds(
     stated = np.array([layout.stated_bounds for layout in layouts]) * delivery.crs.unit
     within = (boxes[:, :2] >= stated[:, :2] - 1) & (boxes[:, 2:] <= stated[:, 2:] + 1)
     if names := sorted({layout.path.name for layout, ok in zip(layouts, within) if not ok.all()}):
-        run.warn(f"{some_of(names)}: returns lie outside the bounds in the header.")
+        run.warn(tr("{names}: returns lie outside the bounds in the header.", names=some_of(names)))
 
 
 def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
@@ -254,8 +284,8 @@ def _refuse_degrees(delivery: Delivery, layout: Layout, extent: Array) -> None:
     if not delivery.crs.wkt and on_globe and small and layout.scales[0] < 2e-5:
         raise file_error(
             layout.path,
-            "it has no CRS and its coordinates look like degrees",
-            "Reproject it to a CRS in metres or feet",
+            tr("it has no CRS and its coordinates look like degrees"),
+            tr("Reproject it to a CRS in metres or feet"),
         )
 
 

@@ -17,6 +17,7 @@ from ...io.remote.files import RemoteFile, not_points
 from ...io.stand_ins import Copy, Readable, StandIn, Zipped
 from ...progress import awaited, checkpoint, in_parallel
 from ...settings import Points
+from ...text import tr, trn
 from ..run import Run
 from .wanted import Wanted
 
@@ -55,18 +56,28 @@ def _allow(run: Run, points: Points, name: str, size: int) -> None:
     if total > points.max_download:
         raise file_error(
             name,
-            f"at least {total:,.3g} GB would be fetched, and the limit is "
-            f"{points.max_download:g} GB",
-            "Choose an EXTENT, or raise MAX_DOWNLOAD",
+            tr(
+                "at least {total:,.3g} GB would be fetched, and the limit is {limit:g} GB",
+                total=total,
+                limit=points.max_download,
+            ),
+            tr("Choose an EXTENT, or raise MAX_DOWNLOAD"),
         )
 
 
 def _announce(run: Run, size: int, count: int) -> None:
     run.servers.fetched_bytes += size
     if size:
-        run.info(f"Fetching {size / 1e6:,.1f} MB from {count:,} file(s).")
+        run.info(
+            trn(
+                "Fetching {size:,.1f} MB from {count:,} file.",
+                "Fetching {size:,.1f} MB from {count:,} files.",
+                count,
+                size=size / 1000000.0,
+            )
+        )
     else:
-        run.info("Nothing needs to be fetched.")
+        run.info(tr("Nothing needs to be fetched."))
 
 
 def _fetch(file: RemoteFile, most_bytes: float, _once: str) -> Columns:
@@ -85,7 +96,7 @@ def _fetched(run: Run, points: Points, files: Sequence[RemoteFile]) -> list[Read
         elif members := zipped_files(file.copy.path, file.label, file.version):
             found += members
         else:
-            raise file_error(file, "this zip is damaged, or holds no LAS or LAZ file", AGAIN)
+            raise file_error(file, tr("this zip is damaged, or holds no LAS or LAZ file"), AGAIN)
     return found
 
 

@@ -15,6 +15,7 @@ from ...io.tables.positions import coordinates, position_pairs
 from ...io.tables.table import Table
 from ...io.vectors.reader import VectorFile
 from ...settings import LayerLike
+from ...text import tr, trn
 from ..run import Run
 from .datums import shifted
 from .vectors import crs_of_table, is_table_file, open_file, read_table_file, without_summaries
@@ -57,11 +58,24 @@ class FieldData:
         x, y = self.coordinates()
         placed = np.isfinite(x + y)
         if not placed.any():
-            raise file_error(self.name, "no row has a position", "Fill in x and y")
+            raise file_error(self.name, tr("no row has a position"), tr("Fill in x and y"))
         if not placed.all():
-            run.warn(f"{self.name}: {np.sum(~placed)} rows have no position and were left out.")
+            run.warn(
+                trn(
+                    "{name}: {count} row has no position and was left out.",
+                    "{name}: {count} rows have no position and were left out.",
+                    np.sum(~placed),
+                    name=self.name,
+                )
+            )
         if crs.wkt and not self.crs.wkt:
-            run.warn(f"{self.name} has no CRS and was taken to be in that of {other}.")
+            run.warn(
+                tr(
+                    "{name} has no CRS and was taken to be in that of {other}.",
+                    name=self.name,
+                    other=other,
+                )
+            )
         middle = float(np.median(x[placed])), float(np.median(y[placed]))
         own = shifted(run, self.name, self.crs, crs, (*middle, *middle))
         x[placed], y[placed] = transform(x[placed], y[placed], own, crs)
@@ -76,7 +90,9 @@ def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
     else:
         layer, table = without_summaries(run, open_file(run, source))
     if not len(table):
-        raise file_error(table.source, "it has no rows", "Choose a table or layer with data")
+        raise file_error(
+            table.source, tr("it has no rows"), tr("Choose a table or layer with data")
+        )
     if layer is None or layer.kind() is None:
         return FieldData(table, layer, crs_of_table(run, table, crs))
     layer.crs = Crs.chosen(crs) if crs else layer.crs
@@ -86,6 +102,6 @@ def read_field_data(run: Run, source: LayerLike, crs: str = "") -> FieldData:
 def misplaced(data: FieldData, other: str) -> ForestlineError:
     return file_error(
         data.name,
-        f"none of its positions lies on data of {other}",
-        "Check that x and y are not swapped, and give its CRS",
+        tr("none of its positions lies on data of {other}", other=other),
+        tr("Check that x and y are not swapped, and give its CRS"),
     )

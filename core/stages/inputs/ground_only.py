@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import ForestlineError, file_error
 from ...returns import FIRST_OF_MANY, GROUND, LATER
+from ...text import tr
 from ...tiling import spool
 from ..run import Run
 from .classes import ClassCounts
@@ -51,8 +52,11 @@ def _has_shadows(decoded: Decoded) -> bool:
 def _refusal(source: object, sign: str) -> ForestlineError:
     return file_error(
         source,
-        f"it holds only the ground returns of its survey: {sign}. Its trees would be missed",
-        "Ask for all the returns. If the land is truly bare, set BARE_LAND",
+        tr(
+            "it holds only the ground returns of its survey: {sign}. Its trees would be missed",
+            sign=sign,
+        ),
+        tr("Ask for all the returns. If the land is truly bare, set BARE_LAND"),
     )
 
 
@@ -69,13 +73,16 @@ def require_canopy(run: Run, delivery: Delivery, decoded: Decoded, kinds: Array)
         )
         shared = (high - low).clip(0).prod(axis=1).sum()
         if shared <= _SLIGHT_OVERLAP * (boxes[path][2:] - boxes[path][:2]).prod():
-            raise _refusal(path, "the first returns of its pulses are missing")
+            raise _refusal(path, tr("the first returns of its pulses are missing"))
     if not _is_all_ground(decoded.classes, kinds):
         return
     if _has_shadows(decoded):
-        raise _refusal(delivery.name, "they are thin in patches, as under crowns")
+        raise _refusal(delivery.name, tr("they are thin in patches, as under crowns"))
     run.warn(
-        f"{delivery.name}: every return is ground. That may be bare land, or a delivery of only "
-        "the ground returns, in which trees cannot be seen. Bare land was assumed; BARE_LAND "
-        "confirms it."
+        tr(
+            "{name}: every return is ground. That may be bare land, or a delivery of only the "
+            "ground returns, in which trees cannot be seen. Bare land was assumed; BARE_LAND "
+            "confirms it.",
+            name=delivery.name,
+        )
     )

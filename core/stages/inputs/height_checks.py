@@ -11,6 +11,7 @@ from ...errors import file_error
 from ...io.crs import unit_name
 from ...io.rasters.reader import RasterFile
 from ...settings import MAX_HEIGHT
+from ...text import tr, trn
 from ...tiling.store import Tiles
 from ..run import Run
 
@@ -37,8 +38,10 @@ _STRAY_CELLS = 100
 _LEVEL_CELLS, _LEVEL_RANGE, _ROW_STEP = 8, 0.3, 8
 _LEVEL_TO_GROUND = 10
 
-_SET_UNIT = "Set HEIGHT_UNIT=decimetre, centimetre, millimetre or foot"
-_OR_SUBTRACT = "or subtract the terrain with 'Height model'"
+_SET_UNIT = tr(
+    "Set HEIGHT_UNIT=decimetre, centimetre, millimetre or foot, or subtract the terrain with "
+    "'Height model'"
+)
 
 
 def tally(heights: Array) -> Columns:
@@ -86,20 +89,35 @@ class Tally:
 
 def implied_unit(run: Run, file: RasterFile, found: Tally) -> float:
     """Choose between metres and the feet of the positions, from a tally of the bare numbers."""
-    unstated = f"is mapped in {unit_name(file.crs.map_unit)} but states no unit of heights"
+    path, unit = file.path, unit_name(file.crs.map_unit)
     if found.canopy_share_over(VERY_TALL) > _FEW:
         run.warn(
-            f"{file.path} {unstated}. They are too large for metres and were taken as "
-            f"{unit_name(file.crs.map_unit)}; set HEIGHT_UNIT if that is wrong."
+            tr(
+                "{path} is mapped in {unit} but states no unit of heights. They are too large for "
+                "metres and were taken as {unit}; set HEIGHT_UNIT if that is wrong.",
+                path=path,
+                unit=unit,
+            )
         )
         return file.crs.map_unit
     if found.canopy_share_over(TALL) > _FEW:
         raise file_error(
             file.path,
-            f"it {unstated}, and they could be tall trees in metres or low ones in feet",
-            "Set HEIGHT_UNIT to metre, foot or us_foot",
+            tr(
+                "it is mapped in {unit} but states no unit of heights, and they could be tall "
+                "trees in metres or low ones in feet",
+                unit=unit,
+            ),
+            tr("Set HEIGHT_UNIT to metre, foot or us_foot"),
         )
-    run.warn(f"{file.path} {unstated}. Metres were assumed; set HEIGHT_UNIT if that is wrong.")
+    run.warn(
+        tr(
+            "{path} is mapped in {unit} but states no unit of heights. Metres were assumed; set "
+            "HEIGHT_UNIT if that is wrong.",
+            path=path,
+            unit=unit,
+        )
+    )
     return 1.0
 
 
@@ -109,25 +127,44 @@ def require_heights(run: Run, path: str, found: Tally, *, unit_chosen: bool) -> 
     if only_impossible or found.over[VERY_TALL] > (1 - _FEW) * found.cells:
         raise file_error(
             path,
-            f"nearly all its values are over {VERY_TALL:g} m, so it looks like a surface model "
-            "(DSM), or like centimetres, and not like metres above ground",
-            f"{_SET_UNIT}, {_OR_SUBTRACT}",
+            tr(
+                "nearly all its values are over {limit:g} m, so it looks like a surface model "
+                "(DSM), or like centimetres, and not like metres above ground",
+                limit=VERY_TALL,
+            ),
+            _SET_UNIT,
         )
     limit = MAX_HEIGHT if unit_chosen else RECORD
     tolerated = max(_MAX_IMPOSSIBLE_CANOPY * found.over[CANOPY], _STRAY_CELLS)
     if found.over[limit] > min(_SOME * found.cells, tolerated):
         raise file_error(
             path,
-            f"{found.over[limit] / found.cells:.1%} of its values are over {limit:g} m, so they "
-            "are in decimetres, centimetres or feet, or it is a surface model (DSM)",
-            f"{_SET_UNIT}, {_OR_SUBTRACT}",
+            tr(
+                "{over:.1%} of its values are over {limit:g} m, so they are in decimetres, "
+                "centimetres or feet, or it is a surface model (DSM)",
+                over=found.over[limit] / found.cells,
+                limit=limit,
+            ),
+            _SET_UNIT,
         )
     if found.impossible:
-        run.warn(f"{path}: {found.impossible:,} impossible heights were taken as no data.")
+        run.warn(
+            trn(
+                "{path}: {count:,} impossible height was taken as no data.",
+                "{path}: {count:,} impossible heights were taken as no data.",
+                found.impossible,
+                path=path,
+            )
+        )
     if not unit_chosen and (share := found.canopy_share_over(GIANT)) > _SOME:
         run.warn(
-            f"{path}: {share:.0%} of the canopy is over {GIANT:g} m, which few forests reach. If "
-            "the heights are feet or decimetres, set HEIGHT_UNIT."
+            tr(
+                "{path}: {share:.0%} of the canopy is over {limit:g} m, which few forests reach. "
+                "If the heights are feet or decimetres, set HEIGHT_UNIT.",
+                path=path,
+                share=share,
+                limit=GIANT,
+            )
         )
 
 
@@ -135,14 +172,18 @@ def warn_of_surface_model(run: Run, path: str, found: Tally, *, shows_open_land:
     """A lowland surface model has plausible values, but its open land is not at zero."""
     ground = found.over[UNDERGROUND] - found.over[GROUND]
     if found.cells - found.over[UNDERGROUND] > max(_MANY * found.cells, ground):
-        sign = f"much of it is below {UNDERGROUND:g} m"
+        sign = tr("much of it is below {underground:g} m", underground=UNDERGROUND)
     elif shows_open_land and found.cells and ground <= _NEXT_TO_NONE * found.cells:
-        sign = f"it has next to no cell under {GROUND:g} m"
+        sign = tr("it has next to no cell under {ground:g} m", ground=GROUND)
     elif found.raised_level > max(_MANY * found.cells, _LEVEL_TO_GROUND * ground):
-        sign = f"its level land lies above {GROUND:g} m"
+        sign = tr("its level land lies above {ground:g} m", ground=GROUND)
     else:
         return
     run.warn(
-        f"{path} may not hold heights above the ground: {sign}. If it is a surface model (DSM), "
-        "subtract the terrain with 'Height model'."
+        tr(
+            "{path} may not hold heights above the ground: {sign}. If it is a surface model (DSM), "
+            "subtract the terrain with 'Height model'.",
+            path=path,
+            sign=sign,
+        )
     )

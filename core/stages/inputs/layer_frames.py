@@ -9,6 +9,7 @@ from ...grid import Grid
 from ...io.crs import Crs
 from ...io.reprojection import transform
 from ...io.vectors.reader import VectorFile
+from ...text import tr
 from ...tiling.area import Area
 from ..frame import Frame
 from ..run import Run
@@ -24,10 +25,15 @@ def _measuring_crs(run: Run, file: VectorFile) -> Crs:
     if max(abs(west), abs(east)) > 360 or max(abs(south), abs(north)) > 90:
         raise file_error(
             file.name,
-            f"its CRS is {file.crs.name}, but its coordinates are not degrees",
-            "Give it its true CRS under Layer Properties > Source",
+            tr("its CRS is {name}, but its coordinates are not degrees", name=file.crs.name),
+            tr("Give it its true CRS under Layer Properties > Source"),
         )
-    run.info(f"{file.name} is in degrees. Lengths and areas are measured in a local projection.")
+    run.info(
+        tr(
+            "{name} is in degrees. Lengths and areas are measured in a local projection.",
+            name=file.name,
+        )
+    )
     return file.crs.local_stand_in((west + east) / 2, (south + north) / 2)
 
 

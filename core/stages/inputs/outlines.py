@@ -15,6 +15,7 @@ from ...grid import Grid, TileKey
 from ...io.crs import Crs
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.shapes import POINT, POLYGON, Shapes
+from ...text import tr, trn
 from ...tiling.area import Area
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..run import Run
@@ -51,7 +52,7 @@ class Outlines:
 
 def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: Array | float = 0) -> Outlines:
     """With a radius, or one for each, points are read as round plots."""
-    settle_crs_for(run, file, crs, "the survey")
+    settle_crs_for(run, file, crs, tr("the survey"))
     radius = plot_radius if file.kind() == POINT else 0
     shapes = file.shapes(crs, POLYGON, checkpoint=run.checkpoint, radius=radius)
     return outlines_of(run, file, shapes, crs)
@@ -66,7 +67,14 @@ def outlines_of(run: Run, file: VectorFile, shapes: Shapes, crs: Crs) -> Outline
         if has_land.any():
             boxes[has_land, columns] = extreme.reduceat(segments[:, :2], first[:-1][has_land])
     if lacking_land := np.count_nonzero(areas <= 0):
-        run.warn(f"{file.name}: {lacking_land:,} feature(s) have no area.")
+        run.warn(
+            trn(
+                "{name}: {count:,} feature has no area.",
+                "{name}: {count:,} features have no area.",
+                lacking_land,
+                name=file.name,
+            )
+        )
     return Outlines(file, shapes, crs, segments, first, areas, boxes)
 
 

@@ -11,6 +11,7 @@ from ...io.points.headers import PointFile, believable_bounds
 from ...io.stand_ins import Readable
 from ...secrets import is_address, shown_address, without_secrets
 from ...settings import Points
+from ...text import tr, trn
 from ...tiling.region import Region
 from ..run import Run
 from .extent import extent_in
@@ -19,7 +20,10 @@ from .scale import scaled_for_points
 from .tile_search import Place, Tiles, find_tiles, is_searched
 from .wanted import Wanted
 
-NO_RETURN_INSIDE = ("it has no return inside the chosen extent", "Check the files and the extent")
+NO_RETURN_INSIDE = (
+    tr("it has no return inside the chosen extent"),
+    tr("Check the files and the extent"),
+)
 _FILES_FOR_THE_CRS = 10
 _MOST_TILES = 50_000  # Of an index that is searched.
 
@@ -48,7 +52,8 @@ def _name(points: Points) -> str:
     sources: list[object] = [*points.names, *([points.tile_index] if points.tile_index else [])]
     first, more = sources[0], sources[1:]
     name = shown_address(str(first)) if is_address(first) else str(getattr(first, "path", first))
-    return without_secrets(name) + (f" (and {len(more)} more)" if more else "")
+    name = without_secrets(name)
+    return tr("{name} (and {count} more)", name=name, count=len(more)) if more else name
 
 
 def _with_bounds(run: Run, tiles: Tiles) -> Tiles:
@@ -73,7 +78,7 @@ def list_survey(run: Run, points: Points, near: Place | None = None) -> Listing:
     tiles = find_tiles(run, points, near, _FILES_FOR_THE_CRS)
     tiles = _with_bounds(run, tiles or find_tiles(run, points, None, _FILES_FOR_THE_CRS))
     if not tiles:
-        raise file_error(_name(points), "it lists no tile", "Choose another index")
+        raise file_error(_name(points), tr("it lists no tile"), tr("Choose another index"))
     if points.crs:
         crs = Crs.chosen(points.crs)
     else:
@@ -100,18 +105,29 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
             place = Place(wanted.bounds, listing.crs, wanted)
             tiles = _with_bounds(run, find_tiles(run, points, place, _MOST_TILES))
         reaching = [tile for tile, box in tiles.items() if box is None or wanted.meets(box)]
-        run.info(f"{len(reaching):,} of {len(tiles):,} file(s) reach the land in question.")
+        run.info(
+            trn(
+                "{count:,} of {total:,} files reaches the land in question.",
+                "{count:,} of {total:,} files reach the land in question.",
+                len(reaching),
+                total=len(tiles),
+            )
+        )
     name = _name(points)
     if len(reaching) >= _MOST_TILES and is_searched(points):
-        raise file_error(name, f"over {_MOST_TILES:,} of its tiles are needed", "Choose an EXTENT")
+        raise file_error(
+            name,
+            tr("over {limit:,} of its tiles are needed", limit=_MOST_TILES),
+            tr("Choose an EXTENT"),
+        )
     files = open_tiles(run, points, name, reaching, wanted)
     filled = [file for file in files if file.count]
     if not filled and listing:
         raise nothing_there(name, *NO_RETURN_INSIDE)
     if not filled:
-        raise file_error(name, "it holds no points", "Choose other files")
+        raise file_error(name, tr("it holds no points"), tr("Choose other files"))
     if empty := [file.path.name for file in files if not file.count]:
-        run.warn(f"{some_of(empty)}: no points.")
+        run.warn(tr("{names}: no points.", names=some_of(empty)))
     crs = Crs.chosen(points.crs) if points.crs else _common_crs(run, filled)
     crs.require_projected(name)
     units = _vertical_units(run, points, files, crs)
@@ -128,8 +144,12 @@ def _as_listed(path: Readable, crs: Crs, listed: Crs) -> Crs:
     if not crs.agrees_with(listed) or (crs.wkt and crs.map_unit != listed.map_unit):
         raise file_error(
             path,
-            f"its CRS is {crs.name}, but that of other files is {listed.name}",
-            "Reproject the tiles to one CRS, or set the parameter CRS",
+            tr(
+                "its CRS is {crs}, but that of other files is {other}",
+                crs=crs.name,
+                other=listed.name,
+            ),
+            tr("Reproject the tiles to one CRS, or set the parameter CRS=EPSG:nnnn"),
         )
     return listed if listed.wkt else crs
 
@@ -139,8 +159,12 @@ def _vertical_units(run: Run, points: Points, files: list[PointFile], crs: Crs) 
     units = [chosen or _vertical_unit(run, file, crs) for file in files]
     if {crs.unit, *units} != {1.0}:
         run.info(
-            f"Positions are in {unit_name(crs.unit)} and heights in {unit_name(units[0])}. "
-            "Settings and results are in metres."
+            tr(
+                "Positions are in {unit} and heights in {height_unit}. Settings and results are in "
+                "metres.",
+                unit=unit_name(crs.unit),
+                height_unit=unit_name(units[0]),
+            )
         )
     return units
 
@@ -153,19 +177,34 @@ def _common_crs(run: Run, files: list[PointFile]) -> Crs:
         if file.crs not in agreed and not file.crs.agrees_with(first.crs):
             raise file_error(
                 file.path,
-                f"its CRS is {file.crs.name}, but that of {first.path} is {first.crs.name}",
-                "Reproject the tiles to one CRS or, if a file is only mislabelled, set the "
-                "parameter CRS",
+                tr(
+                    "its CRS is {crs}, but that of {path} is {other}",
+                    crs=file.crs.name,
+                    path=first.path,
+                    other=first.crs.name,
+                ),
+                tr(
+                    "Reproject the tiles to one CRS or, if a file is only mislabelled, set the "
+                    "parameter CRS=EPSG:nnnn"
+                ),
             )
         agreed.add(file.crs)
     if lacking := [file.path.name for file in files if not file.crs.wkt]:
-        assumed = (
-            f"{first.crs.name} was assumed, as in the other files"
-            if first.crs.wkt
-            else f"Coordinates were taken as {unit_name(first.crs.unit)} and the outputs have no "
-            "CRS. Set the parameter CRS to give them one"
+        names, assumed = some_of(lacking), first.crs
+        run.warn(
+            tr(
+                "{names}: no CRS in the file. {crs} was assumed, as in the other files.",
+                names=names,
+                crs=assumed.name,
+            )
+            if assumed.wkt
+            else tr(
+                "{names}: no CRS in the file. Coordinates were taken as {unit} and the outputs "
+                "have no CRS. Set the parameter CRS=EPSG:nnnn to give them one.",
+                names=names,
+                unit=unit_name(assumed.unit),
+            )
         )
-        run.warn(f"{some_of(lacking)}: no CRS in the file. {assumed}.")
     return first.crs
 
 
@@ -174,7 +213,10 @@ def _vertical_unit(run: Run, file: PointFile, crs: Crs) -> float:
     stated = (None if mislabelled else file.crs.vertical_unit) or crs.vertical_unit
     if stated is None and crs.unit != 1:
         run.warn(
-            f"The files do not state the unit of their heights. {unit_name(crs.unit)} were "
-            "assumed, as for the positions; set HEIGHT_UNIT if that is wrong."
+            tr(
+                "The files do not state the unit of their heights. {unit} were assumed, as for the "
+                "positions; set HEIGHT_UNIT if that is wrong.",
+                unit=unit_name(crs.unit),
+            )
         )
     return stated or crs.unit

@@ -8,6 +8,7 @@ from ...errors import ForestlineError, file_error, nothing_there
 from ...grid import Bounds
 from ...io.rasters.reader import RasterFile, is_raster_file, open_raster
 from ...settings import PathLike
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.region import Region
 from ..frame import Frame, check_size
@@ -62,9 +63,13 @@ def raster_frame(
     if not RASTER_CELLS[0] <= cell <= RASTER_CELLS[1]:
         raise file_error(
             path,
-            f"its cells are {cell:g} m, and the limits are {RASTER_CELLS[0]:g} to "
-            f"{RASTER_CELLS[1]:g} m",
-            "If it is in degrees, reproject it; otherwise resample it",
+            tr(
+                "its cells are {cell:g} m, and the limits are {low:g} to {high:g} m",
+                cell=cell,
+                low=RASTER_CELLS[0],
+                high=RASTER_CELLS[1],
+            ),
+            tr("If it is in degrees, reproject it; otherwise resample it"),
         )
     grid = file.grid()
     if extent:
@@ -74,13 +79,15 @@ def raster_frame(
         grid = grid.clip(grid.around(region.bounds))
     check_size(grid, str(path))
     if not file.crs.wkt:
-        run.warn(f"{path} has no CRS. Its coordinates were taken as metres.")
+        run.warn(tr("{path} has no CRS. Its coordinates were taken as metres.", path=path))
     if region:
         area = region.area(grid)
     else:
         area = Area.of(grid, [grid] if whole or extent else file.stored_windows(IMPORT_TILE))
     if (extent or region) and not (grid.size and area.tile_keys(IMPORT_TILE)):
-        raise nothing_there(path, "it has no cell inside the chosen extent", "Check the extent")
+        raise nothing_there(
+            path, tr("it has no cell inside the chosen extent"), tr("Check the extent")
+        )
     frame = Frame(area, file.crs, file.path)
     run.require_space(4 * frame.area.cells, file.path)
     run.expect(cells=frame.area.cells)

@@ -16,6 +16,7 @@ from ...io.crs import UNITS, Crs, unit_name
 from ...io.rasters.reader import RasterFile
 from ...io.rasters.writer import Bands
 from ...settings import MAX_HEIGHT, PathLike
+from ...text import sentences, tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
@@ -26,10 +27,10 @@ from .datums import shifted_onto
 from .raster_frames import IMPORT_TILE, note_files_read, open_input, raster_frame
 from .voids import Voids, find_voids, warn_of_open_land, without_small_voids
 
-READING_RASTERS = Phase("Reading rasters", cost=3)
+READING_RASTERS = Phase(tr("Reading rasters"), cost=3)
 
 
-def mask_bands(yes: str, no: str = "Other") -> Bands:
+def mask_bands(yes: str, no: str = tr("Other")) -> Bands:
     return Bands([yes], legend={0: (no, "#f5f0e1"), 1: (yes, "#1b6e3c")})
 
 
@@ -59,16 +60,27 @@ def import_raster(
     if not x.size or x.min() >= east or x.max() <= west or y.min() >= north or y.max() <= south:
         raise not_overlapping(file.path, frame)
     if not file.lies_on(frame.grid, frame.crs):
-        onto = "square cells" if own else f"the grid of {frame.source}"
-        run.warn(f"{file.path} was resampled to {onto} ({frame.grid.cell:g} m).")
+        path, cell = file.path, frame.grid.cell
+        run.warn(
+            tr("{path} was resampled to square cells ({cell:g} m).", path=path, cell=cell)
+            if own
+            else tr(
+                "{path} was resampled to the grid of {source} ({cell:g} m).",
+                path=path,
+                source=frame.source,
+                cell=cell,
+            )
+        )
     if frame.crs.wkt and not file.crs.wkt:
-        run.warn(f"{file.path} has no CRS. {frame.crs.name} was assumed.")
+        run.warn(tr("{path} has no CRS. {crs} was assumed.", path=file.path, crs=frame.crs.name))
     note_files_read(run, frame, file)
     arguments = (file, frame.crs, band, smooth, run.content_stamp(file.files))
     tiles = run.tiles(_import, frame.area, *arguments, *convert, size=IMPORT_TILE)
     if not tiles.total("known").sum():
         if own:
-            raise nothing_there(file.path, "every cell is no data", "Choose a raster with values")
+            raise nothing_there(
+                file.path, tr("every cell is no data"), tr("Choose a raster with values")
+            )
         raise not_overlapping(file.path, frame)
     return tiles
 
@@ -76,8 +88,8 @@ def import_raster(
 def not_overlapping(path: Path | str, frame: Frame) -> ForestlineError:
     return file_error(
         path,
-        f"it does not overlap {frame.source}",
-        "Choose layers of the same area, and check that each has the right CRS",
+        tr("it does not overlap {source}", source=frame.source),
+        tr("Choose layers of the same area, and check that each has the right CRS"),
     )
 
 
@@ -154,11 +166,13 @@ class RasterInputs:
         if fractional:
             raise file_error(
                 path,
-                "it is not a mask: it holds fractions",
-                "Choose a raster of 1 (yes) and 0 (no)",
+                tr("it is not a mask: it holds fractions"),
+                tr("Choose a raster of 1 (yes) and 0 (no)"),
             )
         if other:
-            self.run.warn(f"{path} holds values other than 0 and 1. They were taken as 1.")
+            self.run.warn(
+                tr("{path} holds values other than 0 and 1. They were taken as 1.", path=path)
+            )
         return tiles.mask("values")
 
     def heights(self, path: PathLike) -> Raster:
@@ -166,7 +180,11 @@ class RasterInputs:
         file = open_input(self.run, path)
         if len(file.band_names) > 1:
             self.run.warn(
-                f"{path} has {len(file.band_names)} bands. The first was taken as heights."
+                tr(
+                    "{path} has {count} bands. The first was taken as heights.",
+                    path=path,
+                    count=len(file.band_names),
+                )
             )
         if self.no_data_is_open:
             self.run.record(no_data_is_open=True)
@@ -201,7 +219,9 @@ class RasterInputs:
         zeros = find_edge_zeros(self.run, self.frame, tiles)
         if zeros is None or not zeros.differ_from_terrain:
             return tiles
-        self.run.warn(f"{self._taken_as_no_data(file, zeros)}, since all its other land is high.")
+        self.run.warn(
+            sentences(self._taken_as_no_data(file, zeros), tr("All its other land is high."))
+        )
         return zeros.without
 
     def _heights_without_collar(self, file: RasterFile, tiles: Tiles) -> Tiles:
@@ -210,12 +230,17 @@ class RasterInputs:
         if (zeros := find_edge_zeros(self.run, self.frame, tiles)) is None:
             return tiles
         if self.edge_zeros == "no_data":
-            self.run.info(f"{self._taken_as_no_data(file, zeros)}, as EDGE_ZEROS says.")
+            self.run.info(sentences(self._taken_as_no_data(file, zeros), tr("EDGE_ZEROS says so.")))
         elif zeros.differ_from_open_land:
             self.run.warn(
-                f"{self._taken_as_no_data(file, zeros)}, as clipping leaves them: its open land "
-                "has other values. If they are open land, set EDGE_ZEROS=open_land or, in a tool "
-                "without it, NO_DATA_IS_OPEN."
+                sentences(
+                    self._taken_as_no_data(file, zeros),
+                    tr(
+                        "Clipping leaves such zeros, and its open land has other values. If they "
+                        "are open land, set EDGE_ZEROS=open_land or, in a tool without it, "
+                        "NO_DATA_IS_OPEN."
+                    ),
+                )
             )
         else:
             self.doubtful_zeros = self.doubtful_zeros or zeros.mask
@@ -224,7 +249,11 @@ class RasterInputs:
 
     def _taken_as_no_data(self, file: RasterFile, zeros: EdgeZeros) -> str:
         hectares = self.frame.hectares(zeros.cells)
-        return f"{file.path}: {hectares:,.2f} ha of zeros along its edge were taken as no data"
+        return tr(
+            "{path}: {hectares:,.2f} ha of zeros along its edge were taken as no data.",
+            path=file.path,
+            hectares=hectares,
+        )
 
     def _filled(self, file: RasterFile, tiles: Tiles) -> Raster:
         return without_small_voids(self.run, file, tiles, self._voids(file, tiles))
@@ -243,10 +272,20 @@ class RasterInputs:
         unit = self.implied_unit if self.lacks_unit(file) else self._stated_unit(file) or 1.0
         if unit is None:
             self.run.warn(
-                f"{file.path} is mapped in {unit_name(file.crs.map_unit)} but does not state the "
-                f"unit of its heights. Metres were assumed; set {self.unit_parameter} if that is "
-                "wrong."
+                tr(
+                    "{path} is mapped in {unit} but does not state the unit of its heights. Metres "
+                    "were assumed; set {parameter} if that is wrong.",
+                    path=file.path,
+                    unit=unit_name(file.crs.map_unit),
+                    parameter=self.unit_parameter,
+                )
             )
         elif unit != 1:
-            self.run.info(f"{file.path}: heights were converted from {unit_name(unit)}.")
+            self.run.info(
+                tr(
+                    "{path}: heights were converted from {unit}.",
+                    path=file.path,
+                    unit=unit_name(unit),
+                )
+            )
         return unit or 1.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import file_error
 from ...io.crs import MAX_AREA_DISTORTION, Crs
+from ...text import tr
 from ..frame import Frame
 from ..run import Run
 
@@ -34,17 +35,29 @@ def warn_of_distortion(run: Run, frame: Frame) -> None:
     if abs(worst) > MAX_REMAINING_DISTORTION and (crs.scale != 1 or crs.is_meant_for(*middle)):
         raise file_error(
             frame.source,
-            f"the scale of {crs.name} varies too much for true areas: some would be wrong by "
-            f"{worst:+.0%}",
-            "Reproject it to a local CRS, or map it in parts",
+            tr(
+                "the scale of {name} varies too much for true areas: some would be wrong by "
+                "{worst:+.0%}",
+                name=crs.name,
+                worst=worst,
+            ),
+            tr("Reproject it to a local CRS, or map it in parts"),
         )
     if crs.scale != 1:
         run.warn(
-            f"{crs.name} distorts areas here by {crs.scale**-2 - 1:+.0%}. That was corrected: "
-            "settings and results are true lengths and areas, unlike those measured on the map."
+            tr(
+                "{name} distorts areas here by {scale:+.0%}. That was corrected: settings and "
+                "results are true lengths and areas, unlike those measured on the map.",
+                name=crs.name,
+                scale=crs.scale ** (-2) - 1,
+            )
         )
     if abs(worst) > MAX_AREA_DISTORTION:
         run.warn(
-            f"{crs.name} distorts areas of this run by up to {worst:+.0%}. Check that it is the "
-            "right CRS, and reproject the data to a local one."
+            tr(
+                "{name} distorts areas of this run by up to {worst:+.0%}. Check that it is the "
+                "right CRS, and reproject the data to a local one.",
+                name=crs.name,
+                worst=worst,
+            )
         )

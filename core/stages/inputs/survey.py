@@ -14,6 +14,7 @@ from ...grid import Bounds, Grid
 from ...returns import FIRST_OF_MANY, GROUND, LATER, UNCLASSIFIED, UNNUMBERED
 from ...settings import Points
 from ...surfaces import canopy
+from ...text import tr
 from ...tiling import spool
 from ...tiling.area import Area
 from ...tiling.region import Region
@@ -87,11 +88,17 @@ class Survey:
         """Return the frame of the outputs. `quiet` is for those that interpolate nothing."""
         if not cell_size:
             cell_size = self.cell_size
-            run.info(f"Cell size: {cell_size:g} m, chosen for this density.")
+            run.info(
+                tr("Cell size: {cell_size:g} m, chosen for this density.", cell_size=cell_size)
+            )
         elif self.density * cell_size**2 < _FEW_RETURNS_A_CELL and not quiet:
             run.warn(
-                f"At {self.density:.2g} returns/m², most cells of {cell_size:g} m hold no return, "
-                "so their values are interpolated."
+                tr(
+                    "At {density:.2g} returns/m², most cells of {cell_size:g} m hold no return, so "
+                    "their values are interpolated.",
+                    density=self.density,
+                    cell_size=cell_size,
+                )
             )
         run.record(cell_size=cell_size)
         frame = Frame(self.area(cell_size), self.delivery.crs, self.delivery.name)
@@ -131,11 +138,14 @@ def read_survey(
     density = _density(decoded.spool, decoded.buckets["keys"])
     spacing = next(metres for least, metres in _SPACINGS if density >= least)
     cloud = Cloud(decoded.spool, kinds, spacing, peak)
-    run.info(f"Density: {density:.3g} returns/m².")
+    run.info(tr("Density: {density:.3g} returns/m².", density=density))
     if density < SPARSE:
         run.warn(
-            f"The survey has only {density:.2g} returns/m². Small trees are missed, and "
-            "roofs are hard to tell from crowns."
+            tr(
+                "The survey has only {density:.2g} returns/m². Small trees are missed, and roofs "
+                "are hard to tell from crowns.",
+                density=density,
+            )
         )
     survey = Survey(
         points=points,
@@ -176,8 +186,12 @@ def _peak_density(delivery: Delivery, buckets: Columns) -> float:
     if peak > MAX_DENSITY:
         raise file_error(
             delivery.name,
-            f"it has {peak:,.0f} returns/m² in places, and the limit is {MAX_DENSITY:,}",
-            "Check the scale in the header and the CRS, or thin the points",
+            tr(
+                "it has {peak:,.0f} returns/m² in places, and the limit is {limit:,}",
+                peak=peak,
+                limit=MAX_DENSITY,
+            ),
+            tr("Check the scale in the header and the CRS, or thin the points"),
         )
     return peak
 

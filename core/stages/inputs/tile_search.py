@@ -24,6 +24,7 @@ from ...io.stand_ins import Readable, Zipped
 from ...progress import awaited
 from ...secrets import is_address, shown_address
 from ...settings import Layer, PathLike, Points, TileLayer
+from ...text import joined, tr
 from ..run import Run
 from .wanted import Wanted
 
@@ -94,7 +95,14 @@ def _on_disk(run: Run, names: list[PathLike]) -> Tiles:
     for path, reason in found.left_out.items():
         names_by_reason[path.parent, reason].append(path.name)
     for (folder, reason), files in names_by_reason.items():
-        run.warn(f"{folder}: {some_of(files)} left out: {reason}.")
+        run.warn(
+            tr(
+                "{folder}: {names} left out: {reason}.",
+                folder=folder,
+                names=some_of(files),
+                reason=reason,
+            )
+        )
     paths = (file.archive if isinstance(file, Zipped) else file for file in found.files)
     run.protects(path for path in paths if isinstance(path, Path))
     tiles: list[Readable | str] = [*found.files, *found.addresses]
@@ -152,6 +160,10 @@ def _warn_of_several_years(run: Run, address: str, items: list[Item]) -> None:
             years[tuple(round(edge, 3) for edge in item.degrees)].add(item.year)
     if mixed := max((sorted(found) for found in years.values() if len(found) > 1), default=None):
         run.warn(
-            f"{shown_address(address)} has the same land from {' and '.join(mixed)}, and all of it "
-            "was read as one survey. For one date, list that date's files in a tile index."
+            tr(
+                "{address} has the same land from {years}, and all of it was read as one survey. "
+                "For one date, list that date's files in a tile index.",
+                address=shown_address(address),
+                years=joined(mixed),
+            )
         )

@@ -26,6 +26,7 @@ from ...io.vectors.reader import VectorFile, open_vector
 from ...io.vectors.shapes import POINT, POLYGON, Shapes
 from ...io.vectors.writer import TABLE
 from ...settings import TABLE_ENDINGS, Layer, LayerLike
+from ...text import tr
 from ...tiling.store import Raster
 from ...windows import reachable
 from ..frame import Frame
@@ -48,10 +49,12 @@ def is_raster(source: LayerLike) -> bool:
 def _summaries(run: Run, table: Table, has_geometry: Array | None = None) -> Array:
     marked = summary_rows(table, has_geometry)
     if marked.any():
-        lines = ", ".join(str(table.lines[int(row)]) for row in np.flatnonzero(marked))
         run.warn(
-            f"{table.source}: rows that hold totals, means or the like were left out "
-            f"({table.row_word} {lines})."
+            tr(
+                "{source}: rows that hold totals, means or the like were left out ({place}).",
+                source=table.source,
+                place=table.place(np.flatnonzero(marked)),
+            )
         )
     return marked
 
@@ -88,14 +91,26 @@ def open_file(run: Run, source: LayerLike) -> VectorFile:
 def crs_of_table(run: Run, table: Table, chosen: str) -> Crs:
     """Return the CRS of a table's own columns of positions, and say what was assumed."""
     if columns := coordinate_columns(table):
-        run.info(f"{table.source}: positions are read from '{columns[0]}' and '{columns[1]}'.")
+        run.info(
+            tr(
+                "{source}: positions are read from '{x}' and '{y}'.",
+                source=table.source,
+                x=columns[0],
+                y=columns[1],
+            )
+        )
     if chosen:
         return Crs.chosen(chosen)
     if not (columns and holds_degrees(table)):
         return Crs()
     run.warn(
-        f"{table.source} has no CRS. '{columns[0]}' and '{columns[1]}' were taken as longitude and "
-        "latitude in WGS 84 (EPSG:4326). If they are in another datum, give the table's CRS."
+        tr(
+            "{source} has no CRS. '{x}' and '{y}' were taken as longitude and latitude in WGS 84 "
+            "(EPSG:4326). If they are in another datum, give the table's CRS.",
+            source=table.source,
+            x=columns[0],
+            y=columns[1],
+        )
     )
     return Crs.chosen("EPSG:4326")
 
@@ -112,8 +127,8 @@ def open_layer(run: Run, source: LayerLike, crs: str = "") -> VectorFile:
     if not position_pairs(table.columns):
         raise file_error(
             table.source,
-            "it is a table without geometry",
-            "Choose a layer with shapes, or give points the columns x and y",
+            tr("it is a table without geometry"),
+            tr("Choose a layer with shapes, or give points the columns x and y"),
         )
     coordinates(table)  # Refuses doubtful ones.
     return table_layer(table, crs_of_table(run, table, crs))
@@ -131,7 +146,9 @@ def radius_for(file: VectorFile, plot_radius: float) -> float:
     if file.kind() != POINT:
         return 0
     if not plot_radius:
-        raise file_error(file.name, "it holds points", "Choose polygons, or give a plot radius")
+        raise file_error(
+            file.name, tr("it holds points"), tr("Choose polygons, or give a plot radius")
+        )
     return plot_radius
 
 
@@ -152,7 +169,13 @@ def _assume_common_crs(run: Run, file: VectorFile, crs: Crs, other: str) -> None
         file.crs.require_projected(file.name)
     if bool(file.crs.wkt) != bool(crs.wkt):
         lacking, rest = (other, file.name) if file.crs.wkt else (file.name, other)
-        run.warn(f"{lacking} has no CRS and was taken to be in that of {rest}.")
+        run.warn(
+            tr(
+                "{name} has no CRS and was taken to be in that of {other}.",
+                name=lacking,
+                other=rest,
+            )
+        )
     if not file.crs.wkt:
         file.crs = crs.shown
 
@@ -179,11 +202,11 @@ def read_shapes(
     settle_crs(run, file, frame)
     shapes = file.shapes(frame.crs, *kinds or (POLYGON,), checkpoint=run.checkpoint, radius=radius)
     if not shapes.parts:
-        run.warn(f"{file.name} has no shapes.")
+        run.warn(tr("{name} has no shapes.", name=file.name))
     if must_overlap:
         require_overlap(file.name, shapes.bounds, frame)
     elif shapes.parts and not shapes.near(frame.grid).parts:
-        run.info(f"{file.name} has no shape on the land that was read.")
+        run.info(tr("{name} has no shape on the land that was read.", name=file.name))
     return shapes
 
 

@@ -11,6 +11,7 @@ from ...geometry.morphology import beside, dilate, erode, square
 from ...grid import Grid
 from ...io.rasters.reader import RasterFile
 from ...surfaces import canopy
+from ...text import tr, trn
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..run import Run
@@ -92,13 +93,24 @@ def without_small_voids(run: Run, file: RasterFile, imported: Tiles, voids: Void
     if voids is None or not voids.small:
         return imported.floats("values")
     tell = run.warn if voids.small > _NOTABLE_SHARE * voids.known else run.info
-    tell(f"{file.path}: {voids.small:,} cells in small voids were filled from their neighbours.")
+    tell(
+        trn(
+            "{path}: {count:,} cell in a small void was filled from its neighbours.",
+            "{path}: {count:,} cells in small voids were filled from their neighbours.",
+            voids.small,
+            path=file.path,
+        )
+    )
     return voids.filled
 
 
 def warn_of_open_land(run: Run, file: RasterFile, voids: Voids) -> None:
     run.warn(
-        f"{file.path} seems to have no data where the land is open: its lowest height is "
-        f"{voids.lowest:.2g} m. No data is unknown land, so cover, gaps and areas will be wrong. "
-        "If it is open land, set NO_DATA_IS_OPEN."
+        tr(
+            "{path} seems to have no data where the land is open: its lowest height is "
+            "{lowest:.2g} m. No data is unknown land, so cover, gaps and areas will be wrong. If "
+            "it is open land, set NO_DATA_IS_OPEN.",
+            path=file.path,
+            lowest=voids.lowest,
+        )
     )

@@ -15,6 +15,7 @@ from ...inventory.metrics import crown_voxels, metric_names, metrics
 from ...inventory.tally import Tally, height_codes
 from ...settings import MAX_HEIGHT
 from ...surfaces import noise
+from ...text import tr
 from ...tiling.store import Raster
 from ..inputs.survey import Survey
 from ..run import Run
@@ -150,7 +151,10 @@ def _has_data(grid: Grid, columns: Array, side: int) -> Array:
 def read_canopy(run: Run, survey: Survey) -> Canopy:
     if not survey.has_return_numbers:
         run.warn(
-            f"{survey.delivery.name} lacks return numbers, or has only single returns. The metrics "
-            "of first and single returns were left out."
+            tr(
+                "{name} lacks return numbers, or has only single returns. The metrics of first and "
+                "single returns were left out.",
+                name=survey.delivery.name,
+            )
         )
     return Canopy(normalise(run, survey)[0], survey.has_return_numbers)

@@ -14,17 +14,18 @@ from ...inventory.stand_values import SharedError, shared_error
 from ...inventory.suspects import Suspects, find_suspects
 from ...inventory.validation import Validation
 from ...settings import PathLike, Sample
+from ...text import joined, sentences, tr, trn
 from ...tiling.phases import Phase
 from ..inputs.outlines import Outlines
 from ..run import Run
 from .plots import FEW_PLOTS, FEWEST_PLOTS, Plots, require_variety
 
-FITTING = Phase("Fitting", cost=3)
+FITTING = Phase(tr("Fitting"), cost=3)
 
 LEAST_DATA = 75  # Percent of a plot.
-PREDICTS_NOTHING = (
-    "The model predicts nothing: on plots that were left out it does no better than their mean, "
-    "or than chance. Do not use its values."
+PREDICTS_NOTHING = tr(
+    "The model predicts nothing: on plots that were left out it does no better than their mean, or "
+    "than chance. Do not use its values."
 )
 PLOT_FIELDS = {"predicted": float, "residual": float, "in_fit": int, "outside": int, "suspect": int}
 _FAR_MISS = 7  # Times the median miss: nearly five standard deviations.
@@ -79,13 +80,20 @@ def _on_the_survey(run: Run, plots: Plots, metrics: Columns, survey_name: str) -
     if not covered.any():
         raise file_error(
             plots.table.source,
-            f"all its plots lie outside the survey {survey_name}",
-            "Check that x and y are not swapped, and give the plots' CRS",
+            tr("all its plots lie outside the survey {survey}", survey=survey_name),
+            tr("Check that x and y are not swapped, and give the plots' CRS"),
         )
     if (lacking := ~covered & (plots.outlines.areas > 0)).any():
         run.warn(
-            f"{plots.table.source}: {lacking.sum()} plot(s) lie wholly or partly outside the "
-            f"survey, and were left out ({plots.named(lacking)})."
+            trn(
+                "{source}: {count} plot lies wholly or partly outside the survey, and was left out "
+                "({place}).",
+                "{source}: {count} plots lie wholly or partly outside the survey, and were left "
+                "out ({place}).",
+                lacking.sum(),
+                source=plots.table.source,
+                place=plots.named(lacking),
+            )
         )
     return covered
 
@@ -95,8 +103,12 @@ def _clusters(plots: Plots, used: Array) -> Array | None:
         return find_clusters(plots.centres[used])
     _, clusters, sizes = np.unique(plots.clusters[used], return_inverse=True, return_counts=True)
     if (rest := len(clusters) - sizes.max()) < FEWEST_PLOTS / 2:
-        cause = f"without its largest cluster, only {rest} plots are left"
-        raise file_error(plots.table.source, cause, "Check CLUSTER_FIELD")
+        cause = trn(
+            "without its largest cluster, only {count} plot is left",
+            "without its largest cluster, only {count} plots are left",
+            rest,
+        )
+        raise file_error(plots.table.source, cause, tr("Check CLUSTER_FIELD"))
     return clusters if sizes.max() > 1 else None
 
 
@@ -124,16 +136,23 @@ def _suspects(run: Run, plots: Plots, metrics: Columns, used: Array, sample: Sam
     marked, factors = np.zeros(len(used), bool), np.full(len(used), np.nan)
     marked[used], factors[used] = find_suspects(select(metrics, used), plots.observed[used])
     if marked.any():
-        named = ", ".join(
-            f"{plots.named(np.array([row]))} ({factors[row]:.2g} times as much)"
+        places = joined(
+            tr(
+                "{place} ({factor:.2g} times as much)",
+                place=plots.table.place([row]),
+                factor=factors[row],
+            )
             for row in np.flatnonzero(marked)
         )
-        fate = "They stay in the fit, unless LEAVE_OUT_SUSPECTS is set."
-        run.warn(
-            f"{plots.table.source}: '{plots.field}' is suspect, being far from what the canopy "
-            f"suggests, on {named}. Check these values and positions. "
-            + ("They were left out." if sample.leave_out_suspects else fate)
+        found = tr(
+            "{source}: '{field}' is suspect, being far from what the canopy suggests, on {places}. "
+            "Check these values and positions.",
+            source=plots.table.source,
+            field=plots.field,
+            places=places,
         )
+        fate = tr("They stay in the fit, unless LEAVE_OUT_SUSPECTS is set.")
+        run.warn(sentences(found, tr("They were left out.") if sample.leave_out_suspects else fate))
     return Suspects(marked, factors)
 
 
@@ -144,8 +163,13 @@ def _warn_of_far_misses(run: Run, fitted: Fitted) -> None:
     # A suspect in the fit spoils the predictions of sound plots, which must not be named.
     if len(far) and not fitted.suspect[fitted.used].any():
         run.warn(
-            f"{plots.table.source}: '{plots.field}' is far from what the other plots predict on "
-            f"{plots.named(far)}. Check its value and its position."
+            tr(
+                "{source}: '{field}' is far from what the other plots predict on {place}. Check "
+                "its value and its position.",
+                source=plots.table.source,
+                field=plots.field,
+                place=plots.named(far),
+            )
         )
 
 
@@ -158,22 +182,36 @@ def fit_plots(run: Run, plots: Plots, metrics: Columns, survey_name: str, sample
         if name != "data_pct"
     }
     used = covered & plots.measured
-    require_variety(plots, used, "a value and lie inside the survey")
+    require_variety(plots, used, tr("too few plots have a value and lie inside the survey"))
     suspects = _suspects(run, plots, metrics, used, sample)
     fitted = _fitted(run, plots, metrics, used, suspects)
     if sample.leave_out_suspects and suspects.marked.any():
         used = used & ~suspects.marked
-        require_variety(plots, used, "a value that is not suspect")
+        require_variety(plots, used, tr("too few plots have a value that is not suspect"))
         without = _fitted(run, plots, metrics, used, suspects)
         fitted = replace(without, with_suspects=fitted.validation)
     if used.sum() < FEW_PLOTS:
-        run.warn(f"With only {used.sum()} plots, both the model and its accuracy are uncertain.")
+        run.warn(
+            tr(
+                "With only {count} plots, both the model and its accuracy are uncertain.",
+                count=used.sum(),
+            )
+        )
     if fitted.clusters is not None:
         count = len(np.unique(fitted.clusters))
-        run.info(f"The plots lie in {count} clusters, so whole clusters were left out.")
+        run.info(
+            tr("The plots lie in {count} clusters, so whole clusters were left out.", count=count)
+        )
     _warn_of_far_misses(run, fitted)
     checked = fitted.validation
-    run.info(f"{used.sum()} plots; leave-one-out R {checked.r:.3f}, RMSE {checked.rmse:.4g}.")
+    run.info(
+        tr(
+            "{count} plots; leave-one-out R {r:.3f}, RMSE {rmse:.4g}.",
+            count=used.sum(),
+            r=checked.r,
+            rmse=checked.rmse,
+        )
+    )
     if not checked.predicts:
         run.warn(PREDICTS_NOTHING)
     return fitted

@@ -12,6 +12,7 @@ from ...geometry.morphology import dilate, square
 from ...geometry.segments import cut, enclosed_cells, encloses, middles
 from ...grid import Grid
 from ...inventory.tally import Tally
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
@@ -21,8 +22,8 @@ from ..run import Run
 from ..stands.attributes import percent_with_data
 from .canopy import COLUMN, Block, Canopy, cells_at_once, columns_under
 
-CELL_METRICS = Phase("Metrics of cells", cost=60)
-ZONE_METRICS = Phase("Metrics of zones", cost=20)
+CELL_METRICS = Phase(tr("Metrics of cells"), cost=60)
+ZONE_METRICS = Phase(tr("Metrics of zones"), cost=20)
 
 _READ_AROUND = 16  # Columns: about half of the squares in which returns are stored.
 

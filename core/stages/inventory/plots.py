@@ -9,11 +9,12 @@ import numpy as np
 from scipy import spatial
 
 from ...arrays import Array
-from ...errors import file_error, some_of
+from ...errors import file_error
 from ...io.crs import Crs
 from ...io.tables.table import Table
 from ...io.vectors.shapes import POINT
 from ...settings import CELL_SIZES, LayerLike, Sample
+from ...text import tr, trn
 from ..inputs.field_data import read_field_data
 from ..inputs.outlines import Outlines, read_outlines
 from ..run import Run
@@ -49,21 +50,27 @@ class Plots:
         return round(math.sqrt(np.median(self.outlines.areas[self.measured])), 2)
 
     def named(self, rows: Array) -> str:
-        lines = [str(self.table.lines[int(row)]) for row in np.arange(len(self.table))[rows]]
-        return f"{self.table.row_word} {some_of(lines)}"
+        return self.table.place(np.arange(len(self.table))[rows])
 
 
-def require_variety(plots: Plots, used: Array, condition: str) -> None:
+def require_variety(plots: Plots, used: Array, too_few: str) -> None:
     name, field = plots.table.source, plots.field
     if used.sum() < FEWEST_PLOTS:
         raise file_error(
             name,
-            f"too few plots have {condition}: {used.sum()}, and the model needs {FEWEST_PLOTS}",
-            f"Add plots; {FEW_PLOTS} or more are usual",
+            tr(
+                "{too_few}: {count}, and the model needs {needed}",
+                too_few=too_few,
+                count=used.sum(),
+                needed=FEWEST_PLOTS,
+            ),
+            tr("Add plots; {usual} or more are usual", usual=FEW_PLOTS),
         )
     if not np.ptp(plots.observed[used]):
         raise file_error(
-            name, f"'{field}' is constant: every plot has the same value", "Choose another field"
+            name,
+            tr("'{field}' is constant: every plot has the same value", field=field),
+            tr("Choose another field"),
         )
 
 
@@ -74,13 +81,23 @@ def _check_places(run: Run, plots: Plots) -> None:
     if twins := places.query_pairs(SAME_PLACE):
         raise file_error(
             plots.table.source,
-            f"it has duplicate plots, at the same place ({plots.named(rows[list(min(twins))])})",
-            "Keep one row for each plot",
+            tr(
+                "it has duplicate plots, at the same place ({place})",
+                place=plots.named(rows[list(min(twins))]),
+            ),
+            tr("Keep one row for each plot"),
         )
     if close := places.query_pairs(plots.cell_size / 2):
         run.warn(
-            f"{plots.table.source}: {len(close)} pair(s) of plots overlap widely, such as "
-            f"{plots.named(rows[list(min(close))])}. The accuracy will look better than it is."
+            trn(
+                "{source}: {count} pair of plots overlaps widely: {place}. The accuracy will look "
+                "better than it is.",
+                "{source}: {count} pairs of plots overlap widely, such as {place}. The accuracy "
+                "will look better than it is.",
+                len(close),
+                source=plots.table.source,
+                place=plots.named(rows[list(min(close))]),
+            )
         )
 
 
@@ -89,31 +106,51 @@ def _check_sizes(run: Run, plots: Plots) -> None:
     if not 2 <= plots.cell_size <= CELL_SIZES[1]:
         raise file_error(
             plots.table.source,
-            f"its plots have {np.median(areas):,.0f} m², and the limits are 4 m² to 1 ha",
-            "Check the plot radius, which is in metres",
+            tr(
+                "its plots have {area:,.0f} m², and the limits are 4 m² to 1 ha",
+                area=np.median(areas),
+            ),
+            tr("Check the plot radius, which is in metres"),
         )
     if areas.max() > _UNEQUAL_AREAS * areas.min():
-        run.warn(f"The plots have {areas.min():,.0f} to {areas.max():,.0f} m², but weigh the same.")
+        run.warn(
+            tr(
+                "The plots have {least:,.0f} to {most:,.0f} m², but weigh the same.",
+                least=areas.min(),
+                most=areas.max(),
+            )
+        )
 
 
 def _warn_of_odd_values(run: Run, plots: Plots) -> None:
     negative = plots.observed < 0
     if 0 < negative.sum() <= _FEW_NEGATIVE * plots.measured.sum():
         run.warn(
-            f"{plots.table.source}: '{plots.field}' is negative on {plots.named(negative)}, so "
-            "predictions may be too. Correct it if that is a mistake."
+            tr(
+                "{source}: '{field}' is negative on {place}, so predictions may be too. Correct it "
+                "if that is a mistake.",
+                source=plots.table.source,
+                field=plots.field,
+                place=plots.named(negative),
+            )
         )
 
 
 def _radii(run: Run, table: Table, field: str) -> Array | None:
     if not field:
         if found := table.find("radius", "plot_radius", "radius_m"):
-            run.warn(f"{table.source}: its field '{found}' is not used. Choose it as RADIUS_FIELD.")
+            run.warn(
+                tr(
+                    "{source}: its field '{field}' is not used. Choose it as RADIUS_FIELD.",
+                    source=table.source,
+                    field=found,
+                )
+            )
         return None
     radii = table.measurements(field)
     if len(wrong := np.flatnonzero(~((radii > 0) & (radii <= CELL_SIZES[1])))):
-        cause = f"'{field}' is no radius on {table.row_word} {table.lines[int(wrong[0])]}"
-        raise file_error(table.source, cause, "Give every plot its radius, in metres")
+        cause = tr("'{field}' is no radius on {place}", field=field, place=table.place(wrong[:1]))
+        raise file_error(table.source, cause, tr("Give every plot its radius, in metres"))
     return radii
 
 
@@ -140,7 +177,9 @@ def read_plots(
     data = read_field_data(run, source, crs)
     observed = data.table.measurements(field)
     if not data.has_positions:
-        raise file_error(data.name, "its plots have no position", "Give them the columns x and y")
+        raise file_error(
+            data.name, tr("its plots have no position"), tr("Give them the columns x and y")
+        )
     data.coordinates()  # Refuses doubtful ones.
     layer, radii = data.as_layer(), _radii(run, data.table, sample.radius_field)
     if radii is None:
@@ -150,9 +189,19 @@ def read_plots(
         outlines = read_outlines(run, layer, survey_crs, radii)
     clusters = _clusters(data.table, sample.cluster_field)
     plots = Plots(data.table, data.table.require(field), outlines, observed, clusters)
-    require_variety(plots, plots.measured, f"a position and a value in '{field}'")
+    require_variety(
+        plots,
+        plots.measured,
+        tr("too few plots have a position and a value in '{field}'", field=field),
+    )
     if (unplaced := outlines.areas <= 0).any():
-        run.warn(f"{data.name}: plots without a position were left out ({plots.named(unplaced)}).")
+        run.warn(
+            tr(
+                "{name}: plots without a position were left out ({place}).",
+                name=data.name,
+                place=plots.named(unplaced),
+            )
+        )
     _warn_of_odd_values(run, plots)
     _check_sizes(run, plots)
     _check_places(run, plots)

@@ -14,6 +14,7 @@ from ...inventory.model import Model
 from ...inventory.tally import Tally
 from ...io.rasters.writer import Bands
 from ...settings import PathLike
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
@@ -23,11 +24,14 @@ from ..inputs.rasters import RasterInputs
 from ..run import Run
 from .canopy import Block, Canopy, cells_at_once, columns_under
 
-PREDICTING = Phase("Predicting", cost=70)
+PREDICTING = Phase(tr("Predicting"), cost=70)
 
 OUTSIDE_BANDS = Bands(
     ["Beyond the plots' range"],
-    legend={0: ("Within the plots' range", "#b5dd8b"), 1: ("Beyond the plots' range", "#d9542b")},
+    legend={
+        0: (tr("Within the plots' range"), "#b5dd8b"),
+        1: (tr("Beyond the plots' range"), "#d9542b"),
+    },
 )
 LEAST_LAND = 0.5  # The share of a cell that must have data, and lie in the mask.
 _WINDOWS_A_SIDE = 2  # Of a tile. It is fixed, since a stand's pieces are pooled in each window.
@@ -152,7 +156,7 @@ def predict(
         sums[name][found["stands"]] = found[name]
     cells, outside = map(int, tiles.total("counts"))
     if not cells:
-        run.warn("The map is empty: no cell is half covered by the survey and the mask.")
+        run.warn(tr("The map is empty: no cell is half covered by the survey and the mask."))
     of_all = {
         name: tiles.total(f"all_{name}").reshape(1, *sums[name].shape[1:])
         for name in stand_values.SUMS

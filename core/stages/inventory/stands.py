@@ -9,6 +9,7 @@ from ...errors import ForestlineError
 from ...inventory.stand_values import SharedError, estimates
 from ...io.crs import Crs
 from ...settings import LayerLike
+from ...text import tr
 from ..frame import HECTARE
 from ..inputs.outlines import Outlines, read_outlines
 from ..inputs.vectors import open_layer
@@ -33,14 +34,20 @@ class StandValues:
 
 def read_stands(run: Run, source: LayerLike | None, crs: Crs, *, wanted: bool) -> Outlines | None:
     if wanted and not source:
-        raise ForestlineError("STAND_VALUES needs polygons. Choose STANDS, or skip that output.")
+        raise ForestlineError(
+            tr("STAND_VALUES needs polygons. Choose STANDS, or skip that output.")
+        )
     if not source:
         return None
     stands = read_outlines(run, open_layer(run, source), crs)
     if overlap := find_borders(run, stands).overlap:
         run.warn(
-            f"{stands.file.name}: {overlap}. Each gets its own value, so a sum of their totals "
-            "counts that land twice."
+            tr(
+                "{name}: {overlap}. Each gets its own value, so a sum of their totals counts that "
+                "land twice.",
+                name=stands.file.name,
+                overlap=overlap,
+            )
         )
     return stands
 
@@ -55,6 +62,7 @@ def value_stands(
     columns["total"] = columns["predicted"] * hectares
     columns["data_pct"] = percent_with_data(land, stands.areas)
     if mapped.cells:
-        source = mapped.frame.source + (" within the mask" if masked else "")
+        survey = mapped.frame.source
+        source = tr("{survey} within the mask", survey=survey) if masked else survey
         check_coverage(run, columns, stands, source)
     return StandValues(stands, columns, shared, hectares)

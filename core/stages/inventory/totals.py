@@ -13,6 +13,7 @@ from ...inventory.totals import Estimate, mean_of, model_assisted, sample_mean
 from ...io.crs import Crs
 from ...io.vectors.writer import TABLE
 from ...settings import PathLike, Sample
+from ...text import tr, trn
 from ..frame import HECTARE
 from ..inputs.outlines import Outlines
 from ..run import Run
@@ -48,7 +49,7 @@ class Totals:
 
 def read_groups(stands: Outlines | None, field: str, *, wanted: bool) -> Array | None:
     if (field or wanted) and (stands is None or not field):
-        raise ForestlineError("To sum stands by a field, give both STANDS and GROUP_FIELD.")
+        raise ForestlineError(tr("To sum stands by a field, give both STANDS and GROUP_FIELD."))
     return np.array(stands.file.table().texts(field)) if stands is not None and field else None
 
 
@@ -69,8 +70,13 @@ def _from_the_sample(
 ) -> dict[str, Estimate]:
     if not inside.all():
         run.warn(
-            f"{np.count_nonzero(~inside)} plot(s) lie outside the mapped land, and have no part in "
-            "the estimates from the sample."
+            trn(
+                "{count} plot lies outside the mapped land, and has no part in the estimates from "
+                "the sample.",
+                "{count} plots lie outside the mapped land, and have no part in the estimates from "
+                "the sample.",
+                np.count_nonzero(~inside),
+            )
         )
     checked = fitted.validation
     clusters = (np.arange(len(inside)) if fitted.clusters is None else fitted.clusters)[inside]

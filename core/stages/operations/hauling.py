@@ -14,6 +14,7 @@ from ...io.rasters.writer import Bands
 from ...io.vectors.shapes import LINE, POLYGON, Shapes
 from ...operations import hauling
 from ...settings import Hauling, LayerLike
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -21,7 +22,7 @@ from ..inputs.vectors import open_layer, read_shapes
 from ..run import Run
 from ..surfaces.slopes import Steps, Terrain, steps_of
 
-HAULING = Phase("Hauling distance", cost=30)
+HAULING = Phase(tr("Hauling distance"), cost=30)
 DISTANCE_BANDS = Bands(["Hauling distance"], "metre")
 
 _LONGEST_HALO = 2000  # Cells.
@@ -52,7 +53,13 @@ def read_features(run: Run, frame: Frame, source: LayerLike | None) -> Features:
     file = open_layer(run, source)
     shapes = read_shapes(run, frame, file, LINE, POLYGON, must_overlap=False)
     if shapes.parts and not shapes.near(frame.grid.grow(1)).parts:
-        run.warn(f"{file.name} does not reach the land of {frame.source}. Check its CRS.")
+        run.warn(
+            tr(
+                "{name} does not reach the land of {source}. Check its CRS.",
+                name=file.name,
+                source=frame.source,
+            )
+        )
     return Features(file.name, shapes.all_segments()[0], shapes.only_polygons())
 
 
@@ -87,12 +94,18 @@ def find_distances(
     run.phase(HAULING)
     frame, grid = terrain.frame, terrain.frame.grid
     if not len(roads.segments):
-        raise file_error(roads.name, "it has no road", "Choose a layer of lines or polygons")
+        raise file_error(
+            roads.name, tr("it has no road"), tr("Choose a layer of lines or polygons")
+        )
     halo = min(hauling.halo(settings.max_distance, grid.cell), max(grid.shape) // 2)
     if halo > _LONGEST_HALO:
         raise ForestlineError(
-            f"A longest distance of {settings.max_distance:g} m is too long for cells of "
-            f"{grid.cell:g} m. Choose a shorter one, or larger cells."
+            tr(
+                "A longest distance of {max_distance:g} m is too long for cells of {cell:g} m. "
+                "Choose a shorter one, or larger cells.",
+                max_distance=settings.max_distance,
+                cell=grid.cell,
+            )
         )
     size = run.tile_cells(grid) if run.execution.tile_size else max(run.tile_cells(grid), 2 * halo)
     windows = {
@@ -107,15 +120,25 @@ def find_distances(
     if not reached:
         raise file_error(
             roads.name,
-            f"no road touches land of {frame.source} that can be driven on",
-            "Check the roads, their CRS, the barriers, HEIGHT_UNIT, and MAX_SLOPE (in percent)",
+            tr("no road touches land of {source} that can be driven on", source=frame.source),
+            tr("Check the roads, their CRS, the barriers, HEIGHT_UNIT, and MAX_SLOPE (in percent)"),
         )
     closed, cut_off = frame.hectares(known - usable), frame.hectares(usable - reached)
-    run.info(f"Cells of {grid.cell:g} m. {closed:,.2f} ha are too steep or barred.")
+    run.info(
+        tr(
+            "Cells of {cell:g} m. {closed:,.2f} ha are too steep or barred.",
+            cell=grid.cell,
+            closed=closed,
+        )
+    )
     if cut_off:
         run.warn(
-            f"{cut_off:,.2f} ha could be driven on, but are cut off by obstacles or lie over "
-            f"{settings.max_distance:g} m from a road (MAX_DISTANCE). They are no data."
+            tr(
+                "{cut_off:,.2f} ha could be driven on, but are cut off by obstacles or lie over "
+                "{max_distance:g} m from a road (MAX_DISTANCE). They are no data.",
+                cut_off=cut_off,
+                max_distance=settings.max_distance,
+            )
         )
     figures = {"REACHED_HA": frame.hectares(reached), "CLOSED_HA": closed, "CUT_OFF_HA": cut_off}
     return Distances(tiles.floats("distance"), figures)

@@ -12,6 +12,7 @@ from ...geometry.coverage import covered_areas
 from ...grid import Grid
 from ...io.vectors.reader import VectorFile
 from ...settings import LayerLike, PathLike
+from ...text import tr, trn
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
@@ -34,7 +35,7 @@ from ..stands.means import (
 from ..surfaces.slopes import read_terrain
 from .stands import Stands, class_values
 
-SITE = Phase("Slope, soil and hauling", cost=10)
+SITE = Phase(tr("Slope, soil and hauling"), cost=10)
 
 SOIL_CELL = 5.0  # Metres, of the grid on which soil polygons are measured.
 _MOST_CLASSES = 1000  # In a tile.
@@ -65,7 +66,7 @@ def _class_areas(tile: Grid, near: Near, classes: Raster, source: str) -> Column
     values = classes.read(tile)
     codes = np.unique(values[np.isfinite(values)])
     if len(codes) > _MOST_CLASSES or (codes % 1).any():
-        raise file_error(source, "it holds measurements, not classes", "Classify it first")
+        raise file_error(source, tr("it holds measurements, not classes"), tr("Classify it first"))
     masks = (values == code for code in codes)
     areas = covered_areas(tile, near.segments, near.owners, len(near.features), masks)
     areas = areas.reshape(len(codes), len(near.features))
@@ -86,7 +87,7 @@ def _main_classes(run: Run, frame: Frame, stands: Outlines, classes: Raster) -> 
         best = best_in_group(stand, -np.bincount(pair, found["area"]).round(3))
         main[stand[best]] = codes[code[best]]
         land += np.bincount(found["stand"], found["area"], len(stands))
-    return where_covered(run, stands, Means(main, share_of(stands, land)), frame.source, "soil")
+    return where_covered(run, stands, Means(main, share_of(stands, land)), frame.source, tr("soil"))
 
 
 def _soil_names(run: Run, file: VectorFile, field: str) -> Array:
@@ -94,7 +95,9 @@ def _soil_names(run: Run, file: VectorFile, field: str) -> Array:
     only_field = file.attributes[0] if len(file.attributes) == 1 else None
     if name := field or table.find("soil") or only_field:
         return class_values(table, name)
-    run.warn(f"{file.name}: without SOIL_FIELD, each polygon counts as a soil of its own.")
+    run.warn(
+        tr("{name}: without SOIL_FIELD, each polygon counts as a soil of its own.", name=file.name)
+    )
     return np.array([str(number) for number in table.lines], object)
 
 
@@ -123,7 +126,14 @@ def _hauling(run: Run, stands: Outlines, path: PathLike) -> Means:
     raster = RasterInputs(run, frame).values(path)
     means = mean_under(run, frame, in_frame(run, stands, frame), raster)
     if unreached := np.count_nonzero((stands.areas > 0) & (means.share == 0)):
-        run.warn(f"{unreached:,} stand(s) have no hauling distance in {path}.")
+        run.warn(
+            trn(
+                "{count:,} stand has no hauling distance in {path}.",
+                "{count:,} stands have no hauling distance in {path}.",
+                unreached,
+                path=path,
+            )
+        )
     return means
 
 

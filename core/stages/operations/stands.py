@@ -11,6 +11,7 @@ from ...arrays import Array, Columns
 from ...errors import ForestlineError, file_error
 from ...io.tables.table import Table
 from ...settings import LayerLike, Units
+from ...text import tr, trn
 from ..frame import Frame
 from ..inputs.layer_frames import loose_frame
 from ..inputs.outlines import Outlines, read_outlines
@@ -59,24 +60,43 @@ def _check_likeness(run: Run, name: str, columns: Columns) -> None:
     for field, values in columns.items():
         known = values[np.isfinite(values)]
         if len(values) > 1 and not (len(known) and np.ptp(known)):
-            run.warn(f"{name}: '{field}' is constant or empty, so it plays no part in merging.")
+            run.warn(
+                tr(
+                    "{name}: '{field}' is constant or empty, so it plays no part in merging.",
+                    name=name,
+                    field=field,
+                )
+            )
         elif len(known) < len(values):
             run.warn(
-                f"{name}: {len(values) - len(known):,} stand(s) lack '{field}', and count as "
-                "average in it."
+                trn(
+                    "{name}: {count:,} stand lacks '{field}', and counts as average in it.",
+                    "{name}: {count:,} stands lack '{field}', and count as average in it.",
+                    len(values) - len(known),
+                    name=name,
+                    field=field,
+                )
             )
 
 
 def _min_areas(run: Run, name: str, types: Array | None, count: int, settings: Units) -> Array:
     areas = np.full(count, float(settings.min_area))
     if settings.type_min_areas and types is None:
-        raise ForestlineError("Minimum areas by type need the field of the type (TYPE_FIELD).")
+        raise ForestlineError(tr("Minimum areas by type need the field of the type (TYPE_FIELD)."))
     for kind, area in settings.type_min_areas.items():
         if not (of_kind := np.asarray(types == kind)).any():
-            run.warn(f"{name} has no stand of the type '{kind}'. Check its spelling.")
+            run.warn(
+                tr(
+                    "{name} has no stand of the type '{kind}'. Check its spelling.",
+                    name=name,
+                    kind=kind,
+                )
+            )
         areas[of_kind] = area
     if ((areas > 0) & (areas < _HECTARES_BY_MISTAKE)).any():
-        run.warn("A minimum area is under 100 m². Areas are square metres: a hectare is 10,000.")
+        run.warn(
+            tr("A minimum area is under 100 m². Areas are square metres: a hectare is 10,000.")
+        )
     return areas
 
 
@@ -85,22 +105,34 @@ def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) ->
     if not chosen.alike:
         raise file_error(
             file.name,
-            "no field was chosen in which its stands should be alike",
-            f"Choose FIELDS from: {', '.join(file.fields) or '(no fields)'}",
+            tr("no field was chosen in which its stands should be alike"),
+            tr("Choose FIELDS from: {names}", names=", ".join(file.fields) or tr("(no fields)")),
         )
     table = file.table()
     alike = _numbers(table, chosen.alike)
     _check_likeness(run, file.name, alike)
     sums = _numbers(table, chosen.sums)
     for name in (name for name, values in sums.items() if np.isnan(values).any()):
-        run.warn(f"{file.name}: some stands lack '{name}', so their units have no sum of it.")
+        run.warn(
+            tr(
+                "{name}: some stands lack '{field}', so their units have no sum of it.",
+                name=file.name,
+                field=name,
+            )
+        )
     types = class_values(table, chosen.type_field) if chosen.type_field else None
     frame = loose_frame(run, file)
     outlines = read_outlines(run, file, frame.crs)
     if scattered := np.count_nonzero(np.bincount(outlines.shapes.features) > 1):
         run.warn(
-            f"{file.name}: {scattered:,} stand(s) have several parts, so their units may have too. "
-            "Run 'Multipart to singleparts' first if every unit must be in one piece."
+            trn(
+                "{name}: {count:,} stand has several parts, so its unit may have too. Run "
+                "'Multipart to singleparts' first if every unit must be in one piece.",
+                "{name}: {count:,} stands have several parts, so their units may have too. Run "
+                "'Multipart to singleparts' first if every unit must be in one piece.",
+                scattered,
+                name=file.name,
+            )
         )
     return Stands(
         frame=frame,

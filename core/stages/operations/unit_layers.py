@@ -9,6 +9,7 @@ from ...geometry import planar
 from ...io.vectors.writer import MULTIPOLYGONS, POLYGONS
 from ...settings import PathLike
 from ...stands.neighbours import GAP
+from ...text import tr
 from ..frame import HECTARE
 from ..run import Run
 from .site import Site
@@ -62,7 +63,13 @@ def _columns(run: Run, stands: Stands, site: Site, grouping: Grouping) -> Column
         while free.lower() in {"fid", "geom", *map(str.lower, columns)}:
             free = f"{free}_{suffix}"
         if free != name:
-            run.info(f"The units already have a field '{name}', so the stands' is '{free}'.")
+            run.info(
+                tr(
+                    "The units already have a field '{name}', so the stands' is '{free}'.",
+                    name=name,
+                    free=free,
+                )
+            )
         columns[free] = values
     return columns
 

@@ -12,6 +12,7 @@ from ...geometry.crossings import cross_any
 from ...geometry.segments import lengths
 from ...operations.units import merge_stands
 from ...settings import Units
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ..inputs.outlines import Outlines
 from ..run import Run
@@ -19,8 +20,8 @@ from ..stands.neighbours import find_borders
 from .site import Site
 from .stands import Stands
 
-NEIGHBOURS = Phase("Neighbours", cost=20)
-MERGING = Phase("Merging", cost=3)
+NEIGHBOURS = Phase(tr("Neighbours"), cost=20)
+MERGING = Phase(tr("Merging"), cost=3)
 
 MOSTLY = 0.5  # Of a border, along a road.
 
@@ -65,7 +66,7 @@ def read_borders(run: Run, stands: Outlines, roads: Array) -> Columns:
         raise file_error(
             stands.file.name,
             found.overlap,
-            "Units cannot share land: remove the overlaps, or choose another layer",
+            tr("Units cannot share land: remove the overlaps, or choose another layer"),
         )
     if not (pairs := found.pairs):
         return {}
@@ -111,10 +112,15 @@ def group_stands(
     owner, too_small = merge_stands(select(table, order), ranked, largest, run.checkpoint)
     from_the_north = np.argsort(np.unique(owner, return_index=True)[1])
     unit[order] = np.argsort(from_the_north)[owner]
-    run.info(f"{len(order):,} stands became {len(too_small):,} units.")
+    run.info(tr("Stands: {stands:,}. Units: {units:,}.", stands=len(order), units=len(too_small)))
     if too_small.any():
         run.warn(
-            f"{too_small.sum():,} unit(s) stay under their minimum area, since no neighbour may "
-            "join them (too_small)."
+            trn(
+                "{count:,} unit stays under its minimum area, since no neighbour may join it "
+                "(too_small).",
+                "{count:,} units stay under their minimum area, since no neighbour may join them "
+                "(too_small).",
+                too_small.sum(),
+            )
         )
     return Grouping(unit, too_small[from_the_north])

@@ -8,6 +8,7 @@ from ...arrays import Array
 from ...errors import file_error
 from ...io.vectors.reader import VectorFile
 from ...settings import Parcels
+from ...text import tr
 from ..run import Run
 
 FOREST_WORDS = (
@@ -44,14 +45,30 @@ def read_register(run: Run, file: VectorFile, settings: Parcels) -> Array | None
         if not settings.forest_values:
             raise file_error(
                 file.name,
-                f"it is not clear which values of '{field}' mean forest ({listed})",
-                "Name them in FOREST_VALUES",
+                tr(
+                    "it is not clear which values of '{field}' mean forest ({listed})",
+                    field=field,
+                    listed=listed,
+                ),
+                tr("Name them in FOREST_VALUES"),
             )
-        run.warn(f"{file.name}: no parcel has one of FOREST_VALUES in '{field}', only {listed}.")
+        run.warn(
+            tr(
+                "{name}: no parcel has one of FOREST_VALUES in '{field}', only {listed}.",
+                name=file.name,
+                field=field,
+                listed=listed,
+            )
+        )
     elif unknown and not settings.forest_values:
         run.warn(
-            f"{file.name}: these values of '{field}' were taken as not forest: {listed}. If one "
-            "means forest, set FOREST_VALUES."
+            tr(
+                "{name}: these values of '{field}' were taken as not forest: {listed}. If one "
+                "means forest, set FOREST_VALUES.",
+                name=file.name,
+                field=field,
+                listed=listed,
+            )
         )
     return np.where(entries == "", np.nan, is_forest_entry)
 
@@ -60,4 +77,6 @@ def read_names(file: VectorFile, id_field: str) -> list[str]:
     """Without a field, or where it is empty, a parcel goes by its place in the layer."""
     values = file.values(id_field) if id_field else [None] * len(file)
     whole = [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
-    return [f"no. {row}" if v in (None, "") else str(v) for row, v in enumerate(whole, 1)]
+    return [
+        tr("no. {row}", row=row) if v in (None, "") else str(v) for row, v in enumerate(whole, 1)
+    ]

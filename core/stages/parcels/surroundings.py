@@ -14,6 +14,7 @@ from ...forest.reasons import Reason, is_forest
 from ...geometry.coverage import box_cells
 from ...grid import Grid
 from ...settings import Heights, Method, Points
+from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.region import Region
 from ...tiling.store import Raster, Tiles
@@ -57,8 +58,10 @@ def map_around(
     """Return None if the data reaches no parcel."""
     if method.crowns.model == "local" or method.border == "largest":
         run.warn(
-            "MODEL=local and BORDER=largest depend on the land that is read, so the parcels may "
-            "differ from a map of the whole survey."
+            tr(
+                "MODEL=local and BORDER=largest depend on the land that is read, so the parcels "
+                "may differ from a map of the whole survey."
+            )
         )
     boxes, margin = parcels.placed_boxes, FIRST_SURE_MARGIN
     earlier_warnings = len(run.warnings)
@@ -76,11 +79,20 @@ def map_around(
             return found
         if margin * GROWTH > LAST_SURE_MARGIN:
             run.warn(
-                f"A thin patch or gap leads over {margin:,.0f} m from a parcel, and was cut there."
+                tr(
+                    "A thin patch or gap leads over {margin:,.0f} m from a parcel, and was cut "
+                    "there.",
+                    margin=margin,
+                )
             )
             return found
         margin *= GROWTH
-        run.info(f"A small patch or gap leads away from a parcel, so {margin:,.0f} m are mapped.")
+        run.info(
+            tr(
+                "A small patch or gap leads away from a parcel, so {margin:,.0f} m are mapped.",
+                margin=margin,
+            )
+        )
     return None
 
 

@@ -15,6 +15,7 @@ from ...grid import Grid
 from ...io.crs import Crs
 from ...io.vectors.writer import TABLE, Batch
 from ...settings import Heights, LayerLike, Parcels, PathLike, Points
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import HECTARE
@@ -26,8 +27,8 @@ from ..surfaces.source import source_crs
 from .register import read_names, read_register
 from .surroundings import Surroundings
 
-READING_PARCELS = Phase("Reading parcels", cost=5)
-MEASURING = Phase("Measuring parcels", cost=6)
+READING_PARCELS = Phase(tr("Reading parcels"), cost=5)
+MEASURING = Phase(tr("Measuring parcels"), cost=6)
 
 _MASKS = ("known", "forest", "least", "most", "crowns", "included", *rules.CRITERIA.values())
 _DISAGREEMENT_FIELDS = {
@@ -89,7 +90,7 @@ def read_cadastre(
     run.phase(READING_PARCELS)
     file = open_layer(run, parcels)
     if not len(file):
-        raise file_error(file.name, "it has no parcels", "Choose a layer with polygons")
+        raise file_error(file.name, tr("it has no parcels"), tr("Choose a layer with polygons"))
     names, registered = read_names(file, settings.id_field), read_register(run, file, settings)
     crs = source_crs(run, source, Place(file.bounds, file.crs))
     return Cadastre(read_outlines(run, file, crs), names, registered, crs)
@@ -118,9 +119,20 @@ def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> 
         sums = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)
     columns = rules.fields(outlines.areas, sums)
     if not sums["known"].any():
-        run.warn(f"No parcel of {outlines.file.name} lies on the data. Check the CRS of both.")
+        run.warn(
+            tr(
+                "No parcel of {name} lies on the data. Check the CRS of both.",
+                name=outlines.file.name,
+            )
+        )
     elif undecided := np.count_nonzero(columns["verdict"] == rules.NO_DATA):
-        run.warn(f"{undecided:,} parcel(s) have too little data for a verdict.")
+        run.warn(
+            trn(
+                "{count:,} parcel has too little data for a verdict.",
+                "{count:,} parcels have too little data for a verdict.",
+                undecided,
+            )
+        )
     if cadastre.registered is not None:
         columns["reg_forest"] = cadastre.registered
         columns["differs_m2"] = rules.disagreement(cadastre.registered, columns["verdict"], sums)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...errors import file_error
 from ...io.vectors.reader import VectorFile
 from ...settings import MAX_HEIGHT
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
@@ -13,7 +14,7 @@ from ..inputs.vectors import radius_for, read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
 
-READING = Phase("Reading", cost=3)
+READING = Phase(tr("Reading"), cost=3)
 
 
 def read_stands(run: Run, frame: Frame, file: VectorFile, plot_radius: float) -> Outlines:
@@ -28,7 +29,7 @@ def read_tree_heights(run: Run, frame: Frame, file: VectorFile, ndsm: Raster) ->
     given = (trees.tiles.load(key, "height")["height"] for key in trees.tiles)
     if trees.tiles.keys and not any((heights > 0).any() for heights in given):
         raise file_error(
-            file.name, "no tree has a value in 'height'", "Fill it in, or leave TREES empty"
+            file.name, tr("no tree has a value in 'height'"), tr("Fill it in, or leave TREES empty")
         )
     trees = sampled(run, area, trees, ndsm, dtm=None)
     require_range(trees, file.name, "height", MAX_HEIGHT)

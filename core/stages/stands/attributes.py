@@ -15,6 +15,7 @@ from ...io.vectors.shapes import Shapes
 from ...settings import Attributes, PathLike
 from ...stands import attributes
 from ...stands.attributes import CELL_SUMS, TREE_FIELDS
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
 from ..frame import HECTARE, Frame
@@ -22,7 +23,7 @@ from ..inputs.outlines import Outlines
 from ..inputs.vectors import near_tiles
 from ..run import Run
 
-ATTRIBUTES = Phase("Attributes", cost=6)
+ATTRIBUTES = Phase(tr("Attributes"), cost=6)
 
 FIELDS = {
     "area_ha": float,
@@ -164,12 +165,18 @@ def _without_unsurveyed(run: Run, totals: _Totals, source: str) -> _Totals:
     if missed[known > 0].all():
         raise file_error(
             source,
-            "its trees cover none of the stands",
-            "Choose the trees of all this land, or leave TREES empty to have them found",
+            tr("its trees cover none of the stands"),
+            tr("Choose the trees of all this land, or leave TREES empty to have them found"),
         )
     run.warn(
-        f"{missed.sum()} stands have canopy that the trees of {source} do not cover. Their tree "
-        "counts and heights were left empty."
+        trn(
+            "{count} stand has canopy that the trees of {source} do not cover. Its tree counts and "
+            "heights were left empty.",
+            "{count} stands have canopy that the trees of {source} do not cover. Their tree counts "
+            "and heights were left empty.",
+            missed.sum(),
+            source=source,
+        )
     )
     heights = {name: np.where(missed, np.nan, h) for name, h in totals.tree_heights.items()}
     return replace(totals, trees=np.where(missed, np.nan, totals.trees), tree_heights=heights)
@@ -197,21 +204,33 @@ def measure_stands(
     return _columns(totals, stands.shapes.areas(len(stands)), frame.grid.cell_area, settings)
 
 
-def check_coverage(
-    run: Run, columns: Columns, stands: Outlines, ndsm_name: PathLike, kind: str = "stand"
-) -> None:
+def check_coverage(run: Run, columns: Columns, stands: Outlines, ndsm_name: PathLike) -> None:
     """Refuse stands that all lie outside the data, and warn if some do."""
     percent = columns["data_pct"][stands.areas > 0]
     outside, incomplete = (percent == 0).sum(), (percent < 100).sum()
     if len(percent) and outside == len(percent):
         raise file_error(
             stands.file.name,
-            f"no {kind} lies on data of {ndsm_name}",
-            "Choose layers of the same area",
+            tr("none of its polygons lies on data of {source}", source=ndsm_name),
+            tr("Choose layers of the same area"),
         )
-    if incomplete:
+    if outside:
         run.warn(
-            f"{outside} {kind}s lie outside the data of {ndsm_name} and have no values; "
-            f"{incomplete - outside} lie partly outside, and their values cover the rest "
-            "(data_pct)."
+            trn(
+                "{count} polygon lies outside the data of {source} and has no values.",
+                "{count} polygons lie outside the data of {source} and have no values.",
+                outside,
+                source=ndsm_name,
+            )
+        )
+    if partly := incomplete - outside:
+        run.warn(
+            trn(
+                "{count} polygon lies partly outside the data of {source}, and its values cover "
+                "the rest (data_pct).",
+                "{count} polygons lie partly outside the data of {source}, and their values cover "
+                "the rest (data_pct).",
+                partly,
+                source=ndsm_name,
+            )
         )

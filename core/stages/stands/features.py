@@ -10,13 +10,14 @@ from ...arrays import Array, Columns
 from ...grid import Grid
 from ...settings import Features
 from ...stands import features, filters
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 
-FEATURES = Phase("Features", cost=60)
+FEATURES = Phase(tr("Features"), cost=60)
 DENSITY_BAND = "Vegetation returns (%)"
 
 

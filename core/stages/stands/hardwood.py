@@ -13,6 +13,7 @@ from ...errors import file_error
 from ...grid import Grid
 from ...settings import Features, PathLike
 from ...stands import features
+from ...text import tr
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -69,7 +70,9 @@ def read_image_colours(run: Run, frame: Frame, cir: PathLike, settings: Features
     last_band = max(settings.near_infrared_band, settings.red_band)
     if last_band > file.band_count:
         raise file_error(
-            cir, f"it has no band {last_band}", "Choose a colour-infrared image, and its bands"
+            cir,
+            tr("it has no band {last_band}", last_band=last_band),
+            tr("Choose a colour-infrared image, and its bands"),
         )
     pixel = _ASSUMED_PIXEL if file.crs.geographic else min(file.cell_sides)
     factor = min(max(round(frame.grid.cell / pixel), 1), _MAX_PIXELS_A_SIDE)
@@ -103,13 +106,16 @@ def hardwood_band(run: Run, frame: Frame, colours: Colours, threshold: float) ->
     size = min(run.tile_cells_of_points(frame.grid), _MAX_TILE_CELLS)
     counts = run.tiles(_histogram, frame.area, colours, size=size, cost=15).total("counts")
     if not counts.any():
-        run.warn("The near-infrared shows no vegetation, so the hardwood band is left out.")
+        run.warn(tr("The near-infrared shows no vegetation, so the hardwood band is left out."))
         return {}
     if not threshold:
         threshold = features.hardwood_threshold(counts)
         run.info(
-            f"Hardwood: near-infrared exceeds red by more than {threshold:.4g}. This threshold "
-            "assumes that both conifers and hardwoods are present."
+            tr(
+                "Hardwood: near-infrared exceeds red by more than {threshold:.4g}. This threshold "
+                "assumes that both conifers and hardwoods are present.",
+                threshold=threshold,
+            )
         )
     run.record(hardwood_threshold=str(threshold))
     tiles = run.tiles(_hardwood, frame.area, colours, threshold, size=size, cost=15)

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...grid import Grid
 from ...settings import PathLike
+from ...text import tr, trn
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.outlines import Outlines, areas_under, read_outlines
@@ -58,10 +59,24 @@ def where_covered(run: Run, stands: Outlines, means: Means, source: PathLike, wh
     lacking = placed & (means.share < LEAST_KNOWN)
     partial = placed & ~lacking & (means.share < NEARLY_FULL)
     if lacking.any():
-        run.warn(f"{source} covers under half of {lacking.sum():,} stand(s). They get no {what}.")
+        run.warn(
+            trn(
+                "{source} covers under half of {count:,} stand. It gets no {what}.",
+                "{source} covers under half of {count:,} stands. They get no {what}.",
+                lacking.sum(),
+                source=source,
+                what=what,
+            )
+        )
     if partial.any():
         run.warn(
-            f"{source} covers only part of {partial.sum():,} stand(s), which gives their {what}."
+            trn(
+                "{source} covers only part of {count:,} stand, which gives its {what}.",
+                "{source} covers only part of {count:,} stands, which gives their {what}.",
+                partial.sum(),
+                source=source,
+                what=what,
+            )
         )
     return np.where(lacking, np.nan, means.values)
 
@@ -69,4 +84,4 @@ def where_covered(run: Run, stands: Outlines, means: Means, source: PathLike, wh
 def mean_slopes(run: Run, stands: Outlines, terrain: Terrain, plot_radius: float = 0) -> Array:
     outlines = in_frame(run, stands, terrain.frame, plot_radius)
     slopes = mean_under(run, terrain.frame, outlines, slopes_of(run, terrain))
-    return where_covered(run, stands, slopes, terrain.frame.source, "slope")
+    return where_covered(run, stands, slopes, terrain.frame.source, tr("slope"))

@@ -11,6 +11,7 @@ from ...geometry.crossings import share_beside
 from ...geometry.segments import middles, near_bounds
 from ...grid import Grid
 from ...stands.neighbours import SLIVER, contacts
+from ...text import trn
 from ...tiling.area import Area
 from ..inputs.outlines import Near, Outlines, features_near
 from ..run import Run
@@ -97,6 +98,10 @@ def _overlap(stands: Outlines, pairs: Columns) -> str:
         return ""
     worst = pairs["overlap"].argmax()
     first, second = pairs["first"][worst] + 1, pairs["second"][worst] + 1
-    return (
-        f"{len(pairs['first']):,} pair(s) of stands overlap, such as features {first} and {second}"
+    return trn(
+        "{count:,} pair of stands overlaps: features {first} and {second}",
+        "{count:,} pairs of stands overlap, such as features {first} and {second}",
+        len(pairs["first"]),
+        first=first,
+        second=second,
     )

@@ -20,6 +20,7 @@ from ...stands import borders, costs
 from ...stands.graph import Graph, key_rows
 from ...stands.merging import absorb, merge
 from ...stands.methods import HEIGHT_UNIT, METHODS, StandMethod
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.runner import MIN_TILE_CELLS
 from ...tiling.store import Raster, Tiles
@@ -29,8 +30,8 @@ from .regions import Regions, Roads, Stack, layered
 from .stand_inputs import Land, StandInputs
 from .tile_merging import merged_in_tiles
 
-REGIONS = Phase("Regions", cost=24)
-BORDERS = Phase("Borders", cost=9)
+REGIONS = Phase(tr("Regions"), cost=24)
+BORDERS = Phase(tr("Borders"), cost=9)
 
 SETTLINGS = 2
 WORK_BLOCK = 384
@@ -171,10 +172,19 @@ def refine_borders(run: Run, land: Land, coarse: CoarseStands, settings: Segment
     keys = graph.regions["key"]
     ranks = np.argsort(np.argsort(keys))
     numbers = regions.paint(run, graph, ranks + 1).integers("numbers")
-    run.info(f"{len(graph):,} stands of {land.area / len(graph) / HECTARE:.2f} ha on average.")
+    run.info(
+        trn(
+            "{count:,} stand of {area:.2f} ha.",
+            "{count:,} stands of {area:.2f} ha on average.",
+            len(graph),
+            area=land.area / len(graph) / HECTARE,
+        )
+    )
     if len(graph) < _FEW_STANDS * count:
         run.warn(
-            "The stands are larger than the mean area asked for. Lower the minimum area or the "
-            "tolerance."
+            tr(
+                "The stands are larger than the mean area asked for. Lower the minimum area or the "
+                "tolerance."
+            )
         )
     return Stands(numbers, last_rows=key_rows(np.sort(keys)))

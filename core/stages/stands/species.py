@@ -8,6 +8,7 @@ from ...arrays import Columns
 from ...grid import Grid
 from ...settings import PathLike
 from ...stands.attributes import species_types
+from ...text import tr
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.outlines import Outlines, areas_under
@@ -46,8 +47,12 @@ def species_of(
     bands = {name.casefold(): number for number, name in enumerate(file.band_names, 1)}
     if HARDWOOD_BAND.casefold() not in bands:
         run.warn(
-            f"{features} has no band '{HARDWOOD_BAND}', so the species were left empty. 'Stand "
-            "features' makes it only from near-infrared, in an image or in the points."
+            tr(
+                "{features} has no band '{band}', so the species were left empty. 'Stand features' "
+                "makes it only from near-infrared, in an image or in the points.",
+                features=features,
+                band=HARDWOOD_BAND,
+            )
         )
         unknown = np.full(len(stands), np.nan)
         return {"hardwood": unknown, "species": species_types(unknown)}
@@ -61,5 +66,5 @@ def species_of(
     wooded = np.minimum(sums["canopy"], sums["trees"] / 100) >= _LEAST_CANOPY
     trees = np.where(wooded, sums["trees"], np.nan)
     found = Means(np.minimum(100 * sums["hardwood"] / trees, 100), share_of(stands, sums["seen"]))
-    share = where_covered(run, stands, found, features, "species")
+    share = where_covered(run, stands, found, features, tr("species"))
     return {"hardwood": share, "species": species_types(share)}

@@ -11,6 +11,7 @@ from ...errors import ForestlineError, file_error
 from ...grid import Grid
 from ...io.vectors.shapes import LINE, POLYGON
 from ...settings import LayerLike, PathLike
+from ...text import tr
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.raster_frames import IMPORT_TILE, open_input
@@ -69,7 +70,11 @@ def _moments(tile: Grid, inputs: StandInputs) -> Columns:
 def _all_bands(inputs: RasterInputs, path: PathLike) -> list[Raster]:
     count = len(open_input(inputs.run, path).band_names)
     if count > MAX_BANDS:
-        raise file_error(path, f"it has {count} bands, and the limit is {MAX_BANDS}", "Keep fewer")
+        raise file_error(
+            path,
+            tr("it has {count} bands, and the limit is {limit}", count=count, limit=MAX_BANDS),
+            tr("Keep fewer"),
+        )
     return [inputs.values(path, band) for band in range(1, count + 1)]
 
 
@@ -109,7 +114,7 @@ def read_land(
     source = ndsm or features
     if not source or (ndsm and features):
         raise ForestlineError(
-            "Give either canopy heights (NDSM) or stand features (FEATURES), not both."
+            tr("Give either canopy heights (NDSM) or stand features (FEATURES), not both.")
         )
     rasters = RasterInputs.on_grid_of(run, source, height_unit, no_data_is_open and bool(ndsm))
     frame = rasters.frame
@@ -131,13 +136,17 @@ def read_land(
     cells, _, _ = moments[0]
     (wanted,) = tiles.total("wanted")
     if not wanted:
-        run.warn(f"{mask or source}: the mask is empty here, so there are no stands.")
+        run.warn(tr("{mask}: the mask is empty here, so there are no stands.", mask=mask or source))
     elif not cells:
         raise file_error(
-            source, "no cell of the mask has data here", "Choose a mask of the same forest"
+            source, tr("no cell of the mask has data here"), tr("Choose a mask of the same forest")
         )
     if mask and (lacking := wanted - cells):
         run.warn(
-            f"{frame.hectares(lacking):.3g} ha of the mask have no data in {source}, and no stand."
+            tr(
+                "{hectares:.3g} ha of the mask have no data in {source}, and no stand.",
+                hectares=frame.hectares(lacking),
+                source=source,
+            )
         )
     return Land(frame, _standardised(inputs, moments), area=cells * frame.grid.cell_area)

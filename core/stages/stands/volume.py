@@ -15,13 +15,14 @@ from ...io.vectors.reader import VectorFile
 from ...io.vectors.shapes import POLYGON
 from ...settings import PathLike
 from ...stands import regression
+from ...text import figure, joined, labelled, tr, trn
 from ...tiling.phases import Phase
 from ..frame import HECTARE
 from ..inputs.field_data import FieldData, misplaced
 from ..inputs.layer_frames import loose_frame
 from ..run import Run
 
-FITTING = Phase("Fitting", cost=9)
+FITTING = Phase(tr("Fitting"), cost=9)
 
 PLOT_FIELDS = {"predicted": float, "residual": float, "left_out": float}
 STAND_FIELDS = {"predicted": float, "total": float, "outside": int}
@@ -41,8 +42,10 @@ class Model:
 
     @property
     def equation(self) -> str:
-        parts = [f"{slope:+.6g} * {term}" for slope, term in zip(self.fit.slopes, self.predictors)]
-        return " ".join([f"{self.field} = {self.fit.constant:.6g}", *parts])
+        parts = [self.field, "=", figure(self.fit.constant, ".6g")]
+        for slope, term in zip(self.fit.slopes, self.predictors):
+            parts += [figure(slope, "+.6g"), "*", term]
+        return joined(parts, " ")
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -79,7 +82,7 @@ def _plot_terms(
     in_a_stand = stand >= 0
     if not in_a_stand.any():
         raise misplaced(plots, stands.name)
-    run.info("The plots have no predictors, so each takes those of the stand that it lies in.")
+    run.info(tr("The plots have no predictors, so each takes those of the stand that it lies in."))
     return np.where(in_a_stand[:, None], terms[stand], np.nan)
 
 
@@ -87,20 +90,35 @@ def fit_model(
     run: Run, plots: FieldData, stands: VectorFile | None, field: str, predictors: Sequence[str]
 ) -> Model:
     if not predictors or plain_name(field) in map(plain_name, _fields_of(predictors)):
-        raise ForestlineError("Name at least one predictor, and not the measured field itself.")
+        raise ForestlineError(tr("Name at least one predictor, and not the measured field itself."))
     observed = plots.table.numbers(field)
     terms = _plot_terms(run, plots, stands, predictors)
     used = np.isfinite(observed) & np.isfinite(terms).all(axis=1)
     if not used.all():
-        run.warn(f"{np.sum(~used)} of {len(used)} plots lack a value and were left out.")
+        run.warn(
+            trn(
+                "{count} of {total} plots lacks a value and was left out.",
+                "{count} of {total} plots lack a value and were left out.",
+                np.sum(~used),
+                total=len(used),
+            )
+        )
     try:
         fit = regression.fit(terms[used], observed[used], predictors)
     except ForestlineError as error:
-        raise ForestlineError(f"{plots.name}: {error}") from error
+        raise ForestlineError(labelled(plots.name, error)) from error
     if fit.inflation.max() > HIGH_INFLATION:
-        run.warn("The predictors are nearly collinear, so their single coefficients mean little.")
+        run.warn(
+            tr("The predictors are nearly collinear, so their single coefficients mean little.")
+        )
     model = Model(field, predictors, observed, terms, used, fit)
-    run.info(f"{model.equation}; leave-one-out R = {model.figures['LOO_R']:.3f}")
+    run.info(
+        tr(
+            "{equation}; leave-one-out R = {loo_r:.3f}",
+            equation=model.equation,
+            loo_r=model.figures["LOO_R"],
+        )
+    )
     return model
 
 
@@ -112,9 +130,37 @@ def write_plot_values(run: Run, target: PathLike | None, plots: FieldData, model
     run.extend_layer(target, plots.as_layer(), PLOT_FIELDS, columns)
 
 
-def _warn_of_stands(run: Run, marked: Array, problem: str) -> None:
-    if marked.any():
-        run.warn(f"{marked.sum()} of {len(marked)} stands {problem}.")
+def _warn_of_stands(run: Run, predicted: Array, outside: Array) -> None:
+    total = len(predicted)
+    if count := outside.sum():
+        run.warn(
+            trn(
+                "{count} of {total} stands lies outside the plots' range, so its prediction is an "
+                "extrapolation (field 'outside').",
+                "{count} of {total} stands lie outside the plots' range, so their prediction is an "
+                "extrapolation (field 'outside').",
+                count,
+                total=total,
+            )
+        )
+    if count := np.isnan(predicted).sum():
+        run.warn(
+            trn(
+                "{count} of {total} stands lacks a predictor and has no prediction.",
+                "{count} of {total} stands lack a predictor and have no prediction.",
+                count,
+                total=total,
+            )
+        )
+    if count := (predicted < 0).sum():
+        run.warn(
+            trn(
+                "{count} of {total} stands has a negative prediction.",
+                "{count} of {total} stands have a negative prediction.",
+                count,
+                total=total,
+            )
+        )
 
 
 def write_stand_values(run: Run, target: PathLike | None, stands: VectorFile, model: Model) -> None:
@@ -123,16 +169,12 @@ def write_stand_values(run: Run, target: PathLike | None, stands: VectorFile, mo
     terms = regression.terms_of(model.predictors, table.numbers)
     predicted, outside = model.fit.predict(terms), model.fit.outside(terms)
     if len(predicted) and np.isnan(predicted).all():
-        raise file_error(stands.name, "no stand has all the predictors", "Fill in their fields")
+        raise file_error(
+            stands.name, tr("no stand has all the predictors"), tr("Fill in their fields")
+        )
     shapes = stands.shapes(crs, POLYGON, checkpoint=run.checkpoint)
     hectares = shapes.areas(len(table)) / HECTARE
-    _warn_of_stands(
-        run,
-        outside,
-        "lie outside the plots' range, so their prediction is an extrapolation (field 'outside')",
-    )
-    _warn_of_stands(run, np.isnan(predicted), "lack a predictor and have no prediction")
-    _warn_of_stands(run, predicted < 0, "have a negative prediction")
+    _warn_of_stands(run, predicted, outside)
     columns = {
         "predicted": predicted,
         "total": predicted * hectares,

@@ -17,6 +17,7 @@ from ...io.rasters.writer import Bands
 from ...returns import GROUND, Returns
 from ...settings import MAX_HEIGHT, PathLike, Surfaces
 from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel
+from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..forest.buildings import find_buildings
@@ -28,8 +29,8 @@ from .given_terrain import given_terrain
 from .ground import with_ground
 from .interpolation import Centroids, interpolate
 
-GRIDDING = Phase("Gridding returns", cost=55)
-SURFACES = Phase("Terrain and surface", cost=12)
+GRIDDING = Phase(tr("Gridding returns"), cost=55)
+SURFACES = Phase(tr("Terrain and surface"), cost=12)
 
 MAX_RADIUS_CELLS = 40
 STEP = 0.25  # Metres.
@@ -182,8 +183,10 @@ def base_rasters(
     ratio: Raster | None = tiles.floats("echo_ratio") if with_ratio else None
     if with_ratio and survey.image_matched:
         run.warn(
-            "Points from image matching have no echo ratio. All that stands above the ground and "
-            "is no building was taken as vegetation."
+            tr(
+                "Points from image matching have no echo ratio. All that stands above the ground "
+                "and is no building was taken as vegetation."
+            )
         )
         ratio = _RatioFromHeights(tiles.floats("ndsm"), buildings)
     return BaseRasters(
@@ -203,12 +206,25 @@ def _warn_of_left_out_cells(run: Run, frame: Frame, tiles: Tiles, dtm: PathLike 
     clouds, groundless = tiles.total("counts")
     if clouds:
         run.warn(
-            f"In {clouds:,} cells the highest return is over {MAX_HEIGHT:g} m above the ground, "
-            "and was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT)."
+            trn(
+                "In {count:,} cell the highest return is over {limit:g} m above the ground, and "
+                "was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT).",
+                "In {count:,} cells the highest return is over {limit:g} m above the ground, and "
+                "was ignored. If they are many, check the unit of the heights (HEIGHT_UNIT).",
+                clouds,
+                limit=MAX_HEIGHT,
+            )
         )
     if groundless:
-        where = f"outside {dtm}" if dtm else "far from any ground return"
-        run.warn(f"{frame.hectares(groundless):.2f} ha are {where} and have no data.")
+        hectares = frame.hectares(groundless)
+        run.warn(
+            tr("{hectares:.2f} ha are outside {dtm} and have no data.", hectares=hectares, dtm=dtm)
+            if dtm
+            else tr(
+                "{hectares:.2f} ha are far from any ground return and have no data.",
+                hectares=hectares,
+            )
+        )
 
 
 def _search_radius(run: Run, survey: Survey, settings: Surfaces, cell: float) -> float:
@@ -216,9 +232,14 @@ def _search_radius(run: Run, survey: Survey, settings: Surfaces, cell: float) ->
     if radius > MAX_RADIUS_CELLS * cell:
         raise file_error(
             survey.delivery.name,
-            f"a search radius of {radius:g} m is over {MAX_RADIUS_CELLS} cells of {cell:g} m",
-            "Choose larger cells",
+            tr(
+                "a search radius of {radius:g} m is over {limit} cells of {cell:g} m",
+                radius=radius,
+                limit=MAX_RADIUS_CELLS,
+                cell=cell,
+            ),
+            tr("Choose larger cells"),
         )
-    run.info(f"Search radius of the echo ratio: {radius:g} m.")
+    run.info(tr("Search radius of the echo ratio: {radius:g} m.", radius=radius))
     run.record(search_radius=radius)
     return radius

@@ -20,6 +20,7 @@ from ...io.points.headers import PointFile
 from ...io.points.writer import rewrite
 from ...io.stand_ins import Readable
 from ...settings import PathLike, Points
+from ...text import tr
 from ...tiling import arrayfile
 from ...tiling.phases import Phase
 from ..inputs.cloud import GroundModel
@@ -27,7 +28,7 @@ from ..inputs.survey import Survey
 from ..inputs.tile_search import is_searched
 from ..run import Run
 
-WRITING_POINTS = Phase("Writing", cost=130)
+WRITING_POINTS = Phase(tr("Writing"), cost=130)
 
 _GROUP_BITS = 19  # Squares of 524 m.
 
@@ -72,7 +73,7 @@ def _targets(files: Sequence[Readable], folder: PathLike) -> list[Path]:
     for name, count in Counter(file.name.lower() for file in files).items():
         if count > 1:
             raise file_error(
-                name, "several input files have this name", "Classify them folder by folder"
+                name, tr("several input files have this name"), tr("Classify them folder by folder")
             )
     return [Path(folder) / file.name for file in files]
 
@@ -103,5 +104,5 @@ def write_classified(run: Run, targets: list[Path], survey: Survey, model: Groun
         _classify_file, calls, delivery.crs.unit, model, kept, cost=WRITING_POINTS.cost
     )
     ground, total = np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
-    run.info(f"{ground:,} of {total:,} returns are ground.")
+    run.info(tr("{ground:,} of {total:,} returns are ground.", ground=ground, total=total))
     return 100 * ground / total

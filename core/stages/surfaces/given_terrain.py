@@ -10,6 +10,7 @@ from ...grid import Grid
 from ...settings import PathLike
 from ...surfaces.plausibility import terrain_offset
 from ...surfaces.sampling import bilinear
+from ...text import sentences, tr
 from ...tiling import arrayfile
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -50,21 +51,45 @@ def _check_datum(run: Run, survey: Survey, grid: Grid, terrain: Raster, dtm: Pat
     folder = run.jobs(_rises, calls, survey.cloud, grid, terrain)
     rises = concatenate(arrayfile.load(folder / name) for name in calls)["rises"]
     if not len(rises):
-        run.warn(f"{dtm} covers too little of the points to check that they share a height datum.")
+        run.warn(
+            tr(
+                "{dtm} covers too little of the points to check that they share a height datum.",
+                dtm=dtm,
+            )
+        )
         return
     offset = terrain_offset(rises)
     low, high = (-MAX_OFFSET, MAX_OFFSET) if offset.sure else (-MAX_SUNKEN, MAX_RAISED)
-    side = "above" if offset.metres > 0 else "below"
+    name, metres, is_above = survey.delivery.name, abs(offset.metres), offset.metres > 0
     if not low <= offset.metres <= high:
         raise file_error(
             dtm,
-            f"the lowest returns of {survey.delivery.name} lie {abs(offset.metres):.1f} m {side} "
-            "it, so the two do not share a height datum or unit",
-            "Shift one onto the other. Drones often give heights above the ellipsoid, and terrain "
-            "models above the sea",
+            tr(
+                "the lowest returns of {name} lie {metres:.1f} m above it, so the two do not share "
+                "a height datum or unit",
+                name=name,
+                metres=metres,
+            )
+            if is_above
+            else tr(
+                "the lowest returns of {name} lie {metres:.1f} m below it, so the two do not share "
+                "a height datum or unit",
+                name=name,
+                metres=metres,
+            ),
+            tr(
+                "Shift one onto the other. Drones often give heights above the ellipsoid, and "
+                "terrain models above the sea"
+            ),
         )
     if abs(offset.metres) > MAX_OFFSET:
         run.warn(
-            f"The lowest returns lie {abs(offset.metres):.1f} m {side} {dtm}, and no open land "
-            "shows whether the two share a height datum. Check that they do."
+            sentences(
+                tr("The lowest returns lie {metres:.1f} m above {dtm}.", metres=metres, dtm=dtm)
+                if is_above
+                else tr(
+                    "The lowest returns lie {metres:.1f} m below {dtm}.", metres=metres, dtm=dtm
+                ),
+                tr("No open land shows whether the two share a height datum. Check that they do."),
+            )
         )

@@ -10,6 +10,7 @@ from ...arrays import Array, Columns
 from ...grid import Grid
 from ...settings import Ground
 from ...surfaces import canopy, cells, ground, halls, multilevel, robust_ground
+from ...text import tr
 from ...tiling import spool
 from ...tiling.area import Area
 from ...tiling.phases import Phase
@@ -21,7 +22,7 @@ from ..inputs.survey import Survey
 from ..run import Run
 from .interpolation import Centroids, interpolate, stored
 
-CLASSIFYING_GROUND = Phase("Classifying ground", cost=90)
+CLASSIFYING_GROUND = Phase(tr("Classifying ground"), cost=90)
 _LOWEST_COST, _FILTER_COST = 35, 40
 
 _BLOCK_CELLS = 2 * DEFAULT_TILE_CELLS
@@ -118,22 +119,32 @@ def with_ground(run: Run, survey: Survey) -> Survey:
         return survey
     if survey.image_matched:
         run.warn(
-            f"{survey.delivery.name} seems to come from image matching: it has no returns beneath "
-            "its canopy. Under closed forest the ground is then taken too high, and the trees "
-            "too low. Give a terrain model (DTM) from LiDAR."
+            tr(
+                "{name} seems to come from image matching: it has no returns beneath its canopy. "
+                "Under closed forest the ground is then taken too high, and the trees too low. "
+                "Give a terrain model (DTM) from LiDAR.",
+                name=survey.delivery.name,
+            )
         )
     buckets = groundless_buckets(survey.buckets) if survey.has_ground else None
     if buckets is None:
         run.warn(
-            f"{survey.delivery.name} has no ground class (2), so the ground was classified here, "
-            "with the defaults of 'Classify ground'."
+            tr(
+                "{name} has no ground class (2), so the ground was classified here, with the "
+                "defaults of 'Classify ground'.",
+                name=survey.delivery.name,
+            )
         )
     elif len(buckets):
         bare = np.isin(survey.buckets["keys"], buckets) & (survey.buckets["ground"] == 0)
         hectares = bare.sum() * spool.BUCKET_METRES**2 / HECTARE
         run.warn(
-            f"About {hectares:.1f} ha of {survey.delivery.name} have no ground class (2), so the "
-            "ground there was classified with the defaults of 'Classify ground'."
+            tr(
+                "About {hectares:.1f} ha of {name} have no ground class (2), so the ground there "
+                "was classified with the defaults of 'Classify ground'.",
+                hectares=hectares,
+                name=survey.delivery.name,
+            )
         )
     else:
         return survey

@@ -9,6 +9,7 @@ from ...errors import file_error
 from ...grid import Grid
 from ...settings import PathLike
 from ...surfaces.canopy import above_ground
+from ...text import tr
 from ...tiling.store import Raster
 from ..inputs import height_checks
 from ..inputs.raster_frames import open_input
@@ -51,7 +52,12 @@ def subtract_terrain(inputs: RasterInputs, dsm: PathLike, dtm: PathLike) -> Rast
     if sunken > MAX_SUNKEN_SHARE * known and sunken > MAX_SUNKEN_TO_RAISED * raised:
         raise file_error(
             dsm,
-            f"{sunken / known:.0%} of it lies more than {CLEAR_RISE:g} m under {dtm}",
-            "Check that the two are not swapped, and that they share a height datum and unit",
+            tr(
+                "{share:.0%} of it lies more than {metres:g} m under {dtm}",
+                share=sunken / known,
+                metres=CLEAR_RISE,
+                dtm=dtm,
+            ),
+            tr("Check that the two are not swapped, and that they share a height datum and unit"),
         )
     return tiles.floats("height")

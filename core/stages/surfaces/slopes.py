@@ -9,6 +9,7 @@ from ...grid import Grid
 from ...io.crs import unit_name
 from ...settings import Hauling, PathLike
 from ...surfaces import slope, stairs
+from ...text import tr
 from ...tiling.runner import MIN_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -48,8 +49,13 @@ def _elevations(run: Run, frame: Frame, dtm: PathLike, unit: str, parameter: str
     if inputs.lacks_unit(file):
         inputs.implied_unit = file.crs.map_unit
         run.warn(
-            f"{dtm} does not state the unit of its heights. That of its positions was assumed "
-            f"({unit_name(file.crs.map_unit)}); set {parameter} if that is wrong."
+            tr(
+                "{dtm} does not state the unit of its heights. That of its positions was assumed "
+                "({unit}); set {parameter} if that is wrong.",
+                dtm=dtm,
+                unit=unit_name(file.crs.map_unit),
+                parameter=parameter,
+            )
         )
     return _without_stairs(run, frame, inputs.surface(dtm))
 
@@ -69,13 +75,21 @@ def _without_stairs(run: Run, frame: Frame, heights: Raster) -> Raster:
     found = stairs.recognise({name: tiles.total(name) for name in names})
     if found.rounding:
         run.warn(
-            f"{frame.source}: its heights are rounded to {found.rounding:g} m. The steps of that "
-            "rounding were smoothed out, and obstacles of that size cannot be seen."
+            tr(
+                "{source}: its heights are rounded to {rounding:g} m. The steps of that rounding "
+                "were smoothed out, and obstacles of that size cannot be seen.",
+                source=frame.source,
+                rounding=found.rounding,
+            )
         )
     if coarse_cell := found.repeats * frame.grid.cell:
         run.warn(
-            f"{frame.source} was resampled from cells of about {coarse_cell:.3g} m. "
-            "Their steps were smoothed out, and smaller obstacles cannot be seen."
+            tr(
+                "{source} was resampled from cells of about {coarse_cell:.3g} m. Their steps were "
+                "smoothed out, and smaller obstacles cannot be seen.",
+                source=frame.source,
+                coarse_cell=coarse_cell,
+            )
         )
     if not any(found):
         return heights

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...errors import file_error
 from ...io.crs import Crs
 from ...settings import Heights, Method, PathLike, Points
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.region import Region
 from ...tiling.store import Raster
@@ -88,7 +89,7 @@ def read_cover_heights(
     if is_other_output or file.files == beside.files or beside.band_names == names:
         raise file_error(
             path,
-            f"it is not the cover heights that go with {ndsm}",
-            "Give NDSM and COVER_HEIGHTS the outputs of those names from 'Base rasters'",
+            tr("it is not the cover heights that go with {ndsm}", ndsm=ndsm),
+            tr("Give NDSM and COVER_HEIGHTS the outputs of those names from 'Base rasters'"),
         )
     return inputs.heights(path)

@@ -11,6 +11,7 @@ from ...geometry.delaunay import millimetres
 from ...grid import Grid
 from ...returns import GROUND, Returns
 from ...surfaces import canopy, cells, scattered
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster, Tiles
@@ -20,8 +21,8 @@ from ..inputs.survey import Survey
 from ..run import Run
 from .interpolation import Centroids, interpolate
 
-GRIDDING_GROUND = Phase("Terrain", cost=40)
-INTERPOLATING = Phase("Interpolating", cost=200)
+GRIDDING_GROUND = Phase(tr("Terrain"), cost=40)
+INTERPOLATING = Phase(tr("Interpolating"), cost=200)
 
 FOCAL_REACH = 30.0  # Metres. Wider voids take the multilevel surface.
 _SCATTERED = {

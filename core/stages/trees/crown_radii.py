@@ -10,6 +10,7 @@ from ...arrays import Array, Columns, select
 from ...geometry.morphology import dilate, disc
 from ...grid import Grid
 from ...settings import INVENTORY, CrownModel
+from ...text import sentences, tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
@@ -17,7 +18,7 @@ from ...trees import radii
 from ...trees.radii import Calibration
 from ..run import Run
 
-CROWN_RADII = Phase("Crown radii", cost=2)
+CROWN_RADII = Phase(tr("Crown radii"), cost=2)
 
 _SEA_LEVEL = 0.5  # Metres. Terrain this close to zero under every tree has been normalised.
 
@@ -158,16 +159,16 @@ def _given_model(settings: CrownModel) -> Calibration:
         return Calibration("custom", settings.coefficients)
     if settings.model == "inventory":
         return Calibration("inventory", INVENTORY)
-    lack = "no height raster or mask was given to measure crowns in"
+    lack = tr("no height raster or mask was given to measure crowns in")
     return Calibration("inventory", INVENTORY, fallback=lack)
 
 
 def _usable_elevations(found: Columns, constant: float) -> Elevations:
     if not len(found["elevation_range"]):
-        return Elevations(constant, lack="There are no terrain heights")
+        return Elevations(constant, lack=tr("There are no terrain heights."))
     if np.abs(found["elevation_range"]).max() <= _SEA_LEVEL:
-        return Elevations(constant, lack="The heights are already normalised")
-    lack = "The terrain is missing under some trees" if found["lacking"].any() else ""
+        return Elevations(constant, lack=tr("The heights are already normalised."))
+    lack = tr("The terrain is missing under some trees.") if found["lacking"].any() else ""
     return Elevations(constant, from_terrain=True, lack=lack)
 
 
@@ -182,20 +183,47 @@ def with_reference_area(run: Run, area: Area, crowns: Crowns, crown_cells: Raste
 def announce(run: Run, crowns: Crowns) -> None:
     model, elevations = crowns.calibration, crowns.elevations
     if model.fallback:
-        run.warn(f"The crown model falls back to '{model.model}': {model.fallback}.")
+        run.warn(
+            tr(
+                "The crown model falls back to '{model}': {fallback}.",
+                model=model.model,
+                fallback=model.fallback,
+            )
+        )
     if model.model != "measured":
         a, b, c = model.coefficients
         if c and elevations.lack:
             run.warn(
-                f"{elevations.lack}, so the crown model uses an elevation of "
-                f"{elevations.constant:g} m."
+                sentences(
+                    elevations.lack,
+                    tr(
+                        "The crown model uses an elevation of {metres:g} m.",
+                        metres=elevations.constant,
+                    ),
+                )
             )
         run.info(
-            f"Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model.model})."
+            tr(
+                "Crown radius = {a:.5f} + {b:.5f} x height + {c:.5f} x elevation ({model}).",
+                a=a,
+                b=b,
+                c=c,
+                model=model.model,
+            )
         )
         if crowns.largest >= radii.MAX_RADIUS:
-            run.info(f"The largest crown radii were clamped to {radii.MAX_RADIUS:g} m.")
+            run.info(
+                tr(
+                    "The largest crown radii were clamped to {max_radius:g} m.",
+                    max_radius=radii.MAX_RADIUS,
+                )
+            )
         run.record(crown_coefficients=model.coefficients)
     if crowns.reference_area:
         share = crowns.modelled_area / crowns.reference_area
-        run.info(f"The modelled crowns sum to {share:.0%} of the crown cells near the tops.")
+        run.info(
+            tr(
+                "The modelled crowns sum to {share:.0%} of the crown cells near the tops.",
+                share=share,
+            )
+        )

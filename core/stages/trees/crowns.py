@@ -13,6 +13,7 @@ from ...geometry.polygons import Polygons
 from ...grid import Grid, TileKey
 from ...io.vectors.writer import POLYGONS, Batch, polygon_wkb
 from ...settings import MAX_HEIGHT, Crowns, LayerLike, PathLike
+from ...text import tr, trn
 from ...tiling import outlines
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
@@ -24,7 +25,7 @@ from .numbers import tree_numbers
 from .tops import TREE_TOPS
 from .tree_layers import read_trees, require_range
 
-CROWNS = Phase("Crowns", cost=18)
+CROWNS = Phase(tr("Crowns"), cost=18)
 
 FIELDS = {"tree_id": int, "height": float, "area": float, "diameter": float}
 # A flood is not strictly local, so it runs on fixed blocks and not on the run's tiles.
@@ -156,6 +157,11 @@ def write_crowns(
 def warn_of_missing_crowns(run: Run, count: int) -> None:
     if count:
         run.warn(
-            f"{count:,} trees have no crown: they are outside the data or the mask, or share "
-            "a cell with a taller tree."
+            trn(
+                "{count:,} tree has no crown: it is outside the data or the mask, or shares a cell "
+                "with a taller tree.",
+                "{count:,} trees have no crown: they are outside the data or the mask, or share a "
+                "cell with a taller tree.",
+                count,
+            )
         )

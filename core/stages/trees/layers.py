@@ -11,6 +11,7 @@ from ...arrays import NO_DATA, Array, Columns
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...settings import Layers, PathLike
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ...trees import layers
@@ -20,7 +21,7 @@ from ..inputs.survey import Survey
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 
-LAYERS = Phase("Layers", cost=70)
+LAYERS = Phase(tr("Layers"), cost=70)
 
 _CLASS_BANDS = Bands(["Layering"], legend=layers.LEGEND)
 _SHARE_BANDS = Bands(["Lower (L1)", "Middle (L2)", "Upper (L3)"], "%")

@@ -17,6 +17,7 @@ from ...grid import Grid, TileKey
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.shapes import Shapes
 from ...settings import Layers
+from ...text import trn
 from ...tiling.store import Tiles
 from ...trees import layers
 from ...trees.layers import LEVELS, SHARES
@@ -117,7 +118,14 @@ def _whole_segments(tiles: Tiles, rows: int) -> tuple[dict[TileKey, Array], Arra
 
 def _warn_of_cut_segments(run: Run, name: str, cells: Array, areas: Array, grid: Grid) -> None:
     if cut := np.sum((cells + _SPARE_CELLS) * grid.cell_area < _MOSTLY * areas):
-        run.warn(f"{cut} segments of {name} lie partly outside the data.")
+        run.warn(
+            trn(
+                "{count} segment of {name} lies partly outside the data.",
+                "{count} segments of {name} lie partly outside the data.",
+                cut,
+                name=name,
+            )
+        )
 
 
 def layers_by_segment(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ...settings import PathLike, Points, Surfaces
+from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
@@ -61,7 +62,7 @@ def _from_points(run: Run, points: Points, source: TreeSource) -> TreeRasters:
         open_input(run, source.mask)  # Fail now, not after the points have been read.
     survey = read_survey(run, points)
     if not settings.cell_size and survey.density >= _FINE_FROM:
-        run.info(f"Cell size: {FINE_CELL:g} m, chosen for this density.")
+        run.info(tr("Cell size: {cell_size:g} m, chosen for this density.", cell_size=FINE_CELL))
         settings = Surfaces(FINE_CELL)
     base = base_rasters(run, survey, settings, with_ratio=False)
     mask = RasterInputs(run, base.frame).mask(source.mask) if source.mask else None

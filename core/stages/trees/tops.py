@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array, Columns, best_in_group, concatenate, select
 from ...grid import Grid
 from ...settings import Tops
+from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
@@ -14,7 +15,7 @@ from ...trees import laplacian, maxima
 from ..frame import Frame
 from ..run import Run
 
-TREE_TOPS = Phase("Tree tops", cost=4)
+TREE_TOPS = Phase(tr("Tree tops"), cost=4)
 
 TOP_COLUMNS = ("x", "y", "height", "elevation")
 

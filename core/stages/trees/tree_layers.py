@@ -14,6 +14,7 @@ from ...grid import Grid, TileKey
 from ...io.vectors.reader import VectorFile
 from ...io.vectors.writer import POINTS, Batch, point_wkb
 from ...settings import PathLike
+from ...text import tr
 from ...tiling import arrayfile
 from ...tiling.area import Area
 from ...tiling.phases import Phase
@@ -24,7 +25,7 @@ from ..inputs.raster_frames import raster_frame
 from ..inputs.vectors import require_overlap, settle_crs
 from ..run import Run
 
-READING_TREES = Phase("Reading trees", cost=8)
+READING_TREES = Phase(tr("Reading trees"), cost=8)
 
 
 def write_trees(run: Run, target: PathLike | None, frame: Frame, trees: StoredTable) -> None:
@@ -75,7 +76,7 @@ def read_trees(
     for number, table in enumerate(file.points(frame.crs, fields, run.checkpoint)):
         placed = np.isfinite(table["x"] + table["y"])
         if not placed.all():
-            run.warn(f"{file.name}: features without a position were left out.")
+            run.warn(tr("{name}: features without a position were left out.", name=file.name))
         table = select(table, placed)
         if placed.any():
             boxes.append([edge(table[axis]) for edge in (np.min, np.max) for axis in "xy"])
@@ -131,11 +132,13 @@ def require_range(
         values = trees.tiles.load(key, field)[field]
         values = values[~np.isnan(values)] if allow_empty else values
         if len(wrong := values[~((values >= 0) & (values <= high))]):
-            found = "is empty" if np.isnan(wrong[0]) else f"is {wrong[0]:g}"
+            cause = tr("the field '{field}' is {value:g} for a tree", field=field, value=wrong[0])
+            if np.isnan(wrong[0]):
+                cause = tr("the field '{field}' is empty for a tree", field=field)
             raise file_error(
                 name,
-                f"the field '{field}' {found} for a tree",
-                f"Give every tree a {field} of 0 to {high:g} m",
+                cause,
+                tr("Give every tree a {field} of 0 to {high:g} m", field=field, high=high),
             )
         largest = max(largest, float(values.max(initial=0)))
     return largest
