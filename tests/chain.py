@@ -111,6 +111,7 @@ class Chain:
         from qgis.core import QgsProcessingFeedback  # The core's tests import this without QGIS.
 
         self.qgis, self.folder, self.results, self.percents = qgis, folder, {}, {}
+        self.logs = {}
         x, y = np.random.default_rng(0).uniform((0, 150), (200, 300), (40, 2)).T
         rows = [
             f"{a + WEST:.2f};{b + SOUTH:.2f};{c:.2f}".replace(".", ",")
@@ -124,6 +125,7 @@ class Chain:
             feedback, self.percents[tool] = QgsProcessingFeedback(), []
             feedback.progressChanged.connect(self.percents[tool].append)
             self.results[tool] = qgis.run(tool, feedback, **self.values(tool, folder), **options)
+            self.logs[tool] = qgis.log
             self.inputs |= {f"{tool}.{name}": value for name, value in self.results[tool].items()}
 
     def destinations(self, tool):

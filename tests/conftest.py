@@ -1,5 +1,6 @@
 import gc
 import os
+from functools import partial
 
 import demo_survey
 import pytest
@@ -73,10 +74,22 @@ def qgis(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def chain(qgis, survey, tmp_path_factory):
+def in_pseudo_language(qgis, tmp_path_factory):
+    """Return the context in which QGIS speaks it."""
+    import pseudo_language
+
+    folder = tmp_path_factory.mktemp("i18n")
+    pseudo_language.write_catalogue(folder)
+    return partial(pseudo_language.spoken_by_qgis, pseudo_language.CODE, folder)
+
+
+@pytest.fixture(scope="session")
+def chain(qgis, survey, in_pseudo_language, tmp_path_factory):
+    """Every tool, run in the pseudo-language. Any other run is English, and must agree with it."""
     from chain import Chain
 
-    return Chain(qgis, survey, tmp_path_factory.mktemp("chain"), WORKERS=2)
+    with in_pseudo_language():
+        return Chain(qgis, survey, tmp_path_factory.mktemp("chain"), WORKERS=2)
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ class VolumeModel(Tool):
     numbers = {
         "R": tr("Correlation"),
         "R2": "R²",
-        "RMSE": "RMSE",
+        "RMSE": tr("RMSE"),
         "LOO_R": tr("Leave-one-out correlation"),
         "LOO_RMSE": tr("Leave-one-out RMSE"),
         "PLOT_COUNT": tr("Plots used"),

@@ -82,7 +82,7 @@ def _surveys(dates: TwoDates) -> Markup:
         (tr("Data"), *(flight.frame.source for flight in flights)),
         (tr("Density"), *densities),
         (tr("Flown"), *(flight_dates(flight.dates) for flight in flights)),
-        ("CRS", *(flight.frame.crs.name for flight in flights)),
+        (tr("CRS"), *(flight.frame.crs.name for flight in flights)),
         (
             tr("Own cell size"),
             *(tr("{cell:g} m", cell=flight.frame.grid.cell) for flight in flights),

@@ -200,7 +200,7 @@ def _data(frame: Frame, forest: Forest) -> Markup:
     unknown = frame.grid.size - forest.counts[:NO_DATA].sum()
     rows = [
         (tr("Input"), frame.source),
-        ("CRS", frame.crs.name),
+        (tr("CRS"), frame.crs.name),
         (tr("Cell size"), tr("{cell:g} m", cell=frame.grid.cell)),
         (tr("No data within the grid"), number(frame.hectares(unknown), 2, "ha")),
     ]

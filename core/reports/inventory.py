@@ -49,7 +49,10 @@ def _verdict(fitted: Fitted, totals: Totals) -> list[Markup]:
 
 
 def _figures(how: str, checked: Validation) -> list[tuple[str, str]]:
-    return [(joined(["R", how]), number(checked.r)), (joined(["RMSE", how]), number(checked.rmse))]
+    return [
+        (joined(["R", how]), number(checked.r)),
+        (joined([tr("RMSE"), how]), number(checked.rmse)),
+    ]
 
 
 def _suspects(fitted: Fitted) -> list[Markup]:

@@ -94,7 +94,7 @@ def _accuracies(found: Mapping[str, Any], *, sampled: bool) -> Markup:
         "the share of the true class that was found."
     )
     if sampled:
-        header.append("95 % interval")
+        header.append(tr("95 % interval"))
         note = sentences(note, tr("The intervals assume that the samples were placed at random."))
     return section(tr("Accuracy"), table(header, rows), paragraph(note))
 

@@ -18,7 +18,7 @@ def terrain_report(run: Run, errors: TerrainErrors) -> str:
     overall = errors.overall
     compared = tr("cells compared") if errors.by_cells else tr("points compared")
     figures = {
-        "RMSE": number(overall.rmse, 3, "m"),
+        tr("RMSE"): number(overall.rmse, 3, "m"),
         tr("mean difference"): number(overall.mean, 3, "m"),
         compared: number(overall.count, 0),
         tr("left out"): number(errors.left_out, 0),
@@ -33,7 +33,7 @@ def _zones(errors: TerrainErrors) -> list[tuple[str, Differences]]:
 
 def _differences(errors: TerrainErrors) -> Markup:
     unit = tr("Cells") if errors.by_cells else tr("Points")
-    header = [tr("Zone"), unit, tr("Mean"), tr("Standard deviation"), "RMSE"]
+    header = [tr("Zone"), unit, tr("Mean"), tr("Standard deviation"), tr("RMSE")]
     if not errors.by_cells:
         header.append(tr("95 % interval of the mean"))
     rows = []

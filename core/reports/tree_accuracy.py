@@ -62,7 +62,9 @@ def _matches(found: Mapping[str, Any]) -> Markup:
         "A top and a tree pair up within 2.1 m plus 14 % of the tree's height, in 3D. Trees under "
         "the canopy of others cannot be found from above."
     )
-    return section(tr("Matches"), table(("", tr("Value"), "95 % interval"), rows), paragraph(note))
+    return section(
+        tr("Matches"), table(("", tr("Value"), tr("95 % interval")), rows), paragraph(note)
+    )
 
 
 def _error_map(matches: Matches) -> Markup:

@@ -73,7 +73,7 @@ def _errors(model: Model) -> Markup:
             tr("Measured {field}", field=model.field),
             tr("Predicted without that plot"),
         ),
-        table((tr("Fitted on"), "R", "RMSE"), rows),
+        table((tr("Fitted on"), "R", tr("RMSE")), rows),
     )
 
 

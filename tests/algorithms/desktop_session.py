@@ -24,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
     QDockWidget,
     QLineEdit,
     QPushButton,
+    QTextBrowser,
     QToolButton,
 )
 
@@ -193,16 +194,38 @@ def cancel():
     dialog.close()
 
 
-def open_models():
+def menu_entries():
     menu = next(a.menu() for a in iface.pluginMenu().actions() if "Forestline" in a.text())
+    return [action for action in menu.actions() if not action.isSeparator()]
+
+
+def open_window(kind):
+    (window,) = [
+        w for w in QApplication.topLevelWidgets() if w.isVisible() and type(w).__name__ == kind
+    ]
+    return window
+
+
+def use_the_menu():
+    def close_dialog():
+        dialog = open_window("AlgorithmDialog")
+        found["first_in_menu"] = dialog.algorithm().name()
+        dialog.close()
+
+    QTimer.singleShot(500, close_dialog)
+    menu_entries()[0].trigger()
+    menu_entries()[-1].trigger()
+    manual = open_window("Manual")
+    shoot(manual, "manual")
+    found["manual"] = manual.findChild(QTextBrowser).toPlainText()
+    manual.close()
+
+
+def open_models():
     found["models"] = []
-    for action in menu.actions():
+    for action in menu_entries()[-3:-1]:
         action.trigger()
-        (window,) = [
-            w
-            for w in QApplication.topLevelWidgets()
-            if w.isVisible() and type(w).__name__ == "ModelerDialog"
-        ]
+        window = open_window("ModelerDialog")
         window.resize(1400, 950)
         shoot(window, f"model_{window.model().name()}")
         found["models"].append([window.model().name(), window.model().validate()[0]])
@@ -270,6 +293,7 @@ def main():
             set_the_usual_definition,
             open_every_dialog,
             cancel,
+            use_the_menu,
             open_models,
             run_batch,
             disable_and_enable,

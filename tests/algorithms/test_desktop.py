@@ -57,6 +57,8 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert found["labelled"]
     assert "Not forest: too narrow" in found["legend"]
     assert not Path("cancelled.tif").exists()
+    assert found["first_in_menu"] == "delineateforest"
+    assert "Is this parcel forest?" in found["manual"]
     assert found["models"] == [["forest_by_tree_triples", True], ["points_to_stands", True]]
     assert read_raster("batch_2.tif").sum() > read_raster("batch_20.tif").sum() > 0
     assert found["context_entries"] == [["forest_by_tree_triples", "points_to_stands"]]

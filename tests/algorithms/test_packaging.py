@@ -90,17 +90,27 @@ def test_only_spellings_that_qgis_4_keeps():
     ]
 
 
+def is_german(report):
+    return "Überschirmung" in Path(report).read_text(encoding="utf-8")
+
+
+def test_the_zip_writes_a_german_report(profile):
+    heights = write_raster("h.tif", woodland())
+    profile.run("delineateforest", NDSM=heights, REPORT="r.html", LANGUAGE="de")
+    assert is_german("r.html")
+
+
 def test_a_clone_in_the_plugin_folder(repository, survey):
     profile = Profile(Path("profile"))
     run("git", "clone", "-q", repository, profile.plugins / "forestline")
     profile.enable()
-    assert (
-        profile.run("delineateforest", POINTS=survey / "tile_3.laz", OUTPUT="f.gpkg")["FOREST_HA"]
-        > 2
-    )
+    given = {"POINTS": survey / "tile_3.laz", "REPORT": "r.html", "LANGUAGE": "de"}
+    assert profile.run("delineateforest", **given)["FOREST_HA"] > 2
+    assert is_german("r.html")
 
 
 def test_the_python_interface_after_pip_install(repository, survey):
+    """pip builds the wheel from the git URL, and installs that."""
     run(
         sys.executable,
         "-m",
@@ -115,16 +125,19 @@ def test_the_python_interface_after_pip_install(repository, survey):
     script = (
         "import sys, pkgutil, importlib, forestline.core as core\n"
         "for found in pkgutil.walk_packages(core.__path__, 'forestline.core.'): "
-        "importlib.import_module(found.name)\nfrom forestline.core.settings import Points\n"
+        "importlib.import_module(found.name)\n"
+        "from forestline.core.settings import Execution, Points\n"
         "from forestline.core.workflows.forest import delineate_forest\n"
-        "print(delineate_forest(Points(sys.argv[1]), report='r.html').figures['FOREST_HA'], 'qgis' "
-        "in sys.modules, core.__file__)"
+        "german = Execution(language='de')\n"
+        "result = delineate_forest(Points(sys.argv[1]), report='r.html', execution=german)\n"
+        "print(result.figures['FOREST_HA'], 'qgis' in sys.modules, core.__file__)"
     )
     hectares, with_qgis, place = run(
         sys.executable, "-c", script, survey / "tile_3.laz", env=os.environ | {"PYTHONPATH": "site"}
     ).split()
     assert float(hectares) > 2
     assert with_qgis == "False"
+    assert is_german("r.html")
     assert Path(place).resolve().is_relative_to(Path("site").resolve())
 
 

@@ -286,5 +286,5 @@ def test_working_files_go_to_the_temporary_folder_of_processing(qgis):
 def test_worker_processes_start_from_qgis(chain, tmp_path):
     values = chain.values("treetops", tmp_path)
     found = chain.qgis.run("treetops", SCHEDULER="local", **values)
-    assert "worker process(es)" in chain.qgis.log
+    assert "worker process" in chain.qgis.log
     assert read_layer(found["OUTPUT"]) == chain.products("treetops")["OUTPUT"]
