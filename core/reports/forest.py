@@ -239,8 +239,8 @@ def definition_table(definition: Definition) -> Markup:
     notes = [_MEASURES[measure]]
     notes += [tr("set by the user")] if "cover_measure" in definition.overridden else []
     rows.append((tr("Cover measure"), MEASURE_NAMES[measure], joined(notes, "; ")))
-    rows += [(tr("Source"), definition.source, "")] if definition.source else []
-    rows += [(tr("Note"), definition.note, "")] if definition.note else []
+    remarks = {tr("Source"): definition.source, tr("Note"): definition.note}
+    rows += [(label, text) for label, text in remarks.items() if text]
     return table((), rows, numeric=False)
 
 

@@ -64,10 +64,19 @@ def section(title: str, *content: Markup) -> Markup:
     return tag("section", tag("h2", title), *content)
 
 
+def _row(cells: Sequence[object], columns: int) -> Markup:
+    """The last cell of a short row takes the rest of its width."""
+    *first, last = cells
+    span = {"colspan": columns - len(first)} if len(cells) < columns else {}
+    return tag("tr", *(tag("td", cell) for cell in first), tag("td", last, **span))
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: bool = True) -> Markup:
+    lines = list(rows)
+    columns = max(map(len, [header, *lines]))
     head = [tag("thead", tag("tr", *(tag("th", name) for name in header)))] if header else []
-    body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows)
-    return tag("table", *head, tag("tbody", *body), class_="numeric" if numeric else "text")
+    body = tag("tbody", *(_row(cells, columns) for cells in lines))
+    return tag("table", *head, body, class_="numeric" if numeric else "text")
 
 
 def headline(figures: Mapping[str, str]) -> Markup:

@@ -13,7 +13,10 @@ from forestline.core import languages
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text())
 SYMBOLS = ("ha", "F1", "SHA", "WGS", "UTM", "zone")  # With the name of the survey's CRS.
-METRICS = {"single_pct", *(entry.rpartition(".")[2] for entry in RELEASED["canopymetrics"])}
+METRICS = {
+    *(entry.rpartition(".")[2] for entry in RELEASED["canopymetrics"]),
+    *("first_mean", "first_square", "first_above_2m", "single_pct"),
+}
 
 
 def names_to_type(tool):
@@ -48,8 +51,8 @@ def test_no_dialog_goes_round_the_catalogue(qgis, in_pseudo_language):
                 texts += [parameter.description(), parameter.help()]
     assert len(texts) > 1000
     stored_values = {"regeneration", "thicket", "pole", "timber", "old"}
-    model_outputs = {"FOREST", "MASK", "OUTPUT", "STANDS", "TREES", "Input"}  # QGIS words these.
-    assert undisguised(texts, {*SYMBOLS, *METRICS, *stored_values, *model_outputs}) == set()
+    by_qgis = {"Input", "parameters", "Outputs", "FOREST", "MASK", "OUTPUT", "STANDS", "TREES"}
+    assert undisguised(texts, {*SYMBOLS, *METRICS, *stored_values, *by_qgis}) == set()
 
 
 def legend(layer):
