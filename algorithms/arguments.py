@@ -17,7 +17,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingUtils,
-    QgsRasterLayer,
 )
 
 from ..core.errors import Cancelled, ForestlineError
@@ -25,12 +24,13 @@ from ..core.progress import Feedback
 from ..core.secrets import is_address
 from ..core.settings import Layer
 from ..core.text import sentences, tr
-from . import layers, sinks
+from . import layer_files, layers, sinks
 from .locale import shown
 from .places import InDatabase, InFile, place_of_text
+from .snapshots import RasterSnapshot, Snapshot, VectorSnapshot
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_LAYER_KINDS = {"source": "VectorLayer", "raster": "RasterLayer", "layer": "Layer"}
+_NAMING_FILES = ("source", "raster", "layer", "file")
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -75,8 +75,10 @@ class Arguments:
         values: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
+        snapshot: Snapshot,
     ) -> None:
         self._tool, self._values, self.context = tool, values, context
+        self.snapshot = snapshot
         self._feedback = feedback or QgsProcessingFeedback()
         self.feedback = _Relay(self._feedback)
         self._outputs: dict[str, str] = {}
@@ -109,11 +111,10 @@ class Arguments:
 
     def source_text(self, name: str) -> tuple[str, bool]:
         """Return how a command names a layer, and whether that gives just what QGIS shows."""
-        is_raster = self._tool.parameterDefinition(name).type() == "raster"
-        layer = self._as("RasterLayer" if is_raster else "VectorLayer", name)
-        if layer is None:
-            return str(Path(self._typed(name)).absolute()), True
-        return layers.source_text(layer, None if is_raster else self._as("Source", name))
+        layer = self.snapshot.layers.get(name)
+        if isinstance(layer, (RasterSnapshot, VectorSnapshot)):
+            return layer_files.source_text(layer)
+        return str(Path(self._typed(name)).absolute()), True
 
     def file_destination(self, name: str) -> Path | None:
         """Return None for a temporary layer, or a table among others."""
@@ -138,9 +139,9 @@ class Arguments:
                 continue
             if parameter.isDestination() and (place := self._place(name)):
                 targets[name] = _with_an_ending(place, parameter)
-            elif kind in _LAYER_KINDS and (layer := self._as(_LAYER_KINDS[kind], name)) is not None:
+            elif layer := self.snapshot.layers.get(name):
                 inputs[name] = list(places_behind(layer))
-            elif kind in (*_LAYER_KINDS, "file") and (place := place_of_text(self._typed(name))):
+            elif kind in _NAMING_FILES and (place := place_of_text(self._typed(name))):
                 inputs[name] = [place]
         check_destinations(targets, inputs)
 
@@ -235,20 +236,20 @@ class Arguments:
     def files(self, name: str) -> list[str]:
         """A command may give several in one value, with semicolons between them."""
         paths: list[str] = []
-        for entry in map(str, self._as("FileList", name)):
+        for entry in map(str, self.snapshot.resolved["FileList", name]):
             separator = ";(?=https?://)" if is_address(entry) else ";"
             paths += [entry] if os.path.exists(entry) else re.split(separator, entry)
         return paths
 
     def extent(self, name: str) -> tuple[float, float, float, float]:
-        box = self._as("Extent", name)
+        box = self.snapshot.resolved["Extent", name]
         return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
     def extent_crs(self, name: str) -> str:
-        return _wkt(self._as("ExtentCrs", name))
+        return _wkt(self.snapshot.resolved["ExtentCrs", name])
 
     def crs(self, name: str) -> str:
-        value, crs = self._values.get(name), _wkt(self._as("Crs", name))
+        value, crs = self._values.get(name), _wkt(self.snapshot.resolved["Crs", name])
         if not crs and isinstance(value, str) and value:
             raise ForestlineError(
                 tr("'{value}' is not a CRS. Give a code such as EPSG:2154.", value=value)
@@ -256,55 +257,49 @@ class Arguments:
         return crs
 
     def raster(self, name: str) -> str:
-        layer = self._as("RasterLayer", name)
-        if layer is None:
+        layer = self.snapshot.layers.get(name)
+        if not isinstance(layer, RasterSnapshot):
             raise ForestlineError(
-                layers.unreadable_input(self._tool, self._values, self.context)
-                or self._tool.invalidRasterError(self._values, name)
+                self.snapshot.why_unreadable or self._tool.invalidRasterError(self._values, name)
             )
-        return layers.raster_path(layer, self._folder / name)
+        return layer_files.raster_path(layer, self._folder / name)
 
     def optional_raster(self, name: str) -> str | None:
         return self.raster(name) if self.has(name) else None
 
     def layer(self, name: str) -> Layer:
         """Return a layer or a table. A table's file goes to the core, which reads more forms."""
-        source, whole = self._as("Source", name), self._as("VectorLayer", name)
-        is_spatial = whole is not None and whole.isSpatial()
-        named = None if is_spatial else layers.table_file(self._values.get(name))
-        if table := named or layers.table_file_of(whole, source):
-            return table
-        if source is None:
-            raise ForestlineError(
-                layers.unreadable_input(self._tool, self._values, self.context)
-                or self._tool.invalidSourceError(self._values, name)
-            )
-        copy = self._folder / f"{name}.gpkg"
-        return layers.vector_file(source, whole, copy, self.context, self._feedback)
+        layer = self.snapshot.layers.get(name)
+        is_spatial = isinstance(layer, VectorSnapshot) and layer.is_spatial
+        if not is_spatial and (named := layers.table_file(self._values.get(name))):
+            return named
+        features, copy = self.features(name), self._folder / f"{name}.gpkg"
+        return layer_files.table_file_of(features) or layer_files.vector_file(
+            features, copy, self.context, self._feedback
+        )
 
     def any_layer(self, name: str) -> Layer | str:
         """Return a raster's path, or a layer or table."""
-        value = self._values.get(name)
-        is_raster = not layers.table_file(value) and isinstance(
-            self._as("Layer", name), QgsRasterLayer
-        )
+        is_raster = isinstance(self.snapshot.layers.get(name), RasterSnapshot)
         return self.raster(name) if is_raster else self.layer(name)
 
     def optional_any_layer(self, name: str) -> Layer | str | None:
         return self.any_layer(name) if self.has(name) else None
 
-    def features(self, name: str) -> tuple[Any, Any]:
-        """Return a source that is not copied, and its layer if there is one."""
-        if (source := self._as("Source", name)) is None:
-            raise ForestlineError(self._tool.invalidSourceError(self._values, name))
-        return source, self._as("VectorLayer", name)
+    def features(self, name: str) -> VectorSnapshot:
+        """Return a layer's features without copying them."""
+        if not isinstance(layer := self.snapshot.layers.get(name), VectorSnapshot):
+            raise ForestlineError(
+                self.snapshot.why_unreadable or self._tool.invalidSourceError(self._values, name)
+            )
+        return layer
 
     def point_layer_source(self, name: str) -> str:
-        if (layer := self._as("PointCloudLayer", name)) is None:
+        if (layer := self.snapshot.layers.get(name)) is None:
             raise ForestlineError(
                 tr("{name} is no point cloud layer. Give its file as POINTS.", name=name)
             )
-        return str(layer.source())
+        return layer.source
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None

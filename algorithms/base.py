@@ -31,6 +31,7 @@ from .arguments import Arguments
 from .layers import table_file, unreadable_input
 from .locale import shown
 from .parameters.factories import Parameter
+from .snapshots import Snapshot
 from .styles import Style, style_when_loaded
 
 
@@ -147,6 +148,12 @@ class Tool(QgsProcessingAlgorithm):
                 )
         return False, shown(unreadable_input(self, parameters, context) or without_secrets(message))
 
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, _feedback: Any
+    ) -> bool:
+        self._snapshot = Snapshot(self, parameters, context)
+        return True
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -154,7 +161,7 @@ class Tool(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         try:
-            with Arguments(self, parameters, context, feedback) as given:
+            with Arguments(self, parameters, context, feedback, self._snapshot) as given:
                 given.check_destinations()
                 figures = self.execute(given).figures
                 outputs = given.deliver()
@@ -165,6 +172,8 @@ class Tool(QgsProcessingAlgorithm):
             if module not in {package.module for package in PACKAGES}:
                 raise
             raise QgsProcessingException(shown(missing(module))) from None
+        finally:
+            del self._snapshot  # It keeps files open.
         for name, style in self.looks.items():
             style_when_loaded(context, outputs.get(name), style)
         return outputs | {name: _plain(figures.get(name)) for name in self.figures}

@@ -50,11 +50,11 @@ def origin(given: Arguments) -> Origin:
     if (shown := [*map(_without_secret, words)]) != words:
         words = shown
         caveats.append(tr("The login or the query of an address was left out. Put it back."))
-    start, project = [_program(), "run", f"forestline:{given.tool.name()}"], given.context.project()
+    start = [_program(), "run", f"forestline:{given.tool.name()}"]
     if given.context.transformContext().coordinateOperations():
-        saved = project.absoluteFilePath() if project else ""
+        saved = given.snapshot.project_path
         start += [f"--PROJECT_PATH={saved}"] if saved else []
-        if not saved or project.isDirty():
+        if not given.snapshot.project_is_saved:
             caveats.append(
                 tr(
                     "The project has chosen datum shifts. Save it, and give the command its path "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, Union
+from typing import Union
 
 from osgeo import gdal
 from qgis.core import (
@@ -20,22 +20,21 @@ from ..core.io.gdal_errors import closed, quietly
 from ..core.io.outputs import identity, parts_of
 from ..core.io.vectors.containers import check_container
 from ..core.text import tr
-from .places import InDatabase, InFile, place_of
+from .places import InDatabase, InFile
+from .snapshots import LayerSnapshot, VectorSnapshot
 
 Place = Union[InFile, InDatabase]
 _CHOOSE = tr("Choose another destination")
 
 
-def places_behind(layer: Any) -> Iterator[Place]:
+def places_behind(layer: LayerSnapshot) -> Iterator[Place]:
     """Yield where a layer is stored, and the layers that are joined to it or that it draws on."""
-    place = place_of(layer.providerType(), layer.source())
-    if isinstance(place, InFile):
-        yield from _with_its_files(place)
-    elif place is not None:
-        yield place
-    for join in getattr(layer, "vectorJoins", list)():
-        if (joined := join.joinLayer()) is not None and joined is not layer:
-            yield from filter(None, [place_of(joined.providerType(), joined.source())])
+    if isinstance(layer.place, InFile):
+        yield from _with_its_files(layer.place)
+    elif layer.place is not None:
+        yield layer.place
+    if isinstance(layer, VectorSnapshot):
+        yield from filter(None, layer.joined_places)
 
 
 def _with_its_files(place: InFile) -> Iterator[InFile]:

@@ -22,7 +22,7 @@ from qgis.core import (
 
 from ..core.errors import file_error
 from ..core.text import tr
-from .layers import copy_features
+from .layer_files import copy_features
 from .places import InDatabase, InFile
 
 

@@ -5,23 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
-    QgsProcessingFeatureSource,
     QgsProcessingParameterPointCloudLayer,
     QgsRectangle,
 )
 
 from ...core import settings as s
-from ...core.errors import ForestlineError, file_error
+from ...core.errors import ForestlineError
 from ...core.settings.servers import Box
 from ...core.text import joined, tr
 from ..arguments import Arguments
 from ..layers import crs_text
 from ..locale import shown
-from ..places import label_of
+from ..snapshots import VectorSnapshot
 from . import factories as p
 from .factories import Parameter
 
@@ -87,43 +85,31 @@ def read_names(given: Arguments, prefix: str) -> list[str]:
 
 
 def read_tile_index(given: Arguments, name: str) -> s.TileLayer | None:
-    return _TileLayer(*given.features(name)) if given.has(name) else None
+    return _TileLayer(given.features(name)) if given.has(name) else None
 
 
 class _TileLayer:
     """Asks QGIS's own provider, so that a WFS or a database sends only the tiles in question."""
 
-    def __init__(self, source: QgsProcessingFeatureSource, layer: Any) -> None:
-        self._source, self._layer = source, layer
-        self._label = source.sourceName() if layer is None else label_of(layer)
-        self.crs = crs_text(source.sourceCrs()) if source.sourceCrs().isValid() else ""
-        self.fields: Sequence[str] = source.fields().names()
+    def __init__(self, layer: VectorSnapshot) -> None:
+        self._layer = layer
+        self.crs = crs_text(layer.crs) if layer.crs.isValid() else ""
+        self.fields: Sequence[str] = layer.fields.names()
         self.folder = _local_folder(layer)
 
     def __str__(self) -> str:
-        return str(self._label)
+        return self._layer.label
 
     def tiles(self, box: Box | None) -> Iterator[tuple[Sequence[object], Box | None]]:
         request = QgsFeatureRequest(QgsRectangle(*box)) if box else QgsFeatureRequest()
-        provider = None if self._layer is None else self._layer.dataProvider()
-        if provider is not None:
-            provider.clearErrors()
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in self._source.getFeatures(request, unchecked):
+        for feature in self._layer.features(request):
             edges = feature.geometry().boundingBox()
             bounds = edges.xMinimum(), edges.yMinimum(), edges.xMaximum(), edges.yMaximum()
             yield feature.attributes(), bounds if feature.hasGeometry() else None
-        if provider is not None and provider.hasErrors():  # Or missing tiles would be no data.
-            cause = tr("its tiles could not all be listed ({reason})", reason=provider.errors()[0])
-            raise file_error(self._label, cause, tr("Check that QGIS can show it, and run again"))
 
 
-def _local_folder(layer: Any) -> Path | None:
-    if layer is None:
-        return None
-    if layer.providerType() in ("memory", "postgres", "spatialite", "delimitedtext"):
+def _local_folder(layer: VectorSnapshot) -> Path | None:
+    if layer.provider in ("memory", "postgres", "spatialite", "delimitedtext"):
         return Path.cwd()
-    file = Path(layer.source().partition("|")[0])
-    return (
-        file.absolute().parent if layer.providerType() == "ogr" and os.path.exists(file) else None
-    )
+    file = Path(layer.source.partition("|")[0])
+    return file.absolute().parent if layer.provider == "ogr" and os.path.exists(file) else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -104,16 +104,26 @@ def corridors(lines: Geometry, *widths: float) -> list[Geometry]:
     return [union(stretch.buffer(width) for stretch in stretches) for width in widths]
 
 
-def dissolved(polygons: Sequence[Geometry], gap: float) -> list[Geometry]:
-    """Return the parts of the polygons' union. Slivers up to this width between them are closed."""
+def dissolved(
+    polygons: Sequence[Geometry], gap: float, others: Callable[[], Iterable[Geometry]]
+) -> list[Geometry]:
+    """Return the parts of the polygons' union.
+
+    Slivers up to this width between them are closed, but for the land of the `others`.
+    """
     whole = union(polygons) if len(polygons) > 1 else polygons[0]
     parts = list(getattr(whole, "geoms", [whole]))
     polygon = require("shapely.geometry").Polygon
     holes = (polygon(ring) for part in parts for ring in part.interiors)
     if len(polygons) > 1 and (len(parts) > 1 or any(h.area < gap * h.length / 2 for h in holes)):
-        closed = whole.buffer(gap, join_style=_MITRE).buffer(-gap, join_style=_MITRE).union(whole)
-        parts = list(getattr(closed, "geoms", [closed]))
+        closed = whole.buffer(gap / 2, join_style=_MITRE).buffer(-gap / 2, join_style=_MITRE)
+        closed = closed.difference(union(list(others()))).union(whole)
+        parts = [part for part in getattr(closed, "geoms", [closed]) if _shares_land(part, whole)]
     return parts
+
+
+def _shares_land(first: Geometry, second: Geometry) -> bool:
+    return bool(first.intersects(second) and not first.touches(second))
 
 
 def multipolygon(parts: Sequence[Geometry]) -> Geometry:

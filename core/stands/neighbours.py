@@ -13,7 +13,8 @@ import numpy as np
 from ..arrays import Array, Columns, run_lengths, run_starts
 from ..geometry.segments import cut, encloses, lengths, middles, to_the_left
 
-GAP = 0.05  # Metres. Polygons this near to each other touch.
+GAP = 0.51  # Metres. Polygons up to half a metre apart are neighbours.
+_TOUCH = 0.05  # Metres. Looking here first finds a polygon that is thinner than the gap.
 SLIVER = 0.25  # Metres. A thinner overlap is only inexact drawing.
 _PIECE, _END = 5.0, 0.5  # Metres.
 
@@ -62,11 +63,11 @@ def contacts(segments: Array, owners: Array, polygons: Sequence[Array]) -> Colum
     lone[one] = lone[other] = False
     pieces, own = _pieces(segments[lone])
     owner = owners[lone][own]
-    beside = np.vstack([to_the_left(pieces, -GAP), to_the_left(pieces, SLIVER)])
-    found, in_own = _polygons_at(beside, np.tile(owner, 2), polygons)
-    (across, over), is_inside = np.split(found, 2), in_own[len(pieces) :]
+    beside = np.vstack([to_the_left(pieces, distance) for distance in (-_TOUCH, -GAP, SLIVER)])
+    found, in_own = _polygons_at(beside, np.tile(owner, 3), polygons)
+    (touching, across, over), is_inside = np.split(found, 3), in_own[2 * len(pieces) :]
     overlap = (over >= 0) & is_inside
-    second = np.where(overlap, over, across)
+    second = np.select([overlap, touching >= 0], [over, touching], across)
     met = second >= 0
     return {
         "first": np.append(owners[one], owner[met]),

@@ -91,7 +91,7 @@ def _ring_order(following: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Outlines:
+class Traced:
     """Polygons in the order of their owners, with a junction flag for each vertex."""
 
     owners: Array
@@ -99,7 +99,7 @@ class Outlines:
     junction: Array
 
 
-def link(grid: Grid, steps: Columns) -> Outlines:
+def link(grid: Grid, steps: Columns) -> Traced:
     """Join the corners of whole, 4-connected owners into polygons."""
     steps = select(
         steps, np.lexsort((steps["heading"], steps["col"], steps["row"], steps["owner"]))
@@ -111,10 +111,10 @@ def link(grid: Grid, steps: Columns) -> Outlines:
     shells = run_starts(ring_owners)
     x, y = grid.x0 + steps["col"] * grid.cell, grid.y0 - steps["row"] * grid.cell
     polygons = Polygons(np.column_stack([x, y]), ring_starts, shells)
-    return Outlines(ring_owners[shells], polygons, steps["junction"])
+    return Traced(ring_owners[shells], polygons, steps["junction"])
 
 
-def trace(found: Tiles, last_row: Callable[[Array], Array]) -> Iterator[Outlines]:
+def trace(found: Tiles, last_row: Callable[[Array], Array]) -> Iterator[Traced]:
     """Link each polygon as soon as the row of tiles with its last row of cells has been read.
 
     `last_row` gives that lattice row for an array of owners.
@@ -131,7 +131,7 @@ def trace(found: Tiles, last_row: Callable[[Array], Array]) -> Iterator[Outlines
             yield link(found.grid, whole)
 
 
-def of_mask(grid: Grid, mask: Array) -> Outlines | None:
+def of_mask(grid: Grid, mask: Array) -> Traced | None:
     """Outline the patches of one array; None if it has none."""
     if not mask.any():
         return None

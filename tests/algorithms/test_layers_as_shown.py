@@ -1,20 +1,27 @@
 """A layer means what QGIS shows: its fields, its key, and its place."""
 
 import json
+import threading
 from pathlib import Path
 
 import pytest
 from osgeo import gdal, ogr
 from qgis.core import (
+    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsDatumTransform,
     QgsFeature,
+    QgsFeatureRequest,
     QgsGeometry,
+    QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from support import (
@@ -315,3 +322,37 @@ def test_plots_from_a_sheet_in_latitude_and_longitude(qgis, as_layer):
     assert [row["plot"] for row in found] == ["3.8", "3.9", "3.10"]
     assert [r["cover"] for r in found] == pytest.approx([r["cover"] for r in clean], abs=0.01)
     assert "latitude in WGS 84" in qgis.log
+
+
+@pytest.mark.parametrize("selected", [False, True])
+def test_a_run_keeps_to_the_layers_as_they_were_at_its_start(qgis, selected):
+    """The dialog prepares on the main thread, and the user then goes on working."""
+    project = QgsProject.instance()
+    heights = QgsRasterLayer(write_raster(Path("h.tif").absolute(), woodland()))
+    layer = QgsVectorLayer(keyed("nr")).materialize(QgsFeatureRequest())
+    project.addMapLayers([heights, layer])
+    layer.selectByExpression("nr < 4704")
+    source = QgsProcessingFeatureSourceDefinition(layer.id(), selected)
+    values = {"NDSM": heights.id(), "PARCELS": source, "OUTPUT": "out.gpkg", "REPORT": "r.html"}
+    tool = QgsApplication.processingRegistry().createAlgorithmById("forestline:forestbyparcel")
+    context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+    context.setProject(project)
+    assert tool.prepare(values, context, feedback)
+    project.clear()
+    worker = threading.Thread(target=tool.runPrepared, args=(values, context, feedback))
+    worker.start()
+    worker.join()
+    tool.postProcess(context, feedback)
+    assert [row["nr"] for row in read_layer("out.gpkg")] == list(
+        range(4701, 4704 if selected else 4709)
+    )
+
+
+def test_a_selection_keeps_its_key_and_protects_its_layer(qgis, parcels):
+    layer = QgsVectorLayer(keyed("fid"))
+    QgsProject.instance().addMapLayer(layer)
+    layer.selectByIds([4703, 4706])
+    selection = QgsProcessingFeatureSourceDefinition(layer.id(), True)
+    assert [row["fid"] for row in parcels(selection, "out.gpkg")] == [4703, 4706]
+    with pytest.raises(QgsProcessingException, match="would overwrite an input"):
+        parcels(selection, layer.source())

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...arrays import Array, Columns
 from ...geometry import planar
+from ...geometry.segments import near_bounds
+from ...io.vectors.shapes import Shapes
 from ...io.vectors.writer import MULTIPOLYGONS, POLYGONS
 from ...settings import PathLike
 from ...stands.neighbours import GAP
@@ -74,6 +78,14 @@ def _columns(run: Run, stands: Stands, site: Site, grouping: Grouping) -> Column
     return columns
 
 
+def _around(shapes: Shapes, own: Array) -> list[planar.Geometry]:
+    """Return the other parts that may reach in between these."""
+    corners = shapes.bounds[own].reshape(-1, 2)
+    near = near_bounds(shapes.bounds, (*corners.min(axis=0), *corners.max(axis=0)))
+    near[own] = False
+    return [planar.from_wkb(shapes.parts[part]) for part in np.flatnonzero(near)]
+
+
 def _polygons(run: Run, stands: Stands, grouping: Grouping) -> tuple[int, list[bytes]]:
     """Return the geometry type and each unit's WKB. Only a stand of several parts gives several."""
     shapes = stands.outlines.shapes
@@ -82,8 +94,9 @@ def _polygons(run: Run, stands: Stands, grouping: Grouping) -> tuple[int, list[b
     ends = np.searchsorted(unit[order], np.arange(len(grouping) + 1))
     found = []
     for first, end in run.track(zip(ends, ends[1:]), len(grouping), cost=4):
-        pieces = [planar.from_wkb(shapes.parts[part]) for part in order[first:end]]
-        found.append(planar.dissolved(pieces, GAP / shapes.unit))
+        own = order[first:end]
+        pieces = [planar.from_wkb(shapes.parts[part]) for part in own]
+        found.append(planar.dissolved(pieces, GAP / shapes.unit, partial(_around, shapes, own)))
     if all(len(parts) == 1 for parts in found):
         return POLYGONS, [parts[0].wkb for parts in found]
     return MULTIPOLYGONS, [planar.multipolygon(parts).wkb for parts in found]

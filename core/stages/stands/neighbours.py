@@ -10,7 +10,7 @@ from ...arrays import Array, Columns, best_in_group, select
 from ...geometry.crossings import share_beside
 from ...geometry.segments import middles, near_bounds
 from ...grid import Grid
-from ...stands.neighbours import SLIVER, contacts
+from ...stands.neighbours import GAP, contacts
 from ...text import trn
 from ...tiling.area import Area
 from ..inputs.outlines import Near, Outlines, features_near
@@ -73,7 +73,7 @@ def _around(tile: Grid, stands: Outlines, roads: Array) -> tuple[Near, Array]:
     segments, _ = stands.segments_of(features_near(stands.boxes, tile))
     own = segments[tile.contains(*middles(segments).T)]
     ends = np.append(own, tile.bounds).reshape(-1, 2)
-    low, high = ends.min(axis=0) - SLIVER, ends.max(axis=0) + SLIVER
+    low, high = ends.min(axis=0) - GAP, ends.max(axis=0) + GAP
     features = np.flatnonzero(near_bounds(stands.boxes, (*low, *high)))
     near_roads = roads[near_bounds(roads, (*(low - BESIDE), *(high + BESIDE)))]
     return Near(features, *stands.segments_of(features)), near_roads

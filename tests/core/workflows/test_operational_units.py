@@ -144,6 +144,35 @@ def test_corners_are_no_borders_and_slivers_are_no_gaps():
         assert unit["shape"].geom_type == "Polygon"
 
 
+@pytest.mark.parametrize("angle", [0, 27])
+@pytest.mark.parametrize("gap", [0.1, 0.3, 0.5])
+def test_stands_up_to_half_a_metre_apart_give_the_units_of_those_that_touch(gap, angle):
+    rng = np.random.default_rng(3)
+    touching = [rotate(shape, angle, origin=(WEST, SOUTH)) for shape in rectangles(rng)]
+    heights = rng.uniform(5, 35, len(touching))
+    apart = [shape.buffer(-gap / 2, join_style=2) for shape in touching]
+    expected, _ = merged(touching, heights, Units(41_000))
+    found, units = merged(apart, heights, Units(41_000 * (1 - gap / 50)))
+    assert len({*zip(expected, found)}) == len(set(expected)) == len(units) < len(apart) / 2
+    shapes = [unit["shape"] for unit in units]
+    assert all(shape.geom_type == "Polygon" and shape.is_valid for shape in shapes)
+    assert unary_union(shapes).area == pytest.approx(sum(shape.area for shape in shapes), abs=1e-3)
+
+
+def test_a_wider_gap_or_a_thin_stand_of_another_type_parts_two_stands():
+    assert merged([ROW[0], square(100.6, 0, 200, 100)], [1, 2])[0] == [1, 2]
+    stands = [ROW[0], square(100, 0, 100.3, 100), square(100.3, 0, 200, 100)]
+    types = {"kind": ["a", "b", "a"]}
+    assert merged(stands, [1, 2, 3], columns=types, type_field="kind")[0] == [1, 2, 3]
+
+
+def test_a_closed_gap_takes_no_land_of_another_unit():
+    stands = [ROW[0], square(100, 0, 100.3, 50), square(100.3, 0, 200, 100)]
+    own, units = merged(stands, [1, 2, 3], columns={"kind": ["a", "b", "a"]}, type_field="kind")
+    assert own[0] == own[2] != own[1]
+    assert units[0]["shape"].intersection(units[1]["shape"]).area < 1e-6
+
+
 def test_no_stands_and_stands_of_several_parts():
     assert merged([], [])[1] == []
     _, units = merged([ROW[0].union(ROW[3]), ROW[1]], [1, 2], Units(30_000))
@@ -152,7 +181,7 @@ def test_no_stands_and_stands_of_several_parts():
 
 @pytest.mark.parametrize("extra", [ROW[1], square(120, 20, 150, 50), square(150, 90, 180, 300)])
 def test_stands_that_overlap_are_refused(extra):
-    with pytest.raises(ForestlineError, match=r"s\.gpkg: .*overlap, such as features 2 and 5"):
+    with pytest.raises(ForestlineError, match=r"s\.gpkg: .*overlaps: features 2 and 5"):
         merged([*ROW, extra], range(5))
 
 
