@@ -21,10 +21,14 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
+from ..core.errors import file_error
+from ..core.text import tr
+from .error_watch import ErrorWatch
 from .layers import plain_value, table_file, unreadable_input
 from .places import label_of, place_of
 
 _UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+_WEB_SERVICES = ("WFS", "OAPIF", "arcgisfeatureserver")
 # Values that may name a layer or the project, and how QGIS reads them.
 _RESOLVED = {
     "extent": ("Extent", "ExtentCrs"),
@@ -64,12 +68,16 @@ class VectorSnapshot(LayerSnapshot):
         self.key = str(keys[0].name()) if len(keys) == 1 and keys[0].isNumeric() else ""
         joined = filter(None, (join.joinLayer() for join in layer.vectorJoins()))
         self.joined_places = [place_of(other.providerType(), other.source()) for other in joined]
+        self._watch = ErrorWatch(layer.dataProvider()) if self.provider in _WEB_SERVICES else None
 
     def features(self, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
         request = request or QgsFeatureRequest()
         if self._chosen is not None:
             request.setFilterFids(self._chosen)
         yield from self._features.getFeatures(request)
+        if self._watch is not None and (reason := self._watch.first_error()):
+            cause = tr("its features could not all be read ({reason})", reason=reason)
+            raise file_error(self.label, cause, tr("Check that QGIS can show it, and run again"))
 
 
 class Snapshot:

@@ -343,9 +343,8 @@ def test_a_run_keeps_to_the_layers_as_they_were_at_its_start(qgis, selected):
     worker.start()
     worker.join()
     tool.postProcess(context, feedback)
-    assert [row["nr"] for row in read_layer("out.gpkg")] == list(
-        range(4701, 4704 if selected else 4709)
-    )
+    numbers = [row["nr"] for row in QgsVectorLayer(absolute("out.gpkg")).getFeatures()]
+    assert numbers == list(range(4701, 4704 if selected else 4709))
 
 
 def test_a_selection_keeps_its_key_and_protects_its_layer(qgis, parcels):
