@@ -71,4 +71,4 @@ def label_of(layer: Any) -> str:
     place = place_of(layer.providerType(), layer.source())
     if isinstance(place, InDatabase):
         return str(place)
-    return without_secrets(str(place.path) if place else layer.name())
+    return without_secrets(str(place.path) if place else layer.name() or layer.id())

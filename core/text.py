@@ -89,6 +89,11 @@ def translated(text: object, into: Language) -> str:
     return str.__str__(text)
 
 
+def in_english(value: object) -> object:
+    """Make our text an exact `str`, as some libraries demand. Leave any other value."""
+    return str.__str__(value) if isinstance(value, Text) else value
+
+
 def _lasting(value: object) -> object:
     """Keep only what can travel between processes, and what will not change."""
     return value if isinstance(value, (numbers.Real, datetime.date)) else str(value)

@@ -26,7 +26,7 @@ from ..languages import ENGLISH, Language, language
 from ..results import Result
 from ..secrets import without_secrets
 from ..settings import Execution, PathLike
-from ..text import tr, translated
+from ..text import in_english, tr, translated
 from ..tiling.phases import Phase
 from ..tiling.runner import Runner
 from ..tiling.store import Raster
@@ -143,7 +143,8 @@ class Run(Runner):
 
     @property
     def result(self) -> Result:
-        return Result(self.figures, self.warnings, self.seconds)
+        figures = {name: in_english(value) for name, value in self.figures.items()}
+        return Result(figures, self.warnings, self.seconds)
 
 
 def _let_go_of_files(error: BaseException | None) -> None:

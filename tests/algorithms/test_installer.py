@@ -55,7 +55,7 @@ def test_a_release_is_found_for_a_scipy_that_has_no_wheel():
 
 def test_a_package_that_needs_a_newer_scipy_says_so():
     publish("birch", "2.0", needs="scipy>=1.9")
-    with pytest.raises(ForestlineError, match=r"works with .* numpy 1\.20\.1 and scipy 1\.5\.1"):
+    with pytest.raises(ForestlineError, match=r"works with .* numpy 1\.20\.1, scipy 1\.5\.1"):
         fetch("birch")
 
 

@@ -90,6 +90,7 @@ def test_temporary_results_load_with_a_style(chain, tool, tmp_path):
             assert (tool, name) in {
                 ("comparedefinitions", "OUTPUT"),
                 ("forestbyparcel", "DISAGREEMENTS"),
+                ("forestinventory", "GROUP_VALUES"),
                 ("verticallayers", "SHARES"),
                 ("terrainaccuracy", "DIFFERENCE"),
             }

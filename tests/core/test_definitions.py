@@ -131,7 +131,7 @@ def test_the_readings_move_the_stated_numbers_and_must_exceed_them():
 def test_reports_and_tables_give_the_stated_numbers():
     source = Heights(write_raster("h.tif", stand(5)))
     delineate_forest(source, "france", report="r.html", mask="m.tif")
-    page = Path("r.html").read_text(encoding="utf-8")
+    page = Path("r.html").read_text(encoding="utf-8").replace("\u00a0", " ")
     assert all(text in page for text in ("more than 5 m", "more than 10 %", "The width is a mean"))
     assert "more than 5,000" not in page
     assert not read_raster("m.tif").any()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,8 @@ from ..gdal_errors import quietly
 # GDAL writes this text itself, always in this form.
 _RECTANGLE = r' xOff="(.*?)" yOff="(.*?)" xSize="(.*?)" ySize="(.*?)"'
 _TAKEN, _PLACED = re.compile(f"<SrcRect{_RECTANGLE}"), re.compile(f"<DstRect{_RECTANGLE}")
-_INNER_MOSAIC = re.compile(r'<SourceFilename relativeToVRT="(\d)".*?>(.*\.vrt)<', re.IGNORECASE)
+_FILE = re.compile(r'<SourceFilename relativeToVRT="(\d)".*?>(.*)</SourceFilename')
+_DEEPEST = 3  # Mosaics within mosaics.
 
 
 def tile_boxes(dataset: gdal.Dataset) -> Array | None:
@@ -37,11 +39,12 @@ def _boxes(dataset: gdal.Dataset, outer: set[Path]) -> Array | None:
     if (path := resolved(Path(dataset.GetDescription()))) in outer:
         return None
     boxes = []
-    for source in (dataset.GetRasterBand(1).GetMetadata("vrt_sources") or {}).values():
+    for source in _sources(dataset):
         if not (placed := _PLACED.search(source)):  # This source covers everything.
             return None
         whole, taken = _box(placed), _TAKEN.search(source)
-        mosaic = _inner_mosaic(dataset, source)
+        name = _file_of(dataset, source)
+        mosaic = _opened(name) if name.lower().endswith(".vrt") else None
         inner = _boxes(mosaic, outer | {path}) if mosaic else None
         if inner is None or taken is None:
             boxes.append(whole.reshape(1, 4))
@@ -52,12 +55,29 @@ def _boxes(dataset: gdal.Dataset, outer: set[Path]) -> Array | None:
     return np.vstack(boxes) if boxes else None
 
 
-def _inner_mosaic(outer: gdal.Dataset, source: str) -> gdal.Dataset | None:
-    if named := _INNER_MOSAIC.search(source):
-        folder = os.path.dirname(outer.GetDescription()) if named[1] == "1" else ""
-        with quietly():
-            return gdal.Open(os.path.join(folder, html.unescape(named[2])))
+def _sources(dataset: gdal.Dataset) -> list[str]:
+    return list((dataset.GetRasterBand(1).GetMetadata("vrt_sources") or {}).values())
+
+
+def _file_of(mosaic: gdal.Dataset, source: str) -> str:
+    if not (named := _FILE.search(source)):
+        return ""
+    folder = os.path.dirname(mosaic.GetDescription()) if named[1] == "1" else ""
+    return os.path.join(folder, html.unescape(named[2]))
+
+
+def _opened(name: str) -> gdal.Dataset | None:
+    with quietly():
+        return gdal.Open(name)
     return None
+
+
+def unopenable_files(mosaic: gdal.Dataset, depth: int = _DEEPEST) -> Iterator[str]:
+    for name in filter(None, (_file_of(mosaic, source) for source in _sources(mosaic))):
+        if (inner := _opened(name)) is None:
+            yield name
+        elif depth:
+            yield from unopenable_files(inner, depth - 1)
 
 
 def on_tiles(boxes: Array, place: tuple[int, ...]) -> Array:

@@ -19,7 +19,7 @@ from ..crs import Crs
 from ..gdal_errors import checked, closed, quietly
 from ..height_units import unit_in_words
 from ..reprojection import transform
-from .mosaics import on_tiles, tile_boxes
+from .mosaics import on_tiles, tile_boxes, unopenable_files
 from .resampling import bilinear, nearest
 
 _UNIT_KEYS = ("unit", "units", "unittype", "z_unit", "z_units", "zunits", "vertical_units")
@@ -130,7 +130,9 @@ class RasterFile:
         )
         with damaged, closed(gdal.Open(self.path)) as dataset:
             band = dataset.GetRasterBand(number)
-            raw = band.ReadAsArray(*place)
+            if (raw := band.ReadAsArray(*place)) is None:
+                # Of a mosaic's file that does not open, GDAL tells only the first thread.
+                raise RuntimeError(next(unopenable_files(dataset), self.path))
             with np.errstate(invalid="ignore"):
                 known = np.abs(raw) < 1e30
             if not band.GetMaskFlags() & gdal.GMF_ALL_VALID:

@@ -83,9 +83,10 @@ def test_return_numbers_in_old_formats_and_missing_ones(scene, point_format, num
     las.write("p.laz")
     result = canopy_metrics(Points("p.laz"), output="m.tif")
     canopy_metrics(Points(scene[0]), output="all.tif")
-    names = list(METRICS if number is None else OF_ALL_RETURNS)
+    names = list(METRICS) if number is None else [*OF_ALL_RETURNS, "z_max"]
     assert band_names("m.tif") == names
-    assert np.array_equal(read_raster("m.tif"), read_raster("all.tif")[: len(names)])
+    bands = [list(METRICS).index(name) for name in names]
+    assert np.array_equal(read_raster("m.tif"), read_raster("all.tif")[bands])
     assert any("lacks return numbers" in text for text in result.warnings) == (number is not None)
 
 
@@ -96,7 +97,7 @@ def test_zones_off_the_survey(scene):
     outside, half, whole = read_layer("o.gpkg")
     assert [row["data_pct"] for row in (outside, half, whole)] == [0, 50, 100]
     assert outside["z_p95"] is None and half["crown_volume"] == whole["crown_volume"]
-    assert any("1 zones lie outside" in text for text in result.warnings)
+    assert any("1 polygon lies outside" in text for text in result.warnings)
     with pytest.raises(ForestlineError, match="no zone lies on data"):
         canopy_metrics(points, zones=write_layer("f.gpkg", [far]), zone_output="x.gpkg")
     with pytest.raises(ForestlineError, match="give a plot radius"):
@@ -107,6 +108,6 @@ def test_zones_off_the_survey(scene):
 def test_a_zone_without_a_shape_is_not_said_to_lie_outside(scene):
     zones = write_layer("z.gpkg", [square(20, 20, 50, 50), Polygon()])
     result = canopy_metrics(Points(scene[0]), zones=zones, zone_output="o.gpkg")
-    assert any("1 feature(s) have no area" in text for text in result.warnings)
+    assert any("1 feature has no area" in text for text in result.warnings)
     assert not any("outside" in text for text in result.warnings)
     assert [row["data_pct"] for row in read_layer("o.gpkg")] == [100, 0]

@@ -108,7 +108,7 @@ def test_plots_outside_the_survey_are_named_and_left_out(small):
     result = inventory(small, lines, plot_values="v.gpkg")
     assert result.figures == inventory(small).figures
     assert np.isnan(column("v.gpkg", "predicted")[-2:]).all()
-    assert any("outside the survey, and were left out (line 42, 43)" in w for w in result.warnings)
+    assert any("outside the survey, and were left out (lines 42, 43)" in w for w in result.warnings)
 
 
 @pytest.mark.parametrize(("factor", "message"), [(10, "far from what"), (-0.02, "is negative")])
@@ -122,7 +122,7 @@ def test_a_mistyped_plot_is_named(small, factor, message):
 
 FAULTS = {
     "too few plots have a position and a value in 'volume': 9": lambda rows: rows[:9],
-    r"duplicate plots, at the same place \(line 3, 42\)": lambda rows: [*rows, rows[1]],
+    r"duplicate plots, at the same place \(lines 3, 42\)": lambda rows: [*rows, rows[1]],
     "'volume' is constant": lambda rows: [with_value(row, 7) for row in rows],
     "'volume' holds text, such as 'oak'": lambda rows: [with_value(row, "oak") for row in rows],
     r"-9999 in 'volume' \(line 2\)": lambda rows: [with_value(rows[0], -9999), *rows[1:]],

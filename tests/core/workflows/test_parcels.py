@@ -243,7 +243,7 @@ def row_of_tiles():
 def test_only_the_files_near_the_parcels_are_read_and_named(row_of_tiles):
     log, shapes = Log(), [square(10, 10, 20, 20), square(5010, 10, 5020, 20)]
     judged(row_of_tiles, shapes, report="r.html", execution=Execution(feedback=log))
-    assert log.find("Decoding 40,000 returns from 2 file(s)")
+    assert log.find("Decoding 40,000 returns from 2 files")
     page = Path("r.html").read_text(encoding="utf-8")
     assert re.findall(r"tiles.(\d)\.laz", page) == ["0", "5"]
     content = Path("tiles/5.laz").read_bytes()

@@ -144,7 +144,7 @@ def test_attributes_by_hand():
         None,
         None,
     )
-    assert any("1 stands lie outside" in warning for warning in result.warnings)
+    assert any("1 polygon lies outside" in warning for warning in result.warnings)
 
 
 def test_plot_centres_need_a_radius_and_stands_must_lie_on_the_raster():

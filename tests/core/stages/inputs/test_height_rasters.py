@@ -9,8 +9,10 @@ from support import SOUTH, WEST, read_raster, woodland, write_raster
 
 from forestline.core.errors import ForestlineError
 from forestline.core.io.crs import FOOT, US_FOOT, Crs
+from forestline.core.io.gdal_errors import quietly
 from forestline.core.io.height_units import unit_in_words
 from forestline.core.io.points.las_crs import las_crs
+from forestline.core.io.rasters.reader import open_raster
 from forestline.core.settings import Execution, Heights
 from forestline.core.workflows.criteria import minimum_height
 from forestline.core.workflows.forest import delineate_forest
@@ -106,6 +108,20 @@ def test_a_mosaic_that_has_lost_a_file_is_refused(nested, apart, nodata):
     Path("gone.tif").unlink()
     with pytest.raises(ForestlineError, match=r"er\.vrt: .*gone\.tif"):
         tall("outer.vrt" if nested else "inner.vrt")
+
+
+def test_a_lost_file_is_named_also_to_a_thread_that_gdal_does_not_tell():
+    for name, west in (("here.tif", WEST), ("gone.tif", WEST + 120)):
+        write_raster(name, HEIGHTS, corner=(west, SOUTH), nodata=-9999)
+    gdal.BuildVRT("inner.vrt", ["here.tif", "gone.tif"]).FlushCache()
+    gdal.BuildVRT("outer.vrt", ["inner.vrt"]).FlushCache()
+    Path("gone.tif").unlink()
+    file = open_raster("outer.vrt")
+    of_another_thread = gdal.Open(file.path)
+    with quietly():
+        of_another_thread.ReadAsArray()
+    with pytest.raises(ForestlineError, match=r"outer\.vrt: .*gone\.tif"):
+        file.read(file.grid(), file.crs)
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("decimetre", 10), ("millimetre", 1000)])

@@ -65,7 +65,7 @@ def test_another_height_datum_is_refused(wood, lift):
 
 def test_closed_forest_alone_cannot_show_the_datum():
     result = base_rasters(Points(drone(wood=300), dtm=dtm()), ndsm="h.tif")
-    assert "no open land shows" in " ".join(result.warnings)
+    assert "No open land shows" in " ".join(result.warnings)
 
 
 def test_land_outside_the_terrain_model_has_no_data():

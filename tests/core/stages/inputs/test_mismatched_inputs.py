@@ -87,7 +87,7 @@ def test_trees_that_fall_short_or_are_in_centimetres():
     stands = write_layer("s.gpkg", [square(0, 0, 30, 30), square(0, 50, 30, 80)])
     trees = write_layer("t.gpkg", places, height=[18])
     result = stand_attributes(stands, ndsm, trees=trees, output="a.gpkg")
-    assert warned(result, "1 stands have canopy that the trees")
+    assert warned(result, "1 stand has canopy that the trees")
     with pytest.raises(ForestlineError, match="'height' is 1800"):
         tree_crowns(ndsm, trees=write_layer("c.gpkg", places, height=[1800]), output="o.gpkg")
 

@@ -270,7 +270,7 @@ def test_a_parcel_is_answered_and_proved_without_a_secret(server, site):
 
 def test_two_fields_that_fit_are_not_guessed_between(server, local):
     index = tile_layer(f"{server.address}/", old=[f"{server.address}/gone.laz"] * 3)
-    with pytest.raises(ForestlineError, match="link and old could each"):
+    with pytest.raises(ForestlineError, match="link, old could each"):
         heights(tile_index=index)
     assert heights(tile_index=index, url_field="LINK") == local
 
