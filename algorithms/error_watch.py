@@ -23,11 +23,11 @@ class ErrorWatch(QObject):
         provider.raiseError.connect(self._note)
         self._asked.connect(self._answer, Qt.ConnectionType.QueuedConnection)
 
-    @pyqtSlot(str)
+    @pyqtSlot(str)  # type: ignore[misc]
     def _note(self, error: str) -> None:
         self._errors.append(error)
 
-    @pyqtSlot()
+    @pyqtSlot()  # type: ignore[misc]
     def _answer(self) -> None:
         self._answered.set()
 

@@ -98,7 +98,7 @@ def test_zones_off_the_survey(scene):
     assert [row["data_pct"] for row in (outside, half, whole)] == [0, 50, 100]
     assert outside["z_p95"] is None and half["crown_volume"] == whole["crown_volume"]
     assert any("1 polygon lies outside" in text for text in result.warnings)
-    with pytest.raises(ForestlineError, match="no zone lies on data"):
+    with pytest.raises(ForestlineError, match="none of its polygons lies on data"):
         canopy_metrics(points, zones=write_layer("f.gpkg", [far]), zone_output="x.gpkg")
     with pytest.raises(ForestlineError, match="give a plot radius"):
         canopy_metrics(points, zones=write_layer("p.gpkg", spots([(5, 5)])), zone_output="x.gpkg")
