@@ -123,9 +123,10 @@ def _parcels_with_a_page(verdicts: Verdicts, settings: Parcels) -> tuple[Array, 
 def _headline(verdicts: Verdicts) -> Markup:
     figures = verdicts.figures
     spread = interval(figures["FOREST_HA_MIN"], figures["FOREST_HA_MAX"], 2, "ha")
+    count = len(verdicts.cadastre.names)
     return headline(
         {
-            tr("parcels"): number(len(verdicts.cadastre.names), 0),
+            trn("parcel", "parcels", count): number(count, 0),
             tr("forest on them"): number(figures["FOREST_HA"], 2, "ha"),
             tr("sensitivity range"): spread,
             tr("borderline"): number(verdicts.columns["borderline"].sum(), 0),
