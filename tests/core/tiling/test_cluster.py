@@ -21,6 +21,8 @@ from forestline.core.errors import ForestlineError
 from forestline.core.settings import Execution, Points
 from forestline.core.workflows.forest import delineate_forest
 
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="Dask's sockets hang under Wine 8.")
+
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -68,8 +70,6 @@ class Cluster:
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    if os.name == "nt":
-        pytest.skip("Dask's scheduler hangs at its start under Wine 8.")
     started = Cluster(tmp_path_factory.mktemp("cluster"))
     try:
         started.start_scheduler()
