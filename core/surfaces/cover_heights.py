@@ -87,9 +87,9 @@ def spread_spots(height: Array, dx: Array, dy: Array, wanted: Array, reach: int)
     spread = height.copy()
     rows, cols = np.nonzero(wanted & np.isnan(height))
     height, dx, dy = (np.pad(values, reach, constant_values=np.nan) for values in (height, dx, dy))
-    steps = np.argwhere(disc(reach)) - reach
-    least = np.full(len(rows), np.inf)
-    for down, right in steps[np.argsort(np.hypot(*steps.T), kind="stable")].tolist():
+    steps = [(int(row) - reach, int(col) - reach) for row, col in zip(*np.nonzero(disc(reach)))]
+    least: Array = np.full(len(rows), np.inf)
+    for down, right in sorted(steps, key=lambda step: step[0] ** 2 + step[1] ** 2):
         may_improve = least > math.hypot(down, right) - _HALF_DIAGONAL
         rows, cols, least = rows[may_improve], cols[may_improve], least[may_improve]
         if not len(rows):

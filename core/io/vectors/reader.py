@@ -273,7 +273,7 @@ class VectorFile:
         With a radius in metres, or one for each feature, points become discs.
         """
         self.require_kind(*[POINT] if np.any(radius) else kinds)
-        radii = np.broadcast_to(radius, len(self)).tolist()
+        radii = [float(own) for own in np.broadcast_to(radius, len(self))]
         parts, numbers, bounds = [], [], []
         remedy = tr("Check that the layer has the right CRS")
         with checked(self.name, tr("it cannot be converted to {crs}", crs=crs.name), remedy):
