@@ -112,13 +112,13 @@ def parcels(qgis):
 
 
 def keyed(key, shapes=PARCELS, name="p.gpkg"):
-    plain = write_layer("unkeyed.gpkg", shapes, use=["wood"] * len(shapes))
-    sql = "SELECT geom, use, CAST(4700 + fid AS INTEGER) AS number FROM layer"
-    gdal.VectorTranslate(
-        name, plain, SQLStatement=sql, layerName="land", layerCreationOptions=["FID=number"]
-    ).FlushCache()
-    if key != "number":
-        ogr.Open(name, 1).ExecuteSQL(f"ALTER TABLE land RENAME COLUMN number TO {key}")
+    plain = ogr.Open(write_layer("unkeyed.gpkg", shapes, use=["wood"] * len(shapes)))
+    source, target = plain.GetLayer(0), ogr.GetDriverByName("GPKG").CreateDataSource(name)
+    layer = target.CreateLayer("land", source.GetSpatialRef(), ogr.wkbPolygon, [f"FID={key}"])
+    layer.CreateFields(source.schema)
+    for number, feature in enumerate(source, 4701):
+        feature.SetFID(number)
+        layer.CreateFeature(feature)
     return str(Path(name).absolute())
 
 

@@ -276,12 +276,15 @@ def test_working_files_go_to_the_temporary_folder_of_processing(qgis):
     seen, feedback = set(), QgsProcessingFeedback()
     feedback.progressChanged.connect(lambda: seen.update(Path("big").glob("*/forestline-run-*")))
     Path("big").mkdir()
-    QgsSettings().setValue("Processing/Configuration/TEMP_PATH2", str(Path("big").absolute()))
+    keys = ("Processing/Configuration/TEMP_PATH2", "qgis/configuration/temp-path")  # Old and new.
+    for key in keys:
+        QgsSettings().setValue(key, str(Path("big").absolute()))
     try:
         qgis.run("delineateforest", feedback, NDSM=write_raster("h.tif", woodland()), MASK="m.tif")
         assert [run.parent.absolute() for run in seen] == [Path(QgsProcessingUtils.tempFolder())]
     finally:
-        QgsSettings().remove("Processing/Configuration/TEMP_PATH2")
+        for key in keys:
+            QgsSettings().remove(key)
 
 
 def test_worker_processes_start_from_qgis(chain, tmp_path):

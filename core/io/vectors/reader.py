@@ -121,7 +121,8 @@ class VectorFile:
     def bounds(self) -> Bounds:
         """Return map units; zeros if no feature has a shape."""
         with quietly():
-            west, east, south, north = self.layer.GetExtent()
+            # Without `can_return_null`, an empty layer gives whatever lay in memory.
+            west, east, south, north = self.layer.GetExtent(can_return_null=True) or (0, 0, 0, 0)
             return west, south, east, north
         return 0, 0, 0, 0
 
