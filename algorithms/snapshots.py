@@ -72,9 +72,11 @@ class VectorSnapshot(LayerSnapshot):
 
     def features(self, request: QgsFeatureRequest | None = None) -> Iterator[QgsFeature]:
         request = request or QgsFeatureRequest()
-        if self._chosen is not None:
-            request.setFilterFids(self._chosen)
-        yield from self._features.getFeatures(request)
+        if self._chosen is None:
+            yield from self._features.getFeatures(request)
+        else:  # QGIS gives a selection in an order that changes from start to start.
+            selection = self._features.getFeatures(request.setFilterFids(self._chosen))
+            yield from sorted(selection, key=QgsFeature.id)
         if self._watch is not None and (reason := self._watch.first_error()):
             cause = tr("its features could not all be read ({reason})", reason=reason)
             raise file_error(self.label, cause, tr("Check that QGIS can show it, and run again"))
