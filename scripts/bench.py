@@ -31,18 +31,30 @@ class Measurement:
     seconds: float
     mebibytes: float
     output: str
+    own_cpu: float
+    workers_cpu: float
 
 
 def measure(command: list[str], environment: dict[str, str] | None = None) -> Measurement:
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
         process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+        os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+        seconds, cpu = time.perf_counter() - start, cpu_seconds(process.pid)
         _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
         log.seek(0)
         if status:
             raise SystemExit(log.read())
-        return Measurement(seconds, usage.ru_maxrss / 1024, log.read())
+        return Measurement(seconds, usage.ru_maxrss / 1024, log.read(), *cpu)
+
+
+def cpu_seconds(pid: int) -> tuple[float, float]:
+    """Return those of a process that has just ended, and those of its children."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    user, system, their_user, their_system = (
+        int(ticks) / os.sysconf("SC_CLK_TCK") for ticks in fields[11:15]
+    )
+    return user + system, their_user + their_system
 
 
 def generate(folder: Path) -> None:
@@ -66,6 +78,15 @@ def parcel_case(points: Path, out: Path, count: int) -> tuple[str, dict[str, obj
     outputs = {"OUTPUT": out / "parcels.gpkg", "REPORT": out / "parcels.html"}
     given = {"POINTS": points, "PARCELS": parcels, "REGISTERED_FIELD": "forest"}
     return "forestbyparcel", {**given, **outputs}
+
+
+def large_cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
+    forest = {"POINTS": points, "OUTPUT": out / "forest.gpkg", "MASK": out / "mask.tif"}
+    return {
+        "forestbyparcel, 1 ha of the large survey": parcel_case(points, out, 1),
+        "delineateforest of the large survey": ("delineateforest", forest),
+        "local workers, the large survey": ("delineateforest", forest | {"SCHEDULER": "local"}),
+    }
 
 
 def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
@@ -105,11 +126,7 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             {"POINTS": points, "SCHEDULER": "local", **forest},
         ),
         "forestbyparcel, 1 ha": parcel_case(points, out, 1),
-        **(
-            {"forestbyparcel, 1 ha of the large survey": parcel_case(large, out, 1)}
-            if large
-            else {}
-        ),
+        **(large_cases(large, out) if large else {}),
         "forestbyparcel, 20,000 parcels": parcel_case(points, out, 142**2),
         "forestchange": (
             "forestchange",
@@ -141,7 +158,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", default="", help="LAZ tiles; generated if not given")
     parser.add_argument("--only", nargs="+", default=[""], help="beginnings of the cases' names")
-    parser.add_argument("--large", type=Path, help="a much larger survey, for one parcel in it")
+    parser.add_argument("--large", type=Path, help="a much larger survey, for a few more cases")
     options = parser.parse_args()
     points = Path(options.folder or ROOT / "build" / "bench").absolute()
     if not options.folder:
@@ -154,14 +171,13 @@ def main() -> None:
     needs_heights = not all(name.startswith(WITHOUT_HEIGHTS) for name in options.only)
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.with_zip(Path(folder))
+        start = measure(profile.tool_command("checksetup", {}), profile.environment)
         for name, (tool, values) in cases(points, options.large, Path(folder)).items():
             if name.startswith(tuple(options.only)) or (name == "baserasters" and needs_heights):
-                report(
-                    name,
-                    measure(profile.tool_command(tool, values), profile.environment),
-                    floor,
-                    returns,
-                )
+                run = measure(profile.tool_command(tool, values), profile.environment)
+                report(name, run, floor, returns)
+                if "SCHEDULER" in values:
+                    report_main_process(run, start)
         if "server".startswith(tuple(options.only)):
             bench_servers.compare(
                 profile, points, ROOT / "build" / "copc" / points.name, Path(folder)
@@ -177,6 +193,13 @@ def report(name: str, run: Measurement, floor: Measurement, returns: int) -> Non
     rest = run.seconds - sum(float(seconds) for _, seconds in stages)
     for stage, seconds in [*stages, ("Starting and ending QGIS", rest)]:
         print(f"    {stage.strip():<28}{float(seconds):7.1f} s", flush=True)
+
+
+def report_main_process(run: Measurement, start: Measurement) -> None:
+    """`start` only started QGIS and imported the packages."""
+    own = run.own_cpu - start.own_cpu
+    total = own + run.workers_cpu
+    print(f"    The main process took {own:.1f} s of {total:.1f} s of CPU: {own / total:.1%}")
 
 
 if __name__ == "__main__":
