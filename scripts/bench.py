@@ -81,7 +81,7 @@ def parcel_case(points: Path, out: Path, count: int) -> tuple[str, dict[str, obj
 
 
 def large_cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
-    forest = {"POINTS": points, "OUTPUT": out / "forest.gpkg", "MASK": out / "mask.tif"}
+    forest: dict[str, object] = {"POINTS": points, "OUTPUT": out / "f.gpkg", "MASK": out / "m.tif"}
     return {
         "forestbyparcel, 1 ha of the large survey": parcel_case(points, out, 1),
         "delineateforest of the large survey": ("delineateforest", forest),
@@ -171,11 +171,11 @@ def main() -> None:
     needs_heights = not all(name.startswith(WITHOUT_HEIGHTS) for name in options.only)
     with tempfile.TemporaryDirectory() as folder:
         profile = Profile.with_zip(Path(folder))
-        start = measure(profile.tool_command("checksetup", {}), profile.environment)
+        start = measure(profile.command("list"), profile.environment)
         for name, (tool, values) in cases(points, options.large, Path(folder)).items():
             if name.startswith(tuple(options.only)) or (name == "baserasters" and needs_heights):
                 run = measure(profile.tool_command(tool, values), profile.environment)
-                report(name, run, floor, returns)
+                report(name, run, floor)
                 if "SCHEDULER" in values:
                     report_main_process(run, start)
         if "server".startswith(tuple(options.only)):
@@ -184,10 +184,10 @@ def main() -> None:
             )
 
 
-def report(name: str, run: Measurement, floor: Measurement, returns: int) -> None:
+def report(name: str, run: Measurement, floor: Measurement) -> None:
     print(
         f"{name}: {run.seconds:.1f} s, {run.seconds / floor.seconds:.2f} x the read floor, "
-        f"{returns / run.seconds / 1e6:.2f} million returns/s, peak {run.mebibytes:,.0f} MiB"
+        f"peak {run.mebibytes:,.0f} MiB"
     )
     stages = re.findall(r"([^;]+) ([\d.]+) s", run.output.split("Time by stage:")[1].split("\n")[0])
     rest = run.seconds - sum(float(seconds) for _, seconds in stages)
@@ -196,7 +196,7 @@ def report(name: str, run: Measurement, floor: Measurement, returns: int) -> Non
 
 
 def report_main_process(run: Measurement, start: Measurement) -> None:
-    """`start` only started QGIS and imported the packages."""
+    """`start` only started QGIS."""
     own = run.own_cpu - start.own_cpu
     total = own + run.workers_cpu
     print(f"    The main process took {own:.1f} s of {total:.1f} s of CPU: {own / total:.1%}")
