@@ -55,7 +55,8 @@ class Flight:
         if self.layout == "lines":
             spacing = (4 * self.pulses) ** -0.5
             along, across = np.meshgrid(*(np.arange(-side, side, spacing * n) for n in (1, 4)))
-            turned = (along + 1j * across).ravel() * np.exp(0.3j) + side * (0.5 + 0.5j)
+            turn = complex(np.cos(0.3), np.sin(0.3))  # Wine 8 has no complex `exp`.
+            turned = (along + 1j * across).ravel() * turn + side * (0.5 + 0.5j)
             aims = rng.normal(0, 0.03, (2, turned.size)) + np.array([turned.real, turned.imag])
             return aims[:, ((aims > 0) & (aims < side)).all(axis=0)]
         aims = rng.uniform(0, side, (2, round(self.pulses * side**2)))
