@@ -20,6 +20,8 @@ from ..core.settings import TABLE_ENDINGS, Layer
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
+    if not crs.isValid():
+        return ""
     if crs.authid().startswith("EPSG:"):
         return str(crs.authid())
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))

@@ -66,9 +66,8 @@ def place_of_text(text: str) -> InFile | InDatabase | None:
     return place_of({"postgis": "postgres"}.get(provider, provider), source)
 
 
-def label_of(layer: Any) -> str:
+def label_of(layer: Any, place: InFile | InDatabase | None) -> str:
     """A layer that was opened by its source is named after it, password and all."""
-    place = place_of(layer.providerType(), layer.source())
     if isinstance(place, InDatabase):
         return str(place)
     return without_secrets(str(place.path) if place else layer.name() or layer.id())

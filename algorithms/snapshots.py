@@ -40,7 +40,8 @@ _RESOLVED = {
 class LayerSnapshot:
     def __init__(self, layer: Any) -> None:
         self.provider, self.source = str(layer.providerType()), str(layer.source())
-        self.label, self.place = label_of(layer), place_of(self.provider, self.source)
+        self.place = place_of(self.provider, self.source)
+        self.label = label_of(layer, self.place)
         self.crs = layer.crs()
         self.has_own_crs = bool(self.crs == layer.dataProvider().crs())
 

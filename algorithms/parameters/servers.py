@@ -93,7 +93,7 @@ class _TileLayer:
 
     def __init__(self, layer: VectorSnapshot) -> None:
         self._layer = layer
-        self.crs = crs_text(layer.crs) if layer.crs.isValid() else ""
+        self.crs = crs_text(layer.crs)
         self.fields: Sequence[str] = layer.fields.names()
         self.folder = _local_folder(layer)
 

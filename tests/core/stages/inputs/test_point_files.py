@@ -89,7 +89,7 @@ def test_stray_records(cloud, clean, place, count):
     las.write(path)
     found = mapped(path)
     assert_clean(found, clean)
-    assert f"{count:,} stray record" in found[2]
+    assert ("1 stray record lies" if count == 1 else f"{count:,} stray records") in found[2]
 
 
 def test_records_of_zeros(cloud, clean):
