@@ -76,7 +76,7 @@ class Arguments(Values):
 
     def __enter__(self) -> Arguments:
         for name in self._values:
-            if (own := self._tool.parameterDefinition(name)) is None or own.name() != name:
+            if (own := self.tool.parameterDefinition(name)) is None or own.name() != name:
                 self.feedback.warn(
                     tr("This tool has no parameter {name}, so it was ignored.", name=name)
                 )
@@ -107,7 +107,7 @@ class Arguments(Values):
     def _place(self, name: str) -> InFile | InDatabase | None:
         """Return where an output goes; None if it is temporary, or is appended to a layer."""
         value = self._values[name]
-        text = str(layers.plain_value(value, self.context))
+        text = str(self._plain(name))
         if text == QgsProcessing.TEMPORARY_OUTPUT or getattr(value, "useRemapping", bool)():
             return None
         return place_of_text(text)
@@ -116,7 +116,7 @@ class Arguments(Values):
         from .destination_checks import check_destinations, places_behind
 
         targets, inputs = {}, {}
-        for parameter in self._tool.parameterDefinitions():
+        for parameter in self.tool.parameterDefinitions():
             name, kind = parameter.name(), parameter.type()
             if not self.has(name):
                 continue
@@ -132,7 +132,7 @@ class Arguments(Values):
         layer = self.snapshot.layers.get(name)
         if not isinstance(layer, RasterSnapshot):
             raise ForestlineError(
-                self.snapshot.why_unreadable or self._tool.invalidRasterError(self._values, name)
+                self.snapshot.why_unreadable or self.tool.invalidRasterError(self._values, name)
             )
         return layer_files.raster_path(layer, self._folder / name)
 
@@ -162,7 +162,7 @@ class Arguments(Values):
         """Return a layer's features without copying them."""
         if not isinstance(layer := self.snapshot.layers.get(name), VectorSnapshot):
             raise ForestlineError(
-                self.snapshot.why_unreadable or self._tool.invalidSourceError(self._values, name)
+                self.snapshot.why_unreadable or self.tool.invalidSourceError(self._values, name)
             )
         return layer
 
@@ -187,7 +187,7 @@ class Arguments(Values):
 
     def _destination(self, name: str) -> Path:
         """Return where the core should write. A sink that is no plain file is filled later."""
-        kind = self._tool.parameterDefinition(name).type()
+        kind = self.tool.parameterDefinition(name).type()
         if kind == "sink" and self.file_destination(name) is None:
             self._sinks[name] = self._folder / f"{name.lower()}_output.gpkg"
             return self._sinks[name]
@@ -224,7 +224,7 @@ class Arguments(Values):
     def _fill(self, name: str, path: Path) -> str:
         if (place := self._place(name)) is None:
             return sinks.fill_sink(
-                path, self._tool, self._values, name, self.context, self._feedback
+                path, self.tool, self._values, name, self.context, self._feedback
             )
         if isinstance(place, InFile):
             filled = sinks.fill_table(path, place)
@@ -233,7 +233,7 @@ class Arguments(Values):
         if project := getattr(self._values[name], "destinationProject", None):
             title = (
                 self._values[name].destinationName
-                or self._tool.parameterDefinition(name).description()
+                or self.tool.parameterDefinition(name).description()
             )
             details = QgsProcessingContext.LayerDetails(title, project, name)
             self.context.addLayerToLoadOnCompletion(filled, details)

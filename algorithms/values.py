@@ -27,31 +27,30 @@ class Values:
         context: QgsProcessingContext,
         snapshot: Snapshot,
     ) -> None:
-        self._tool, self._values, self.context = tool, values, context
+        self.tool, self._values, self.context = tool, values, context
         self.snapshot = snapshot
 
     def _as(self, kind: str, name: str) -> Any:
-        return getattr(self._tool, f"parameterAs{kind}")(self._values, name, self.context)
+        return getattr(self.tool, f"parameterAs{kind}")(self._values, name, self.context)
 
-    @property
-    def tool(self) -> QgsProcessingAlgorithm:
-        return self._tool
+    def _plain(self, name: str) -> Any:
+        return layers.plain_value(self._values.get(name), self.context)
 
     def offers(self, name: str) -> bool:
         """Tell whether the tool has this parameter at all."""
-        return self._tool.parameterDefinition(name) is not None
+        return self.tool.parameterDefinition(name) is not None
 
     def has(self, name: str) -> bool:
-        value = layers.plain_value(self._values.get(name), self.context)
+        value = self._plain(name)
         return not (value is None or (isinstance(value, (str, list)) and not value))
 
     def is_blank(self, name: str) -> bool:
         """Tell an emptied text from one that was not given."""
-        return bool(layers.plain_value(self._values.get(name), self.context) == "")
+        return bool(self._plain(name) == "")
 
     def _typed(self, name: str) -> str:
         """Return the value if it came as text, as from a command or an expression."""
-        value = layers.plain_value(self._values.get(name), self.context)
+        value = self._plain(name)
         return value.strip() if isinstance(value, str) else ""
 
     def number(self, name: str) -> float:
@@ -87,12 +86,11 @@ class Values:
 
     def choice(self, name: str) -> str:
         """QGIS would quietly take the default for an unknown value; the core refuses it."""
-        return self.text(name) or str(self._tool.parameterDefinition(name).defaultValue())
+        return self.text(name) or str(self.tool.parameterDefinition(name).defaultValue())
 
     def names(self, name: str) -> list[str]:
         """Read several choices or fields, given as a list or with commas or semicolons."""
-        value = layers.plain_value(self._values.get(name), self.context)
-        value = value or self._tool.parameterDefinition(name).defaultValue() or []
+        value = self._plain(name) or self.tool.parameterDefinition(name).defaultValue() or []
         items = value if isinstance(value, list) else [value]
         words = (word.strip() for item in items for word in re.split("[,;]", str(item)))
         return [word for word in words if word]
