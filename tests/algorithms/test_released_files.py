@@ -14,7 +14,7 @@ from forestline.core.io.tables.definition_file import read_definitions
 
 RELEASES = ROOT / "tests" / "released"
 STORED = RELEASES / "1.0.0"
-every_release = pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+every_release = pytest.mark.parametrize("release", ["1.0.0", "1.1.0", "1.2.0"])
 
 
 def test_a_definition_file_without_a_measure_keeps_triples():
@@ -67,6 +67,15 @@ def test_crown_edges_by_cells_give_the_cells_of_1_1_0(qgis, definition, name):
     qgis.run("delineateforest", **given, REASONS="pulses.tif")
     assert np.array_equal(read_raster("cells.tif"), read_raster(stored / name))
     assert not np.array_equal(read_raster("pulses.tif"), read_raster(stored / name))
+
+
+@pytest.mark.parametrize(
+    ("definition", "name"), [("austria", "reasons.tif"), ("lulucf_de", "reasons_lulucf_de.tif")]
+)
+def test_the_defaults_give_the_cells_of_1_2_0(qgis, definition, name):
+    points = [str(RELEASES / "1.1.0" / "points.laz")]
+    qgis.run("delineateforest", POINTS=points, DEFINITION=definition, REASONS="r.tif")
+    assert np.array_equal(read_raster("r.tif"), read_raster(RELEASES / "1.2.0" / name))
 
 
 @pytest.mark.parametrize("definition", ["austria", "lulucf_de"])
