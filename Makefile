@@ -6,14 +6,16 @@ QUIET = -W "ignore:Valid PROJ data" -W "ignore:Neither osr"
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
 # The tools follow the system's language, and the reference and the models are English.
-RUN = LC_ALL=C.UTF-8 PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen $(PYTHON)
+ENVIRONMENT = LC_ALL=C.UTF-8 PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen
+RUN = $(ENVIRONMENT) $(PYTHON)
+PDAL_QGIS ?= build/qgis-pdal
 # In the order of the files, since the longest come first there.
 IN_PARALLEL = -n 2 --dist loadfile --no-loadscope-reorder
 
 SUITES ?= bookworm trixie
 
 .PHONY: demo test test-oldest test-windows test-debian lint zip bench accuracy reference models
-.PHONY: translations
+.PHONY: test-pdal translations
 .PHONY: run-tools test-tools oldest-tools windows-tools
 
 demo: run-tools
@@ -21,7 +23,19 @@ demo: run-tools
 
 # Each start of QGIS would compile the plugin again where bytecode is switched off.
 test: lint
-	PYTHONDONTWRITEBYTECODE= $(RUN) -m pytest tests $(IN_PARALLEL) $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(RUN) -m pytest tests --ignore tests/pdal $(IN_PARALLEL) $(ARGS)
+
+# The tests that need a QGIS with PDAL. TESTS=tests runs the whole suite in that QGIS.
+test-pdal: TESTS ?= tests/pdal
+ifeq ($(shell command -v micromamba),)
+test-pdal:
+	@echo "Skipped: the QGIS with PDAL is installed with micromamba, which was not found."
+else
+test-pdal: test-tools
+	@sh scripts/install_pdal_qgis.sh $(abspath $(PDAL_QGIS))
+	PYTHONDONTWRITEBYTECODE= $(ENVIRONMENT) micromamba run --prefix $(abspath $(PDAL_QGIS)) \
+		python -m pytest $(TESTS) $(IN_PARALLEL) $(ARGS)
+endif
 
 # The core alone, on the oldest libraries. It needs Python 3.9: use test-debian SUITES=bullseye.
 test-oldest: oldest-tools

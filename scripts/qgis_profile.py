@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import sysconfig
 import zipfile
 from collections.abc import Mapping
@@ -13,6 +14,23 @@ from pathlib import Path
 from typing import Any
 
 from make_zip import make_zip
+
+# Where the QGIS lies that belongs to this Python: Debian's, or one from conda-forge.
+PROGRAMS = str(Path(sys.base_prefix) / "bin")
+# Keeps QGIS off the network.
+SETTINGS = """
+[qgis]
+checkVersion=false
+[core]
+NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+news-feed\\items\\httpsfeedqgisorg\\enabled=false
+[fonts]
+downloadMissingFonts=false
+[PythonPlugins]
+processing=true
+"""
+_DESKTOP_SECONDS = 300
 
 
 class Profile:
@@ -22,13 +40,17 @@ class Profile:
         self.plugins = self.home / "python" / "plugins"
         self.plugins.mkdir(parents=True, exist_ok=True)
         (self.folder / "runtime").mkdir(0o700, exist_ok=True)
+        settings = self.home / "QGIS" / "QGIS3.ini"
+        if not settings.exists():
+            settings.parent.mkdir(exist_ok=True)
+            settings.write_text(SETTINGS)
         self.environment = {
             **os.environ,
             "QT_QPA_PLATFORM": "offscreen",
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
             "XDG_RUNTIME_DIR": str(self.folder / "runtime"),
             "PYTHONPATH": sysconfig.get_path("purelib"),  # For laspy and lazrs.
-            "PATH": f"/usr/bin{os.pathsep}{os.environ['PATH']}",
+            "PATH": f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}",
             "LC_ALL": "C.UTF-8",
         }
 
@@ -46,7 +68,8 @@ class Profile:
 
     def command(self, *words: str) -> list[str]:
         # Debian 12's wrapper script passes an option that its own program does not know.
-        program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+        names = ("qgis_process.bin", "qgis_process")
+        program = next(filter(None, (shutil.which(name, path=PROGRAMS) for name in names)), None)
         if program is None:
             raise SystemExit("qgis_process was not found. Install QGIS first.")
         return [program, *words]
@@ -67,6 +90,19 @@ class Profile:
         return subprocess.run(
             command, env=self.environment, capture_output=True, text=True, check=False, **options
         )
+
+    def run_desktop(self, script: Path, screen: str = "1500x1000", **variables: object) -> int:
+        """Start the desktop on a virtual screen, run a script in it, and return the exit code.
+
+        The script gets the `variables` from its environment. It must end the process itself.
+        """
+        virtual_screen = ["xvfb-run", "-a", "-s", f"-screen 0 {screen}x24 -nolisten tcp"]
+        desktop = ["timeout", str(_DESKTOP_SECONDS), "qgis", "--nologo", "--noversioncheck"]
+        options = ["--profiles-path", str(self.folder), "--code", str(script)]
+        given = {name: str(value) for name, value in variables.items()}
+        environment = self.environment | given | {"QT_QPA_PLATFORM": "xcb"}
+        command = [*virtual_screen, *desktop, *options]
+        return subprocess.run(command, env=environment, check=False).returncode
 
     def run(self, tool: str, **values: object) -> dict[str, Any]:
         """Run a tool and return its outputs."""

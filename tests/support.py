@@ -147,12 +147,13 @@ def scorer():
 class Qgis:
     def __init__(self, folder):
         os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(folder)
-        from qgis.core import QgsApplication
+        from qgis.core import QgsApplication, QgsSettings
 
         from forestline import classFactory
 
         self.application = QgsApplication([], False)
         self.application.initQgis()
+        QgsSettings().setValue("fonts/downloadMissingFonts", False)
         self.plugin = classFactory(None)
         self.plugin.initProcessing()
         self.registry = QgsApplication.processingRegistry()

@@ -22,7 +22,6 @@ processing=true
 
 def test_a_new_users_first_hour(survey, tmp_path):
     profile = Profile(Path("profile"))
-    (profile.home / "QGIS").mkdir()
     (profile.home / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
     given = {"ZIP": make_zip(tmp_path), "POINTS": survey, "OUT": tmp_path, "QT_QPA_PLATFORM": "xcb"}
     script = Path(__file__).with_name("desktop_session.py")
