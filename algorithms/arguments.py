@@ -87,7 +87,9 @@ class Arguments(Values):
     def temporary_folder(self) -> Path:
         """Return the one of Processing's settings. From QGIS 3.32, a run may have its own."""
         own = [self.context] if hasattr(self.context, "temporaryFolder") else []
-        return Path(QgsProcessingUtils.tempFolder(*own))
+        folder = Path(QgsProcessingUtils.tempFolder(*own))
+        folder.mkdir(parents=True, exist_ok=True)  # QGIS's 'Tile' deletes it when it is done.
+        return folder
 
     def __exit__(self, *_: object) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -165,13 +167,6 @@ class Arguments(Values):
                 self.snapshot.why_unreadable or self.tool.invalidSourceError(self._values, name)
             )
         return layer
-
-    def point_layer_source(self, name: str) -> str:
-        if (layer := self.snapshot.layers.get(name)) is None:
-            raise ForestlineError(
-                tr("{name} is no point cloud layer. Give its file as POINTS.", name=name)
-            )
-        return layer.source
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.has(name) else None

@@ -1,6 +1,6 @@
-"""The qgis_process command that repeats a run.
+"""What a report says of a run's settings: their labels and values, and the command that repeats it.
 
-It gives every setting, the defaults too, so that it means the same under a later version.
+The command gives every setting, the defaults too, so that it means the same in a later version.
 """
 
 from __future__ import annotations
@@ -13,11 +13,13 @@ from typing import Any
 
 from qgis.core import Qgis
 
+from ..core.errors import some_of
 from ..core.secrets import is_address, shown_address
 from ..core.settings import Origin
-from ..core.text import tr
+from ..core.text import figure, tr
 from ..core.windows import quoted_for_cmd
 from .arguments import Arguments
+from .locale import shown_in
 from .parameters.report import read_language
 
 _NO_EFFECT = ("TILE_SIZE", "WORKERS", "SCHEDULER", "WORK_FOLDER")
@@ -26,15 +28,16 @@ _LAST_BROKEN_WRAPPER = 32299  # Debian's script for this QGIS passes an option t
 
 
 def origin(given: Arguments) -> Origin:
-    words, caveats, files = [], [], []
+    settings: dict[str, list[object]] = {}
+    caveats, files = [], []
     for parameter in given.tool.parameterDefinitions():
         name, kind = parameter.name(), parameter.type()
         is_default = parameter.defaultValue() is not None and not parameter.isDestination()
         if name in _NO_EFFECT or not (given.has(name) or is_default):
             continue
-        if kind in ("raster", "source"):
+        if kind in ("raster", "source", "layer"):
             text, repeats = given.source_text(name)
-            words.append(f"{name}={text}")
+            settings[name] = [text]
             if not repeats:
                 caveats.append(
                     tr(
@@ -44,12 +47,14 @@ def origin(given: Arguments) -> Origin:
                     )
                 )
         else:
-            words += [f"{name}={value}" for value in _values(given, parameter)]
+            settings[name] = _values(given, parameter)
         if kind == "file" and (path := given.path(name)):
             files.append(path)
-    if (shown := [*map(_without_secret, words)]) != words:
-        words = shown
+    settings |= {name: [crs] for name, crs in _crs_of_point_layers(given).items()}
+    public = {name: [*map(_without_secret, values)] for name, values in settings.items()}
+    if public != settings:
         caveats.append(tr("The login or the query of an address was left out. Put it back."))
+    words = [f"{name}={_typed(value)}" for name, values in public.items() for value in values]
     start = [_program(), "run", f"forestline:{given.tool.name()}"]
     if given.context.transformContext().coordinateOperations():
         saved = given.snapshot.project_path
@@ -61,12 +66,52 @@ def origin(given: Arguments) -> Origin:
                     "as --PROJECT_PATH."
                 )
             )
-    return Origin(" ".join(map(_quoted, [*start, "--", *words])), tuple(caveats), tuple(files))
+    outputs = [output.name() for output in given.tool.destinationParameterDefinitions()]
+    return Origin(
+        command=" ".join(map(_quoted, [*start, "--", *words])),
+        caveats=tuple(caveats),
+        files=tuple(files),
+        labels=_labels(given),
+        values={
+            name: some_of([*map(_readable, values)])
+            for name, values in public.items()
+            if name not in (*outputs, "LANGUAGE")
+        },
+    )
 
 
-def _without_secret(word: str) -> str:
-    name, _, value = word.partition("=")
-    return f"{name}={shown_address(value)}" if is_address(value) else word
+def _labels(given: Arguments) -> dict[str, str]:
+    """The report's language need not be that of the dialog."""
+    with shown_in(read_language(given)):
+        return {parameter.name(): parameter.description() for parameter in given.tool.inputs()}
+
+
+def _typed(value: object) -> str:
+    """Spell a value for a command."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _readable(value: object) -> str:
+    """Spell a value for the reader of a report."""
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    return figure(value, ",.12g") if isinstance(value, float) else str(value)
+
+
+def _crs_of_point_layers(given: Arguments) -> dict[str, str]:
+    """A command names only a layer's file, so a CRS that was set on the layer becomes a value."""
+    found = {}
+    for name, entries in given.snapshot.clouds.items():
+        parameter = name.partition("POINT")[0] + "CRS"
+        if not given.has(parameter):
+            found |= {parameter: entry.chosen_crs for entry in entries if entry.chosen_crs}
+    return found
+
+
+def _without_secret(value: object) -> object:
+    return shown_address(str(value)) if is_address(value) else value
 
 
 def _values(given: Arguments, parameter: Any) -> list[object]:
@@ -75,18 +120,18 @@ def _values(given: Arguments, parameter: Any) -> list[object]:
         return [read_language(given)]
     if kind in _ENDINGS:
         return [given.file_destination(name) or f"{name.lower()}.{_ENDINGS[kind]}"]
-    if kind == "multilayer":
-        addresses = [entry for entry in given.files(name) if is_address(entry)]
-        paths = [Path(entry).absolute() for entry in given.files(name) if entry not in addresses]
-        return [*(_as_folder(paths) if paths else []), *addresses]
-    if kind == "pointcloud":
-        return [given.point_layer_source(name)]
+    if kind in ("multilayer", "pointcloud"):
+        sources = [entry.source for entry in given.clouds(name)]
+        paths = [Path(source).absolute() for source in sources if not is_address(source)]
+        return [*(_as_folder(paths) if paths else []), *filter(is_address, sources)]
     if kind == "file":
         return [Path(given.text(name)).absolute()]
     if kind == "number":
-        return [repr(given.number(name)).removesuffix(".0")]
+        return [given.number(name)]
     if kind == "boolean":
-        return [str(given.switch(name)).lower()]
+        return [given.switch(name)]
+    if kind in ("enum", "field") and parameter.allowMultiple():
+        return [",".join(given.names(name))]
     if kind == "crs":
         return [given.crs(name)]
     if kind == "extent":

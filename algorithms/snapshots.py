@@ -26,6 +26,7 @@ from ..core.text import tr
 from .error_watch import ErrorWatch
 from .layers import plain_value, table_file, unreadable_input
 from .places import label_of, place_of
+from .point_clouds import CloudEntry, cloud_entries
 
 _UNCHECKED = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 _WEB_SERVICES = ("WFS", "OAPIF", "arcgisfeatureserver")
@@ -33,7 +34,6 @@ _WEB_SERVICES = ("WFS", "OAPIF", "arcgisfeatureserver")
 _RESOLVED = {
     "extent": ("Extent", "ExtentCrs"),
     "crs": ("Crs",),
-    "multilayer": ("FileList",),
 }
 
 
@@ -91,8 +91,13 @@ class Snapshot:
     ) -> None:
         self.layers: dict[str, LayerSnapshot] = {}
         self.resolved: dict[tuple[str, str], Any] = {}
+        self.clouds: dict[str, list[CloudEntry]] = {}
         for parameter in tool.parameterDefinitions():
             name, kind = parameter.name(), parameter.type()
+            if kind in ("multilayer", "pointcloud"):
+                is_layer = kind == "pointcloud"
+                self.clouds[name] = cloud_entries(values.get(name), context, prefer_layers=is_layer)
+                continue
             for reader in _RESOLVED.get(kind, ()):
                 read = getattr(tool, f"parameterAs{reader}")
                 self.resolved[reader, name] = read(values, name, context)
@@ -111,9 +116,6 @@ def _layer(
 ) -> LayerSnapshot | None:
     kind = tool.parameterDefinition(name).type()
     given = {name: plain_value(values[name], context)}, name, context  # Finds a selection's layer.
-    if kind == "pointcloud":
-        cloud = tool.parameterAsPointCloudLayer(*given)
-        return None if cloud is None else LayerSnapshot(cloud)
     if kind == "raster" or (kind == "layer" and not table_file(values[name])):
         read = tool.parameterAsRasterLayer if kind == "raster" else tool.parameterAsLayer
         if isinstance(raster := read(*given), QgsRasterLayer):

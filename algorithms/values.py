@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,9 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..core.errors import ForestlineError
-from ..core.secrets import is_address
 from ..core.text import tr
 from . import layers
+from .point_clouds import CloudEntry
 from .snapshots import Snapshot
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -41,6 +40,8 @@ class Values:
         return self.tool.parameterDefinition(name) is not None
 
     def has(self, name: str) -> bool:
+        if name in self.snapshot.clouds:
+            return bool(self.snapshot.clouds[name])
         value = self._plain(name)
         return not (value is None or (isinstance(value, (str, list)) and not value))
 
@@ -123,13 +124,8 @@ class Values:
     def path(self, name: str) -> Path | None:
         return Path(self._as("File", name)) if self.has(name) else None
 
-    def files(self, name: str) -> list[str]:
-        """A command may give several in one value, with semicolons between them."""
-        paths: list[str] = []
-        for entry in map(str, self.snapshot.resolved["FileList", name]):
-            separator = ";(?=https?://)" if is_address(entry) else ";"
-            paths += [entry] if os.path.exists(entry) else re.split(separator, entry)
-        return paths
+    def clouds(self, name: str) -> list[CloudEntry]:
+        return self.snapshot.clouds.get(name, [])
 
     def extent(self, name: str) -> tuple[float, float, float, float]:
         box = self.snapshot.resolved["Extent", name]

@@ -84,7 +84,7 @@ def edited(text: str, edit: Callable[[str], str]) -> str:
 def translated(text: object, into: Language) -> str:
     """Return a plain string. Any other text than ours stays as it is."""
     text = str(text)  # An error gives its message.
-    if isinstance(text, Text) and into.code != ENGLISH:
+    if isinstance(text, Text) and into is not language(ENGLISH):
         return text.wording(into)
     return str.__str__(text)
 

@@ -44,15 +44,13 @@ def options() -> list[Parameter]:
 
 
 def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
-    """A tool that works without tiles has none of the options, and only reports its progress.
-
-    `with_origin` is for a tool whose report says how to repeat the run.
-    """
+    """A tool that works without tiles has none of the options, and only reports its progress."""
     in_qgis = s.Execution(
         feedback=given.feedback,
         datum_shifts=ProjectShifts(given.context.transformContext()),
         temporary_folder=given.temporary_folder,
         language=report.read_language(given),
+        origin=origin(given) if given.has("REPORT") else s.Origin(),
     )
     if not given.offers("TILE_SIZE"):
         return in_qgis
@@ -65,5 +63,4 @@ def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
         workers=given.integer("WORKERS"),
         scheduler=given.text("SCHEDULER"),
         work_folder=given.path("WORK_FOLDER"),
-        origin=origin(given) if with_origin and given.has("REPORT") else s.Origin(),
     )

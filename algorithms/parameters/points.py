@@ -4,11 +4,7 @@ from __future__ import annotations
 
 import re
 
-from qgis.core import (
-    QgsProcessing,
-    QgsProcessingParameterExtent,
-    QgsProcessingParameterMultipleLayers,
-)
+from qgis.core import QgsProcessingParameterExtent
 
 from ...core import settings as s
 from ...core.errors import ForestlineError
@@ -18,6 +14,7 @@ from ..locale import shown
 from . import factories as p
 from . import rasters, servers
 from .factories import Parameter
+from .point_kinds import PointList
 
 
 def files(
@@ -27,10 +24,7 @@ def files(
         "Tiles or flight strips in any layout. They are treated as one survey. For a survey on a "
         "server, see the advanced parameters."
     )
-    kind = QgsProcessing.SourceType.TypeFile
-    return p.optional(
-        p.helped(QgsProcessingParameterMultipleLayers(name, shown(label), kind), text)
-    )
+    return p.optional(p.helped(PointList(name, shown(label)), text))
 
 
 def crs(name: str = "CRS", label: str = tr("CRS of the points")) -> Parameter:
@@ -111,7 +105,7 @@ def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points
     limited = given.has("EXTENT")
     return s.Points(
         paths=servers.read_names(given, prefix),
-        crs=given.crs(f"{prefix}CRS"),
+        crs=given.crs(f"{prefix}CRS") or servers.read_crs_of_layers(given, prefix),
         height_unit=rasters.read_height_unit(given, prefix),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",

@@ -6,22 +6,20 @@ import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from qgis.core import (
-    QgsFeatureRequest,
-    QgsProcessingParameterPointCloudLayer,
-    QgsRectangle,
-)
+from qgis.core import QgsFeatureRequest, QgsRectangle
 
 from ...core import settings as s
-from ...core.errors import ForestlineError
+from ...core.errors import ForestlineError, file_error
 from ...core.settings.servers import Box
 from ...core.text import joined, tr
 from ..arguments import Arguments
 from ..layers import crs_text
 from ..locale import shown
+from ..point_clouds import CloudEntry
 from ..snapshots import VectorSnapshot
 from . import factories as p
 from .factories import Parameter
+from .point_kinds import PointLayer
 
 SOURCES = ("POINTS", "ADDRESS", "POINT_LAYER", "TILE_INDEX")
 
@@ -32,9 +30,7 @@ def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
     def dated(label: str) -> str:
         return joined([label, survey]) if survey else label
 
-    layer = QgsProcessingParameterPointCloudLayer(
-        f"{prefix}POINT_LAYER", shown(dated(tr("Point cloud layer")))
-    )
+    layer = PointLayer(f"{prefix}POINT_LAYER", shown(dated(tr("Point cloud layer"))))
     parameters = [
         p.words(
             f"{prefix}ADDRESS",
@@ -44,7 +40,12 @@ def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
                 "too."
             ),
         ),
-        p.helped(layer, tr("Its file is read whole, whatever filter the layer has.")),
+        p.helped(
+            layer,
+            tr(
+                "A layer that is open in QGIS. A CRS that you set on it counts. A filter is refused."
+            ),
+        ),
         p.features(
             f"{prefix}TILE_INDEX",
             dated(tr("Tile index")),
@@ -76,12 +77,70 @@ def read_names(given: Arguments, prefix: str) -> list[str]:
         raise ForestlineError(
             tr("Give point clouds ({prefix}POINTS), their address or a tile index.", prefix=prefix)
         )
-    names = given.files(f"{prefix}POINTS") if given.has(f"{prefix}POINTS") else []
+    entries = _entries(given, prefix)
+    for entry in entries:
+        _refuse_what_its_file_lacks(entry)
+        _refuse_a_lost_temporary_output(entry, given.temporary_folder)
+    names = [entry.source for entry in entries]
     if given.has(f"{prefix}ADDRESS"):
         names.append(given.text(f"{prefix}ADDRESS").strip())
-    if given.has(f"{prefix}POINT_LAYER"):
-        names.append(given.point_layer_source(f"{prefix}POINT_LAYER"))
     return names
+
+
+def _entries(given: Arguments, prefix: str) -> list[CloudEntry]:
+    return [*given.clouds(f"{prefix}POINTS"), *given.clouds(f"{prefix}POINT_LAYER")]
+
+
+def _refuse_what_its_file_lacks(entry: CloudEntry) -> None:
+    """Points are read from the layer's file, so they would differ from what QGIS shows."""
+    if entry.filter:
+        raise file_error(
+            entry.layer_name,
+            tr("this layer has the filter {filter}, which cannot be applied", filter=entry.filter),
+            tr(
+                "Clear the filter, or save the filtered points with QGIS's tool 'Filter' and use "
+                "those. To leave out whole classes, list them under 'Classes to ignore'"
+            ),
+        )
+    if entry.is_edited:
+        raise file_error(
+            entry.layer_name,
+            tr("this layer has edits that are not saved"),
+            tr("Save or discard them, and run again"),
+        )
+
+
+def _refuse_a_lost_temporary_output(entry: CloudEntry, temporary_folder: Path) -> None:
+    """The tool 'Tile' of QGIS 3.44 empties that folder, and so deletes its own output."""
+    path = Path(entry.source)
+    if temporary_folder in path.parents and not os.path.exists(path):
+        raise file_error(
+            path,
+            tr("this temporary output of an earlier step is gone"),
+            tr(
+                "Give that step a folder or file of your own as its output. QGIS's tool 'Tile' "
+                "deletes all temporary outputs, its own too"
+            ),
+        )
+
+
+def read_crs_of_layers(given: Arguments, prefix: str) -> str:
+    """Return the CRS that the user set on a point cloud layer, or nothing if there is none."""
+    entries = _entries(given, prefix)
+    changed = next((entry for entry in entries if entry.chosen_crs), None)
+    if changed is None:
+        return ""
+    has_more = given.has(f"{prefix}ADDRESS") or given.has(f"{prefix}TILE_INDEX")
+    if has_more or any(entry.chosen_crs != changed.chosen_crs for entry in entries):
+        raise file_error(
+            changed.layer_name,
+            tr("a CRS was set on this layer, but not on the other points"),
+            tr("Choose the one that holds for all of them under 'CRS of the points'"),
+        )
+    given.feedback.info(
+        tr("{name}: the CRS that was set on this layer is used.", name=changed.layer_name)
+    )
+    return changed.chosen_crs
 
 
 def read_tile_index(given: Arguments, name: str) -> s.TileLayer | None:

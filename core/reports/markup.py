@@ -88,24 +88,33 @@ def swatch(colour: str, label: str) -> Markup:
     return tag("span", tag("i", style=f"background:{colour}"), label, class_="swatch")
 
 
-def _settings(run: Run, into: Language) -> str:
+def _recorded_settings(run: Run, into: Language) -> str:
     recorded = json.loads(run.settings_in(into))
     recorded.pop("datum_shifts", None)  # They have a section of their own.
     return json.dumps(recorded, indent=1, ensure_ascii=False)
+
+
+def _settings(run: Run) -> list[Markup]:
+    """List the settings as the dialog showed them, and then as the outputs record them."""
+    origin, recorded = run.execution.origin, tag("pre", Text(partial(_recorded_settings, run)))
+    if not origin.values:
+        return [recorded]
+    rows = [(origin.labels[name], value) for name, value in origin.values.items()]
+    note = tr("The outputs record these settings as follows, with those that the run chose itself.")
+    return [table((tr("Setting"), tr("Value")), rows, numeric=False), paragraph(note), recorded]
 
 
 def page(run: Run, title: str, sections: Iterable[Markup], ending: Iterable[Markup] = ()) -> str:
     """The page holds no date of its making, so that the same run gives the same file."""
     notes = tag("ul", *(tag("li", text) for text in run.warnings), class_="warnings")
     shifts = [paragraph(text) for text in run.datum_shifts]
-    settings = tag("pre", Text(partial(_settings, run)))
     body = tag(
         "body",
         tag("h1", title),
         *sections,
         *([section(tr("Datum shifts"), *shifts)] if shifts else []),
         section(tr("Warnings about the data"), notes if run.warnings else paragraph(tr("None."))),
-        tag("details", tag("summary", tr("All settings")), settings),
+        tag("details", tag("summary", tr("All settings")), *_settings(run)),
         *ending,
         tag("footer", f"Forestline {__version__}, {run.tool}"),
     )

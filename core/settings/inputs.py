@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Union
@@ -25,11 +25,17 @@ EDGE_ZEROS = ("auto", "no_data", "open_land")
 
 @dataclass(frozen=True)
 class Origin:
-    """For reports: the command that repeats a run, what it cannot repeat, and further inputs."""
+    """For reports: the command that repeats a run, what it cannot repeat, and further inputs.
+
+    `labels` has the dialog's label of each parameter, in the report's language. `values` has what
+    each parameter was set to.
+    """
 
     command: str = ""
     caveats: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict, hash=False)
+    values: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
 def _none() -> None:

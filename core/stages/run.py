@@ -22,6 +22,7 @@ from ..io.rasters.writer import BLOCK, Bands, write_raster
 from ..io.vectors.copies import copy_with_fields
 from ..io.vectors.reader import VectorFile
 from ..io.vectors.writer import Batch, Fields, write_layer
+from ..labels import WithLabels
 from ..languages import ENGLISH, Language, language
 from ..results import Result
 from ..secrets import without_secrets
@@ -138,7 +139,8 @@ class Run(Runner):
                 self.warn(note)
 
     def write_report(self, target: PathLike, page: str) -> None:
-        text = translated(page, language(self.execution.language))
+        spoken = WithLabels(language(self.execution.language), self.execution.origin.labels)
+        text = translated(page, spoken)
         self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")
 
     @property
