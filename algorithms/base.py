@@ -29,10 +29,12 @@ from ..core.secrets import without_secrets
 from ..core.text import joined, paragraphs, stored, tr
 from .arguments import Arguments
 from .layers import table_file, unreadable_input
+from .loading import arrange_when_loaded
 from .locale import shown
+from .parameters import order
 from .parameters.factories import Parameter
 from .snapshots import Snapshot
-from .styles import Style, style_when_loaded
+from .styles import Style
 
 
 def icon_path(name: str) -> str:
@@ -54,16 +56,21 @@ class Group(Enum):
     def __init__(self, key: str, title: str, icon: str) -> None:
         self.key, self.title, self.icon = key, title, icon
 
-    @property
-    def numbered_title(self) -> str:
-        """The toolbox sorts its groups by name."""
-        return f"{list(Group).index(self) + 1} {shown(self.title)}"
+    def label(self, in_toolbox: bool) -> str:
+        """The toolbox sorts its groups by name, so there they have a number.
+
+        A dialog shows the group in its title. It works on a copy of the toolbox's tool.
+        """
+        number = f"{list(Group).index(self) + 1} " if in_toolbox else ""
+        return number + shown(self.title)
 
 
 class Tool(QgsProcessingAlgorithm):
     """A tool's id is its module's name, and its docstring is its help.
 
     `execute` imports its workflow itself, so that the provider loads without that one's packages.
+    `looks` lists the output layers from the top of the map down. Those in `background` explain the
+    result, and must not hide it.
     """
 
     title: str
@@ -72,6 +79,8 @@ class Tool(QgsProcessingAlgorithm):
     texts: ClassVar[Mapping[str, str]] = {}
     file_lists: ClassVar[Mapping[str, str]] = {}
     looks: ClassVar[Mapping[str, Style]] = {}
+    background: ClassVar[tuple[str, ...]] = ()
+    _in_toolbox = True
 
     def inputs(self) -> list[Parameter]:
         raise NotImplementedError
@@ -89,7 +98,7 @@ class Tool(QgsProcessingAlgorithm):
         return self.section.key
 
     def group(self) -> str:
-        return self.section.numbered_title
+        return self.section.label(self._in_toolbox)
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
@@ -107,10 +116,17 @@ class Tool(QgsProcessingAlgorithm):
         return "\n".join(html.escape(text, quote=False) for text in self.paragraphs())
 
     def createInstance(self) -> Tool:
-        return type(self)()
+        copy = type(self)()
+        copy._in_toolbox = False
+        return copy
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import fitted_dialog
+
+        return fitted_dialog(self, parent)
 
     def initAlgorithm(self, _configuration: Any = None) -> None:
-        for parameter in self.inputs():
+        for parameter in order.arranged(self.name(), self.inputs(), order.qgis_opens_las()):
             self.addParameter(parameter)
         for kind, labels in (
             (QgsProcessingOutputNumber, self.numbers),
@@ -174,8 +190,7 @@ class Tool(QgsProcessingAlgorithm):
             raise QgsProcessingException(shown(missing(module))) from None
         finally:
             del self._snapshot  # It keeps files open.
-        for name, style in self.looks.items():
-            style_when_loaded(context, outputs.get(name), style)
+        arrange_when_loaded(context, outputs, self.looks, self.background)
         return outputs | {name: _plain(figures.get(name)) for name in self.figures}
 
 

@@ -12,6 +12,7 @@ from ..core.text import stored, tr
 from .base import Group
 from .locale import shown
 from .options import preselect_definition
+from .parameters.definitions import list_by_name
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
@@ -24,16 +25,26 @@ _TITLES = {
 class BundledModel(QgsProcessingModelAlgorithm):
     """A model's name is its id in commands, so its title must come from elsewhere."""
 
+    _in_toolbox = True
+
     def displayName(self) -> str:
         return shown(_TITLES.get(self.name(), self.name()))
 
     def group(self) -> str:
-        return Group.MODELS.numbered_title
+        return Group.MODELS.label(self._in_toolbox)
 
     def createInstance(self) -> BundledModel:
         model = load(Path(self.sourceFilePath()))
         model.setProvider(self.provider())
+        model._in_toolbox = False
+        if (definition := model.parameterDefinition("DEFINITION")) is not None:
+            list_by_name(definition)
         return model
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        from .dialog import fitted_dialog
+
+        return fitted_dialog(self, parent)
 
 
 def files() -> list[Path]:

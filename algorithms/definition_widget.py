@@ -14,6 +14,8 @@ from qgis.PyQt.QtWidgets import QComboBox
 
 from ..core.definitions import built_in
 from ..core.text import tr
+from . import options
+from .dialog import let_shrink
 from .locale import shown
 
 
@@ -32,6 +34,15 @@ class DefinitionWidget(WidgetWrapper):
     def __init__(self, parameter: Any, *args: Any) -> None:
         super().__init__(parameter, *args)
         self.setValue(parameter.defaultValueForGui())
+        provider = parameter.provider()
+        if provider is not None and provider.id() == "forestline":  # Not a user's own model.
+            self.setValue(options.opening_definition())
+            self.dialog.algorithmFinished.connect(self._remember)
+
+    def _remember(self, successful: bool, _results: Any) -> None:
+        own_file = self.dialog.mainWidget().wrappers.get("DEFINITION_FILE")
+        if successful and not (own_file and own_file.parameterValue()):
+            options.remember_definition(self.value())
 
     def createWidget(self) -> QComboBox:
         box = QComboBox()
@@ -41,6 +52,8 @@ class DefinitionWidget(WidgetWrapper):
                 "{title}. In commands: DEFINITION={id}", title=definition.title, id=definition.id
             )
             box.setItemData(row, shown(tip), Qt.ItemDataRole.ToolTipRole)
+        box.view().setMinimumWidth(box.sizeHint().width())  # The open list shows whole entries.
+        let_shrink(box)
         box.currentIndexChanged.connect(lambda _: self.widgetValueHasChanged.emit(self))
         return box
 

@@ -18,6 +18,7 @@ GROUP = "Forestline"  # The provider's name, under which the options page lists 
 DEFINITION = "FORESTLINE_DEFINITION"
 LOCAL_WHEN_LARGE = "FORESTLINE_LOCAL_WHEN_LARGE"
 CACHE_FOLDER, CACHE_GB = "FORESTLINE_CACHE_FOLDER", "FORESTLINE_CACHE_GB"
+_LAST_DEFINITION = "Forestline/lastDefinition"
 
 
 def key(name: str) -> str:
@@ -29,6 +30,17 @@ def preselect_definition(parameter: Any) -> None:
     chosen = QgsSettings().value(key(DEFINITION), "")
     if parameter is not None and chosen in built_in():
         parameter.setGuiDefaultValueOverride(chosen)
+
+
+def opening_definition() -> str | None:
+    """Return the definition of the options, or else the last one that a dialog has run."""
+    settings = QgsSettings()
+    stored = (settings.value(name, "", str) for name in (key(DEFINITION), _LAST_DEFINITION))
+    return next((chosen for chosen in stored if chosen in built_in()), None)
+
+
+def remember_definition(chosen: str) -> None:
+    QgsSettings().setValue(_LAST_DEFINITION, chosen)
 
 
 def downloads() -> Downloads:

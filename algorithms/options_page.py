@@ -42,7 +42,8 @@ class _Choice(Setting):
 
 
 def _settings() -> list[Setting]:
-    labels = {"": tr("Each tool's own")} | {rules.id: rules.label for rules in built_in().values()}
+    labels = {"": tr("The last one used")}
+    labels |= {rules.id: rules.label for rules in built_in().values()}
     folder = tr("Cache for points from servers (empty: the user's folder for caches)")
     size, gigabytes = tr("Size of that cache (GB)"), float(Downloads.cache_gb)
     return [

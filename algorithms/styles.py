@@ -13,8 +13,6 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
-    QgsProcessingContext,
-    QgsProcessingLayerPostProcessorInterface,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
@@ -195,24 +193,3 @@ def quantiles(field: str) -> Style:
         graded(field, classes)(layer)
 
     return apply
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
-        super().__init__()
-        self._style = style
-
-    def postProcessLayer(self, layer: Any, *_: object) -> None:
-        self._style(layer)
-        layer.triggerRepaint()
-        _waiting.discard(self)
-
-
-_waiting: set[_Styler] = set()  # Without a live Python reference, QGIS would call nothing.
-
-
-def style_when_loaded(context: QgsProcessingContext, destination: str | None, style: Style) -> None:
-    if destination and context.willLoadLayerOnCompletion(destination):
-        styler = _Styler(style)
-        _waiting.add(styler)
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)

@@ -14,6 +14,7 @@ from forestline.algorithms.parameters import (
     definitions,
     execution,
     forest,
+    order,
     points,
     rasters,
     references,
@@ -31,7 +32,8 @@ _INTRODUCTION = """# Tool reference
 
 `make reference` writes this page from the tools' own help. In a command or a script, a tool is
 `forestline:` and its id. Lengths are metres, areas square metres and cover percent, whatever the
-units of the data. Names in italics are advanced parameters.
+units of the data. Names in italics are advanced parameters. `POINT_LAYER` is one too in a QGIS
+without PDAL.
 
 What several tools take is described once, under [Shared parameters](#shared-parameters). Each tool
 lists those by name. They can be left out unless it marks them as required."""
@@ -173,7 +175,9 @@ def _shared_section(shared: Subjects) -> Iterator[str]:
 def reference() -> str:
     tools = all_tools()
     for tool in tools:
-        tool.initAlgorithm()
+        # As in a QGIS with PDAL, which most users have, whichever QGIS writes the page.
+        for parameter in order.arranged(tool.name(), tool.inputs(), opens_las=True):
+            tool.addParameter(parameter)
     shared = _shared(tools)
     parts = [_INTRODUCTION]
     for group in Group:

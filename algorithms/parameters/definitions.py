@@ -32,9 +32,13 @@ def definition(default: str = definitions.DEFAULT) -> Parameter:
     """Its values are ids. Dialogs show each by its name and numbers."""
     ids = list(definitions.built_in())
     parameter = p.choice("DEFINITION", tr("Forest definition"), ids, default, DEFINITION_HELP)
-    parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
+    list_by_name(parameter)
     preselect_definition(parameter)
     return parameter
+
+
+def list_by_name(parameter: Parameter) -> None:
+    parameter.setMetadata({"widget_wrapper": {"class": _DEFINITION_WIDGET}})
 
 
 def definition_file() -> Parameter:

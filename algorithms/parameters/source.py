@@ -137,7 +137,17 @@ def read(given: Arguments, prefix: str = "") -> s.Points | s.Heights:
 
 def _takes_points(given: Arguments, prefix: str) -> bool:
     cloud, ndsm = f"{prefix}POINTS", f"{prefix}NDSM"
-    if servers.has_points(given, prefix) == given.has(ndsm):
+    has_points = servers.has_points(given, prefix)
+    if not has_points and not given.has(ndsm):
+        raise ForestlineError(
+            tr(
+                "There is nothing to work on. Choose point clouds ({cloud}) or canopy heights "
+                "({ndsm}).",
+                cloud=cloud,
+                ndsm=ndsm,
+            )
+        )
+    if has_points and given.has(ndsm):
         raise ForestlineError(
             tr(
                 "Give either point clouds ({cloud}) or canopy heights ({ndsm}), not both.",
@@ -145,7 +155,7 @@ def _takes_points(given: Arguments, prefix: str) -> bool:
                 ndsm=ndsm,
             )
         )
-    return not given.has(ndsm)
+    return has_points
 
 
 def _refuse_without_points(given: Arguments, *names: str) -> None:

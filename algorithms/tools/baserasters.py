@@ -22,12 +22,12 @@ class BaseRasters(Tool):
     title = tr("Base rasters")
     section = Group.POINT_CLOUD
     looks = {
-        "DTM": styles.elevations,
-        "DSM": styles.elevations,
+        "BUILDINGS": styles.classes,
         "NDSM": styles.heights,
         "COVER_HEIGHTS": styles.heights,
         "ECHO_RATIO": styles.percent,
-        "BUILDINGS": styles.classes,
+        "DSM": styles.elevations,
+        "DTM": styles.elevations,
     }
 
     def inputs(self) -> list[p.Parameter]:

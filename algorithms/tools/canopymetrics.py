@@ -25,7 +25,7 @@ class CanopyMetrics(Tool):
 
     title = tr("Canopy metrics")
     section = Group.STANDS
-    looks = {"OUTPUT": styles.heights, "ZONE_METRICS": styles.stands}
+    looks = {"ZONE_METRICS": styles.stands, "OUTPUT": styles.heights}
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -32,11 +32,12 @@ class DelineateForest(Tool):
     }
     looks = {
         "OUTPUT": styles.forest,
+        "TREES": styles.trees,
         "MASK": styles.classes,
         "REASONS": styles.classes,
-        "TREES": styles.trees,
         "CERTAINTY": styles.classes,
     }
+    background = ("REASONS", "CERTAINTY")
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -23,10 +23,10 @@ class ForestAndShrubLand(Tool):
     section = Group.ONE_STEP
     numbers = {"FOREST_HA": tr("Forest area (ha)"), "SHRUB_HA": tr("Shrub land (ha)")}
     looks = {
-        "CLASSES": styles.classes,
         "OUTPUT": styles.categories(
             "code", {1: (tr("Forest"), "#1b6e3c"), 2: (tr("Shrub land"), "#b8c94a")}
         ),
+        "CLASSES": styles.classes,
     }
 
     def inputs(self) -> list[p.Parameter]:

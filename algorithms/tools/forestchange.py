@@ -55,10 +55,11 @@ class ForestChange(Tool):
         "OFFSET_M": tr("Horizontal offset between the surveys (m), if it can be measured"),
     }
     looks = {
-        "CHANGE": styles.classes,
         "OUTPUT": styles.categories("code", {int(code): LEGEND[code] for code in EVENTS}),
+        "CHANGE": styles.classes,
         "ZONE_CHANGE": styles.graded("lost_ha", _LOSS_CLASSES),
     }
+    background = ("ZONE_CHANGE",)
 
     def inputs(self) -> list[p.Parameter]:
         return [

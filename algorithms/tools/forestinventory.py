@@ -79,11 +79,12 @@ class ForestInventory(Tool):
         },
     }
     looks = {
-        "OUTPUT": styles.amounts,
-        "OUTSIDE": styles.classes,
         "PLOT_VALUES": styles.quantiles("predicted"),
         "STAND_VALUES": styles.quantiles("predicted"),
+        "OUTPUT": styles.amounts,
+        "OUTSIDE": styles.classes,
     }
+    background = ("OUTSIDE",)
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -20,7 +20,7 @@ class Generalise(Tool):
     title = tr("Generalise")
     section = Group.CRITERIA
     numbers = {"FOREST_HA": tr("Forest area (ha)")}
-    looks = {"OUTPUT": styles.classes, "POLYGONS": styles.forest}
+    looks = {"POLYGONS": styles.forest, "OUTPUT": styles.classes}
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -26,7 +26,7 @@ class OperationalUnits(Tool):
     title = tr("Operational units")
     section = Group.STANDS
     numbers = {"UNIT_COUNT": tr("Units"), "TOO_SMALL_COUNT": tr("Units under their minimum area")}
-    looks = {"OUTPUT": styles.categories("too_small", _SIZES), "STAND_UNITS": styles.outlines}
+    looks = {"STAND_UNITS": styles.outlines, "OUTPUT": styles.categories("too_small", _SIZES)}
 
     def inputs(self) -> list[p.Parameter]:
         return [

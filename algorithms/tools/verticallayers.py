@@ -25,9 +25,9 @@ class VerticalLayers(Tool):
     title = tr("Vertical layers")
     section = Group.TREES
     looks = {
+        "SEGMENT_LAYERS": styles.categories("lay_class", LEGEND),
         "OUTPUT": styles.classes,
         "LAYER_COUNT": styles.classes,
-        "SEGMENT_LAYERS": styles.categories("lay_class", LEGEND),
     }
 
     def inputs(self) -> list[p.Parameter]:

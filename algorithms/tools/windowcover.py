@@ -19,7 +19,7 @@ class WindowCover(Tool):
 
     title = tr("Crown cover in a window")
     section = Group.CRITERIA
-    looks = {"COVER": styles.percent, "OUTPUT": styles.classes}
+    looks = {"OUTPUT": styles.classes, "COVER": styles.percent}
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -22,8 +22,10 @@ from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDockWidget,
+    QGroupBox,
     QLineEdit,
     QPushButton,
+    QScrollArea,
     QTextBrowser,
     QToolButton,
 )
@@ -73,7 +75,6 @@ def add_directory(dialog):
 
 def open_dialog(tool, values, points=False):
     dialog = processing.createAlgorithmDialog(f"forestline:{tool}", values)
-    dialog.resize(900, 640)
     dialog.show()
     if points:
         add_directory(dialog)
@@ -121,6 +122,9 @@ def run_tools():
         dict.fromkeys(("REASONS", "CERTAINTY"), "TEMPORARY_OUTPUT") | {"SMOOTH": True},
         points=True,
     )
+    nodes = project.layerTreeRoot().findLayers()[:4]
+    found["stack"] = [node.name() for node in nodes]
+    found["ticked"] = [node.name() for node in nodes if node.isVisible()]
     run_dialog("verticallayers", {}, points=True)
     heights = layer("Canopy heights (nDSM)").id()
     run_dialog(
@@ -164,7 +168,7 @@ def set_the_usual_definition():
     ((setting, item),) = [
         (s, i) for s, i in page.items.items() if s.name == "FORESTLINE_DEFINITION"
     ]
-    for start in ("Switzerland's forest act", "Each tool's own"):
+    for start in ("Switzerland's forest act", "The last one used"):
         item.setText(next(label for label in setting.options if label.startswith(start)))
         page.accept()
         for tool in ("delineateforest", "forestandshrubland", "points_to_stands"):
@@ -176,10 +180,17 @@ def set_the_usual_definition():
 
 
 def open_every_dialog():
+    found["scrolling_sideways"] = []
     for algorithm in registry.providerById("forestline").algorithms():
         dialog = open_dialog(algorithm.name(), {})
         pause(0.05)
         dialog.grab().save(str(OUT / f"empty_{algorithm.name()}.png"))
+        advanced = dialog.findChild(QGroupBox, "grpAdvanced")
+        advanced.setProperty("collapsed", False)
+        pause(0.05)
+        if dialog.mainWidget().findChild(QScrollArea).horizontalScrollBar().maximum():
+            found["scrolling_sideways"].append(algorithm.name())
+        advanced.setProperty("collapsed", True)
         dialog.close()
 
 

@@ -1,45 +1,17 @@
 """The real QGIS desktop, on a virtual screen. The screenshots stay in the test's folder."""
 
 import json
-import subprocess
 from pathlib import Path
 
 from make_zip import make_zip
 from qgis_profile import Profile
 from support import read_raster
 
-SETTINGS = """
-[qgis]
-checkVersion=false
-[core]
-NewsFeed\\httpsfeedqgisorg\\disabled=true
-[app]
-news-feed\\items\\httpsfeedqgisorg\\enabled=false
-[PythonPlugins]
-processing=true
-"""
-
 
 def test_a_new_users_first_hour(survey, tmp_path):
-    profile = Profile(Path("profile"))
-    (profile.home / "QGIS" / "QGIS3.ini").write_text(SETTINGS)
-    given = {"ZIP": make_zip(tmp_path), "POINTS": survey, "OUT": tmp_path, "QT_QPA_PLATFORM": "xcb"}
     script = Path(__file__).with_name("desktop_session.py")
-    command = [
-        "xvfb-run",
-        "-a",
-        "-s",
-        "-screen 0 1500x1000x24 -nolisten tcp",
-        "timeout",
-        "300",
-        "qgis",
-        "--nologo",
-        "--noversioncheck",
-    ]
-    environment = profile.environment | {name: str(value) for name, value in given.items()}
-    subprocess.run(
-        [*command, "--profiles-path", profile.folder, "--code", script], env=environment, check=True
-    )
+    given = {"ZIP": make_zip(tmp_path), "POINTS": survey, "OUT": tmp_path}
+    assert Profile(Path("profile")).run_desktop(script, **given) == 0
     found = json.loads(Path("findings.json").read_text())
     assert found["errors"] == []
     assert found["tools"] == found["tools_again"] == 36
@@ -51,8 +23,11 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert found["definition_in_modeler"] == "DEFINITION"
     assert found["opens_with"] == [
         *(f"switzerland_act, not {default}" for default in ("austria", "styria", "austria")),
-        *(f"{default}, not {default}" for default in ("austria", "styria", "austria")),
+        *(f"austria, not {default}" for default in ("austria", "styria", "austria")),
     ]
+    assert found["stack"] == ["Forest", "Forest mask", "Reasons", "Certainty"]
+    assert found["ticked"] == ["Forest", "Forest mask"]
+    assert found["scrolling_sideways"] == []
     assert found["labelled"]
     assert "Not forest: too narrow" in found["legend"]
     assert not Path("cancelled.tif").exists()

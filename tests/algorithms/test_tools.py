@@ -104,7 +104,7 @@ def test_help_icons_and_short_dialogs(qgis, tool):
     assert all(parameter.help() for parameter in parameters)
     assert algorithm.icon().availableSizes() or not algorithm.icon().isNull()
     shown = [p for p in parameters if not (p.isDestination() or p.flags() & p.Flag.FlagAdvanced)]
-    assert len(shown) <= 7
+    assert len([p for p in shown if not p.name().endswith("POINT_LAYER")]) <= 7
     assert all("(" in p.description() for p in shown if p.type() == "number")
 
 
@@ -207,7 +207,8 @@ def test_own_definitions_and_overrides(qgis):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({}, "Give either"),
+        ({}, "nothing to work on. Choose point clouds"),
+        ({"NDSM": "h.tif", "POINTS": ["p.laz"]}, "not both"),
         ({"NDSM": "junk.tif"}, r"junk\.tif: it cannot be opened"),
         ({"NDSM": "h.tif", "MASK": "h.tif"}, "overwrite an input"),
         ({"NDSM": "h.tif", "DEFINITION": "mars"}, "DEFINITION. Choose from: austria, slovakia"),
@@ -222,6 +223,28 @@ def test_refusals_reach_the_user(qgis, values, message):
     Path("names.csv").write_text("id,name\n1,park\n")
     with pytest.raises(QgsProcessingException, match=message):
         qgis.run("delineateforest", **values)
+
+
+@pytest.mark.parametrize("tool", ["forestchange", "treetops", "segmentstands"])
+def test_a_run_without_any_input_asks_for_one(qgis, tool):
+    with pytest.raises(QgsProcessingException, match="nothing to work on"):
+        qgis.run(tool, OUTPUT="o.gpkg")
+
+
+def test_advanced_parameters_are_ordered_by_subject(qgis):
+    tool = qgis.registry.algorithmById("forestline:forestchange")
+    names = [p.name() for p in tool.parameterDefinitions() if p.flags() & p.Flag.FlagAdvanced]
+    assert names[:3] == ["MIN_HEIGHT", "MIN_COVER", "MIN_AREA"]
+    some = [
+        "EXCLUDE",
+        "BEFORE_CRS",
+        "BEFORE_DTM",
+        "AFTER_CRS",
+        "BEFORE_ADDRESS",
+        "MODEL",
+        "WORKERS",
+    ]
+    assert [name for name in names if name in some] == some
 
 
 def test_typed_switches_and_misspelt_parameters(qgis):

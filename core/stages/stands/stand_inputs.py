@@ -112,7 +112,14 @@ def read_land(
     no_data_is_open: bool,
 ) -> Land:
     source = ndsm or features
-    if not source or (ndsm and features):
+    if not source:
+        raise ForestlineError(
+            tr(
+                "There is nothing to work on. Choose canopy heights (NDSM) or stand features "
+                "(FEATURES)."
+            )
+        )
+    if ndsm and features:
         raise ForestlineError(
             tr("Give either canopy heights (NDSM) or stand features (FEATURES), not both.")
         )
