@@ -1,12 +1,19 @@
 from __future__ import annotations
 
+from typing import Any
+
+import qgis.core
+
 from ...core.results import Result
 from ...core.settings import Ground
 from ...core.text import tr
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..locale import shown
 from ..parameters import execution, points
 from ..parameters import factories as p
+
+_POINT_CLOUD = tr("The classified points as one layer: the file, or a .vpc of all the files")
 
 
 class ClassifyGround(Tool):
@@ -25,6 +32,16 @@ class ClassifyGround(Tool):
     section = Group.POINT_CLOUD
     numbers = {"GROUND_PERCENT": tr("Ground returns (%)")}
     file_lists = {"FILES": tr("The classified files, for the next step of a model")}
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        file_output = qgis.core.QgsProcessingOutputFile
+        kind = getattr(qgis.core, "QgsProcessingOutputPointCloudLayer", file_output)
+        self.addOutput(kind("POINT_CLOUD", shown(_POINT_CLOUD)))
+
+    @property
+    def figures(self) -> dict[str, str]:
+        return super().figures | {"POINT_CLOUD": _POINT_CLOUD}
 
     def inputs(self) -> list[p.Parameter]:
         return [

@@ -15,6 +15,7 @@ from ..stages.inputs.survey import READING_POINTS, read_survey
 from ..stages.run import running
 from ..stages.surfaces.classified_files import (
     WRITING_POINTS,
+    as_one_layer,
     copy_targets,
     known_targets,
     write_classified,
@@ -29,7 +30,10 @@ def classify_ground(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Copy the files into a folder, with ground as class 2. Figures: GROUND_PERCENT, FILES."""
+    """Copy the files into a folder, with ground as class 2.
+
+    Figures: GROUND_PERCENT, FILES, and POINT_CLOUD, which is the one copy or a .vpc of them all.
+    """
     with running("classifyground", execution, others=known_targets(points, output)) as run:
         run.record(ground=settings)
         run.plan(READING_POINTS, CLASSIFYING_GROUND, WRITING_POINTS)
@@ -40,4 +44,5 @@ def classify_ground(
         model = ground_model(run, survey, settings)
         run.figures["GROUND_PERCENT"] = write_classified(run, targets, survey, model)
         run.figures["FILES"] = [str(target) for target in targets]
+        run.figures["POINT_CLOUD"] = str(as_one_layer(targets))
     return run.result

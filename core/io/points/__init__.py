@@ -8,5 +8,6 @@
 4. `writer.rewrite` copies a file with new classes. Only 'Classify ground' needs it.
 
 An index names tiles: `index` on the disk, `catalogues` on a server, `tile_layers` as polygons.
+`index_writer` writes one. `side_files` tells the copies that QGIS leaves beside a survey.
 What only LAS, LAZ and COPC need is in the modules `las_*`.
 """

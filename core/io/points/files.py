@@ -6,7 +6,7 @@ import contextlib
 import os
 import zipfile
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import ForestlineError, file_error
@@ -14,7 +14,8 @@ from ...grid import Bounds
 from ...text import tr
 from ...windows import reachable, resolved
 from ..stand_ins import Readable, Zipped
-from .index import INDEX_ENDINGS, listed_files
+from . import side_files
+from .index import INDEX_ENDINGS, listed_files, listed_overviews
 from .las_format import SIGNATURE
 
 ENDINGS = (".las", ".laz")
@@ -25,51 +26,118 @@ _UNFINISHED_ENDINGS = (".part", ".partial", ".crdownload")
 
 @dataclass(frozen=True)
 class Found:
-    """The files to read, and what may hold points but is not read, each with the reason."""
+    """The files to read, and what may hold points but is not read, each with the reason.
+
+    `doubts` are warnings about files that are read.
+    """
 
     files: list[Readable]
-    left_out: dict[Path, str]
+    left_out: dict[Readable | str, str]
     indexed_bounds: dict[Readable | str, Bounds]
     addresses: list[str]
+    doubts: list[str]
+
+
+@dataclass
+class _Named:
+    """What the user's names stand for."""
+
+    files: set[Path] = field(default_factory=set)
+    listed: dict[Path | str, Bounds | None] = field(default_factory=dict)  # By indexes.
+    overviews: set[Path] = field(default_factory=set)  # Of indexes.
+    missing: list[Path] = field(default_factory=list)
+    others: set[Path] = field(default_factory=set)  # Named, but no point files.
+    nearby: set[Path] = field(default_factory=set)  # In the folders, or QGIS's working files.
+
+    def add(self, path: Path) -> None:
+        if side_files.working_folder(path):
+            self.nearby.add(path)
+        elif path.is_dir():
+            self._add_folder(path)
+        elif not path.exists():
+            self.missing.append(path)
+        elif _ends_with(path, INDEX_ENDINGS):
+            self.overviews.update(listed_overviews(path))
+            self._add_index(path)
+        elif _holds_points(path) or _starts_as_las(path):
+            self.files.add(path)
+        else:
+            self.others.add(path)
+
+    def _add_index(self, index: Path) -> None:
+        listed = listed_files(index)
+        self.listed |= listed
+        self.files.update(file for file in listed if isinstance(file, Path))
+
+    def _add_folder(self, folder: Path) -> None:
+        """Take its own tiles, or else those at any depth, or else its indexes.
+
+        Beside tiles, a subfolder often holds other versions of them, such as classified copies.
+        """
+        everything = _walk(folder)
+        clouds = [path for path in everything if _holds_points(path)]
+        indexes = [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
+        if not clouds and not indexes:
+            _refuse_archives(everything)
+            raise file_error(
+                folder, tr("the folder holds no .las or .laz file"), tr("Choose another folder")
+            )
+        self.overviews.update(file for index in indexes for file in listed_overviews(index))
+        repeats = side_files.passed_over([*clouds, *indexes], self.overviews)
+        tiles = [path for path in clouds if path not in repeats]
+        if any(path.parent == folder for path in tiles):
+            clouds = [path for path in clouds if path.parent == folder]
+        elif not tiles:
+            for index in indexes:
+                self._add_index(index)
+        self.files.update(clouds)
+        self.nearby.update(set(everything) - set(clouds))
 
 
 def find_point_files(names: Iterable[Path | str]) -> Found:
-    """Return each file once, sorted. A folder without point files is searched in depth."""
-    listed: dict[Path | str, Bounds | None] = {}
-    files: set[Path] = set()
-    others: set[Path] = set()  # Named by the user, but no point files.
-    nearby: set[Path] = set()  # In the folders.
+    """Return each file once, sorted, and without the copies that QGIS has made of them."""
+    named = _Named()
     for path in map(reachable, names):
-        if path.is_dir():
-            chosen, indexes, rest = _search_folder(path)
-            files.update(chosen)
-            for index in indexes:
-                listed |= listed_files(index)
-            nearby.update(rest)
-        elif not path.exists():
-            raise file_error(path, tr("there is no such file or folder"), tr("Check the path"))
-        elif _ends_with(path, INDEX_ENDINGS):
-            listed |= listed_files(path)
-        elif _holds_points(path) or _starts_as_las(path):
-            files.add(path)
-        else:
-            others.add(path)
-    files.update(file for file in listed if isinstance(file, Path))
-    addresses = sorted(link for link in listed if isinstance(link, str))
-    if not files and not addresses:
+        named.add(path)
+    links = sorted(link for link in named.listed if isinstance(link, str))
+    candidates: list[Readable | str] = [*named.files, *named.missing, *links]
+    repeats = side_files.passed_over(candidates, named.overviews)
+    # A side file may be gone since it was listed: QGIS removes one that it could not finish.
+    if missing := [path for path in named.missing if path not in repeats]:
+        raise file_error(missing[0], tr("there is no such file or folder"), tr("Check the path"))
+    paths = {path for path in named.files if path not in repeats}
+    addresses = [link for link in links if link not in repeats]
+    if not paths and not addresses:
         # QGIS's "Add Directory" lists every file of a delivery, so others count only when alone.
-        _refuse_archives(others)
-        files, others = others, set()
-    if not files and not addresses:
+        _refuse_archives(named.others)
+        paths = named.others
+    if not paths and not addresses:
         raise ForestlineError(tr("No points were given. Choose LAS or LAZ files, or their folder."))
-    files = set(map(resolved, files))
-    read: set[Path | str] = {*files, *addresses}
-    reasons = {path: _why_left_out(path, read) for path in sorted(others | nearby)}
-    left_out = {path: reason for path, reason in reasons.items() if reason}
-    indexed: dict[Readable | str, Bounds] = {
-        _identity(file): bounds for file, bounds in listed.items() if bounds
-    }
-    return Found(_unzipped(sorted(files)), left_out, indexed, addresses)
+    files = _unzipped(sorted(set(map(resolved, paths))))
+    # Once more, for what lies in zips or behind links.
+    repeats.update(side_files.passed_over([*files, *addresses]))
+    return Found(
+        files=[file for file in files if file not in repeats],
+        left_out=_left_out(named, [*paths, *addresses]) | repeats,
+        indexed_bounds={_identity(file): box for file, box in named.listed.items() if box},
+        addresses=addresses,
+        doubts=side_files.doubts(path for path in paths if resolved(path) not in repeats),
+    )
+
+
+def _left_out(named: _Named, read: list[Path | str]) -> dict[Readable | str, str]:
+    unread = named.others | named.nearby
+    clouds = [path for path in unread if _is_point_file(path)]
+    repeats = side_files.passed_over([*named.files, *clouds], named.overviews)
+    were_read = set(map(_identity, read))
+    were_seen = were_read | set(map(_identity, [*named.files, *clouds]))
+    reasons: dict[Readable | str, str] = {}
+    for path in unread:
+        if folder := side_files.working_folder(path):
+            reasons[folder] = side_files.WORKING_FILES
+        elif resolved(path) not in were_read:
+            reasons[path] = repeats.get(path) or _why_left_out(path, were_seen)
+    return {path: reason for path, reason in reasons.items() if reason}
 
 
 def _identity(file: Path | str) -> Path | str:
@@ -113,23 +181,6 @@ def _starts_as_las(path: Path) -> bool:
     return False
 
 
-def _search_folder(folder: Path) -> tuple[list[Path], list[Path], list[Path]]:
-    """Return the files to read, or else the indexes; and the rest.
-
-    Beside tiles, a subfolder often holds other versions of them, such as classified copies.
-    """
-    everything = _walk(folder)
-    clouds = [path for path in everything if _holds_points(path)]
-    chosen = [path for path in clouds if path.parent == folder] or clouds
-    indexes = [] if chosen else [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
-    if not chosen and not indexes:
-        _refuse_archives(everything)
-        raise file_error(
-            folder, tr("the folder holds no .las or .laz file"), tr("Choose another folder")
-        )
-    return chosen, indexes, sorted(set(everything) - set(chosen))
-
-
 def _walk(folder: Path) -> list[Path]:
     """List the files at any depth, also behind links, and the folders that cannot be opened."""
     found: list[Path] = []
@@ -155,10 +206,8 @@ def _refuse_archives(paths: Iterable[Path]) -> None:
             )
 
 
-def _why_left_out(path: Path, read: set[Path | str]) -> str:
-    """Return nothing for a file that was read after all, or that holds no points."""
-    if resolved(path) in read:
-        return ""
+def _why_left_out(path: Path, seen: set[Path | str]) -> str:
+    """Return nothing for a file that holds no points, or an index of only files that were `seen`."""
     if _holds_points(path):
         return tr(
             "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
@@ -169,14 +218,14 @@ def _why_left_out(path: Path, read: set[Path | str]) -> str:
         return tr("not LAS or LAZ. If it holds points, convert it")
     if _ends_with(path, _UNFINISHED_ENDINGS):
         return tr("an unfinished download. Download it again")
-    if _ends_with(path, INDEX_ENDINGS) and not _lists_only(path, read):
+    if _ends_with(path, INDEX_ENDINGS) and not _lists_only(path, seen):
         return tr("an index that lists other files. To read those, choose the index")
     if path.is_dir():
         return tr("a folder that cannot be opened. Check your access to it")
     return ""
 
 
-def _lists_only(index: Path, read: set[Path | str]) -> bool:
+def _lists_only(index: Path, seen: set[Path | str]) -> bool:
     with contextlib.suppress(ForestlineError):
-        return set(map(_identity, listed_files(index))) <= read
+        return set(map(_identity, listed_files(index))) <= seen
     return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import math
@@ -34,7 +35,7 @@ MALFORMED = (
 def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
     """Return every item's file or address, with its bounds. An item with neither is refused."""
     try:
-        items = [item for part in documents(index.read_bytes()) for item in part["features"]]
+        items = _items(index)
         links = {link: own_bounds(item) for item in items for link in point_links(index, item)}
     except (*MALFORMED, OSError) as error:
         raise file_error(
@@ -47,6 +48,27 @@ def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
             index, tr("it lists no file"), tr("Build it again, or choose the tiles' folder")
         )
     return {followed(index, index.parent, link): bounds for link, bounds in links.items()}
+
+
+def listed_overviews(index: Path) -> list[Path]:
+    """Return the files that an index calls overviews; none if it cannot be read."""
+    with contextlib.suppress(*MALFORMED, OSError):
+        links = {
+            str(asset["href"])
+            for item in _items(index)
+            for name, asset in (item.get("assets") or {}).items()
+            if name != "data" and _is_overview(name, asset)
+        }
+        return [index.parent / link.replace("\\", "/") for link in links if not is_address(link)]
+    return []
+
+
+def _items(index: Path) -> list[Any]:
+    return [item for part in documents(index.read_bytes()) for item in part["features"]]
+
+
+def _is_overview(name: str, asset: Any) -> bool:
+    return "overview" in (name, *asset.get("roles", ()))
 
 
 def own_bounds(item: Any) -> Bounds | None:
@@ -78,11 +100,7 @@ def point_links(index: Path | str, item: Any) -> list[str]:
     assets = item.get("assets") or {}
     if "data" in assets:
         return [str(assets["data"]["href"])]
-    links = [
-        str(asset["href"])
-        for name, asset in assets.items()
-        if "overview" not in (name, *asset.get("roles", ()))
-    ]
+    links = [str(asset["href"]) for name, asset in assets.items() if not _is_overview(name, asset)]
     clouds, zipped = (
         [link for link in links if shown_address(link).lower().endswith(endings)]
         for endings in ((".las", ".laz"), ".zip")

@@ -12,17 +12,20 @@ RECORD_HEADER_SIZE = 54
 EXTENDED_RECORD_HEADER_SIZE = 60
 EXTENDED_RECORD_LENGTH_AT = 20
 EXTENDED_RECORDS_AT = 235
+WAVEFORMS_AT = 227
 _MINOR_VERSION_AT = 25
 _POINTS_START_AT = 96
 _RECORD_COUNT_AT = 100
 _LEGACY_COUNT_AT = 107
+_COUNT_AT = 247
 _POINT_FORMAT_AT, _COMPRESSED = 104, 0b1100_0000
 _LONGEST_SIDE = 1e7  # Map units.
-_SCALES_AT = 131  # Then the offsets, and the most and least x and y.
+_SCALES_AT = 131  # Then the offsets, and the most and least x, y and z.
 
 # The owner and number of a record.
 LASZIP_RECORD = ("laszip encoded", 22204)
 COPC_RECORD = ("copc", 1)
+QGIS_OWNER = "qgis"  # Of the extended record in which QGIS keeps a file's statistics.
 
 # Compressed points begin with the place of their chunk table.
 TABLE_POINTER = struct.Struct("<q")
@@ -63,6 +66,25 @@ def extended_records(header: bytes) -> tuple[int, int]:
         return 0, 0
     first, count = struct.unpack_from("<QI", header, EXTENDED_RECORDS_AT)
     return first, count
+
+
+def owner_and_size(record_header: bytes) -> tuple[str, int]:
+    """Return an extended record's owner, and its size together with this header."""
+    owner, length = struct.unpack_from("<2x16s2xQ", record_header)
+    return owner.partition(b"\0")[0].decode("latin-1"), EXTENDED_RECORD_HEADER_SIZE + length
+
+
+def _point_count(header: bytes) -> int:
+    count = struct.unpack_from("<Q", header, _COUNT_AT)[0] if header[_MINOR_VERSION_AT] >= 4 else 0
+    return count or legacy_count(header)
+
+
+def state_the_same_points(first: bytes, second: bytes) -> bool:
+    """Compare two headers' numbers of points, and their bounds to within the coarsest scale."""
+    ours, theirs = (struct.unpack_from("<12d", header, _SCALES_AT) for header in (first, second))
+    slack = max(map(abs, ours[:3] + theirs[:3]))
+    same_bounds = all(abs(a - b) <= slack for a, b in zip(ours[6:], theirs[6:]))
+    return same_bounds and _point_count(first) == _point_count(second)
 
 
 def is_copc(head: bytes) -> bool:

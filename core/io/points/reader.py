@@ -88,6 +88,16 @@ def blank(records: Array) -> Array:
     return rows[~records[rows, :_FLAGS_AT].any(axis=1)]
 
 
+def corners(layout: Layout, records: Array) -> Array:
+    """Return two opposite corners of the box around the points, in map units; none if all blank."""
+    padding = blank(records)
+    if len(padding) == len(records):
+        return np.empty((0, 3))
+    axes = (np.delete(raw_coordinates(records, axis), padding) for axis in range(3))
+    found: Array = np.transpose([(raw.min(), raw.max()) for raw in axes]) * layout.scales
+    return found + layout.offsets
+
+
 def millimetres(layout: Layout, records: Array, unit: float, vertical_unit: float) -> Columns:
     """Return `x`, `y` and `z` in whole millimetres, whatever the file's scale and offset."""
     points = {}

@@ -19,6 +19,7 @@ from ...progress import awaited, checkpoint, in_parallel
 from ...settings import Points
 from ...text import tr, trn
 from ..run import Run
+from .left_out import without_side_files
 from .wanted import Wanted
 
 _ZIP = b"PK"
@@ -94,7 +95,7 @@ def _fetched(run: Run, points: Points, files: Sequence[RemoteFile]) -> list[Read
         if not file.head.startswith(_ZIP):
             found.append(file.copy)
         elif members := zipped_files(file.copy.path, file.label, file.version):
-            found += members
+            found += without_side_files(run, members)
         else:
             raise file_error(file, tr("this zip is damaged, or holds no LAS or LAZ file"), AGAIN)
     return found

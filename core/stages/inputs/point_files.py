@@ -17,7 +17,7 @@ from ..run import Run
 from .extent import extent_in
 from .fetching import crs_of, open_tiles
 from .scale import scaled_for_points
-from .tile_search import Place, Tiles, find_tiles, is_searched
+from .tile_search import Place, Tiles, find_tiles, given_names, is_searched
 from .wanted import Wanted
 
 NO_RETURN_INSIDE = (
@@ -49,7 +49,7 @@ class Listing:
 
 
 def _name(points: Points) -> str:
-    sources: list[object] = [*points.names, *([points.tile_index] if points.tile_index else [])]
+    sources: list[object] = [*given_names(points), *filter(None, [points.tile_index])]
     first, more = sources[0], sources[1:]
     name = shown_address(str(first)) if is_address(first) else str(getattr(first, "path", first))
     name = without_secrets(name)

@@ -11,7 +11,6 @@ from typing import Optional, Union
 
 import numpy as np
 
-from ...errors import some_of
 from ...grid import Bounds, overlap
 from ...io.crs import Crs
 from ...io.points.catalogues import Item
@@ -26,6 +25,7 @@ from ...secrets import is_address, shown_address
 from ...settings import Layer, PathLike, Points, TileLayer
 from ...text import joined, tr
 from ..run import Run
+from .left_out import warn_of_left_out, without_side_files
 from .wanted import Wanted
 
 # Each file or address, with its bounds in map units if they are known.
@@ -71,38 +71,35 @@ def _converted(bounds: Bounds, source: Crs, target: Crs) -> Bounds:
     return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
+def given_names(points: Points) -> list[PathLike]:
+    """Pass over empty entries. As paths, they would stand for the working directory."""
+    return [name for name in points.names if name and str(name).strip()] if points.paths else []
+
+
 def is_searched(points: Points) -> bool:
-    return bool(points.tile_index) or any(map(is_address, points.names))
+    return bool(points.tile_index) or any(map(is_address, given_names(points)))
 
 
 def find_tiles(run: Run, points: Points, place: Place | None, most: int) -> Tiles:
     """Of each index that is searched, take at `most` so many tiles, and only those at a place."""
-    local: list[PathLike] = [name for name in points.names if not is_address(name)]
+    local: list[PathLike] = [name for name in given_names(points) if not is_address(name)]
     tiles: Tiles = {}
-    for address in map(str, filter(is_address, points.names)):
+    for address in map(str, filter(is_address, given_names(points))):
         tiles |= awaited(run.checkpoint, _at_address, run, address, place, most)
     for source in itertools.islice(_in_tile_layer(run, points, place), most):
         if isinstance(source, Path):
             local.append(source)
         else:
             tiles[source] = None
+    tiles = {tile: tiles[tile] for tile in without_side_files(run, tiles)}
     return (_on_disk(run, local) if local or not is_searched(points) else {}) | tiles
 
 
 def _on_disk(run: Run, names: list[PathLike]) -> Tiles:
     found = find_point_files(names)
-    names_by_reason = defaultdict(list)
-    for path, reason in found.left_out.items():
-        names_by_reason[path.parent, reason].append(path.name)
-    for (folder, reason), files in names_by_reason.items():
-        run.warn(
-            tr(
-                "{folder}: {names} left out: {reason}.",
-                folder=folder,
-                names=some_of(files),
-                reason=reason,
-            )
-        )
+    warn_of_left_out(run, found.left_out)
+    for doubt in found.doubts:
+        run.warn(doubt)
     paths = (file.archive if isinstance(file, Zipped) else file for file in found.files)
     run.protects(path for path in paths if isinstance(path, Path))
     tiles: list[Readable | str] = [*found.files, *found.addresses]

@@ -12,11 +12,13 @@ import numpy as np
 
 from ... import classes
 from ...arrays import Array, Columns, run_starts
-from ...errors import file_error
+from ...errors import file_error, some_of
 from ...io.outputs import FILE, check_not_inputs, check_targets
 from ...io.points import reader as point_reader
 from ...io.points.files import find_point_files
 from ...io.points.headers import PointFile
+from ...io.points.index_writer import Entry, write_index
+from ...io.points.side_files import side_files_of, side_name
 from ...io.points.writer import rewrite
 from ...io.stand_ins import Readable
 from ...settings import PathLike, Points
@@ -25,11 +27,12 @@ from ...tiling import arrayfile
 from ...tiling.phases import Phase
 from ..inputs.cloud import GroundModel
 from ..inputs.survey import Survey
-from ..inputs.tile_search import is_searched
+from ..inputs.tile_search import given_names, is_searched
 from ..run import Run
 
 WRITING_POINTS = Phase(tr("Writing"), cost=130)
 
+_INDEX_NAME = "classified.vpc"
 _GROUP_BITS = 19  # Squares of 524 m.
 
 
@@ -52,6 +55,7 @@ def _classify_file(
     kept: tuple[int, ...],
 ) -> Columns:
     counts = np.zeros(2, np.int64)
+    corners: list[Array] = []
 
     def edit(records: Array) -> None:
         codes, usable = point_reader.classes(file.layout, records)
@@ -61,34 +65,63 @@ def _classify_file(
         codes[ground] = classes.GROUND
         point_reader.set_classes(file.layout, records, codes)
         counts[:] += int(np.count_nonzero(ground)), len(ground)
+        corners.extend(point_reader.corners(file.layout, records))
 
     # Written elsewhere first, so that a worker killed in mid-file leaves nothing beside the draft.
     partial = draft.parent.with_name(uuid.uuid4().hex)
     rewrite(file, partial, edit)
     os.replace(partial, draft)
-    return {"counts": counts}
+    return {"counts": counts, "corners": np.reshape(corners, (-1, 3))}
 
 
 def _targets(files: Sequence[Readable], folder: PathLike) -> list[Path]:
-    for name, count in Counter(file.name.lower() for file in files).items():
-        if count > 1:
+    names = Counter(file.name.lower() for file in files)
+    for name, count in names.items():
+        # Beside a.laz, a copy called a.copc.laz would be taken for its side file.
+        if count > 1 or side_name(name) in names:
             raise file_error(
                 name, tr("several input files have this name"), tr("Classify them folder by folder")
             )
     return [Path(folder) / file.name for file in files]
 
 
+def _index_beside(targets: Sequence[Path]) -> list[Path]:
+    """One file is a layer as it is. Several need an index."""
+    return [targets[0].with_name(_INDEX_NAME)] if len(targets) > 1 else []
+
+
+def as_one_layer(targets: Sequence[Path]) -> Path:
+    return (_index_beside(targets) or targets)[0]
+
+
 def known_targets(points: Points, folder: PathLike) -> list[Path]:
-    """Return the copies that can be named, and so checked, before the run."""
-    return [] if is_searched(points) else _targets(find_point_files(points.names).files, folder)
+    """Return the outputs that can be named, and so checked, before the run."""
+    if is_searched(points):
+        return []
+    names = given_names(points)
+    targets = _targets(find_point_files(names).files, folder)
+    check_not_inputs(_index_beside(targets), map(Path, names))
+    return targets + _index_beside(targets)
 
 
 def copy_targets(survey: Survey, folder: PathLike) -> list[Path]:
     files = [file.path for file in survey.delivery.files]
     targets = _targets(files, folder)
     check_not_inputs(targets, (file for file in files if isinstance(file, Path)))
-    check_targets((target, FILE) for target in targets)
+    check_targets((target, FILE) for target in targets + _index_beside(targets))
     return targets
+
+
+def _warn_of_side_files(run: Run, targets: list[Path]) -> None:
+    if stale := side_files_of(targets):
+        run.warn(
+            tr(
+                "{folder} still holds {names} from before this run. QGIS draws such copies in "
+                "place of the new files, so delete them to see the new classes.",
+                folder=stale[0].parent,
+                names=some_of([file.name for file in stale]),
+            )
+        )
 
 
 def write_classified(run: Run, targets: list[Path], survey: Survey, model: GroundModel) -> float:
@@ -103,6 +136,15 @@ def write_classified(run: Run, targets: list[Path], survey: Survey, model: Groun
     folder = run.jobs(
         _classify_file, calls, delivery.crs.unit, model, kept, cost=WRITING_POINTS.cost
     )
-    ground, total = np.sum([arrayfile.load(folder / name)["counts"] for name in calls], axis=0)
+    results = [arrayfile.load(folder / name) for name in calls]
+    for index in _index_beside(targets):
+        entries = [
+            Entry(target.name, file, [*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()])
+            for target, file, result in zip(targets, delivery.files, results)
+            if len(corners := result["corners"])
+        ]
+        write_index(run.outputs.draft(index, FILE), entries, delivery.crs)
+    _warn_of_side_files(run, targets)
+    ground, total = np.sum([result["counts"] for result in results], axis=0)
     run.info(tr("{ground:,} of {total:,} returns are ground.", ground=ground, total=total))
     return 100 * ground / total
