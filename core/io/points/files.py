@@ -207,7 +207,7 @@ def _refuse_archives(paths: Iterable[Path]) -> None:
 
 
 def _why_left_out(path: Path, seen: set[Path | str]) -> str:
-    """Return nothing for a file that holds no points, or an index of only files that were `seen`."""
+    """Return nothing for a file that holds no points, or an index that lists only `seen` files."""
     if _holds_points(path):
         return tr(
             "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"

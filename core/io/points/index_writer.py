@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arrays import Array
 from ...requirements import require
 from ..crs import Crs
 from ..reprojection import transform
@@ -66,12 +67,14 @@ def write_index(target: Path, entries: Sequence[Entry], crs: Crs) -> None:
 def _item(entry: Entry, crs: Crs) -> dict[str, Any]:
     west, south, low, east, north, high = entry.box
     corners = np.array([[west, east, east, west, west], [south, south, north, north, south]])
-    item: dict[str, Any] = {
+    outline = _outline(corners, crs)
+    return {
         "type": "Feature",
         "stac_version": "1.0.0",
         "stac_extensions": _EXTENSIONS,
         "id": entry.name,
-        "geometry": None,
+        "geometry": {"type": "Polygon", "coordinates": [outline.tolist()]},
+        "bbox": [*outline.min(axis=0).tolist(), low, *outline.max(axis=0).tolist(), high],
         "properties": {
             "datetime": _NO_DATE,
             "pc:count": entry.file.count,
@@ -85,12 +88,12 @@ def _item(entry: Entry, crs: Crs) -> dict[str, Any]:
         "links": [],
         "assets": {"data": {"href": f"./{entry.name}", "roles": ["data"]}},
     }
+
+
+def _outline(corners: Array, crs: Crs) -> Array:
+    """Return degrees; or, like QGIS, map coordinates for a survey with no place on the globe."""
     degrees = np.column_stack(transform(corners[0], corners[1], crs, Crs.chosen("EPSG:4326")))
-    is_on_the_globe = crs.wkt and not crs.flat().IsLocal() and np.isfinite(degrees).all()
-    if is_on_the_globe:
-        item["geometry"] = {"type": "Polygon", "coordinates": [degrees.tolist()]}
-        item["bbox"] = [*degrees.min(axis=0).tolist(), low, *degrees.max(axis=0).tolist(), high]
-    return item
+    return degrees if np.isfinite(degrees).all() else corners.T
 
 
 def _schemas(point_format: int) -> list[dict[str, object]]:
