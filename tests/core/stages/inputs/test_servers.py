@@ -279,3 +279,13 @@ def test_the_ground_of_a_zip_on_a_server_is_classified(server, site):
     classify_ground(Points(f"{server.address}/a.zip"), output="remote", execution=cached())
     classify_ground(Points(site / "a.las"), output="local")
     assert Path("remote/a.las").read_bytes() == Path("local/a.las").read_bytes()
+
+
+def test_side_files_on_a_server_are_passed_over(server, site):
+    with zipfile.ZipFile(site / "both.zip", "w") as archive:
+        archive.write(site / "a.laz", "a.laz")
+        archive.writestr("a.copc.laz", bytes(500))
+    for names in (["both.zip"], ["a.laz", "a.copc.laz"]):
+        points = Points([f"{server.address}/{name}" for name in names], extent=CORNER)
+        warnings = base_rasters(points, ndsm="h.tif", execution=cached()).warnings
+        assert "a.copc.laz left out" in " ".join(warnings)
