@@ -86,5 +86,5 @@ def test_the_log_follows_qgis_and_the_report_its_own_language(qgis):
         warnings = Path("r.html").read_text(encoding="utf-8").partition('class="warnings"')[2]
         assert "KBS" in warnings
         assert "SCR" not in warnings
-        with pytest.raises(QgsProcessingException, match="Indiquez"):
+        with pytest.raises(QgsProcessingException, match="Il manque les données"):
             qgis.run("delineateforest")
