@@ -13,6 +13,7 @@ from .base import Group
 from .locale import shown
 from .options import preselect_definition
 from .parameters.definitions import list_by_name
+from .parameters.point_kinds import PointList
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
@@ -37,6 +38,7 @@ class BundledModel(QgsProcessingModelAlgorithm):
         model = load(Path(self.sourceFilePath()))
         model.setProvider(self.provider())
         model._in_toolbox = False
+        _keep_points_unopened(model)
         if (definition := model.parameterDefinition("DEFINITION")) is not None:
             list_by_name(definition)
         return model
@@ -45,6 +47,14 @@ class BundledModel(QgsProcessingModelAlgorithm):
         from .dialog import fitted_dialog
 
         return fitted_dialog(self, parent)
+
+
+def _keep_points_unopened(model: QgsProcessingModelAlgorithm) -> None:
+    """A model's file gives QGIS's plain parameter for POINTS. Put ours in its place."""
+    inputs = [each.clone() for each in model.parameterDefinitions() if not each.isDestination()]
+    for parameter in inputs:  # An updated parameter moves to the end, so all are, in their order.
+        is_points = parameter.name() == "POINTS"
+        model.updateModelParameter(PointList.like(parameter) if is_points else parameter)
 
 
 def files() -> list[Path]:

@@ -83,7 +83,8 @@ def origin(given: Arguments) -> Origin:
 def _labels(given: Arguments) -> dict[str, str]:
     """The report's language need not be that of the dialog."""
     with shown_in(read_language(given)):
-        return {parameter.name(): parameter.description() for parameter in given.tool.inputs()}
+        inputs = given.tool.inputs()
+    return {parameter.name(): parameter.description() for parameter in inputs}
 
 
 def _typed(value: object) -> str:
@@ -106,8 +107,8 @@ def _crs_of_point_layers(given: Arguments) -> dict[str, str]:
     for name, entries in given.snapshot.clouds.items():
         parameter = name.partition("POINT")[0] + "CRS"
         if not given.has(parameter):
-            found |= {parameter: entry.chosen_crs for entry in entries if entry.chosen_crs}
-    return found
+            found[parameter] = next((entry.chosen_crs for entry in entries if entry.chosen_crs), "")
+    return {parameter: crs for parameter, crs in found.items() if crs}
 
 
 def _without_secret(value: object) -> object:

@@ -43,7 +43,7 @@ def options() -> list[Parameter]:
     )
 
 
-def read(given: Arguments, *, with_origin: bool = False) -> s.Execution:
+def read(given: Arguments) -> s.Execution:
     """A tool that works without tiles has none of the options, and only reports its progress."""
     in_qgis = s.Execution(
         feedback=given.feedback,

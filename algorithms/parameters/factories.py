@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingContext,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -24,6 +25,7 @@ from qgis.core import (
 )
 
 from ...core.text import tr
+from ..layers import plain_value
 from ..locale import shown
 
 Parameter = Any  # A QgsProcessingParameterDefinition; QGIS has no types to check.
@@ -33,6 +35,21 @@ LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 TABLE = QgsProcessing.SourceType.TypeVector
+
+
+class _SavedWhenEmpty:
+    """Some empty widgets give NULL, which QGIS 3.44 fails to write to a batch file."""
+
+    def valueAsJsonObject(self, value: Any, context: QgsProcessingContext) -> Any:
+        return super().valueAsJsonObject(plain_value(value, context), context)  # type: ignore[misc]
+
+
+class _Field(_SavedWhenEmpty, QgsProcessingParameterField):
+    pass
+
+
+class _File(_SavedWhenEmpty, QgsProcessingParameterFile):
+    pass
 
 
 def helped(parameter: Parameter, text: str) -> Parameter:
@@ -124,9 +141,7 @@ def words(name: str, label: str, text: str, default: str | None = None) -> Param
 
 
 def field(name: str, label: str, parent: str, text: str) -> Parameter:
-    return helped(
-        QgsProcessingParameterField(name, shown(label), parentLayerParameterName=parent), text
-    )
+    return helped(_Field(name, shown(label), parentLayerParameterName=parent), text)
 
 
 def fields(name: str, label: str, parent: str, text: str) -> Parameter:
@@ -141,14 +156,12 @@ def crs(name: str, label: str, text: str) -> Parameter:
 
 def table_file(name: str, label: str, text: str) -> Parameter:
     endings = f"{shown(tr('Tables'))} (*.csv *.CSV *.txt *.tsv);;{shown(tr('All files'))} (*.*)"
-    return helped(
-        QgsProcessingParameterFile(name, shown(label), optional=True, fileFilter=endings), text
-    )
+    return helped(_File(name, shown(label), optional=True, fileFilter=endings), text)
 
 
 def folder(name: str, label: str, text: str) -> Parameter:
     kind = QgsProcessingParameterFile.Behavior.Folder
-    return helped(QgsProcessingParameterFile(name, shown(label), kind, optional=True), text)
+    return helped(_File(name, shown(label), kind, optional=True), text)
 
 
 def raster_output(name: str, label: str, text: str) -> Parameter:

@@ -25,7 +25,6 @@ _LIST_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.point_list_widget.Poin
 def _copied_into(copy: Any, original: Any) -> Any:
     copy.setFlags(original.flags())
     copy.setHelp(original.help())
-    copy.setMetadata(original.metadata())
     return copy
 
 
@@ -36,8 +35,12 @@ class PointList(QgsProcessingParameterMultipleLayers):
         super().__init__(name, label, QgsProcessing.SourceType.TypeFile)
         self.setMetadata({"widget_wrapper": {"class": _LIST_WIDGET}})
 
+    @classmethod
+    def like(cls, parameter: Any) -> PointList:
+        return _copied_into(cls(parameter.name(), parameter.description()), parameter)
+
     def clone(self) -> PointList:
-        return _copied_into(PointList(self.name(), self.description()), self)
+        return PointList.like(self)
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
         return True  # The run checks each entry, and says more than QGIS would.

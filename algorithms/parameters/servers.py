@@ -43,7 +43,8 @@ def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
         p.helped(
             layer,
             tr(
-                "A layer that is open in QGIS. A CRS that you set on it counts. A filter is refused."
+                "A layer that is open in QGIS. A CRS that you set on it counts. A filter is "
+                "refused."
             ),
         ),
         p.features(

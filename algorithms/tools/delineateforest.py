@@ -112,7 +112,7 @@ class DelineateForest(Tool):
             definitions.read(given),
             smooth=given.switch("SMOOTH"),
             method=method.read(given),
-            execution=execution.read(given, with_origin=True),
+            execution=execution.read(given),
             **forest.read_land_layers(given),
             **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
         )

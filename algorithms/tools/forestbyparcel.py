@@ -130,7 +130,7 @@ class ForestByParcel(Tool):
             definitions.read(given),
             settings,
             method=method.read(given),
-            execution=execution.read(given, with_origin=True),
+            execution=execution.read(given),
             **forest.read_land_layers(given),
             **given.outputs("OUTPUT", "DISAGREEMENTS", "REPORT"),
         )

@@ -131,7 +131,7 @@ class ForestChange(Tool):
             zones=given.optional_layer("ZONES"),
             smooth=given.switch("SMOOTH"),
             method=method.read(given),
-            execution=execution.read(given, with_origin=True),
+            execution=execution.read(given),
             **forest.read_land_layers(given),
             **given.outputs("CHANGE", "OUTPUT", "ZONE_CHANGE", "REPORT"),
         )

@@ -173,7 +173,7 @@ class ForestInventory(Tool):
             ),
             group_field=given.text("GROUP_FIELD"),
             plots_crs=given.crs("PLOTS_CRS"),
-            execution=execution.read(given, with_origin=True),
+            execution=execution.read(given),
             **given.outputs(
                 "OUTPUT", "OUTSIDE", "PLOT_VALUES", "STAND_VALUES", "GROUP_VALUES", "REPORT"
             ),
