@@ -7,8 +7,8 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from .algorithms import packages
 from .algorithms.provider import ForestlineProvider
+from .algorithms.setup import packages
 
 
 class ForestlinePlugin:
@@ -25,7 +25,8 @@ class ForestlinePlugin:
             self._provider.refreshAlgorithms()
 
     def initGui(self) -> None:
-        from .algorithms import context_menu, menu, options_page
+        from .algorithms.desktop import context_menu, menu
+        from .algorithms.setup import options_page
 
         self.initProcessing()
         options_page.add_settings()

@@ -20,10 +20,11 @@ from ..core.errors import Cancelled, ForestlineError
 from ..core.progress import Feedback
 from ..core.settings import Layer
 from ..core.text import sentences, tr
-from . import layer_files, layers, sinks
+from .layers import files as layer_files
+from .layers import named, sinks
+from .layers.places import InDatabase, InFile, place_of_text
+from .layers.snapshots import RasterSnapshot, Snapshot, VectorSnapshot
 from .locale import shown
-from .places import InDatabase, InFile, place_of_text
-from .snapshots import RasterSnapshot, Snapshot, VectorSnapshot
 from .values import Values
 
 _NAMING_FILES = ("source", "raster", "layer", "file")
@@ -115,7 +116,7 @@ class Arguments(Values):
         return place_of_text(text)
 
     def check_destinations(self) -> None:
-        from .destination_checks import check_destinations, places_behind
+        from .layers.destination_checks import check_destinations, places_behind
 
         targets, inputs = {}, {}
         for parameter in self.tool.parameterDefinitions():
@@ -145,8 +146,8 @@ class Arguments(Values):
         """Return a layer or a table. A table's file goes to the core, which reads more forms."""
         layer = self.snapshot.layers.get(name)
         is_spatial = isinstance(layer, VectorSnapshot) and layer.is_spatial
-        if not is_spatial and (named := layers.table_file(self._values.get(name))):
-            return named
+        if not is_spatial and (table := named.table_file(self._values.get(name))):
+            return table
         features, copy = self.features(name), self._folder / f"{name}.gpkg"
         return layer_files.table_file_of(features) or layer_files.vector_file(
             features, copy, self.context, self._feedback

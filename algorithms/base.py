@@ -28,13 +28,13 @@ from ..core.results import Result
 from ..core.secrets import without_secrets
 from ..core.text import joined, paragraphs, stored, tr
 from .arguments import Arguments
-from .layers import table_file, unreadable_input
-from .loading import arrange_when_loaded
+from .desktop.loading import arrange_when_loaded
+from .desktop.styles import Style
+from .layers.named import table_file, unreadable_input
+from .layers.snapshots import Snapshot
 from .locale import shown
 from .parameters import order
 from .parameters.factories import Parameter
-from .snapshots import Snapshot
-from .styles import Style
 
 
 def icon_path(name: str) -> str:
@@ -121,7 +121,7 @@ class Tool(QgsProcessingAlgorithm):
         return copy
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from .dialog import fitted_dialog
+        from .desktop.dialog import fitted_dialog
 
         return fitted_dialog(self, parent)
 
@@ -145,12 +145,12 @@ class Tool(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         empty_layer = QgsVectorLayer("None", "", "memory")
-        stand_ins = {
+        placeholders = {
             parameter.name(): empty_layer
             for parameter in self.parameterDefinitions()
             if _only_the_core_takes(parameter, parameters.get(parameter.name()))
         }
-        valid, message = super().checkParameterValues(parameters | stand_ins, context)
+        valid, message = super().checkParameterValues(parameters | placeholders, context)
         if valid:
             return True, message
         for parameter in self.parameterDefinitions():

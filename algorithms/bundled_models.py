@@ -11,9 +11,9 @@ from ..core.errors import file_error
 from ..core.text import stored, tr
 from .base import Group
 from .locale import shown
-from .options import preselect_definition
 from .parameters.definitions import list_by_name
 from .parameters.point_kinds import PointList
+from .setup.options import preselect_definition
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
@@ -44,7 +44,7 @@ class BundledModel(QgsProcessingModelAlgorithm):
         return model
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        from .dialog import fitted_dialog
+        from .desktop.dialog import fitted_dialog
 
         return fitted_dialog(self, parent)
 

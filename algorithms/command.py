@@ -17,7 +17,7 @@ from ..core.errors import some_of
 from ..core.secrets import is_address, shown_address
 from ..core.settings import Origin
 from ..core.text import figure, tr
-from ..core.windows import quoted_for_cmd
+from ..core.windows_os import quoted_for_cmd
 from .arguments import Arguments
 from .locale import shown_in
 from .parameters.report import read_language

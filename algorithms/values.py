@@ -10,9 +10,9 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..core.errors import ForestlineError
 from ..core.text import tr
-from . import layers
-from .point_clouds import CloudEntry
-from .snapshots import Snapshot
+from .layers import named
+from .layers.point_clouds import CloudEntry
+from .layers.snapshots import Snapshot
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -33,7 +33,7 @@ class Values:
         return getattr(self.tool, f"parameterAs{kind}")(self._values, name, self.context)
 
     def _plain(self, name: str) -> Any:
-        return layers.plain_value(self._values.get(name), self.context)
+        return named.plain_value(self._values.get(name), self.context)
 
     def offers(self, name: str) -> bool:
         """Tell whether the tool has this parameter at all."""
@@ -132,10 +132,10 @@ class Values:
         return box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
 
     def extent_crs(self, name: str) -> str:
-        return layers.crs_text(self.snapshot.resolved["ExtentCrs", name])
+        return named.crs_text(self.snapshot.resolved["ExtentCrs", name])
 
     def crs(self, name: str) -> str:
-        value, crs = self._values.get(name), layers.crs_text(self.snapshot.resolved["Crs", name])
+        value, crs = self._values.get(name), named.crs_text(self.snapshot.resolved["Crs", name])
         if not crs and isinstance(value, str) and value:
             raise ForestlineError(
                 tr("'{value}' is not a CRS. Give a code such as EPSG:2154.", value=value)

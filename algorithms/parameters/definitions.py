@@ -8,7 +8,7 @@ from ...core.definitions import Definition
 from ...core.errors import file_error
 from ...core.text import sentences, tr
 from ..arguments import Arguments
-from ..options import preselect_definition
+from ..setup.options import preselect_definition
 from . import factories as p
 from . import forest
 from .factories import Parameter

@@ -8,9 +8,9 @@ from ...core import settings as s
 from ...core.text import tr
 from ..arguments import Arguments
 from ..command import origin
-from ..datum_shifts import ProjectShifts
-from ..installer import interpreter
-from ..options import downloads, local_when_large
+from ..layers.datum_shifts import ProjectShifts
+from ..setup.installer import interpreter
+from ..setup.options import downloads, local_when_large
 from . import factories as p
 from . import report
 from .factories import Parameter

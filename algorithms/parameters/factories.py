@@ -25,7 +25,7 @@ from qgis.core import (
 )
 
 from ...core.text import tr
-from ..layers import plain_value
+from ..layers.named import plain_value
 from ..locale import shown
 
 Parameter = Any  # A QgsProcessingParameterDefinition; QGIS has no types to check.

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..point_clouds import entry_texts, open_layer
+from ..layers.point_clouds import entry_texts, open_layer
 
 # By name, so that qgis_process need not import any widget. A user's model may store this name.
-_LIST_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.point_list_widget.PointListWidget"
+_LIST_WIDGET = f"{__name__.rpartition('.parameters.')[0]}.desktop.point_list_widget.PointListWidget"
 
 
 def _copied_into(copy: Any, original: Any) -> Any:

@@ -13,10 +13,10 @@ from ...core.errors import ForestlineError, file_error
 from ...core.settings.servers import Box
 from ...core.text import joined, tr
 from ..arguments import Arguments
-from ..layers import crs_text
+from ..layers.named import crs_text
+from ..layers.point_clouds import CloudEntry
+from ..layers.snapshots import VectorSnapshot
 from ..locale import shown
-from ..point_clouds import CloudEntry
-from ..snapshots import VectorSnapshot
 from . import factories as p
 from .factories import Parameter
 from .point_kinds import PointLayer

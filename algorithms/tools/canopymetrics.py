@@ -4,9 +4,9 @@ from ...core.inventory.metrics import METRICS
 from ...core.results import Result
 from ...core.settings import Metrics
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import execution, points, references, surfaces
 from ..parameters import factories as p
 

@@ -10,10 +10,10 @@ from ...core.errors import ForestlineError
 from ...core.requirements import PACKAGES, Package
 from ...core.results import Result
 from ...core.text import joined, tr
-from .. import packages
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..parameters import factories as p
+from ..setup import packages
 
 DASK = Package("distributed", "distributed", "2024.1", tr("running on a cluster (optional)"))
 

@@ -3,9 +3,9 @@ from __future__ import annotations
 from ...core.definitions import built_in, definition
 from ...core.results import Result
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
 

@@ -4,9 +4,9 @@ from ...core.forest.parcels import LEGEND
 from ...core.results import Result
 from ...core.settings import Parcels
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
 

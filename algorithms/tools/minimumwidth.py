@@ -2,9 +2,9 @@ from __future__ import annotations
 
 from ...core.results import Result
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import execution, forest
 from ..parameters import factories as p
 

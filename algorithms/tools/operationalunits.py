@@ -3,9 +3,9 @@ from __future__ import annotations
 from ...core.results import Result
 from ...core.settings import Units
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import execution, rasters
 from ..parameters import factories as p
 

@@ -4,9 +4,9 @@ from ...core.results import Result
 from ...core.settings import Attributes
 from ...core.stands.attributes import GROWTH_CLASSES
 from ...core.text import tr
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import execution, forest, rasters, references
 from ..parameters import factories as p
 

@@ -4,9 +4,9 @@ from ...core.results import Result
 from ...core.settings import LEVELS, Layers
 from ...core.text import tr
 from ...core.trees.layers import LEGEND
-from .. import styles
 from ..arguments import Arguments
 from ..base import Group, Tool
+from ..desktop import styles
 from ..parameters import execution, points, rasters, surfaces
 from ..parameters import factories as p
 

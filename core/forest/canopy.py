@@ -16,7 +16,7 @@ from ..geometry import scanlines
 from ..geometry.morphology import dilate, disc
 from ..grid import Grid
 from ..settings import Cover
-from . import width, windows
+from . import moving_window, width
 
 CIRCLE_LIMITS = (10.0, 35.0)  # Metres across.
 CANOPY_GAP = 10.0  # Metres. Narrower openings belong to a closed stand.
@@ -24,7 +24,7 @@ STAND_RIM = 10.0  # Metres from where the circle says "closed" to a stand's oute
 PER_PERCENT = 100  # Cover is kept in whole numbers, so that its sums do not depend on tiles.
 
 
-class Canopy(NamedTuple):
+class CanopyCover(NamedTuple):
     """Rasters of one window."""
 
     stocked: Array  # Closed stands, and crowns whose circle has the minimum cover.
@@ -49,10 +49,10 @@ def halo(settings: Cover, scale: float) -> float:
     return scale * circle_across(settings.min_area) + STAND_RIM
 
 
-def measure(crown_cells: Array, cell: float, settings: Cover, scale: float) -> Canopy:
+def measure(crown_cells: Array, cell: float, settings: Cover, scale: float) -> CanopyCover:
     """`scale` multiplies the circle's diameter, and the opening that a closed stand may have."""
     known, crowns = crown_cells != NO_DATA, crown_cells == 1
-    circle = windows.window_shape(scale * circle_across(settings.min_area), "circle", cell)
+    circle = moving_window.window_shape(scale * circle_across(settings.min_area), "circle", cell)
     cover = _cover(crowns, known, circle)
     core = cover >= PER_PERCENT * closed_cover(settings.min_cover)
     closed = dilate(core, disc(STAND_RIM / cell))
@@ -60,7 +60,7 @@ def measure(crown_cells: Array, cell: float, settings: Cover, scale: float) -> C
     open_land = known & ~closed
     open_cover = _cover(crowns, open_land, circle)
     least = PER_PERCENT * settings.min_cover
-    return Canopy(
+    return CanopyCover(
         stocked=closed | (crowns & (open_cover >= least)),
         open_land=open_land,
         open_cover=open_cover,
@@ -70,12 +70,14 @@ def measure(crown_cells: Array, cell: float, settings: Cover, scale: float) -> C
 
 def _cover(crowns: Array, counted: Array, circle: Array) -> Array:
     """Return the crowns' share of the counted cells in the circle; 0 on other cells."""
-    under_crowns = windows.counts(crowns & counted, circle).astype(np.float32)
-    share = under_crowns * (100 * PER_PERCENT) / np.maximum(windows.counts(counted, circle), 1)
+    under_crowns = moving_window.counts(crowns & counted, circle).astype(np.float32)
+    share = (
+        under_crowns * (100 * PER_PERCENT) / np.maximum(moving_window.counts(counted, circle), 1)
+    )
     return share.astype(np.uint16) * counted
 
 
-def of_triangles(grid: Grid, x: Array, y: Array, canopy: Canopy) -> tuple[Array, Array]:
+def of_triangles(grid: Grid, x: Array, y: Array, canopy: CanopyCover) -> tuple[Array, Array]:
     """Take corners (3, n) in millimetres. Return each one's cover, and whether it spans bare land.
 
     The cover is the mean over the triangle's open land, in percent; NaN if it has none.

@@ -59,7 +59,7 @@ def triples(trees: Columns, owner: Grid, settings: Cover) -> Columns:
     }
 
 
-def with_canopy(grid: Grid, found: Columns, land: canopy.Canopy, settings: Cover) -> Columns:
+def with_canopy(grid: Grid, found: Columns, land: canopy.CanopyCover, settings: Cover) -> Columns:
     """Keep only the triples whose land has the canopy cover too. `grid` must hold them whole."""
     cover, spans_bare_land = canopy.of_triangles(grid, *_corners(found), land)
     too_open = (cover < settings.min_cover) | spans_bare_land

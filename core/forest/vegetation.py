@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import NO_DATA, Array, as_mask
 from ..geometry.morphology import closing, dilate, disc, opening, square
-from . import windows
+from . import moving_window
 
 BARE_HEIGHT = 0.3  # Metres. A cell this low is ground, whatever stands beside it.
 RIM = 1.0
@@ -43,7 +43,7 @@ def vegetation(
 
 
 def _closed_circle(cell: float) -> Array:
-    return windows.window_shape(CLOSED_CIRCLE, "circle", cell)
+    return moving_window.window_shape(CLOSED_CIRCLE, "circle", cell)
 
 
 def closed_halo(cell: float) -> int:
@@ -60,11 +60,11 @@ def with_bare_stands(
     """
     known, circle = mask != NO_DATA, _closed_circle(cell)
     branches = known & (ratio < threshold) & (ndsm >= BARE_STAND_HEIGHT)
-    found = windows.counts(branches, circle)
-    bare = 2 * windows.counts(branches & (mask == 0), circle) > found
+    found = moving_window.counts(branches, circle)
+    bare = 2 * moving_window.counts(branches & (mask == 0), circle) > found
     if not bare.any():
         return mask
-    bare &= known & (found >= BARE_STAND_SHARE * windows.counts(known, circle))
+    bare &= known & (found >= BARE_STAND_SHARE * moving_window.counts(known, circle))
     return np.where(dilate(bare, circle) & branches, np.uint8(1), mask)
 
 
@@ -88,5 +88,7 @@ def crowns_by_pulses(
     tall, known = highest == 1, (highest != NO_DATA) & (pulses != NO_DATA)
     circle = _closed_circle(cell)
     reached = known & (ndsm >= np.float32(min_height))
-    closed = windows.counts(reached, circle) >= CLOSED_SHARE * windows.counts(known, circle)
+    closed = moving_window.counts(reached, circle) >= CLOSED_SHARE * moving_window.counts(
+        known, circle
+    )
     return as_mask((pulses == 1) | (tall & closed), known)

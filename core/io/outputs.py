@@ -19,7 +19,7 @@ from osgeo import gdal
 from ..errors import file_error
 from ..progress import awaited
 from ..text import tr
-from ..windows import is_held_open, reachable, resolved
+from ..windows_os import is_held_open, reachable, resolved
 from .gdal_errors import checked, driver_for
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""

@@ -6,7 +6,7 @@ import datetime
 from collections.abc import Collection
 
 from ..io.remote.files import RemoteFile
-from ..io.stand_ins import Readable, StandIn
+from ..io.virtual_files import Readable, VirtualFile
 from ..stages.run import Run
 from ..text import joined, tr, trn
 from .markup import Markup, number, paragraph, section, table, tag
@@ -29,7 +29,7 @@ def flight_dates(dates: Collection[datetime.date]) -> str:
 
 
 def _named(file: Readable) -> str:
-    version = file.version if isinstance(file, StandIn) else ""
+    version = file.version if isinstance(file, VirtualFile) else ""
     notes = [tr("version {version}", version=version)] if version else []
     notes += [tr("read in parts")] if isinstance(file, RemoteFile) else []
     return tr("{file} ({notes})", file=file, notes=joined(notes)) if notes else str(file)

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..digests import file_digest
-from ..io.stand_ins import Readable, StandIn
+from ..io.virtual_files import Readable, VirtualFile
 from ..progress import awaited
 from ..tiling.runner import Runner
-from ..windows import reachable
+from ..windows_os import reachable
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
@@ -30,11 +30,11 @@ class Evidence:
     wanted: bool = False
     digests: dict[Path, str] = field(default_factory=dict)
     dates: set[datetime.date] = field(default_factory=set)
-    stand_ins: dict[StandIn, dict[str, None]] = field(default_factory=dict)
+    virtual_files: dict[VirtualFile, dict[str, None]] = field(default_factory=dict)
 
     def add(self, path: Readable, digest: str = "") -> None:
-        if isinstance(path, StandIn):
-            self.stand_ins.setdefault(path, {}).update({digest: None} if digest else {})
+        if isinstance(path, VirtualFile):
+            self.virtual_files.setdefault(path, {}).update({digest: None} if digest else {})
             return
         path = reachable(path).absolute()
         self.digests[path] = digest or self.digests.get(path, "")
@@ -53,7 +53,7 @@ class Evidence:
             if path.is_file()
         ]
         others = [
-            InputFile(file, file.size, _joined(*read)) for file, read in self.stand_ins.items()
+            InputFile(file, file.size, _joined(*read)) for file, read in self.virtual_files.items()
         ]
         return on_disk + others
 

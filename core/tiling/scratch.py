@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..errors import file_error
 from ..text import tr
-from ..windows import resolved
+from ..windows_os import resolved
 
 PREFIX = "forestline-run-"
 HEARTBEAT_SECONDS = 60

@@ -7,9 +7,11 @@ from ..results import Result
 from ..settings import Buffers, Execution, LayerLike, PathLike
 from ..stages.accuracy.border_buffers import compare_borders, write_border_errors
 from ..stages.accuracy.borders import MEASURING, read_borders
+from ..stages.arguments import workflow
 from ..stages.run import running
 
 
+@workflow
 def boundary_accuracy(
     mapped: LayerLike,
     reference: LayerLike,

@@ -6,8 +6,9 @@ from ..errors import ForestlineError
 from ..io.rasters.writer import Bands
 from ..results import Result
 from ..settings import Execution, LayerLike, Metrics, PathLike, Points
-from ..stages.inputs.survey import READING_POINTS, read_survey
-from ..stages.inputs.vectors import open_layer
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.inventory.canopy import COLUMN, read_canopy
 from ..stages.inventory.metrics import CELL_METRICS, ZONE_METRICS, cell_metrics, zone_metrics
 from ..stages.inventory.zones import read_zones
@@ -18,6 +19,7 @@ from ..stages.surfaces.source import source_crs
 from ..text import tr
 
 
+@workflow
 def canopy_metrics(
     points: Points,
     settings: Metrics = Metrics(),

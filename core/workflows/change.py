@@ -7,15 +7,17 @@ from ..errors import ForestlineError
 from ..reports.change import change_report
 from ..results import Result
 from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
+from ..stages.arguments import workflow
 from ..stages.change.comparison import CHANGE_BANDS
 from ..stages.change.dates import map_both, phases
 from ..stages.change.layers import hectares_by_zone, write_events
 from ..stages.forest.land_use import LandLayers
-from ..stages.inputs.vectors import open_layer
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..text import tr
 
 
+@workflow
 def forest_change(
     before: Points | Heights,
     after: Points | Heights,

@@ -15,6 +15,7 @@ from ..settings import (
     PathLike,
     Points,
 )
+from ..stages.arguments import workflow
 from ..stages.forest.comparison import count_votes, distinct_definitions, write_table
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
@@ -22,6 +23,7 @@ from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
 
+@workflow
 def compare_definitions(
     source: Points | Heights,
     definitions: Sequence[Definition | str],

@@ -17,6 +17,7 @@ from ..settings import (
     Window,
 )
 from ..settings.forest import check_settlement_distance
+from ..stages.arguments import workflow
 from ..stages.forest import cover as triples
 from ..stages.forest import crown_cells as plants
 from ..stages.forest.footprints import read_footprints
@@ -25,14 +26,15 @@ from ..stages.forest.land_use import LandLayers, read_land_use
 from ..stages.forest.masks import FOREST_BANDS, ForestMask, MaskReasons
 from ..stages.forest.patch_polygons import write_patches
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
-from ..stages.inputs.rasters import READING_RASTERS, RasterInputs, mask_bands
-from ..stages.inputs.vectors import open_layer
+from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import read_cover_heights
 from ..stages.trees.tree_layers import READING_TREES, trees_frame
 from ..text import tr
 
 
+@workflow
 def vegetation_mask(
     echo_ratio: PathLike,
     settings: Vegetation = Vegetation(),
@@ -66,6 +68,7 @@ def vegetation_mask(
     return run.result
 
 
+@workflow
 def minimum_height(
     ndsm: PathLike,
     min_height: float = Tops.min_height,
@@ -100,6 +103,7 @@ def minimum_height(
     return run.result
 
 
+@workflow
 def crown_cover(
     trees: LayerLike,
     settings: Cover = Cover(),
@@ -127,6 +131,7 @@ def crown_cover(
     return run.result
 
 
+@workflow
 def window_cover(
     mask: PathLike,
     settings: Window = Window(),
@@ -147,6 +152,7 @@ def window_cover(
     return run.result
 
 
+@workflow
 def minimum_area(
     mask: PathLike,
     min_area: float = Shape.min_area,
@@ -168,6 +174,7 @@ def minimum_area(
     return run.result
 
 
+@workflow
 def minimum_width(
     mask: PathLike,
     min_width: float = Shape.min_width,
@@ -188,6 +195,7 @@ def minimum_width(
     return run.result
 
 
+@workflow
 def generalise(
     mask: PathLike,
     shape: Shape = Shape(),

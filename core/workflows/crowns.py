@@ -7,10 +7,11 @@ from typing import Any
 from ..requirements import require
 from ..results import Result
 from ..settings import Crowns, Execution, LayerLike, PathLike, Points, Tops
+from ..stages.arguments import workflow
 from ..stages.run import WRITING, running
 from ..stages.trees.crowns import (
     CROWNS,
-    Canopy,
+    CanopyWithTops,
     draw_crowns,
     read_tops,
     warn_of_missing_crowns,
@@ -21,6 +22,7 @@ from ..stages.trees.tops import TREE_TOPS, find_tops
 from ..stages.trees.tree_layers import count_trees
 
 
+@workflow
 def tree_crowns(
     ndsm: PathLike | Points,
     settings: Crowns = Crowns(),
@@ -49,7 +51,7 @@ def tree_crowns(
             search = Tops(min_height=settings.min_height)
             tops = find_tops(run, frame, heights, inside, dtm=None, settings=search)
             ids, tree_count = None, count_trees(tops)
-        crowns = draw_crowns(run, frame, Canopy(heights, inside, tops), settings)
+        crowns = draw_crowns(run, frame, CanopyWithTops(heights, inside, tops), settings)
         run.phase(WRITING)
         write_crowns(run, output, frame, crowns, ids)
         run.figures["CROWN_COUNT"] = crowns.count

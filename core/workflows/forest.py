@@ -13,6 +13,7 @@ from ..settings import (
     PathLike,
     Points,
 )
+from ..stages.arguments import workflow
 from ..stages.forest.certainty import CERTAINTY_BANDS, SENSITIVITY, sensitivity
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
@@ -23,6 +24,7 @@ from ..stages.surfaces.source import source_phases
 from ..stages.trees.tree_layers import write_trees
 
 
+@workflow
 def delineate_forest(
     source: Points | Heights,
     definition: Definition | str = DEFAULT,

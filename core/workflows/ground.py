@@ -11,7 +11,8 @@ from ..settings import (
     PathLike,
     Points,
 )
-from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.run import running
 from ..stages.surfaces.classified_files import (
     WRITING_POINTS,
@@ -23,6 +24,7 @@ from ..stages.surfaces.classified_files import (
 from ..stages.surfaces.ground import CLASSIFYING_GROUND, ground_model
 
 
+@workflow
 def classify_ground(
     points: Points,
     settings: Ground = Ground(),

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from ..results import Result
 from ..settings import Execution, Hauling, LayerLike, PathLike
-from ..stages.inputs.rasters import READING_RASTERS
-from ..stages.inputs.vectors import check_layers
+from ..stages.arguments import workflow
+from ..stages.inputs.rasters.reading import READING_RASTERS
+from ..stages.inputs.vectors.reading import check_layers
 from ..stages.operations.hauling import DISTANCE_BANDS, HAULING, find_distances, read_features
 from ..stages.run import WRITING, running
 from ..stages.surfaces.slopes import read_terrain
 
 
+@workflow
 def hauling_distance(
     dtm: PathLike,
     roads: LayerLike,

@@ -6,8 +6,9 @@ from ..io.rasters.writer import Bands
 from ..reports.inventory import inventory_report
 from ..results import Result
 from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, Sample, within
-from ..stages.inputs.raster_frames import open_input
-from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
+from ..stages.inputs.rasters.frames import open_input
 from ..stages.inventory.canopy import COLUMN, read_canopy
 from ..stages.inventory.fitting import FITTING, fit_plots, write_plot_values
 from ..stages.inventory.metrics import ZONE_METRICS, zone_metrics
@@ -21,6 +22,7 @@ from ..stages.surfaces.source import source_crs
 from ..text import tr
 
 
+@workflow
 def forest_inventory(
     points: Points,
     plots: LayerLike,

@@ -7,9 +7,10 @@ from typing import Any
 from ..errors import ForestlineError
 from ..results import Result
 from ..settings import Execution, LayerLike, Layers, PathLike, Points
-from ..stages.inputs.rasters import RasterInputs
-from ..stages.inputs.survey import READING_POINTS, read_survey
-from ..stages.inputs.vectors import open_layer
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
+from ..stages.inputs.rasters.reading import RasterInputs
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..stages.surfaces.normalised import NORMALISING, normalise
 from ..stages.trees.layers import LAYERS, MaskedCloud, layers_by_cell, write_layers
@@ -17,6 +18,7 @@ from ..stages.trees.segment_layers import FIELDS, layers_by_segment
 from ..text import tr
 
 
+@workflow
 def vertical_layers(
     points: Points,
     settings: Layers = Layers(),

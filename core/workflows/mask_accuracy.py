@@ -10,9 +10,11 @@ from ..settings import Execution, LayerLike, PathLike
 from ..stages.accuracy.land_registers import buildings_in_forest, forest_outside
 from ..stages.accuracy.mask_errors import COMPARING, compare_mask, read_mask, write_mask_errors
 from ..stages.accuracy.mask_references import ForestClass, read_reference
+from ..stages.arguments import workflow
 from ..stages.run import running
 
 
+@workflow
 def mask_accuracy(
     mask: PathLike,
     reference: LayerLike,

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike, Units
+from ..stages.arguments import workflow
 from ..stages.operations.hauling import read_features
 from ..stages.operations.site import SITE, read_site
 from ..stages.operations.stands import Chosen, read_stands
@@ -16,6 +17,7 @@ from ..stages.run import WRITING, running
 from ..stages.stands.attribute_inputs import READING
 
 
+@workflow
 def operational_units(
     stands: LayerLike,
     fields: Sequence[str],

@@ -6,6 +6,7 @@ from ..definitions import DEFAULT, Definition, resolved
 from ..reports.parcels import parcel_report
 from ..results import Result
 from ..settings import Execution, Heights, Layer, LayerLike, Method, Parcels, PathLike, Points
+from ..stages.arguments import workflow
 from ..stages.forest.certainty import SENSITIVITY
 from ..stages.forest.delineation import DELINEATION
 from ..stages.forest.land_use import LandLayers
@@ -22,6 +23,7 @@ from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
 
+@workflow
 def forest_by_parcel(
     source: Points | Heights,
     parcels: LayerLike,

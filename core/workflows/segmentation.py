@@ -6,13 +6,15 @@ from typing import Any
 
 from ..results import Result
 from ..settings import Execution, LayerLike, PathLike, Segmentation
-from ..stages.inputs.rasters import READING_RASTERS
+from ..stages.arguments import workflow
+from ..stages.inputs.rasters.reading import READING_RASTERS
 from ..stages.run import WRITING, running
 from ..stages.stands.segmentation import BORDERS, REGIONS, coarse_stands, refine_borders
 from ..stages.stands.stand_inputs import read_land
 from ..stages.stands.stand_polygons import write_stands
 
 
+@workflow
 def segment_stands(
     settings: Segmentation = Segmentation(),
     *,

@@ -13,6 +13,7 @@ from ..settings import (
     Points,
     Shrubland,
 )
+from ..stages.arguments import workflow
 from ..stages.forest.delineation import read_land
 from ..stages.forest.land_use import LandLayers
 from ..stages.forest.shrubland import CLASS_BANDS, SHRUB_LAND, classify_land, write_class_polygons
@@ -20,6 +21,7 @@ from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
 
+@workflow
 def forest_and_shrub_land(
     source: Points | Heights,
     definition: Definition | str = Shrubland.definition,

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..results import Result
 from ..settings import Attributes, Execution, LayerLike, PathLike, Tops
-from ..stages.inputs.rasters import RasterInputs
-from ..stages.inputs.vectors import open_layer
+from ..stages.arguments import workflow
+from ..stages.inputs.rasters.reading import RasterInputs
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..stages.stands.attribute_inputs import READING, read_stands, read_tree_heights
 from ..stages.stands.attributes import (
@@ -22,6 +23,7 @@ from ..stages.surfaces.slopes import read_terrain
 from ..stages.trees.tops import TREE_TOPS, find_tops
 
 
+@workflow
 def stand_attributes(
     stands: LayerLike,
     ndsm: PathLike,

@@ -5,7 +5,8 @@ from __future__ import annotations
 from ..io.rasters.writer import Bands
 from ..results import Result
 from ..settings import Execution, Features, PathLike, Points
-from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.run import WRITING, running
 from ..stages.stands.features import FEATURES, structure_bands
 from ..stages.stands.hardwood import PointColours, hardwood_band, read_image_colours
@@ -13,6 +14,7 @@ from ..stages.surfaces.normalised import NORMALISING, normalise
 from ..text import tr
 
 
+@workflow
 def stand_features(
     points: Points,
     settings: Features = Features(),

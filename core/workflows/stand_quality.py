@@ -9,9 +9,11 @@ from ..results import Result
 from ..settings import Execution, LayerLike, PathLike
 from ..stages.accuracy.stand_borders import BORDERS, judge_borders, write_stand_borders
 from ..stages.accuracy.stand_variance import VARIANCE, explained_variance, read_stands
+from ..stages.arguments import workflow
 from ..stages.run import running
 
 
+@workflow
 def stand_quality(
     stands: LayerLike,
     plots: LayerLike,

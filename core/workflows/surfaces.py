@@ -13,8 +13,9 @@ from ..settings import (
     Surfaces,
     one_of,
 )
-from ..stages.inputs.rasters import READING_RASTERS, RasterInputs, mask_bands
-from ..stages.inputs.survey import READING_POINTS, read_survey
+from ..stages.arguments import workflow
+from ..stages.inputs.points.survey import READING_POINTS, read_survey
+from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
 from ..stages.run import WRITING, running
 from ..stages.surfaces import base_rasters as surfaces
 from ..stages.surfaces.ground import with_ground
@@ -24,6 +25,7 @@ from ..stages.surfaces.terrain import terrain, terrain_phases
 from ..text import tr
 
 
+@workflow
 def base_rasters(
     points: Points,
     settings: Surfaces = Surfaces(),
@@ -56,6 +58,7 @@ def base_rasters(
     return run.result
 
 
+@workflow
 def terrain_model(
     points: Points,
     method: str = TERRAIN_METHODS[0],
@@ -78,6 +81,7 @@ def terrain_model(
     return run.result
 
 
+@workflow
 def height_model(
     dsm: PathLike,
     dtm: PathLike,

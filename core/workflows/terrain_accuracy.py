@@ -14,11 +14,13 @@ from ..stages.accuracy.terrain_differences import (
     read_terrain,
     write_differences,
 )
-from ..stages.inputs.field_data import read_field_data
-from ..stages.inputs.vectors import is_raster
+from ..stages.arguments import workflow
+from ..stages.inputs.vectors.field_data import read_field_data
+from ..stages.inputs.vectors.reading import is_raster
 from ..stages.run import running
 
 
+@workflow
 def terrain_accuracy(
     dtm: PathLike,
     reference: LayerLike,

@@ -14,11 +14,13 @@ from ..stages.accuracy.tree_matches import (
     read_tops,
     write_matches,
 )
-from ..stages.inputs.field_data import read_field_data
+from ..stages.arguments import workflow
+from ..stages.inputs.vectors.field_data import read_field_data
 from ..stages.run import running
 from ..text import tr
 
 
+@workflow
 def tree_accuracy(
     trees: LayerLike,
     reference: LayerLike | None = None,

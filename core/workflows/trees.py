@@ -12,8 +12,9 @@ from ..settings import (
     Points,
     Tops,
 )
-from ..stages.inputs.rasters import READING_RASTERS, RasterInputs
-from ..stages.inputs.vectors import open_layer
+from ..stages.arguments import workflow
+from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..stages.trees import crown_radii as radii
 from ..stages.trees.given_trees import read_crown_cells, read_tall_trees, write_radii
@@ -22,6 +23,7 @@ from ..stages.trees.tops import TREE_TOPS, find_tops
 from ..stages.trees.tree_layers import READING_TREES, count_trees, trees_frame, write_trees
 
 
+@workflow
 def tree_tops(
     ndsm: PathLike | Points,
     settings: Tops = Tops(),
@@ -50,6 +52,7 @@ def tree_tops(
     return run.result
 
 
+@workflow
 def crown_radii(
     trees: LayerLike,
     settings: CrownModel = CrownModel(),

@@ -8,12 +8,14 @@ from typing import Any
 from ..reports.volume import volume_report
 from ..results import Result
 from ..settings import DEFAULT_PREDICTORS, Execution, LayerLike, PathLike
-from ..stages.inputs.field_data import read_field_data
-from ..stages.inputs.vectors import open_layer
+from ..stages.arguments import workflow
+from ..stages.inputs.vectors.field_data import read_field_data
+from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
 from ..stages.stands.volume import FITTING, fit_model, write_plot_values, write_stand_values
 
 
+@workflow
 def volume_model(
     plots: LayerLike,
     field: str,

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from support import Log
 
-from forestline.algorithms import installer
+from forestline.algorithms.setup import installer
 from forestline.core.errors import ForestlineError
 from forestline.core.requirements import Package
 
@@ -73,7 +73,7 @@ def test_the_network_is_blamed_when_the_index_does_not_answer(monkeypatch):
 def test_pip_goes_through_the_proxy_that_is_set_in_qgis(qgis, monkeypatch):
     from qgis.core import QgsNetworkAccessManager, QgsSettings
 
-    from forestline.algorithms import network, packages
+    from forestline.algorithms.setup import network, packages
 
     asked = []
 
@@ -107,7 +107,7 @@ def test_pip_goes_through_the_proxy_that_is_set_in_qgis(qgis, monkeypatch):
 
 
 def test_one_failure_does_not_stop_the_other_packages(qgis):
-    from forestline.algorithms import packages
+    from forestline.algorithms.setup import packages
 
     publish("rowan", "1.0", code="raise OSError('a library is missing')")
     publish("larch", "1.0")
@@ -122,6 +122,6 @@ def test_one_failure_does_not_stop_the_other_packages(qgis):
     "version, too_old", [("0.9.1", True), ("1.0", False), ("0+unknown", False), ("unknown", False)]
 )
 def test_only_a_known_version_is_too_old(version, too_old):
-    from forestline.algorithms import packages
+    from forestline.algorithms.setup import packages
 
     assert packages.is_too_old(version, package("birch")) == too_old

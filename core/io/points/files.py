@@ -12,8 +12,8 @@ from pathlib import Path
 from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...text import tr
-from ...windows import reachable, resolved
-from ..stand_ins import Readable, Zipped
+from ...windows_os import reachable, resolved
+from ..virtual_files import Readable, Zipped
 from . import side_files
 from .index import INDEX_ENDINGS, listed_files, listed_overviews
 from .las_format import SIGNATURE

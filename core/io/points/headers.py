@@ -15,7 +15,7 @@ from ...grid import Bounds
 from ...requirements import require
 from ...text import tr
 from ..crs import Crs
-from ..stand_ins import Readable, size_of
+from ..virtual_files import Readable, size_of
 from . import las_chunks, las_crs, las_format
 from .las_chunks import AGAIN, MAX_HEADER_BYTES, Chunk
 

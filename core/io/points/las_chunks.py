@@ -16,7 +16,7 @@ from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...requirements import require
 from ...text import figure, tr
-from ..stand_ins import Readable
+from ..virtual_files import Readable
 from .las_format import COPC_ENTRY, TABLE_POINTER
 
 MAX_CHUNK_POINTS = 20_000_000

@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from ...settings import Execution
-from ...windows import reachable
+from ...windows_os import reachable
 from ..crs import Crs
 from ..remote import cache
 from ..remote.files import RemoteFile

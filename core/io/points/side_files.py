@@ -24,7 +24,7 @@ from typing import NamedTuple, TypeVar
 
 from ...secrets import shown_address
 from ...text import tr
-from ...windows import resolved
+from ...windows_os import resolved
 from . import las_format
 
 File = TypeVar("File")  # A path, an address, or a stand-in for either.

@@ -12,7 +12,7 @@ import numpy as np
 from osgeo import gdal
 
 from ...arrays import Array
-from ...windows import resolved
+from ...windows_os import resolved
 from ..gdal_errors import quietly
 
 # GDAL writes this text itself, always in this form.

@@ -14,7 +14,7 @@ from ...arrays import Array
 from ...errors import file_error
 from ...grid import Grid
 from ...text import tr
-from ...windows import reachable
+from ...windows_os import reachable
 from ..crs import Crs
 from ..gdal_errors import checked, closed, quietly
 from ..height_units import unit_in_words

@@ -15,7 +15,7 @@ from ...progress import checkpoint, in_parallel
 from ...secrets import shown_address
 from ...settings import Downloads
 from ...text import tr
-from ..stand_ins import Copy, StandIn
+from ..virtual_files import Copy, VirtualFile
 from . import cache
 from .transport import Response, ask, content
 
@@ -42,7 +42,7 @@ def _state(response: Response) -> tuple[int, int, str]:
 
 
 @dataclass(frozen=True)
-class RemoteFile(StandIn):
+class RemoteFile(VirtualFile):
     """`head` is its first bytes, and `folder` its place in the cache."""
 
     head: bytes = field(repr=False)

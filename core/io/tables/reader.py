@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...settings import WORKBOOK_ENDINGS
-from ...windows import reachable
+from ...windows_os import reachable
 from .table import Table
 from .text import read_text
 from .workbooks import read_sheet

@@ -21,10 +21,10 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.datums import shifted_onto
-from ..inputs.layer_frames import loose_frame
-from ..inputs.raster_frames import open_input, raster_frame
-from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import is_raster, open_layer, settle_crs
+from ..inputs.rasters.frames import open_input, raster_frame
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
+from ..inputs.vectors.frames import loose_frame
+from ..inputs.vectors.reading import is_raster, open_layer, settle_crs
 from ..run import Run
 from .references import values_at
 

@@ -12,8 +12,8 @@ from ...text import trn
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
+from ..inputs.vectors.reading import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 
 _BETWEEN = 0  # The number of the land between the features.

@@ -20,10 +20,10 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..forest.patch_polygons import patch_batches
 from ..frame import Frame
-from ..inputs.field_data import misplaced
-from ..inputs.raster_frames import IMPORT_TILE, open_input
-from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import burn_layer
+from ..inputs.rasters.frames import IMPORT_TILE, open_input
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
+from ..inputs.vectors.field_data import misplaced
+from ..inputs.vectors.reading import burn_layer
 from ..run import Run
 from .mask_references import Reference, Samples
 from .references import area_shapes, values_at, within_area

@@ -16,10 +16,10 @@ from ...settings import Layer, LayerLike, PathLike
 from ...text import joined, tr
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
-from ..inputs.field_data import FieldData, read_field_data
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import import_raster
-from ..inputs.vectors import burn, is_raster, read_shapes
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import import_raster
+from ..inputs.vectors.field_data import FieldData, read_field_data
+from ..inputs.vectors.reading import burn, is_raster, read_shapes
 from ..run import Run
 from .forest_classes import (
     CLASS_FIELDS,

@@ -11,7 +11,7 @@ from ...surfaces.sampling import bilinear
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import open_layer, read_shapes
+from ..inputs.vectors.reading import open_layer, read_shapes
 from ..run import Run
 from ..trees.tree_layers import by_tile
 

@@ -16,7 +16,7 @@ from ...settings import PathLike
 from ...text import tr
 from ...tiling.phases import Phase
 from ..run import Run
-from .stand_variance import Stands, Variance
+from .stand_variance import AssessedStands, Variance
 
 BORDERS = Phase(tr("Borders"), cost=4)
 
@@ -41,7 +41,7 @@ class StandBorders:
         }
 
 
-def judge_borders(run: Run, stands: Stands, variance: Variance) -> StandBorders:
+def judge_borders(run: Run, stands: AssessedStands, variance: Variance) -> StandBorders:
     run.phase(BORDERS)
     segments, part = stands.shapes.all_segments()
     pieces, own = cut(segments, line_strength.PIECE)

@@ -22,11 +22,11 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.datums import shifted_onto
-from ..inputs.field_data import FieldData, misplaced, read_field_data
-from ..inputs.layer_frames import loose_frame
-from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
-from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
+from ..inputs.rasters.frames import IMPORT_TILE, open_input, raster_frame
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
+from ..inputs.vectors.field_data import FieldData, misplaced, read_field_data
+from ..inputs.vectors.frames import loose_frame
+from ..inputs.vectors.reading import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 from .references import values_at
 
@@ -38,7 +38,7 @@ Sums = dict[str, Array]  # Each variable's `group_sums` by stand; row 0 is outsi
 
 
 @dataclass(frozen=True)
-class Stands:
+class AssessedStands:
     name: str
     frame: Frame
     shapes: Shapes
@@ -75,17 +75,17 @@ class Variance:
         }
 
 
-def read_stands(run: Run, stands: LayerLike, plots: LayerLike) -> Stands:
+def read_stands(run: Run, stands: LayerLike, plots: LayerLike) -> AssessedStands:
     """Read the stands, on the grid of `plots` if that is a raster."""
     run.phase(VARIANCE)
     file = open_layer(run, stands)
     frame = raster_frame(run, str(plots)) if is_raster(plots) else loose_frame(run, file)
-    return Stands(file.name, frame, read_shapes(run, frame, file), len(file))
+    return AssessedStands(file.name, frame, read_shapes(run, frame, file), len(file))
 
 
 def explained_variance(
     run: Run,
-    stands: Stands,
+    stands: AssessedStands,
     plots: LayerLike,
     *,
     fields: Sequence[str],
@@ -126,7 +126,7 @@ def _cell_sums(tile: Grid, stands: Raster, mask: Raster | None, bands: list[Rast
     return {"ids": ids, "sums": np.stack(sums, axis=1)}
 
 
-def _from_raster(run: Run, stands: Stands, mask: PathLike | None) -> Sums:
+def _from_raster(run: Run, stands: AssessedStands, mask: PathLike | None) -> Sums:
     frame = stands.frame
     inputs, names = RasterInputs(run, frame), open_input(run, frame.source).band_names
     band_numbers = range(1, len(names) + 1)
@@ -142,7 +142,7 @@ def _from_raster(run: Run, stands: Stands, mask: PathLike | None) -> Sums:
 
 
 def _from_plots(
-    run: Run, stands: Stands, data: FieldData, fields: Sequence[str], mask: PathLike | None
+    run: Run, stands: AssessedStands, data: FieldData, fields: Sequence[str], mask: PathLike | None
 ) -> Sums:
     frame = stands.frame
     x, y = data.positions(run, frame.crs, frame.source)

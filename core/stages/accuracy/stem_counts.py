@@ -10,8 +10,8 @@ from ...io.vectors.shapes import POLYGON
 from ...settings import Stems
 from ...text import tr, trn
 from ..frame import HECTARE
-from ..inputs.field_data import FieldData, misplaced
-from ..inputs.vectors import read_shapes
+from ..inputs.vectors.field_data import FieldData, misplaced
+from ..inputs.vectors.reading import read_shapes
 from ..run import Run
 from .tree_matches import FAR, StemCounts, Tops
 

@@ -22,10 +22,10 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.field_data import FieldData, misplaced
-from ..inputs.raster_frames import IMPORT_TILE, raster_frame
-from ..inputs.rasters import RasterInputs, not_overlapping
-from ..inputs.vectors import is_raster
+from ..inputs.rasters.frames import IMPORT_TILE, raster_frame
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
+from ..inputs.vectors.field_data import FieldData, misplaced
+from ..inputs.vectors.reading import is_raster
 from ..run import Run
 from .references import values_at
 from .zones import Zones, number_zones, read_zones

@@ -19,9 +19,9 @@ from ...stands.regression import correlation
 from ...text import tr, trn
 from ...tiling.phases import Phase
 from ..frame import Frame
-from ..inputs.field_data import FieldData, misplaced
-from ..inputs.layer_frames import loose_frame
-from ..inputs.vectors import open_layer
+from ..inputs.vectors.field_data import FieldData, misplaced
+from ..inputs.vectors.frames import loose_frame
+from ..inputs.vectors.reading import open_layer
 from ..run import Run
 from .references import area_shapes, within_area
 

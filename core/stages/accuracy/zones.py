@@ -12,8 +12,8 @@ from ...grid import Grid
 from ...settings import LayerLike
 from ...text import tr
 from ...tiling.store import Raster
-from ..inputs.rasters import RasterInputs
-from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
+from ..inputs.rasters.reading import RasterInputs
+from ..inputs.vectors.reading import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 
 MAX_ZONES = 250

@@ -15,7 +15,7 @@ from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..forest.delineation import DELINEATION, delineate, land_of
 from ..forest.land_use import LandLayers
-from ..inputs.rasters import not_overlapping
+from ..inputs.rasters.reading import not_overlapping
 from ..run import Run
 from ..surfaces.source import has_pulses, source_phases
 from .comparability import Offset, check_dates, measure_offset, warn_of_edge_zeros

@@ -16,7 +16,7 @@ from ...text import tr
 from ...tiling.store import Raster
 from ..forest.patch_polygons import numbered, patch_batches, write_and_keep
 from ..frame import HECTARE
-from ..inputs.outlines import areas_under, read_outlines
+from ..inputs.vectors.outlines import areas_under, read_outlines
 from ..run import Run
 from .comparison import Changes
 from .dates import TwoDates

@@ -17,9 +17,9 @@ from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.datums import shifted_onto
-from ..inputs.raster_frames import IMPORT_TILE
-from ..inputs.rasters import not_overlapping
-from ..inputs.survey import Survey, read_survey
+from ..inputs.points.survey import Survey, read_survey
+from ..inputs.rasters.frames import IMPORT_TILE
+from ..inputs.rasters.reading import not_overlapping
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters, base_rasters
 from ..surfaces.source import heights_frame, read_heights

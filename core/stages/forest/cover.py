@@ -59,8 +59,8 @@ def _canopy(tile: Grid, crown_cells: Raster, settings: Cover, scale: float) -> C
     return {name: values[window.slices(tile)] for name, values in rasters._asdict().items()}
 
 
-def _read_canopy(tiles: Tiles, window: Grid) -> canopy.Canopy:
-    return canopy.Canopy(
+def _read_canopy(tiles: Tiles, window: Grid) -> canopy.CanopyCover:
+    return canopy.CanopyCover(
         stocked=tiles.flags("stocked").read(window),
         open_land=tiles.flags("open_land").read(window),
         open_cover=tiles.integers("open_cover", "uint16").read(window),

@@ -13,8 +13,8 @@ from ...io.vectors.shapes import Shapes
 from ...settings import LayerLike
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import IMPORT_TILE
-from ..inputs.vectors import near_tiles, open_layer, read_shapes
+from ..inputs.rasters.frames import IMPORT_TILE
+from ..inputs.vectors.reading import near_tiles, open_layer, read_shapes
 from ..run import Run
 
 

@@ -13,7 +13,7 @@ from ...settings import LayerLike
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import check_layers, polygon_mask
+from ..inputs.vectors.reading import check_layers, polygon_mask
 from ..run import Run
 from .footprints import read_footprints
 

@@ -12,7 +12,7 @@ from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...text import tr
 from ...tiling.store import Raster
-from ..inputs.rasters import mask_bands
+from ..inputs.rasters.reading import mask_bands
 
 FOREST_BANDS = mask_bands(tr("Forest"), tr("Not forest"))
 REASON_BANDS = Bands(["Reason"], legend=LEGEND)

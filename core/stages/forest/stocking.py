@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...definitions import Definition
-from ...forest import width, windows
+from ...forest import moving_window, width
 from ...forest.canopy import CANOPY_GAP
 from ...grid import Grid
 from ...text import tr
@@ -48,8 +48,8 @@ def _with_open_stands(
     window = tile.grow(tile.cells(across))
     mask, dense = crown_cells.read(window), closed.read(window) == 1
     known, crowns = mask != NO_DATA, mask == 1
-    circle = windows.window_shape(across, "circle", tile.cell)
-    stocked = windows.cover(crowns, known & ~dense, circle) >= definition.least("cover")
+    circle = moving_window.window_shape(across, "circle", tile.cell)
+    stocked = moving_window.cover(crowns, known & ~dense, circle) >= definition.least("cover")
     # No data counts as open land here, or every meadow between trees and the edge would be closed.
     stocked &= width.joined(crowns, np.ones_like(known), known, tile.cells(across))
     return {"stocked": as_mask(stocked | dense, known)[window.slices(tile)]}

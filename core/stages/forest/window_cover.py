@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import NO_DATA, Columns, as_mask
-from ...forest import windows
+from ...forest import moving_window
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...settings import Window
@@ -28,8 +28,11 @@ class WindowCover(NamedTuple):
 
 def _window_cover(tile: Grid, mask: Raster, settings: Window) -> Columns:
     window = tile.grow(tile.cells(settings.size / 2))
-    cells, shape = mask.read(window), windows.window_shape(settings.size, settings.shape, tile.cell)
-    percent = windows.cover(cells == 1, cells != NO_DATA, shape)[window.slices(tile)]
+    cells, shape = (
+        mask.read(window),
+        moving_window.window_shape(settings.size, settings.shape, tile.cell),
+    )
+    percent = moving_window.cover(cells == 1, cells != NO_DATA, shape)[window.slices(tile)]
     return {
         "cover": percent.astype(np.float32),
         "mask": as_mask(percent >= settings.min_cover, np.isfinite(percent)),

@@ -17,7 +17,7 @@ from ...settings import MAX_HEIGHT
 from ...surfaces import noise
 from ...text import tr
 from ...tiling.store import Raster
-from ..inputs.survey import Survey
+from ..inputs.points.survey import Survey
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud, normalise
 
@@ -102,7 +102,7 @@ def cells_at_once(cell: float) -> int:
 
 
 @dataclass(frozen=True)
-class Canopy:
+class CanopyReturns:
     """With a `mask` on the columns' lattice, other land has no returns."""
 
     normalised: NormalisedCloud
@@ -148,7 +148,7 @@ def _has_data(grid: Grid, columns: Array, side: int) -> Array:
     return spread(block_sums(occupied.reshape(grid.shape), side), side)
 
 
-def read_canopy(run: Run, survey: Survey) -> Canopy:
+def read_canopy(run: Run, survey: Survey) -> CanopyReturns:
     if not survey.has_return_numbers:
         run.warn(
             tr(
@@ -157,4 +157,4 @@ def read_canopy(run: Run, survey: Survey) -> Canopy:
                 name=survey.delivery.name,
             )
         )
-    return Canopy(normalise(run, survey)[0], survey.has_return_numbers)
+    return CanopyReturns(normalise(run, survey)[0], survey.has_return_numbers)

@@ -16,7 +16,7 @@ from ...inventory.validation import Validation
 from ...settings import PathLike, Sample
 from ...text import joined, sentences, tr, trn
 from ...tiling.phases import Phase
-from ..inputs.outlines import Outlines
+from ..inputs.vectors.outlines import Outlines
 from ..run import Run
 from .plots import FEW_PLOTS, FEWEST_PLOTS, Plots, require_variety
 

@@ -17,10 +17,10 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.outlines import Near, Outlines, near_tiles
+from ..inputs.vectors.outlines import Near, Outlines, near_tiles
 from ..run import Run
 from ..stands.attributes import percent_with_data
-from .canopy import COLUMN, Block, Canopy, cells_at_once, columns_under
+from .canopy import COLUMN, Block, CanopyReturns, cells_at_once, columns_under
 
 CELL_METRICS = Phase(tr("Metrics of cells"), cost=60)
 ZONE_METRICS = Phase(tr("Metrics of zones"), cost=20)
@@ -28,7 +28,7 @@ ZONE_METRICS = Phase(tr("Metrics of zones"), cost=20)
 _READ_AROUND = 16  # Columns: about half of the squares in which returns are stored.
 
 
-def _cell_metrics(tile: Grid, canopy: Canopy) -> Columns:
+def _cell_metrics(tile: Grid, canopy: CanopyReturns) -> Columns:
     bands: Columns = {name: np.empty(tile.shape, np.float32) for name in canopy.names}
     for window in tile.split(cells_at_once(tile.cell)):
         tally = Tally.added([b.by_cell(window) for b in canopy.blocks(columns_under(window))])
@@ -37,7 +37,7 @@ def _cell_metrics(tile: Grid, canopy: Canopy) -> Columns:
     return bands
 
 
-def cell_metrics(run: Run, frame: Frame, canopy: Canopy) -> dict[str, Raster]:
+def cell_metrics(run: Run, frame: Frame, canopy: CanopyReturns) -> dict[str, Raster]:
     run.phase(CELL_METRICS)
     size = run.tile_cells_of_points(frame.grid)
     tiles = run.tiles(_cell_metrics, frame.area, canopy, size=size, cost=CELL_METRICS.cost)
@@ -73,7 +73,7 @@ def _zone_tally(block: Block, rings: Array) -> Tally:
     return block.tally((rows, np.zeros_like(rows)), (columns, np.zeros_like(columns)), 1)
 
 
-def _tally_zones(tile: Grid, outlines: list[Array], canopy: Canopy) -> Tally:
+def _tally_zones(tile: Grid, outlines: list[Array], canopy: CanopyReturns) -> Tally:
     window = _window_around(np.vstack(outlines), tile)
     blocks = canopy.blocks(window if window.size else tile)
     return Tally.added(
@@ -81,7 +81,7 @@ def _tally_zones(tile: Grid, outlines: list[Array], canopy: Canopy) -> Tally:
     )
 
 
-def _zone_tallies(tile: Grid, near: Near, canopy: Canopy) -> Columns:
+def _zone_tallies(tile: Grid, near: Near, canopy: CanopyReturns) -> Columns:
     """Scattered plots are read one by one, and stands all at once."""
     outlines = near.each_feature()
     apart = sum(_window_around(rings, tile).grow(_READ_AROUND).size for rings in outlines)
@@ -92,7 +92,7 @@ def _zone_tallies(tile: Grid, near: Near, canopy: Canopy) -> Columns:
     return {"features": near.features, **asdict(tally)}
 
 
-def zone_metrics(run: Run, area: Area, zones: Outlines, canopy: Canopy) -> Columns:
+def zone_metrics(run: Run, area: Area, zones: Outlines, canopy: CanopyReturns) -> Columns:
     """Return `data_pct` and the metrics. Only the tallies of unfinished zones are held."""
     run.phase(ZONE_METRICS)
     size = cells_at_once(COLUMN)

@@ -15,8 +15,8 @@ from ...io.tables.table import Table
 from ...io.vectors.shapes import POINT
 from ...settings import CELL_SIZES, LayerLike, Sample
 from ...text import tr, trn
-from ..inputs.field_data import read_field_data
-from ..inputs.outlines import Outlines, read_outlines
+from ..inputs.vectors.field_data import read_field_data
+from ..inputs.vectors.outlines import Outlines, read_outlines
 from ..run import Run
 from .zones import read_zones
 

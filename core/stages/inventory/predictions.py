@@ -19,10 +19,10 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.outlines import Near, Outlines, near_tile
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters.reading import RasterInputs
+from ..inputs.vectors.outlines import Near, Outlines, near_tile
 from ..run import Run
-from .canopy import Block, Canopy, cells_at_once, columns_under
+from .canopy import Block, CanopyReturns, cells_at_once, columns_under
 
 PREDICTING = Phase(tr("Predicting"), cost=70)
 
@@ -97,7 +97,7 @@ def _summed_by_stand(table: Columns) -> Columns:
     return sums | {"stands": table["stands"][starts]}
 
 
-def _predict(tile: Grid, near: Near, canopy: Canopy, model: Model) -> Columns:
+def _predict(tile: Grid, near: Near, canopy: CanopyReturns, model: Model) -> Columns:
     values, outside = np.empty(tile.shape, np.float32), np.empty(tile.shape, bool)
     of_stands, of_cells = [], []
     for window in tile.split(cells_at_once(tile.cell)):
@@ -125,7 +125,9 @@ def _predict(tile: Grid, near: Near, canopy: Canopy, model: Model) -> Columns:
     }
 
 
-def within_mask(run: Run, frame: Frame, canopy: Canopy, mask: PathLike | None) -> Canopy:
+def within_mask(
+    run: Run, frame: Frame, canopy: CanopyReturns, mask: PathLike | None
+) -> CanopyReturns:
     if not mask:
         return canopy
     columns = replace(frame, area=frame.area.onto(columns_under(frame.grid)))
@@ -141,7 +143,7 @@ def _stands_by_tile(area: Area, size: int, stands: Outlines | None) -> dict[Tile
 
 
 def predict(
-    run: Run, frame: Frame, canopy: Canopy, model: Model, stands: Outlines | None
+    run: Run, frame: Frame, canopy: CanopyReturns, model: Model, stands: Outlines | None
 ) -> Predictions:
     run.phase(PREDICTING)
     size = _WINDOWS_A_SIDE * cells_at_once(frame.grid.cell)

@@ -11,8 +11,8 @@ from ...io.crs import Crs
 from ...settings import LayerLike
 from ...text import tr
 from ..frame import HECTARE
-from ..inputs.outlines import Outlines, read_outlines
-from ..inputs.vectors import open_layer
+from ..inputs.vectors.outlines import Outlines, read_outlines
+from ..inputs.vectors.reading import open_layer
 from ..run import Run
 from ..stands.attributes import check_coverage, land_with_data, percent_with_data
 from ..stands.neighbours import find_borders

@@ -15,7 +15,7 @@ from ...io.vectors.writer import TABLE
 from ...settings import PathLike, Sample
 from ...text import tr, trn
 from ..frame import HECTARE
-from ..inputs.outlines import Outlines
+from ..inputs.vectors.outlines import Outlines
 from ..run import Run
 from .fitting import Fitted
 from .predictions import Predictions

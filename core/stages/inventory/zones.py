@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...io.crs import Crs
 from ...io.vectors.reader import VectorFile
 from ...text import tr
-from ..inputs.outlines import Outlines, read_outlines
-from ..inputs.vectors import radius_for
+from ..inputs.vectors.outlines import Outlines, read_outlines
+from ..inputs.vectors.reading import radius_for
 from ..run import Run
 
 

@@ -18,7 +18,7 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors import open_layer, read_shapes
+from ..inputs.vectors.reading import open_layer, read_shapes
 from ..run import Run
 from ..surfaces.slopes import Steps, Terrain, steps_of
 

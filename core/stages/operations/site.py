@@ -18,10 +18,10 @@ from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.outlines import Near, Outlines, near_tiles
-from ..inputs.raster_frames import raster_frame
-from ..inputs.rasters import RasterInputs
-from ..inputs.vectors import burn, is_raster, open_layer, read_shapes
+from ..inputs.rasters.frames import raster_frame
+from ..inputs.rasters.reading import RasterInputs
+from ..inputs.vectors.outlines import Near, Outlines, near_tiles
+from ..inputs.vectors.reading import burn, is_raster, open_layer, read_shapes
 from ..run import Run
 from ..stands.means import (
     NO_LAND,
@@ -33,7 +33,7 @@ from ..stands.means import (
     where_covered,
 )
 from ..surfaces.slopes import read_terrain
-from .stands import Stands, class_values
+from .stands import StandsToGroup, class_values
 
 SITE = Phase(tr("Slope, soil and hauling"), cost=10)
 
@@ -101,7 +101,7 @@ def _soil_names(run: Run, file: VectorFile, field: str) -> Array:
     return np.array([str(number) for number in table.lines], object)
 
 
-def _soils_of_polygons(run: Run, stands: Stands, source: LayerLike, field: str) -> Array:
+def _soils_of_polygons(run: Run, stands: StandsToGroup, source: LayerLike, field: str) -> Array:
     file, boxes = open_layer(run, source), stands.outlines.placed_boxes
     own_names = _soil_names(run, file, field)
     names = sorted(set(own_names) - {None})
@@ -114,7 +114,7 @@ def _soils_of_polygons(run: Run, stands: Stands, source: LayerLike, field: str) 
     return np.array([*names, None], object)[np.nan_to_num(main, nan=-1).astype(int)]
 
 
-def _soils_of_a_raster(run: Run, stands: Stands, path: PathLike) -> Array:
+def _soils_of_a_raster(run: Run, stands: StandsToGroup, path: PathLike) -> Array:
     frame = raster_frame(run, path)
     classes = RasterInputs(run, frame).classes(path)
     main = _main_classes(run, frame, in_frame(run, stands.outlines, frame), classes)
@@ -139,7 +139,7 @@ def _hauling(run: Run, stands: Outlines, path: PathLike) -> Means:
 
 def read_site(
     run: Run,
-    stands: Stands,
+    stands: StandsToGroup,
     *,
     dtm: PathLike | None,
     height_unit: str,

@@ -13,9 +13,9 @@ from ...io.tables.table import Table
 from ...settings import LayerLike, Units
 from ...text import tr, trn
 from ..frame import Frame
-from ..inputs.layer_frames import loose_frame
-from ..inputs.outlines import Outlines, read_outlines
-from ..inputs.vectors import open_layer
+from ..inputs.vectors.frames import loose_frame
+from ..inputs.vectors.outlines import Outlines, read_outlines
+from ..inputs.vectors.reading import open_layer
 from ..run import Run
 
 _HECTARES_BY_MISTAKE = 100  # A minimum area under this many square metres.
@@ -32,7 +32,7 @@ class Chosen:
 
 
 @dataclass(frozen=True)
-class Stands:
+class StandsToGroup:
     """`classes` are never mixed in a unit. `means` includes the fields named in `alike`."""
 
     frame: Frame
@@ -100,7 +100,7 @@ def _min_areas(run: Run, name: str, types: Array | None, count: int, settings: U
     return areas
 
 
-def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) -> Stands:
+def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) -> StandsToGroup:
     file = open_layer(run, source)
     if not chosen.alike:
         raise file_error(
@@ -134,7 +134,7 @@ def read_stands(run: Run, source: LayerLike, chosen: Chosen, settings: Units) ->
                 name=file.name,
             )
         )
-    return Stands(
+    return StandsToGroup(
         frame=frame,
         outlines=outlines,
         alike=list(alike),

@@ -17,7 +17,7 @@ from ...text import tr
 from ..frame import HECTARE
 from ..run import Run
 from .site import Site
-from .stands import Stands
+from .stands import StandsToGroup
 from .units import Grouping
 
 _KINDS = {"f": float, "O": str}
@@ -42,7 +42,7 @@ class _ByUnit:
         return found
 
 
-def _columns(run: Run, stands: Stands, site: Site, grouping: Grouping) -> Columns:
+def _columns(run: Run, stands: StandsToGroup, site: Site, grouping: Grouping) -> Columns:
     units, area = _ByUnit(grouping), stands.outlines.areas
     columns = {
         "unit_id": np.arange(len(grouping)) + 1,
@@ -86,7 +86,7 @@ def _around(shapes: Shapes, own: Array) -> list[planar.Geometry]:
     return [planar.from_wkb(shapes.parts[part]) for part in np.flatnonzero(near)]
 
 
-def _polygons(run: Run, stands: Stands, grouping: Grouping) -> tuple[int, list[bytes]]:
+def _polygons(run: Run, stands: StandsToGroup, grouping: Grouping) -> tuple[int, list[bytes]]:
     """Return the geometry type and each unit's WKB. Only a stand of several parts gives several."""
     shapes = stands.outlines.shapes
     unit = grouping.unit[shapes.features]
@@ -103,7 +103,7 @@ def _polygons(run: Run, stands: Stands, grouping: Grouping) -> tuple[int, list[b
 
 
 def write_units(
-    run: Run, target: PathLike | None, stands: Stands, site: Site, grouping: Grouping
+    run: Run, target: PathLike | None, stands: StandsToGroup, site: Site, grouping: Grouping
 ) -> None:
     if target:
         columns = _columns(run, stands, site, grouping)
@@ -113,7 +113,7 @@ def write_units(
 
 
 def write_stand_units(
-    run: Run, target: PathLike | None, stands: Stands, grouping: Grouping
+    run: Run, target: PathLike | None, stands: StandsToGroup, grouping: Grouping
 ) -> None:
     numbers = np.where(grouping.unit >= 0, grouping.unit + 1, np.nan)
     run.extend_layer(target, stands.outlines.file, {"unit_id": int}, {"unit_id": numbers})

@@ -14,11 +14,11 @@ from ...operations.units import merge_stands
 from ...settings import Units
 from ...text import tr, trn
 from ...tiling.phases import Phase
-from ..inputs.outlines import Outlines
+from ..inputs.vectors.outlines import Outlines
 from ..run import Run
 from ..stands.neighbours import find_borders
 from .site import Site
-from .stands import Stands
+from .stands import StandsToGroup
 
 NEIGHBOURS = Phase(tr("Neighbours"), cost=20)
 MERGING = Phase(tr("Merging"), cost=3)
@@ -74,7 +74,7 @@ def read_borders(run: Run, stands: Outlines, roads: Array) -> Columns:
     return {name: pairs[name] for name in ("first", "second", "length")} | {"barred": barred}
 
 
-def _kinds(stands: Stands, site: Site, settings: Units) -> Array:
+def _kinds(stands: StandsToGroup, site: Site, settings: Units) -> Array:
     """Number the combinations of type, slope class and soil. Unknown is a class of its own."""
     classes = [*stands.classes.values(), *([] if site.soils is None else [site.soils])]
     codes: list[Array] = [np.zeros(len(stands.outlines), np.int64)]
@@ -86,7 +86,7 @@ def _kinds(stands: Stands, site: Site, settings: Units) -> Array:
 
 
 def group_stands(
-    run: Run, stands: Stands, site: Site, borders: Columns, settings: Units
+    run: Run, stands: StandsToGroup, site: Site, borders: Columns, settings: Units
 ) -> Grouping:
     run.phase(MERGING)
     outlines, unit = stands.outlines, np.full(len(stands.outlines), -1)

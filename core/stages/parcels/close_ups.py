@@ -18,7 +18,7 @@ from ...tiling import arrayfile
 from ...tiling.patches import Patches, with_patches
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
-from ..inputs.outlines import Outlines
+from ..inputs.vectors.outlines import Outlines
 from ..run import Run
 from .surroundings import Surroundings, unsure_land
 

@@ -21,7 +21,7 @@ from ...tiling.store import Raster, Tiles
 from ..forest.certainty import Sensitivity, sensitivity
 from ..forest.delineation import Forest, Land, delineate, read_land
 from ..forest.land_use import LandLayers
-from ..inputs.outlines import Outlines, features_near
+from ..inputs.vectors.outlines import Outlines, features_near
 from ..run import Run
 
 FIRST_SURE_MARGIN = 50.0  # Metres around the parcels in which the map is that of the whole.

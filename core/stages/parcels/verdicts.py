@@ -19,9 +19,9 @@ from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import HECTARE
-from ..inputs.outlines import Outlines, areas_under, read_outlines
-from ..inputs.tile_search import Place
-from ..inputs.vectors import open_layer
+from ..inputs.points.tile_search import Place
+from ..inputs.vectors.outlines import Outlines, areas_under, read_outlines
+from ..inputs.vectors.reading import open_layer
 from ..run import Run
 from ..surfaces.source import source_crs
 from .register import read_names, read_register

@@ -9,8 +9,8 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable
 from ..frame import Frame
-from ..inputs.outlines import Outlines, outlines_of
-from ..inputs.vectors import radius_for, read_shapes
+from ..inputs.vectors.outlines import Outlines, outlines_of
+from ..inputs.vectors.reading import radius_for, read_shapes
 from ..run import Run
 from ..trees.tree_layers import read_trees, require_range, sampled
 

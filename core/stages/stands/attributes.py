@@ -19,8 +19,8 @@ from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
 from ..frame import HECTARE, Frame
-from ..inputs.outlines import Outlines
-from ..inputs.vectors import near_tiles
+from ..inputs.vectors.outlines import Outlines
+from ..inputs.vectors.reading import near_tiles
 from ..run import Run
 
 ATTRIBUTES = Phase(tr("Attributes"), cost=6)

@@ -17,8 +17,8 @@ from ...text import tr
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import RasterInputs
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 

@@ -12,8 +12,8 @@ from ...settings import PathLike
 from ...text import tr, trn
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.outlines import Outlines, areas_under, read_outlines
-from ..inputs.vectors import require_overlap
+from ..inputs.vectors.outlines import Outlines, areas_under, read_outlines
+from ..inputs.vectors.reading import require_overlap
 from ..run import Run
 from ..surfaces.slopes import Terrain, slopes_of
 from .attributes import NEARLY_FULL

@@ -13,7 +13,7 @@ from ...grid import Grid
 from ...stands.neighbours import GAP, contacts
 from ...text import trn
 from ...tiling.area import Area
-from ..inputs.outlines import Near, Outlines, features_near
+from ..inputs.vectors.outlines import Near, Outlines, features_near
 from ..run import Run
 
 TILE_METRES = 1000.0  # Fixed, so that lengths add up the same whatever the run's tiles.

@@ -50,7 +50,7 @@ class CoarseStands:
 
 
 @dataclass(frozen=True)
-class Stands:
+class SegmentedStands:
     """Stands numbered from 1, and the row of each one's last cell."""
 
     numbers: Raster
@@ -161,7 +161,9 @@ def coarse_stands(run: Run, land: Land, settings: Segmentation) -> CoarseStands:
     return CoarseStands(numbers, bands, factor, method)
 
 
-def refine_borders(run: Run, land: Land, coarse: CoarseStands, settings: Segmentation) -> Stands:
+def refine_borders(
+    run: Run, land: Land, coarse: CoarseStands, settings: Segmentation
+) -> SegmentedStands:
     """Bring the stands to the input's grid, and number them by their last cells."""
     run.phase(BORDERS)
     area, count = land.frame.area, _wanted_count(land, settings)
@@ -187,4 +189,4 @@ def refine_borders(run: Run, land: Land, coarse: CoarseStands, settings: Segment
                 "tolerance."
             )
         )
-    return Stands(numbers, last_rows=key_rows(np.sort(keys)))
+    return SegmentedStands(numbers, last_rows=key_rows(np.sort(keys)))

@@ -11,9 +11,9 @@ from ...stands.attributes import species_types
 from ...text import tr
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.outlines import Outlines, areas_under
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import RasterInputs
+from ..inputs.vectors.outlines import Outlines, areas_under
 from ..run import Run
 from .features import DENSITY_BAND
 from .hardwood import HARDWOOD_BAND

@@ -14,9 +14,9 @@ from ...settings import LayerLike, PathLike
 from ...text import tr
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import IMPORT_TILE, open_input
-from ..inputs.rasters import RasterInputs
-from ..inputs.vectors import burn, open_layer, read_shapes
+from ..inputs.rasters.frames import IMPORT_TILE, open_input
+from ..inputs.rasters.reading import RasterInputs
+from ..inputs.vectors.reading import burn, open_layer, read_shapes
 from ..run import Run
 from .regions import Roads, Stack
 

@@ -13,7 +13,7 @@ from ...tiling import outlines
 from ...tiling.store import Raster
 from ..frame import HECTARE, Frame
 from ..run import Run
-from .segmentation import Stands
+from .segmentation import SegmentedStands
 
 FIELDS = {"stand_id": int, "area_m2": float, "area_ha": float}
 _AREA_DECIMALS = 4
@@ -25,7 +25,7 @@ def _corners(tile: Grid, stands: Raster) -> Columns:
 
 
 def write_stands(
-    run: Run, target: PathLike, frame: Frame, stands: Stands | None, *, smooth: bool
+    run: Run, target: PathLike, frame: Frame, stands: SegmentedStands | None, *, smooth: bool
 ) -> None:
     def batches() -> Iterator[Batch]:
         if stands is None:

@@ -18,8 +18,8 @@ from ...stands import regression
 from ...text import figure, joined, labelled, tr, trn
 from ...tiling.phases import Phase
 from ..frame import HECTARE
-from ..inputs.field_data import FieldData, misplaced
-from ..inputs.layer_frames import loose_frame
+from ..inputs.vectors.field_data import FieldData, misplaced
+from ..inputs.vectors.frames import loose_frame
 from ..run import Run
 
 FITTING = Phase(tr("Fitting"), cost=9)

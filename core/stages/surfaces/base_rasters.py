@@ -22,8 +22,8 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..forest.buildings import find_buildings
 from ..frame import Frame
-from ..inputs.cloud import Cloud
-from ..inputs.survey import Survey
+from ..inputs.points.cloud import Cloud
+from ..inputs.points.survey import Survey
 from ..run import Run
 from .given_terrain import given_terrain
 from .ground import with_ground

@@ -20,14 +20,14 @@ from ...io.points.headers import PointFile
 from ...io.points.index_writer import Entry, write_index
 from ...io.points.side_files import side_files_of, side_name
 from ...io.points.writer import rewrite
-from ...io.stand_ins import Readable
+from ...io.virtual_files import Readable
 from ...settings import PathLike, Points
 from ...text import tr
 from ...tiling import arrayfile
 from ...tiling.phases import Phase
-from ..inputs.cloud import GroundModel
-from ..inputs.survey import Survey
-from ..inputs.tile_search import given_names, is_searched
+from ..inputs.points.cloud import GroundModel
+from ..inputs.points.survey import Survey
+from ..inputs.points.tile_search import given_names, is_searched
 from ..run import Run
 
 WRITING_POINTS = Phase(tr("Writing"), cost=130)

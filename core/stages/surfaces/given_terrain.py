@@ -14,10 +14,10 @@ from ...text import sentences, tr
 from ...tiling import arrayfile
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.cloud import Cloud
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import RasterInputs
-from ..inputs.survey import Survey
+from ..inputs.points.cloud import Cloud
+from ..inputs.points.survey import Survey
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import RasterInputs
 from ..run import Run
 
 MAX_OFFSET = 1.0  # Metres.

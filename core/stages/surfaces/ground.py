@@ -17,8 +17,8 @@ from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster, Tiles
 from ..frame import HECTARE
-from ..inputs.cloud import Cloud, GroundModel
-from ..inputs.survey import Survey
+from ..inputs.points.cloud import Cloud, GroundModel
+from ..inputs.points.survey import Survey
 from ..run import Run
 from .interpolation import Centroids, interpolate, stored
 

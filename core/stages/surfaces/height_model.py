@@ -11,9 +11,9 @@ from ...settings import PathLike
 from ...surfaces.canopy import above_ground
 from ...text import tr
 from ...tiling.store import Raster
-from ..inputs import height_checks
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import RasterInputs, not_overlapping
+from ..inputs.rasters import height_checks
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import RasterInputs, not_overlapping
 
 CLEAR_RISE = 2.0  # Metres.
 MAX_SUNKEN_SHARE = 0.05

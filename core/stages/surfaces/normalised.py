@@ -14,8 +14,8 @@ from ...settings import MAX_HEIGHT
 from ...surfaces.sampling import under_returns
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.cloud import Cloud
-from ..inputs.survey import Survey
+from ..inputs.points.cloud import Cloud
+from ..inputs.points.survey import Survey
 from ..run import Run
 from .given_terrain import given_terrain
 from .ground import with_ground

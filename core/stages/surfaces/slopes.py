@@ -13,8 +13,8 @@ from ...text import tr
 from ...tiling.runner import MIN_TILE_CELLS
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import IMPORT_TILE, open_input, raster_frame
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters.frames import IMPORT_TILE, open_input, raster_frame
+from ..inputs.rasters.reading import RasterInputs
 from ..run import Run
 
 

@@ -11,11 +11,11 @@ from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.extent import extent_in
-from ..inputs.point_files import list_survey
-from ..inputs.raster_frames import open_input, raster_frame
-from ..inputs.rasters import READING_RASTERS, RasterInputs
-from ..inputs.survey import READING_POINTS, read_survey
-from ..inputs.tile_search import Place
+from ..inputs.points.delivery import list_survey
+from ..inputs.points.survey import READING_POINTS, read_survey
+from ..inputs.points.tile_search import Place
+from ..inputs.rasters.frames import open_input, raster_frame
+from ..inputs.rasters.reading import READING_RASTERS, RasterInputs
 from ..run import Run
 from .base_rasters import COVER_HEIGHT_BANDS, GRIDDING, SURFACES, BaseRasters, base_rasters
 

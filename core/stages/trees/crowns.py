@@ -19,7 +19,7 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
 from ...trees import crowns
 from ..frame import Frame
-from ..inputs.vectors import open_layer
+from ..inputs.vectors.reading import open_layer
 from ..run import Run
 from .numbers import tree_numbers
 from .tops import TREE_TOPS
@@ -34,7 +34,7 @@ _NAME_BITS = 15  # For each of row and column. Names repeat only far beyond any 
 
 
 @dataclass(frozen=True)
-class Canopy:
+class CanopyWithTops:
     ndsm: Raster
     mask: Raster | None
     tops: StoredTable
@@ -82,7 +82,7 @@ def read_tops(run: Run, frame: Frame, source: LayerLike, id_field: str) -> Given
     return GivenTops(tops, ids)
 
 
-def _flood(tile: Grid, canopy: Canopy, settings: Crowns) -> Columns:
+def _flood(tile: Grid, canopy: CanopyWithTops, settings: Crowns) -> Columns:
     """Name each cell's top by its position, which means the same in the next block."""
     window = tile.grow(crowns.halo(settings, tile.cell))
     heights, allowed, tops = canopy.read(window)
@@ -93,7 +93,7 @@ def _flood(tile: Grid, canopy: Canopy, settings: Crowns) -> Columns:
     return {"owners": np.append(0, names).astype(np.int32)[labels[window.slices(tile)]]}
 
 
-def _outline(tile: Grid, owners: Raster, canopy: Canopy, settings: Crowns) -> Columns:
+def _outline(tile: Grid, owners: Raster, canopy: CanopyWithTops, settings: Crowns) -> Columns:
     _, _, tops = canopy.read(tile)
     if not len(tops["x"]):
         return {"area": np.empty(0)}
@@ -113,7 +113,7 @@ def _outline(tile: Grid, owners: Raster, canopy: Canopy, settings: Crowns) -> Co
     }
 
 
-def draw_crowns(run: Run, frame: Frame, canopy: Canopy, settings: Crowns) -> DrawnCrowns:
+def draw_crowns(run: Run, frame: Frame, canopy: CanopyWithTops, settings: Crowns) -> DrawnCrowns:
     run.phase(CROWNS)
     flooded = run.tiles(_flood, frame.area, canopy, settings, size=FLOOD_BLOCK, cost=12)
     tiles = run.tiles(_outline, frame.area, flooded.integers("owners"), canopy, settings, cost=6)

@@ -10,7 +10,7 @@ from ...tiling.area import Area
 from ...tiling.store import Raster, StoredTable
 from ..forest.crown_cells import height_mask
 from ..frame import Frame
-from ..inputs.rasters import RasterInputs
+from ..inputs.rasters.reading import RasterInputs
 from ..run import Run
 from .crown_radii import Crowns
 from .tree_layers import READING_TREES, read_trees, require_range, sampled

@@ -17,7 +17,7 @@ from ...tiling.store import Raster, Tiles
 from ...trees import layers
 from ...trees.layers import LEVELS, SHARES, Layering
 from ..frame import Frame
-from ..inputs.survey import Survey
+from ..inputs.points.survey import Survey
 from ..run import Run
 from ..surfaces.normalised import NormalisedCloud
 

@@ -21,8 +21,8 @@ from ...text import trn
 from ...tiling.store import Tiles
 from ...trees import layers
 from ...trees.layers import LEVELS, SHARES
-from ..inputs.survey import Survey
-from ..inputs.vectors import near_tiles, read_shapes
+from ..inputs.points.survey import Survey
+from ..inputs.vectors.reading import near_tiles, read_shapes
 from ..run import Run
 from .layers import LayerMap, MaskedCloud, as_rasters
 

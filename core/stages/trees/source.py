@@ -9,9 +9,9 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.raster_frames import open_input
-from ..inputs.rasters import READING_RASTERS, RasterInputs
-from ..inputs.survey import read_survey
+from ..inputs.points.survey import read_survey
+from ..inputs.rasters.frames import open_input
+from ..inputs.rasters.reading import READING_RASTERS, RasterInputs
 from ..run import Run
 from ..surfaces.base_rasters import base_rasters
 from ..surfaces.source import FROM_POINTS

@@ -20,9 +20,9 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, tile_name
 from ..frame import Frame
-from ..inputs.layer_frames import loose_frame
-from ..inputs.raster_frames import raster_frame
-from ..inputs.vectors import require_overlap, settle_crs
+from ..inputs.rasters.frames import raster_frame
+from ..inputs.vectors.frames import loose_frame
+from ..inputs.vectors.reading import require_overlap, settle_crs
 from ..run import Run
 
 READING_TREES = Phase(tr("Reading trees"), cost=8)

@@ -1,4 +1,4 @@
-"""Deliveries of only the ground, collars of zeros, and stairs in a terrain."""
+"""Deliveries of only the ground, zeros along the edge, and stairs in a terrain."""
 
 from pathlib import Path
 
@@ -88,7 +88,7 @@ def cut(heights, *, slanting=False):
 
 @pytest.mark.parametrize("slanting", [False, True])
 @pytest.mark.parametrize("clipped_noise", [False, True])
-def test_a_collar_of_zeros_is_no_clear_cut(slanting, clipped_noise):
+def test_zeros_along_the_edge_are_no_clear_cut(slanting, clipped_noise):
     noise = np.random.default_rng(0).normal(0, 0.05, (120, 120))
     heights = woodland() + (noise.clip(0) if clipped_noise else abs(noise))
     before, after = (
@@ -112,15 +112,15 @@ def test_where_open_land_is_zero_a_clear_cut_at_the_edge_is_one_and_the_doubt_is
     assert [says(result, "EDGE_ZEROS") for result in found.values()] == [True, False, False]
 
 
-def test_a_collar_around_a_terrain_is_no_data_but_the_sea_is_not():
+def test_zeros_around_a_terrain_are_no_data_but_the_sea_is_not():
     rising = np.indices((60, 60))[1] * 0.2
-    for level, is_collar in ((800, True), (-5, False)):
+    for level, is_no_data in ((800, True), (-5, False)):
         dsm, dtm = (
             write_raster("s.tif", cut(level + rising + 1)),
             write_raster("t.tif", cut(level + rising)),
         )
         height_model(dsm, dtm, output="h.tif")
-        assert np.isnan(read_raster("h.tif")[:, :30]).all() == is_collar
+        assert np.isnan(read_raster("h.tif")[:, :30]).all() == is_no_data
 
 
 def hauled(dtm):

@@ -1,0 +1,1 @@
+"""What one sees in the QGIS desktop: menus, dialogs, widgets and styles."""

@@ -1,0 +1,80 @@
+"""Plugins > Forestline: the tools that most users want, the models, and the manual."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from ...core.text import tr
+from .. import bundled_models
+from ..locale import shown
+from .manual import Manual
+
+MENU = "&Forestline"
+_TOOLS = (
+    "delineateforest",
+    "forestbyparcel",
+    "forestchange",
+    "treetops",
+    "segmentstands",
+    "forestinventory",
+    "checksetup",
+)
+
+
+def add_menu(iface: Any) -> Callable[[], None]:
+    """Add the entries, and return the function that removes them."""
+    manual = Manual(iface.mainWindow())
+    book = QgsApplication.getThemeIcon("/mActionHelpContents.svg")
+    actions = [*_tools(), _line(), *_models(), _line(), _action(book, tr("Manual"), manual.open)]
+    for action in actions:
+        iface.addPluginToMenu(MENU, action)
+
+    def remove() -> None:
+        for action in actions:
+            iface.removePluginMenu(MENU, action)
+        manual.deleteLater()
+
+    return remove
+
+
+def _action(icon: QIcon, label: str, call: Callable[[], object]) -> QAction:
+    action = QAction(icon, shown(label), None)
+    action.triggered.connect(lambda _: call())
+    return action
+
+
+def _line() -> QAction:
+    action = QAction(None)
+    action.setSeparator(True)
+    return action
+
+
+def _tools() -> list[QAction]:
+    provider = QgsApplication.processingRegistry().providerById("forestline")
+    return [
+        _action(tool.icon(), f"{tool.displayName()}\u2026", partial(_open_dialog, tool.id()))
+        for tool in filter(None, map(provider.algorithm, _TOOLS))
+    ]
+
+
+def _open_dialog(tool_id: str) -> None:
+    import processing
+
+    processing.execAlgorithmDialog(tool_id)
+
+
+def _models() -> list[QAction]:
+    return [
+        _action(
+            model.icon(),
+            tr("Open in the modeler: {model}", model=model.displayName()),
+            partial(bundled_models.open_in_modeler, name),
+        )
+        for name, model in bundled_models.registered().items()
+    ]

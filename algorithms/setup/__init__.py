@@ -1,0 +1,1 @@
+"""The Python packages that QGIS lacks, and Forestline's options."""

@@ -1,0 +1,1 @@
+"""From a survey's files to its decoded returns. `survey.read_survey` is the way in."""

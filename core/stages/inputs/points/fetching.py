@@ -1,0 +1,160 @@
+"""Opening tiles wherever they are. All but the nodes of COPC files come to the disk first."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from ....arrays import Columns
+from ....errors import file_error
+from ....io.crs import Crs
+from ....io.points import las_format
+from ....io.points.files import zipped_files
+from ....io.points.headers import AGAIN, PointFile, decoding, open_point_file
+from ....io.points.servers import GIGABYTE
+from ....io.remote.files import RemoteFile, not_points
+from ....io.virtual_files import Copy, Readable, VirtualFile, Zipped
+from ....progress import awaited, checkpoint, in_parallel
+from ....settings import Points
+from ....text import tr, trn
+from ...run import Run
+from ..left_out import without_side_files
+from .wanted import Wanted
+
+_ZIP = b"PK"
+_ASKED_AT_ONCE = 60  # Files. A survey that is far too large is refused after the first of them.
+_UNPACKED_AT_ONCE = 2**20  # Bytes.
+_FETCHING_COST, _UNPACKING_COST = 40, 10
+
+
+def _look_at(run: Run, address: str) -> RemoteFile:
+    file = run.servers.file(address)
+    if not file.head.startswith((las_format.SIGNATURE, _ZIP)):
+        raise not_points(file.label)
+    return file
+
+
+def _plan(run: Run, address: str, wanted: Wanted) -> tuple[RemoteFile | PointFile | None, int]:
+    """Return a file to fetch whole, or an open COPC file, or neither; and the bytes to come."""
+    file = _look_at(run, address)
+    bounds = las_format.stated_bounds(file.head)
+    if bounds and not wanted.meets(bounds):
+        return None, 0
+    if file.is_cached:
+        return file, 0
+    if file.has_ranges and las_format.is_copc(file.head) and not wanted.is_everything:
+        opened = open_point_file(file)
+        nodes = [
+            (node.offset, node.size) for batch in opened.batches(wanted.meets) for node in batch
+        ]
+        return opened, sum(size for _, size in file.lacking(nodes))
+    return file, file.size
+
+
+def _allow(run: Run, points: Points, name: str, size: int) -> None:
+    total = (run.servers.fetched_bytes + size) / GIGABYTE
+    if total > points.max_download:
+        raise file_error(
+            name,
+            tr(
+                "at least {total:,.3g} GB would be fetched, and the limit is {limit:g} GB",
+                total=total,
+                limit=points.max_download,
+            ),
+            tr("Choose an EXTENT, or raise MAX_DOWNLOAD"),
+        )
+
+
+def _announce(run: Run, size: int, count: int) -> None:
+    run.servers.fetched_bytes += size
+    if size:
+        run.info(
+            trn(
+                "Fetching {size:,.1f} MB from {count:,} file.",
+                "Fetching {size:,.1f} MB from {count:,} files.",
+                count,
+                size=size / 1000000.0,
+            )
+        )
+    else:
+        run.info(tr("Nothing needs to be fetched."))
+
+
+def _fetch(file: RemoteFile, most_bytes: float, _once: str) -> Columns:
+    awaited(checkpoint, file.fetch_whole, most_bytes)
+    return {}
+
+
+def _fetched(run: Run, points: Points, files: Sequence[RemoteFile]) -> list[Readable]:
+    if calls := {str(number): (file,) for number, file in enumerate(files) if not file.is_cached}:
+        most_bytes = points.max_download * GIGABYTE
+        run.jobs(_fetch, calls, most_bytes, run.folder.name, cost=_FETCHING_COST)
+    found: list[Readable] = []
+    for file in files:
+        if not file.head.startswith(_ZIP):
+            found.append(file.copy)
+        elif members := zipped_files(file.copy.path, file.label, file.version):
+            found += without_side_files(run, members)
+        else:
+            raise file_error(file, tr("this zip is damaged, or holds no LAS or LAZ file"), AGAIN)
+    return found
+
+
+def _unpack(file: Zipped, target: Path) -> Columns:
+    with target.open("wb") as copy, decoding(file), file.open() as member:
+        while piece := member.read(_UNPACKED_AT_ONCE):
+            checkpoint()
+            copy.write(piece)
+    return {}
+
+
+def _unpacked(run: Run, files: Sequence[Readable]) -> list[Readable]:
+    targets = {file: run.folder / uuid.uuid4().hex for file in files if isinstance(file, Zipped)}
+    if targets:
+        run.require_space(sum(file.size for file in targets), next(iter(targets)).label)
+        calls = {str(number): call for number, call in enumerate(targets.items())}
+        run.jobs(_unpack, calls, cost=_UNPACKING_COST)
+    return [
+        Copy(file.label, file.size, file.version, targets[file])
+        if isinstance(file, Zipped)
+        else file
+        for file in files
+    ]
+
+
+def crs_of(run: Run, points: Points, tile: Readable | str) -> Crs:
+    if isinstance(tile, str):
+        tile = remote = awaited(run.checkpoint, _look_at, run, tile)
+        if remote.is_cached or not remote.has_ranges or remote.head.startswith(_ZIP):
+            size = 0 if remote.is_cached else remote.size
+            _allow(run, points, remote.label, size)
+            _announce(run, size, 1)
+            tile = _fetched(run, points, [remote])[0]
+    return awaited(run.checkpoint, open_point_file, _unpacked(run, [tile])[0]).crs
+
+
+def open_tiles(
+    run: Run, points: Points, name: str, tiles: Sequence[Readable | str], wanted: Wanted
+) -> list[PointFile]:
+    """The nodes of a COPC file are left to the jobs that decode them."""
+    addresses = sorted(tile for tile in tiles if isinstance(tile, str))
+    plans: list[tuple[RemoteFile | PointFile | None, int]] = []
+    for first in range(0, len(addresses), _ASKED_AT_ONCE):
+        asked = addresses[first : first + _ASKED_AT_ONCE]
+        plans += in_parallel(run.checkpoint, lambda address: _plan(run, address, wanted), asked)
+        _allow(run, points, name, sum(size for _, size in plans))
+    if sizes := [size for file, size in plans if file is not None]:
+        _announce(run, sum(sizes), sum(map(bool, sizes)))
+    whole = _fetched(run, points, [file for file, _ in plans if isinstance(file, RemoteFile)])
+    files = []
+    for path in _unpacked(run, [*(tile for tile in tiles if not isinstance(tile, str)), *whole]):
+        run.checkpoint()
+        files.append(open_point_file(path))
+    return files + [file for file, _ in plans if isinstance(file, PointFile)]
+
+
+def content_stamp(run: Run, files: Sequence[Readable]) -> str:
+    """A file that is read in parts is known by its version, which is in its jobs' arguments."""
+    paths = [file.path if isinstance(file, Copy) else file for file in files]
+    return run.content_stamp([path for path in paths if not isinstance(path, VirtualFile)])

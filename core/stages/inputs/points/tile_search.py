@@ -1,0 +1,166 @@
+"""Finding a survey's tiles: in folders, in a layer of tiles, or in an index on a server."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional, Union
+
+import numpy as np
+
+from ....grid import Bounds, overlap
+from ....io.crs import Crs
+from ....io.points.catalogues import Item
+from ....io.points.files import ENDINGS, find_point_files
+from ....io.points.index import INDEX_ENDINGS
+from ....io.points.las_format import SIGNATURE
+from ....io.points.tile_layers import TileFile, listed_tiles, tile_source
+from ....io.reprojection import transform
+from ....io.virtual_files import Readable, Zipped
+from ....progress import awaited
+from ....secrets import is_address, shown_address
+from ....settings import Layer, PathLike, Points, TileLayer
+from ....text import joined, tr
+from ...run import Run
+from ..left_out import warn_of_left_out, without_side_files
+from .wanted import Wanted
+
+# Each file or address, with its bounds in map units if they are known.
+Tiles = dict[Union[Readable, str], Optional[Bounds]]
+
+_DATUM_MARGIN = 300.0  # Metres by which an index in another CRS may lie off.
+
+
+@dataclass(frozen=True)
+class Place:
+    """A box in some CRS. If that is the survey's, `wanted` may narrow it further."""
+
+    bounds: Bounds
+    crs: Crs
+    wanted: Wanted | None = None
+
+    def _differs(self, crs: Crs) -> bool:
+        return bool(crs.wkt and self.crs.wkt) and not crs.agrees_with(self.crs)
+
+    def box_in(self, crs: Crs) -> Bounds:
+        if not self._differs(crs):
+            return self.bounds
+        return _converted(self._widened(self.bounds) if self.wanted else self.bounds, self.crs, crs)
+
+    def meets(self, bounds: Bounds | None, crs: Crs) -> bool:
+        if bounds is None:
+            return True
+        if self.wanted is None:
+            return overlap(bounds, self.box_in(crs))
+        if self._differs(crs):
+            bounds = self._widened(_converted(bounds, crs, self.crs))
+        return self.wanted.meets(bounds)
+
+    def _widened(self, bounds: Bounds) -> Bounds:
+        (west, south, east, north), margin = bounds, _DATUM_MARGIN / self.crs.unit
+        return west - margin, south - margin, east + margin, north + margin
+
+
+def _converted(bounds: Bounds, source: Crs, target: Crs) -> Bounds:
+    west, south, east, north = bounds
+    x, y = np.meshgrid(np.linspace(west, east, 5), np.linspace(south, north, 5))
+    x, y = transform(x, y, source, target)
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
+def given_names(points: Points) -> list[PathLike]:
+    """Pass over empty entries. As paths, they would stand for the working directory."""
+    return [name for name in points.names if name and str(name).strip()] if points.paths else []
+
+
+def is_searched(points: Points) -> bool:
+    return bool(points.tile_index) or any(map(is_address, given_names(points)))
+
+
+def find_tiles(run: Run, points: Points, place: Place | None, most: int) -> Tiles:
+    """Of each index that is searched, take at `most` so many tiles, and only those at a place."""
+    local: list[PathLike] = [name for name in given_names(points) if not is_address(name)]
+    tiles: Tiles = {}
+    for address in map(str, filter(is_address, given_names(points))):
+        tiles |= awaited(run.checkpoint, _at_address, run, address, place, most)
+    for source in itertools.islice(_in_tile_layer(run, points, place), most):
+        if isinstance(source, Path):
+            local.append(source)
+        else:
+            tiles[source] = None
+    tiles = {tile: tiles[tile] for tile in without_side_files(run, tiles)}
+    return (_on_disk(run, local) if local or not is_searched(points) else {}) | tiles
+
+
+def _on_disk(run: Run, names: list[PathLike]) -> Tiles:
+    found = find_point_files(names)
+    warn_of_left_out(run, found.left_out)
+    for doubt in found.doubts:
+        run.warn(doubt)
+    paths = (file.archive if isinstance(file, Zipped) else file for file in found.files)
+    run.protects(path for path in paths if isinstance(path, Path))
+    tiles: list[Readable | str] = [*found.files, *found.addresses]
+    return {tile: found.indexed_bounds.get(tile) for tile in tiles}
+
+
+def _in_tile_layer(run: Run, points: Points, place: Place | None) -> Iterator[Path | str]:
+    if not points.tile_index:
+        return
+    if isinstance(points.tile_index, TileLayer):
+        layer: TileLayer = points.tile_index
+    else:
+        layer = opened = TileFile(Layer.of(points.tile_index))
+        run.open_files.callback(opened.file.close)
+        run.protects(opened.file.files)
+    crs = Crs.chosen(layer.crs) if layer.crs else Crs()
+    for link, bounds in listed_tiles(layer, points.url_field, place.box_in(crs) if place else None):
+        run.checkpoint()
+        if place is None or place.meets(bounds, crs):
+            yield tile_source(layer, link)
+
+
+def _is_one_file(run: Run, address: str) -> bool:
+    name = shown_address(address).lower()
+    if name.endswith((*INDEX_ENDINGS, ".json")):
+        return False
+    is_named_so = name.endswith((*ENDINGS, ".zip"))
+    return is_named_so or run.servers.file(address).head.startswith((SIGNATURE, b"PK"))
+
+
+def _at_address(run: Run, address: str, place: Place | None, most: int) -> Tiles:
+    if _is_one_file(run, address):
+        return {address: None}
+    degrees = Crs.chosen("EPSG:4326")
+    items = run.servers.catalogues.items(
+        address, place.box_in(degrees) if place and place.crs.wkt else None
+    )
+    needed = (item for item in items if place is None or _reaches(item, place, degrees))
+    found = list(itertools.islice(needed, most))
+    if place is None or place.wanted:
+        _warn_of_several_years(run, address, found)
+    return {item.address: item.bounds for item in found}
+
+
+def _reaches(item: Item, place: Place, degrees: Crs) -> bool:
+    if place.wanted and item.bounds:
+        return place.wanted.meets(item.bounds)
+    return not place.crs.wkt or place.meets(item.degrees, degrees)
+
+
+def _warn_of_several_years(run: Run, address: str, items: list[Item]) -> None:
+    years = defaultdict(set)
+    for item in items:
+        if item.degrees and item.year:
+            years[tuple(round(edge, 3) for edge in item.degrees)].add(item.year)
+    if mixed := max((sorted(found) for found in years.values() if len(found) > 1), default=None):
+        run.warn(
+            tr(
+                "{address} has the same land from {years}, and all of it was read as one survey. "
+                "For one date, list that date's files in a tile index.",
+                address=shown_address(address),
+                years=joined(mixed),
+            )
+        )
