@@ -10,7 +10,7 @@ from .progress import checkpoint
 
 class Openable(Protocol):
     def open(self, mode: str) -> IO[bytes]:
-        """Take "rb", as a `Path` does."""
+        """Open it for reading. `mode` must be "rb", and is there to match a `Path`."""
 
 
 def file_digest(path: Openable) -> str:

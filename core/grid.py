@@ -22,6 +22,11 @@ def overlap(first: Bounds, second: Bounds) -> bool:
     )
 
 
+def scaled(bounds: Bounds, factor: float) -> Bounds:
+    west, south, east, north = bounds
+    return west * factor, south * factor, east * factor, north * factor
+
+
 @dataclass(frozen=True)
 class Grid:
     """Cell (r, c) of the lattice has its north-west corner at (x0 + c * cell, y0 - r * cell).

@@ -80,7 +80,9 @@ class Returns:
 
     @classmethod
     def sort(cls, grid: Grid, points: Columns) -> Returns:
-        """Take `x`, `y`, `z` in whole millimetres, `kind` and maybe `extra`; drop the outside.
+        """Sort returns into the cells of a grid, and drop those outside it.
+
+        `points` has `x`, `y` and `z` in whole millimetres, `kind`, and maybe `extra`.
 
         Everything about a return is packed into one integer, so that one plain sort orders the
         returns and brings duplicates together.

@@ -48,7 +48,7 @@ def trn(singular: str, plural: str, /, count: Any, **values: object) -> str:
 
 
 def stored(english: str) -> str:
-    """Take our own words from a file, such as a raster's legend. Never pass a user's text."""
+    """Mark our own words that come from a file, such as a legend. Never pass a user's text."""
     return Text(partial(_looked_up, english))
 
 
@@ -58,7 +58,7 @@ def paragraphs(docstring: str) -> list[str]:
 
 
 def figure(value: object, form: str = "") -> str:
-    """Take a number or a date that stands alone. `form` is as in `format`."""
+    """Word a number or a date that stands alone. `form` is as in `format`."""
     return Text(partial(_formatted, value, form))
 
 

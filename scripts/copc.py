@@ -12,7 +12,7 @@ import numpy as np
 
 
 def write_copc(path: Path, las: laspy.LasData, depth: int = 1) -> None:
-    """Take points of format 6. The root has every 50th; each level below about four times more."""
+    """Write points of format 6. The root has every 50th; each level below about four times more."""
     xyz = np.column_stack([las.x, las.y, las.z])
     half = np.ptp(xyz, axis=0).max() / 2 + 1
     centre = xyz.min(axis=0) - 0.5 + half

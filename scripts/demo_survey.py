@@ -109,7 +109,7 @@ class Scene:
 
 
 def scan(seed: int = 1, density: float = 6, size: tuple[int, int] = (WIDTH, HEIGHT)) -> Scene:
-    """Take the pulses per square metre, and how far east and north to scan."""
+    """Scan the scene with `density` pulses a square metre, as far east and north as `size`."""
     rng = np.random.default_rng(seed)
     stems = trees(rng)
     x, y = rng.uniform(0, size, (int(density * size[0] * size[1]), 2)).T

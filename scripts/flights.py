@@ -85,7 +85,7 @@ class Flight:
         goes_on: Array,
         aim: Array,
     ) -> str:
-        """Take first returns. The pulses that go on meet the ground too, at this x."""
+        """Write first returns. The pulses that go on meet the ground too, at x = `aim`."""
         later = np.count_nonzero(goes_on)
         x, y = np.append(x, aim[goes_on]), np.append(y, y[goes_on])
         height = np.append(height, np.zeros(later))

@@ -13,7 +13,7 @@ RADIUS = 12.0
 
 
 def write_pulses(path, x, y, z, classes, numbers, counts):
-    """Take x and y from the corner of the test area, and each return's number among its count."""
+    """Write numbered returns. x and y are from the corner of the test area."""
     write_points(Path(path), x + WEST, y + SOUTH, z, classes)
     las = laspy.read(path)
     las.return_number, las.number_of_returns = numbers.astype("u1"), counts.astype("u1")

@@ -9,7 +9,7 @@ OASIS = "urn:oasis:names:tc:opendocument:xmlns"
 
 
 def write_workbook(path, **sheets):
-    """Take each sheet's rows of text, numbers, dates and None."""
+    """Write each sheet's rows of text, numbers, dates and None."""
     with zipfile.ZipFile(path, "w") as book:
         (_write_ods if str(path).endswith(".ods") else _write_xlsx)(book, sheets)
     return str(path)

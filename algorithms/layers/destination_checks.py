@@ -61,7 +61,7 @@ def _replaces(target: Place, other: Place) -> bool:
 
 
 def check_destinations(targets: Mapping[str, Place], inputs: Mapping[str, list[Place]]) -> None:
-    """Take places by their parameters. The core checks that plain files can be written."""
+    """Refuse clashing destinations. Both mappings are by parameter. The core checks plain files."""
     for (name, target), (source, places) in itertools.product(targets.items(), inputs.items()):
         if any(_replaces(target, place) for place in places):
             cause = tr(

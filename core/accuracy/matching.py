@@ -12,7 +12,7 @@ XY, HEIGHT = slice(0, 2), 2  # The columns of tops and trees.
 
 
 def pair(tops: Array, trees: Array) -> tuple[Array, Array]:
-    """Take rows of x, y and height. Return the paired tops and their trees.
+    """Pair tops with trees, and return the indices of each. Both are rows of x, y and height.
 
     A pair is closer in 3D than 2.1 m plus 14 % of the tree's height, and the relatively closest
     pairs form first. A tree without a height is taken to be as tall as the top.

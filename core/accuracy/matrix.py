@@ -80,7 +80,10 @@ def sample_intervals(matrix: Array) -> dict[str, Interval]:
 
 
 def building_counts(known: Array, forest: Array) -> dict[str, int]:
-    """Take each building's known cells and forest cells (Eysn et al. 2012, Table 7)."""
+    """Count the buildings by how much of each is mapped as forest (Eysn et al. 2012, Table 7).
+
+    `known` and `forest` have each building's number of such cells.
+    """
     touched = forest > 0
     slight = 10 * forest < known
     whole = forest == known

@@ -34,7 +34,10 @@ class Differences:
 
 
 def differences(sums: Array, sample: Array) -> Differences:
-    """Take the count, sum and sum of squares of all the differences, and those to be tested."""
+    """Summarise and test height differences.
+
+    `sums` has the count, the sum and the sum of squares of all of them. The `sample` is tested.
+    """
     count, total, squares = map(float, sums)
     if not count:
         return Differences(0, mean=math.nan, deviation=math.nan, rmse=math.nan, margin=math.nan)

@@ -64,7 +64,7 @@ def clearly_lower(crown_cells: Array, heights: Array, other_heights: Array) -> A
 
 
 def is_explained(sums: Columns) -> Array:
-    """Take patches that are forest at one date only, and tell where the canopy accounts for that.
+    """Tell where a change in the canopy explains a patch that is forest at one date only.
 
     `sums` counts their `crowns`, and of those the `fallen`, the `lower`, and the `remnant` that
     still stands but is under the minimum area.
@@ -85,7 +85,7 @@ def clearings(fallen: Array, cell: float) -> Array:
 
 
 def still_stands(sums: Columns, cell_area: float) -> Array:
-    """Take the pieces of explained patches that lie beside the clearing, and tell which keep trees.
+    """Tell which pieces beside a clearing keep their trees. They are pieces of explained patches.
 
     `sums` counts their `crowns`, and of those the `standing`: neither lower nor a remnant.
     """

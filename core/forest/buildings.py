@@ -35,7 +35,7 @@ class Flatness(IntEnum):
 
 
 def flatness(height: Array, east: Array, north: Array, squared_error: Array) -> Array:
-    """Take each cell's plane, and grade the tall cells. The halo is one cell.
+    """Grade the tall cells by how flat their fitted planes are. The halo is one cell.
 
     A smooth crown fits small planes too, but its slope changes from each cell to the next.
     """
@@ -76,7 +76,7 @@ def solid(ratio: Array, ndsm: Array, grades: Array, cell: float) -> tuple[Array,
 
 
 def judge(cells: Array, sums: Columns, cell_area: float) -> tuple[Array, Array]:
-    """Take the solid patches, with the sums of `solid`. Return the sure roofs, and the likely ones.
+    """Return which solid patches are sure roofs, and which likely ones. `sums` are from `solid`.
 
     Where flight strips disagree by a decimetre, a roof is smooth but shows no facets.
     """

@@ -78,7 +78,9 @@ def _cover(crowns: Array, counted: Array, circle: Array) -> Array:
 
 
 def of_triangles(grid: Grid, x: Array, y: Array, canopy: CanopyCover) -> tuple[Array, Array]:
-    """Take corners (3, n) in millimetres. Return each one's cover, and whether it spans bare land.
+    """Return each triangle's cover, and whether it spans bare land.
+
+    `x` and `y` are the corners, (3, n) in millimetres.
 
     The cover is the mean over the triangle's open land, in percent; NaN if it has none.
     """

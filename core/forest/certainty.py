@@ -81,7 +81,7 @@ def _limited(value: float, most: float) -> float:
 
 
 def classify(verdict: Array, strict: Array, lenient: Array) -> Array:
-    """Take the three forest masks. A cell is borderline where they differ."""
+    """Give each cell its certainty. It is borderline where the three forest masks differ."""
     agreed = (verdict == strict) & (verdict == lenient)
     codes = np.where(
         verdict == 1,

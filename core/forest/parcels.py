@@ -40,7 +40,10 @@ def _percent(part: Array, whole: Array) -> Array:
 
 
 def verdicts(forest: Array, missing: Array, area: Array) -> Array:
-    """Take square metres. The verdict is "no data" where the missing land could change it."""
+    """Judge each parcel from its square metres of forest, of missing data, and in all.
+
+    The verdict is "no data" where the missing land could change it.
+    """
 
     def judged(wooded: Array) -> Array:
         share = _percent(wooded, area)
@@ -52,7 +55,10 @@ def verdicts(forest: Array, missing: Array, area: Array) -> Array:
 
 
 def fields(area: Array, sums: Columns) -> Columns:
-    """Take square metres of `known`, `forest`, `least`, `most`, `crowns` and CRITERIA."""
+    """Compute each parcel's fields.
+
+    `sums` has its square metres of `known`, `forest`, `least`, `most`, `crowns` and CRITERIA.
+    """
     missing = np.maximum(area - sums["known"], 0)
     failed = np.array([sums[name] for name in CRITERIA.values()])
     main_reason = np.array(list(CRITERIA.values()))[failed.argmax(axis=0)]

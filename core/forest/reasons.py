@@ -44,7 +44,7 @@ def is_forest(reasons: Array) -> Array:
 
 
 def forest_cells(counts: Array) -> int:
-    """Take the number of cells of each reason, and return how many are forest."""
+    """Count the forest cells. `counts` has one number of cells for each reason's code."""
     return int(counts[is_forest(np.arange(len(counts)))].sum())
 
 

@@ -43,7 +43,7 @@ def _doubled_area(x: Array, y: Array, triangles: Array) -> Array:
 
 
 def circumcircles(x: Array, y: Array) -> tuple[Array, Array, Array]:
-    """Take corners (3, n). Return the centres, from the first corner, and the radii."""
+    """Return the centres, from the first corner, and the radii. The corners are (3, n)."""
     (bx, cx), (by, cy) = (x[1:] - x[0]).astype(float), (y[1:] - y[0]).astype(float)
     b, c, divisor = bx * bx + by * by, cx * cx + cy * cy, 2 * (bx * cy - by * cx)
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -52,7 +52,7 @@ def circumcircles(x: Array, y: Array) -> tuple[Array, Array, Array]:
 
 
 def _in_circle(x: Array, y: Array) -> Array:
-    """Take corners (3, n). Return a number that is zero if their circle meets the origin."""
+    """Return a number that is zero if the circle through the corners (3, n) meets the origin."""
     lifted = x * x + y * y
     terms = (lifted[i] * (x[i - 2] * y[i - 1] - y[i - 2] * x[i - 1]) for i in range(3))
     return np.asarray(sum(terms))

@@ -73,7 +73,7 @@ def erode(mask: Array, shape: Array) -> Array:
 
 
 def beside(padded: Array) -> Array:
-    """Take a mask with a rim of one cell. Mark the inner cells with a marked neighbour."""
+    """Mark the cells that have a marked neighbour. The mask's rim of one cell is cut off."""
     return padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]
 
 
@@ -142,7 +142,7 @@ def spread(values: Array, factor: int) -> Array:
 
 
 def median_3x3(values: Array) -> Array:
-    """Take the median from sorted columns of three, which is far faster than sorting nine."""
+    """Filter with the median. Sorting columns of three is far faster than sorting nine values."""
 
     def ordered(a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
         low, high = np.minimum(a, b), np.maximum(a, b)

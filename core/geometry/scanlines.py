@@ -14,7 +14,10 @@ _SLACK = 0.01  # Millimetres: a centre on an edge is inside.
 
 
 def spans(grid: Grid, x: Array, y: Array) -> tuple[Array, Array, Array, Array]:
-    """Take corners (3, n) in whole millimetres. Return triangle, row, first and end column."""
+    """Cut triangles into rows of cells: return the triangle, the row, the first and end column.
+
+    `x` and `y` are the corners, (3, n) in whole millimetres.
+    """
     xs, ys = (millimetres(v) for v in grid.centres(np.arange(grid.height), np.arange(grid.width)))
     x, y = x.astype(np.int64, copy=False), y.astype(np.int64, copy=False)
     top = np.searchsorted(-ys, -y.max(axis=0, initial=-(2**62)))

@@ -78,7 +78,7 @@ class _Profiles:
         return found
 
     def total(self, values: Array, over: int = -1) -> Array:
-        """Take a value for each of the tally's keys."""
+        """Sum the values of each unit. There is one value for each of the tally's keys."""
         starts = self._first_over(over)
         edges = np.column_stack([starts, self._ends]).ravel()
         return np.add.reduceat(np.append(values, 0), edges)[::2] * (starts < self._ends)

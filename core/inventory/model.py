@@ -208,7 +208,7 @@ def _misses_by_cluster(terms: Array, inverse: Array, residuals: Array, clusters:
 
 
 def fit(metrics: Columns, observed: Array, clusters: Array | None = None) -> Model:
-    """Take one row a plot. `clusters` change only the errors, to those at a new place.
+    """Fit the model to one row a plot. With `clusters`, its errors are those at a new place.
 
     Bare plots of zero would bend the regression, and the fading with cover predicts them anyway.
     Their `misses` are NaN.

@@ -17,7 +17,7 @@ _PRIOR = (1 - _SHARES) ** 2  # Before any plot is seen, a quarter is expected, a
 
 
 def samples_of(stands: Array, areas: Array, plot_area: float) -> Array:
-    """Take the pieces into which cells cut stands, sorted by stand. Return each one's sample.
+    """Return the sample of each piece into which the cells cut the stands, sorted by stand.
 
     The model holds for a plot's area, so a stand's small pieces are pooled to about that size.
     """
@@ -58,7 +58,9 @@ class SharedError(NamedTuple):
 
 
 def shared_error(misses: Array, stands: Array) -> SharedError:
-    """Take the plots' residuals, and the stand of each; -1 for none.
+    """Estimate how much error the plots of one stand share.
+
+    `misses` are the plots' residuals. `stands` has the stand of each, or -1 for none.
 
     Few plots share a stand, so the share is averaged over all values that they leave possible.
     """

@@ -42,7 +42,10 @@ def least_deviations(terms: Array, target: Array) -> Array:
 
 
 def find_suspects(metrics: Columns, observed: Array) -> Suspects:
-    """Take one row a plot. A field with negative values has no ratios, and so no suspects."""
+    """Mark the plots whose value does not fit their canopy. There is one row a plot.
+
+    A field with negative values has no ratios, and so no suspects.
+    """
     has_canopy = metrics["z_p95"] > 0
     telling = has_canopy & (observed > 0)
     if observed.min() < 0 or telling.sum() < _FEWEST_PLOTS:

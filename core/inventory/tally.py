@@ -32,7 +32,7 @@ class Tally:
 
     @classmethod
     def of(cls, units: Array, codes: Array, voxels: Array, land: Array) -> Tally:
-        """Take the unit and the height code of each return."""
+        """Count returns, given the unit and the height code of each."""
         units, span = units.astype(np.int64, copy=False), int(codes.max(initial=0)) + 1
         if len(land) * span <= _BINS_A_RETURN * len(codes):
             counts = np.bincount(units * span + codes)
@@ -45,7 +45,7 @@ class Tally:
 
     @classmethod
     def added(cls, parts: Sequence[Tally]) -> Tally:
-        """Take tallies of the same units."""
+        """Add up tallies of the same units."""
         if len(parts) == 1:
             return parts[0]
         keys = np.concatenate([part.keys for part in parts])

@@ -17,7 +17,10 @@ class Estimate(NamedTuple):
 
 
 def mean_of(model: Model, sums: Columns, plot_area: float, shared: SharedError) -> Estimate:
-    """Take the sums of some stands. All share the coefficients, so those errors add up in full."""
+    """Estimate the mean over some stands, from their sums.
+
+    All share the model's coefficients, so those errors add up in full.
+    """
     if not (land := sums["land"].sum()):
         return Estimate(np.nan, np.nan)
     common = error_of_coefficients(model, sums["gradient"].sum(axis=0, keepdims=True), shared)[0]

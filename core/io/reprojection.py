@@ -9,11 +9,13 @@ import numpy as np
 from osgeo import osr
 
 from ..arrays import Array
+from ..grid import Bounds
 from .crs import Crs
 from .gdal_errors import quietly
 
 _SAME_AXIS = 0.5  # Metres between the axes of ellipsoids that count as one.
 _SAME_LATITUDE = 1e-10  # Radians: under a millimetre.
+_POINTS_A_SIDE = 9  # Of a box. Its sides may bend, so its corners are not enough.
 
 
 def _steps(pipeline: str) -> list[str]:
@@ -69,8 +71,16 @@ def transform(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Arra
     return np.full(x.shape, np.inf), np.full(x.shape, np.inf)
 
 
+def transform_bounds(bounds: Bounds, source: Crs, target: Crs) -> Bounds:
+    """Return the box that holds a converted box, in map units. It is infinite where that fails."""
+    west, south, east, north = bounds
+    x, y = np.meshgrid(*np.linspace((west, south), (east, north), _POINTS_A_SIDE).T)
+    x, y = transform(x, y, source, target)
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
 def reprojected(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
-    """Take and return metres."""
+    """Convert coordinates that are in metres, and return metres."""
     x, y = transform(x / source.unit, y / source.unit, source, target)
     return x * target.unit, y * target.unit
 
@@ -94,7 +104,7 @@ def middle_of_use(crs: Crs) -> tuple[Array, Array] | None:
 
 
 def is_guessed(before: Array, after: Array, source: Crs, target: Crs) -> bool:
-    """Take one place in both systems. Tell whether its latitude was copied to another ellipsoid.
+    """Tell whether a place's latitude was just copied to another ellipsoid.
 
     PROJ does that where it knows no shift, and calls it a ballpark. For a sphere it is the custom.
     """

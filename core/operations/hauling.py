@@ -35,7 +35,7 @@ def halo(max_distance: float, cell: float) -> int:
 
 
 def is_obstacle(steps: Array, span: float, max_slope: float) -> Array:
-    """Take the rises over `span` metres, and mark walls and ravines."""
+    """Mark walls and ravines. `steps` are the rises over `span` metres."""
     return steps > span * max_slope / 100 + CLIMBABLE_STEP
 
 

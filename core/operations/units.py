@@ -15,7 +15,7 @@ _TIE = 3e-4  # Of a cost. Equal stands differ by less when they are measured in 
 
 
 def standardised(values: Array, areas: Array) -> Array:
-    """Take one column a field. An empty value, and a constant field, count as average."""
+    """Standardise each column. An empty value, and a constant column, count as average."""
     weights = areas[:, None] * np.isfinite(values)
     total = np.maximum(weights.sum(axis=0), np.finfo(float).tiny)
     away = np.nan_to_num(values - (weights * np.nan_to_num(values)).sum(axis=0) / total)

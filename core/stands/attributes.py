@@ -43,7 +43,7 @@ def growth_classes(upper_heights: Array, limits: tuple[float, ...]) -> Array:
 
 
 def species_types(hardwood: Array) -> Array:
-    """Take the percent of the canopy that is hardwood."""
+    """Name each stand's species type, from the percent of its canopy that is hardwood."""
     names = np.array(["conifer", "mixed", "broadleaf", None], object)
     rules = [hardwood < 100 - PURE, hardwood <= PURE, hardwood > PURE]
     return names[np.select(rules, [0, 1, 2], 3)]

@@ -102,7 +102,7 @@ class Graph:
     def of_labels(
         cls, grid: Grid, values: Array, labels: Array, count: int, barriers: Barriers
     ) -> Graph:
-        """Take labels from 1 to `count`, and `values` as (bands, rows, columns)."""
+        """Build the graph of regions labelled 1 to `count`. `values` is (bands, rows, columns)."""
         cells = np.flatnonzero(labels)
         label, padded = labels.ravel()[cells] - np.int64(1), np.pad(labels, 1)
         bands = [band.ravel()[cells].astype(float) for band in values]

@@ -54,7 +54,7 @@ class Fit:
 
 
 def fit(terms: Array, observed: Array, names: Sequence[str]) -> Fit:
-    """Take one row a plot and one column a predictor."""
+    """Fit a linear model. `terms` has one row a plot and one column a predictor."""
     if len(observed) < len(names) + SPARE_PLOTS:
         raise ForestlineError(
             trn(

@@ -63,7 +63,7 @@ def isolated(returns: Returns, side: int) -> Array:
 
 
 def has_doubtful_ground(ground: Returns, side: int) -> bool:
-    """Take only ground. Say if `isolated` could mark any of it, whatever the other returns are."""
+    """Tell whether `isolated` could mark any of these ground returns, whatever else is there."""
     if not len(ground):
         return False
     _, _, counts = _voxels(ground, side)

@@ -40,7 +40,7 @@ def raised_returns(bucket: Columns) -> tuple[Array, Array]:
 
 
 def closed_canopy(returns: Returns) -> Array:
-    """Take returns in cells of about 2 m. Mark where nearly all the land around is rough."""
+    """Mark where nearly all the land around is rough. The returns are in cells of about 2 m."""
     top = returns.raster(returns.z[returns.tops], np.nan)
     kind = returns.raster(returns.kind[returns.tops], GROUND, np.uint8)
     rough = np.abs(top - blur(top, np.ones(3) / 3)) > ROUGH
@@ -50,7 +50,7 @@ def closed_canopy(returns: Returns) -> Array:
 
 
 def beneath_the_surface(returns: Returns) -> Array:
-    """Take returns in cells of a few each. Mark those well under the tops of all cells around."""
+    """Mark the returns well under the tops of all cells around. A cell should hold a few each."""
     top = np.pad(returns.raster(returns.z[returns.tops], np.inf), 1, constant_values=np.inf)
     around = [shifted(top, 1, down - 1, right - 1) for down, right in np.ndindex(3, 3)]
     del around[4]
@@ -66,7 +66,7 @@ class Offset(NamedTuple):
 
 
 def terrain_offset(rises: Array) -> Offset:
-    """Take how far each cell's lowest return lies above the terrain.
+    """Estimate a terrain's offset, from how far each cell's lowest return lies above it.
 
     Open land follows the terrain, so its differences crowd on one level, with little beneath and
     less just above. Without such a level, the lowest few differences stand in.

@@ -75,7 +75,10 @@ def with_crests(lowest: Columns, terrain: Array, flanks: Array, cut: float, cell
 
 
 def robust_terrain(lowest: Columns, start: Array, cell: float) -> Array:
-    """Take each cell's lowest return as `z`, `dx` and `dy`, and the terrain to start from."""
+    """Lower the terrain `start` out of the vegetation.
+
+    `lowest` has each cell's lowest return as `z`, `dx` and `dy`.
+    """
     known = np.isfinite(start)
     terrain = local_mean(np.where(known, start, 0), known.astype(np.float32), _START_SIGMA / cell)
     occupied = np.isfinite(lowest["z"]) & known

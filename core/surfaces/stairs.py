@@ -46,7 +46,7 @@ def tally(heights: Array) -> Columns:
 
 
 def recognise(counts: Columns) -> Stairs:
-    """Take the sums of `tally`."""
+    """Tell what kind of stairs a terrain has, from the sums of `tally`."""
     *single_steps, steps = counts["sizes"].sum(axis=0)
     fits = counts["off"] <= _FILLED * counts["known"]
     fitting = [(q, n) for q, n, fit in zip(ROUNDINGS, single_steps, fits) if fit]

@@ -31,7 +31,7 @@ class Area:
 
     @classmethod
     def around(cls, bounds: Array, cell: float) -> Area:
-        """Take rows of west, south, east and north, in metres."""
+        """Return the area of some boxes: rows of west, south, east and north, in metres."""
         if not len(bounds):
             return cls.of(Grid(cell, 0, 0, 0, 0), [])
         grid = Grid.covering((*bounds[:, :2].min(axis=0), *bounds[:, 2:].max(axis=0)), cell)

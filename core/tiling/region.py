@@ -21,7 +21,7 @@ class Region:
 
     @classmethod
     def around(cls, boxes: Array, margin: float) -> Region:
-        """Take rows of west, south, east and north, in metres."""
+        """Return the land near some boxes: rows of west, south, east and north, in metres."""
         west, south, east, north = np.floor(boxes / BUCKET_METRES).astype(np.int64).T
         heights = north - south + 1
         rows, box = ranges(south, heights), np.repeat(np.arange(len(boxes)), heights)
@@ -40,7 +40,7 @@ class Region:
         return west, south, east, north
 
     def holds(self, x: Array, y: Array) -> Array:
-        """Take whole millimetres."""
+        """Mark the positions, in whole millimetres, that lie in the region."""
         keys = bucket_key(x >> BUCKET_BITS, y >> BUCKET_BITS)
         starts = run_starts(keys)  # A scan line stays in one bucket for many returns.
         held = self.keys.take(np.searchsorted(self.keys, keys[starts]), mode="clip") == keys[starts]

@@ -52,7 +52,7 @@ def bucket_area(keys: Array, grid: Grid) -> Area:
 
 
 def encode(points: Columns) -> Columns:
-    """Take returns (`x`, `y`, `z` in whole millimetres, `class`, maybe `extra`) for `pack`."""
+    """Prepare returns for `pack`: `x`, `y` and `z` in millimetres, `class`, maybe `extra`."""
     x, y, z = points["x"], points["y"], points["z"]
     if not len(x):
         return {}

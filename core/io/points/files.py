@@ -70,7 +70,7 @@ class _Named:
         self.files.update(file for file in listed if isinstance(file, Path))
 
     def _add_folder(self, folder: Path) -> None:
-        """Take its own tiles, or else those at any depth, or else its indexes.
+        """Add the folder's own tiles, or else those at any depth, or else its indexes.
 
         Beside tiles, a subfolder often holds other versions of them, such as classified copies.
         """

@@ -72,7 +72,7 @@ def _is_overview(name: str, asset: Any) -> bool:
 
 
 def own_bounds(item: Any) -> Bounds | None:
-    """Take the box in the file's own CRS, of two dimensions or three."""
+    """Return an item's box in its file's own CRS. The item may give two dimensions or three."""
     box = [float(edge) for edge in (item.get("properties") or {}).get("proj:bbox") or ()]
     if len(box) not in (4, 6):
         return None
@@ -96,7 +96,7 @@ def documents(content: bytes) -> list[Any]:
 
 
 def point_links(index: Path | str, item: Any) -> list[str]:
-    """Take the asset called `data`, or else every LAS or LAZ file that is no thinned overview."""
+    """List an item's points: its asset `data`, or else each LAS or LAZ file but an overview."""
     assets = item.get("assets") or {}
     if "data" in assets:
         return [str(assets["data"]["href"])]

@@ -35,7 +35,7 @@ _ONE_PIXEL_TAGS = {
 
 @functools.lru_cache(maxsize=32)
 def las_crs(wkt: bytes, directory: bytes, doubles: bytes, text: bytes, wkt_first: bool) -> Crs:
-    """Take the raw records. `wkt_first` is the header's flag for which of them counts."""
+    """Read the CRS from the raw records. `wkt_first` is the header's flag for which one counts."""
     rows = struct.iter_unpack("<4H", directory[8 : len(directory) // 8 * 8])
     keys = {row[0]: row for row in rows if row[0]}
     codes = {key: value for key, place, _, value in keys.values() if place == 0}

@@ -27,7 +27,7 @@ _BOUNDS_TOLERANCE = 1.0  # Map units.
 
 
 def refuse_damage(layout: Layout, chunks: Sequence[Chunk], records: Array) -> None:
-    """Take the records that were decoded from these chunks."""
+    """Refuse a file if the records that were decoded from these chunks are garbled."""
     if not layout.compression:
         return
     suspicion = _beyond_the_header(layout, chunks, records)

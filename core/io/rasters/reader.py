@@ -47,7 +47,7 @@ class RasterFile:
     no_data_reads_as: float = math.nan
 
     def measured_as(self, crs: Crs) -> RasterFile:
-        """Take on the unit and scale of a run's CRS, if it is the same system."""
+        """Return the file with the unit and scale of a run's CRS, if that is the same system."""
         return replace(self, crs=crs) if self.crs.agrees_with(crs) else self
 
     @property

@@ -169,7 +169,7 @@ def _renamings(source: str, names: Mapping[str, str], stored: Mapping[str, str])
 
 
 def own_names(path: Path) -> dict[str, str]:
-    """Take a GeoPackage that Forestline wrote. Return the name that each field should have.
+    """Return the name that each field should have, of a GeoPackage that Forestline wrote.
 
     Its key is among them only if it is one of the user's fields.
     """

@@ -88,7 +88,7 @@ class VectorFile:
         close(self._dataset)
 
     def name_fields(self, stored: Sequence[str], key: str) -> None:
-        """Take the names of the stored fields. A key that is none of them is the features' id."""
+        """Set the names of the stored fields. A key that is none of them is the features' id."""
         self.key = key
         self._places = {key: KEY} if key and key not in stored else {}
         self._places |= {name: place for place, name in enumerate(stored)}

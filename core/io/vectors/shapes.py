@@ -27,7 +27,7 @@ def memory_dataset() -> ogr.DataSource:
 
 
 def _rings(polygon: bytes) -> Iterator[Array]:
-    """Take little-endian WKB in two dimensions. Yield each ring as x, y, x, y and so on."""
+    """Yield each ring as x, y, x, y and so on. The WKB is little-endian, in two dimensions."""
     position = _POLYGON_HEADER
     while position < len(polygon):
         (count,) = struct.unpack_from("<I", polygon, position)

@@ -98,7 +98,7 @@ def transaction(dataset: gdal.Dataset) -> Iterator[None]:
 
 
 def unused(name: str, taken: Collection[str]) -> str:
-    """Take names in lower case."""
+    """Lengthen a name until it is free. The names that are `taken` are in lower case."""
     while name.lower() in taken:
         name += "_"
     return name

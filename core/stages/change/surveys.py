@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Columns
-from ...grid import Grid
+from ...grid import Grid, scaled
 from ...io.crs import Crs
-from ...io.reprojection import reprojected
+from ...io.reprojection import reprojected, transform_bounds
 from ...settings import Heights, Method, Points, Surfaces
 from ...text import tr
 from ...tiling.area import Area
@@ -25,7 +25,6 @@ from ..surfaces.base_rasters import BaseRasters, base_rasters
 from ..surfaces.source import heights_frame, read_heights
 
 _MARGIN = 300.0  # Metres of a resampled survey that are mapped beyond the other one.
-_OUTLINE_POINTS = 21
 
 
 @dataclass(frozen=True)
@@ -67,12 +66,9 @@ def leading_frame(before: Flight, after: Flight) -> Frame:
 
 def _window_of(frame: Frame, lead: Frame) -> Grid:
     """Return the window of the leading lattice that holds a frame."""
-    west, south, east, north = frame.grid.bounds
-    x, y = np.meshgrid(*np.linspace((west, south), (east, north), _OUTLINE_POINTS).T)
-    x, y = reprojected(x, y, frame.crs, lead.crs)
-    if not np.isfinite(x + y).all():
-        return lead.grid.window(0, 0, 0, 0)
-    return lead.grid.around((x.min(), y.min(), x.max(), y.max()))
+    in_map_units = scaled(frame.grid.bounds, 1 / frame.crs.unit)
+    bounds = scaled(transform_bounds(in_map_units, frame.crs, lead.crs), lead.crs.unit)
+    return lead.grid.around(bounds) if np.isfinite(bounds).all() else lead.grid.window(0, 0, 0, 0)
 
 
 def _shares_lattice(frame: Frame, lead: Frame) -> bool:

@@ -43,7 +43,10 @@ def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
 
 
 def find_buildings(run: Run, frame: Frame, surfaces: Tiles) -> Raster:
-    """Take tiles of `ndsm`, `echo_ratio`, `flatness` and classified `buildings`. Three stages."""
+    """Return the mask of all buildings, classified or found. This takes three stages.
+
+    `surfaces` has `ndsm`, `echo_ratio`, `flatness` and the classified `buildings`.
+    """
     judged = with_patches(run, frame.area, (_solid, surfaces), (_judge,))
     tiles = run.tiles(_all_buildings, frame.area, judged, surfaces)
     run.discard(judged.folder)

@@ -53,7 +53,7 @@ class Verdict:
 def apply_shape(
     run: Run, frame: Frame, reasons: Raster, shape: Shape, land_use: LandUse = LandUse()
 ) -> Verdict:
-    """Take the reasons after the cover criterion, and apply land use, area, gap and width."""
+    """Apply land use, area, gap and width to the reasons that the cover criterion left."""
     run.phase(AREA_AND_WIDTH)
     generaliser = Generaliser(run, frame, reasons, shape, land_use)
     generaliser.apply_all()

@@ -47,7 +47,7 @@ def share_of(stands: Outlines, land: Array) -> Array:
 
 
 def mean_under(run: Run, frame: Frame, stands: Outlines, raster: Raster) -> Means:
-    """Take a raster that is never negative."""
+    """Average a raster under each stand. The raster must never be negative."""
     sums = areas_under(run, frame.area, stands, ("known", "total"), (_known_and_values, raster))
     known = np.where(sums["known"] > NO_LAND, sums["known"], np.nan)
     return Means(sums["total"] / known, share_of(stands, known))

@@ -68,7 +68,7 @@ def _fields_of(predictors: Sequence[str]) -> set[str]:
 def _plot_terms(
     run: Run, plots: FieldData, stands: VectorFile | None, predictors: Sequence[str]
 ) -> Array:
-    """Take the predictors from the plots or, if they have none, from the stands they lie in."""
+    """Return the plots' own predictors or, if they have none, those of the stands they lie in."""
     if (
         stands is None
         or not plots.has_positions

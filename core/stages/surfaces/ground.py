@@ -55,7 +55,7 @@ def _filter(tile: Grid, lowest: Tiles, filled: Raster, void: int, settings: Grou
 
 
 def _regrow(tile: Grid, lowest: Tiles, kept: Tiles, terrain: Raster, settings: Ground) -> Columns:
-    """Take back lowest returns that lie on the terrain: the opening also shaves ridges."""
+    """Restore the lowest returns that lie on the terrain, since the opening also shaves ridges."""
     window = tile.grow(1)
     z, dx, dy = (lowest.floats(name).read(window) for name in ("z", "dx", "dy"))
     rise = z - multilevel.at_offsets(terrain.read(window), dx, dy, tile.cell)

@@ -69,7 +69,7 @@ def _from_points(tile: Grid, cloud: Cloud, method: str, reach: float) -> Columns
 def _finish(
     tile: Grid, gridded: Tiles, smooth: Raster, own: Raster | None, focal: int, void: int
 ) -> Columns:
-    """Take the method's `own` heights, filled for `focal` cells, and else the `smooth` surface."""
+    """Use the method's `own` heights, filled for `focal` cells, and else the `smooth` surface."""
     window = tile.grow(max(2 * void, focal))
     occupied = gridded.mask("occupied").read(window) == 1
     covered = canopy.footprint(window, gridded.grid, occupied, void)

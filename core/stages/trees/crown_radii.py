@@ -115,7 +115,7 @@ def _cells_near_tops(tile: Grid, trees: StoredTable, crown_cells: Raster, reach:
 def crown_radii(
     run: Run, area: Area, trees: StoredTable, crown_cells: Raster | None, settings: CrownModel
 ) -> Crowns:
-    """Take trees with `height` and `elevation`, and the mask of crown cells."""
+    """Give each tree its crown radius. The trees have a `height` and an `elevation`."""
     run.phase(CROWN_RADII)
     calibration, elevations = _calibrate(run, area, trees, crown_cells, settings)
     tiles = run.tiles(_radii, area, trees, crown_cells, calibration, elevations)

@@ -14,7 +14,7 @@ seeds = st.integers(0, 10**6)
 
 
 def spot_heights(rows):
-    """Take x, y and z in millimetres and the echo, on a strip of 1 m cells."""
+    """Return the spot heights on a strip of 1 m cells. Rows are x, y, z in mm, and the echo."""
     x, y, z, echo = np.array(rows).T
     points = {"x": x, "y": y, "z": z, "kind": np.full(len(x), OTHER), "extra": echo.astype("u1")}
     returns = Returns.sort(Grid(1, -1, 0, 1, 9), points)

@@ -19,7 +19,7 @@ from ....progress import awaited, checkpoint, in_parallel
 from ....settings import Points
 from ....text import tr, trn
 from ...run import Run
-from ..left_out import without_side_files
+from .left_out import without_side_files
 from .wanted import Wanted
 
 _ZIP = b"PK"

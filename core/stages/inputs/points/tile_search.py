@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Union
 
-import numpy as np
-
 from ....grid import Bounds, overlap
 from ....io.crs import Crs
 from ....io.points.catalogues import Item
@@ -18,14 +16,14 @@ from ....io.points.files import ENDINGS, find_point_files
 from ....io.points.index import INDEX_ENDINGS
 from ....io.points.las_format import SIGNATURE
 from ....io.points.tile_layers import TileFile, listed_tiles, tile_source
-from ....io.reprojection import transform
+from ....io.reprojection import transform_bounds
 from ....io.virtual_files import Readable, Zipped
 from ....progress import awaited
 from ....secrets import is_address, shown_address
 from ....settings import Layer, PathLike, Points, TileLayer
 from ....text import joined, tr
 from ...run import Run
-from ..left_out import warn_of_left_out, without_side_files
+from .left_out import warn_of_left_out, without_side_files
 from .wanted import Wanted
 
 # Each file or address, with its bounds in map units if they are known.
@@ -48,7 +46,9 @@ class Place:
     def box_in(self, crs: Crs) -> Bounds:
         if not self._differs(crs):
             return self.bounds
-        return _converted(self._widened(self.bounds) if self.wanted else self.bounds, self.crs, crs)
+        return transform_bounds(
+            self._widened(self.bounds) if self.wanted else self.bounds, self.crs, crs
+        )
 
     def meets(self, bounds: Bounds | None, crs: Crs) -> bool:
         if bounds is None:
@@ -56,19 +56,12 @@ class Place:
         if self.wanted is None:
             return overlap(bounds, self.box_in(crs))
         if self._differs(crs):
-            bounds = self._widened(_converted(bounds, crs, self.crs))
+            bounds = self._widened(transform_bounds(bounds, crs, self.crs))
         return self.wanted.meets(bounds)
 
     def _widened(self, bounds: Bounds) -> Bounds:
         (west, south, east, north), margin = bounds, _DATUM_MARGIN / self.crs.unit
         return west - margin, south - margin, east + margin, north + margin
-
-
-def _converted(bounds: Bounds, source: Crs, target: Crs) -> Bounds:
-    west, south, east, north = bounds
-    x, y = np.meshgrid(np.linspace(west, east, 5), np.linspace(south, north, 5))
-    x, y = transform(x, y, source, target)
-    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
 def given_names(points: Points) -> list[PathLike]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ....arrays import Array
-from ....grid import Bounds, overlap
+from ....grid import Bounds, overlap, scaled
 from ....tiling.region import Region
 
 
@@ -30,14 +30,13 @@ class Wanted:
         return west, south, east, north
 
     def meets(self, bounds: Bounds) -> bool:
-        """Take map units."""
+        """Tell whether a box, in map units, reaches the wanted land."""
         if self.extent and not overlap(self.extent, bounds):
             return False
-        west, south, east, north = (edge * self.unit for edge in bounds)
-        return self.region is None or self.region.meets((west, south, east, north))
+        return self.region is None or self.region.meets(scaled(bounds, self.unit))
 
     def holds(self, x: Array, y: Array) -> Array | bool:
-        """Take whole millimetres."""
+        """Mark the positions, in whole millimetres, that lie on the wanted land."""
         inside = True if self.region is None else self.region.holds(x, y)
         if self.extent is None:
             return inside

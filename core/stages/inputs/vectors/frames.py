@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ....errors import file_error
-from ....grid import Grid
+from ....grid import Grid, scaled
 from ....io.crs import Crs
-from ....io.reprojection import transform
+from ....io.reprojection import transform_bounds
 from ....io.vectors.reader import VectorFile
 from ....text import tr
 from ....tiling.area import Area
@@ -38,10 +36,9 @@ def _measuring_crs(run: Run, file: VectorFile) -> Crs:
 
 
 def loose_frame(run: Run, file: VectorFile) -> Frame:
-    crs, (west, south, east, north) = _measuring_crs(run, file), file.bounds
-    x, y = np.meshgrid(np.linspace(west, east, 5), np.linspace(south, north, 5))
-    x, y = (values * crs.unit for values in transform(x, y, file.crs, crs))
-    grid = Grid.covering((x.min(), y.min(), x.max(), y.max()), _CELL).grow(1)
+    crs = _measuring_crs(run, file)
+    metres = scaled(transform_bounds(file.bounds, file.crs, crs), crs.unit)
+    grid = Grid.covering(metres, _CELL).grow(1)
     frame = Frame(Area.of(grid, []), crs, file.name)
     if len(file):
         warn_of_distortion(run, frame)

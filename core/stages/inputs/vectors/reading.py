@@ -176,7 +176,7 @@ def _assume_common_crs(run: Run, file: VectorFile, crs: Crs, other: str) -> None
 
 
 def require_overlap(name: str, bounds: Array, frame: Frame) -> None:
-    """Take rows of west, south, east and north; their common box must meet the frame."""
+    """Refuse a layer that lies off the frame. `bounds` has rows of west, south, east and north."""
     west, south, east, north = frame.grid.bounds
     if len(bounds) and not (
         (bounds[:, :2].min(axis=0) <= (east, north)).all()

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
-from ...errors import some_of
-from ...io.points.side_files import File, location, passed_over
-from ...text import tr
-from ..run import Run
+from ....errors import some_of
+from ....io.points.side_files import File, location, passed_over
+from ....text import tr
+from ...run import Run
 
 
 def warn_of_left_out(run: Run, reasons: Mapping[File, str]) -> None:
