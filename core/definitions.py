@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .settings import MAX_AREA, MAX_HEIGHT, Cover, Shape, Tops, one_of
+from .settings.forms import normalise_fields
 from .text import joined, labelled, stored, tr
 
 DEFAULT = "austria"
@@ -62,6 +63,7 @@ class Definition:
     note: str = ""
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         for criterion in self.more_than:
             one_of(tr("criterion for more_than"), criterion, MORE_THAN_CRITERIA)
         self.tops(), self.cover(), self.shape()  # Each checks its own ranges.

@@ -8,7 +8,15 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ENTRIES = ("__init__.py", "plugin.py", "py.typed", "metadata.txt", "LICENSE", "README.md", "CHANGELOG.md")
+ENTRIES = (
+    "__init__.py",
+    "plugin.py",
+    "py.typed",
+    "metadata.txt",
+    "LICENSE",
+    "README.md",
+    "CHANGELOG.md",
+)
 PACKAGES = ("algorithms", "core", "docs", "i18n", "icons")
 ENDINGS = (".py", ".csv", ".css", ".svg", ".model3", ".po", ".pot", ".md", ".png", ".jpg")
 

@@ -24,6 +24,7 @@ from .inputs import (
     TABLE_ENDINGS,
     TEXT_ENDINGS,
     WORKBOOK_ENDINGS,
+    CrsLike,
     Execution,
     Heights,
     Layer,
@@ -31,6 +32,8 @@ from .inputs import (
     Origin,
     PathLike,
     Points,
+    PointsLike,
+    Source,
 )
 from .inventory import Metrics, Sample
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
@@ -79,6 +82,7 @@ __all__ = [
     "Cover",
     "CrownModel",
     "Crowns",
+    "CrsLike",
     "DatumShift",
     "DatumShifts",
     "Downloads",
@@ -96,10 +100,12 @@ __all__ = [
     "Parcels",
     "PathLike",
     "Points",
+    "PointsLike",
     "Sample",
     "Segmentation",
     "Shape",
     "Shrubland",
+    "Source",
     "Stems",
     "Surfaces",
     "TileLayer",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import within
 
 
@@ -15,6 +16,7 @@ class Buffers:
     inner_only: bool = False
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("wide buffer"), self.far, 0, 100)
         within(tr("narrow buffer"), self.near, 0, self.far)
 
@@ -27,3 +29,6 @@ class Stems:
     plot_field: str = ""
     stems_field: str = ""
     plot_radius: float = 0
+
+    def __post_init__(self) -> None:
+        normalise_fields(self)

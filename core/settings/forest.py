@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .surfaces import Surfaces
 from .trees import CrownModel, Tops
@@ -22,6 +23,7 @@ class Vegetation:
     threshold: float = 85
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("echo ratio threshold"), self.threshold, 0, 100)
 
 
@@ -41,6 +43,7 @@ class Cover:
     border: str = "nearest"
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("cover measure"), self.measure, COVER_MEASURES)
         one_of(tr("kind of border"), self.border, BORDERS)
         within(tr("minimum area"), self.min_area, 0, MAX_AREA)
@@ -59,6 +62,7 @@ class Shape:
     join_distance: float = 0
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("minimum area"), self.min_area, 0, MAX_AREA)
         within(tr("minimum gap"), self.min_gap, 0, MAX_AREA)
         within(tr("minimum width"), self.min_width, 0, MAX_LENGTH)
@@ -89,6 +93,7 @@ class Method:
     crown_edge: str = CROWN_EDGES[0]
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("kind of crown edge"), self.crown_edge, CROWN_EDGES)
         # Each checks its own ranges.
         Tops(self.tops)
@@ -110,6 +115,7 @@ class Shrubland:
     definition: ClassVar[str] = "styria"
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("largest shrub height"), self.max_height, self.min_height, MAX_HEIGHT)
         check_settlement_distance(self.settlement_distance)
 
@@ -123,6 +129,7 @@ class Window:
     min_cover: float = Cover.min_cover
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("window"), self.size, 0, MAX_LENGTH)
         one_of(tr("window shape"), self.shape, WINDOW_SHAPES)
         within(tr("minimum cover"), self.min_cover, 0, 100)

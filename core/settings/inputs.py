@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Union
+from typing import Any, Union
 
 from .. import languages
 from ..classes import IGNORED
 from ..progress import Feedback
 from ..text import tr
 from .datums import DatumShifts
+from .forms import normalise_fields
 from .limits import one_of, within
 from .servers import Downloads, TileLayer
 
 PathLike = Union[Path, str]
+Paths = Union[PathLike, Iterable[PathLike]]
+# `Any` lets a type checker accept what is converted on the way in: an EPSG number, an array.
+CrsLike = Union[str, Any]
+Extent = Union[tuple[float, float, float, float], Any]
 HEIGHT_UNITS = ("auto", "metre", "foot", "us_foot", "centimetre", "decimetre", "millimetre")
 TEXT_ENDINGS = (".csv", ".txt", ".tsv")
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".ods")
@@ -54,17 +59,18 @@ class Execution:
     tile_size: float = 0
     workers: int = 0
     scheduler: str = ""
-    work_folder: Path | None = None
+    work_folder: PathLike | None = None
     feedback: Feedback = field(default_factory=Feedback)
     origin: Origin = Origin()
     datum_shifts: DatumShifts = field(default_factory=DatumShifts)
-    temporary_folder: Path | None = None
+    temporary_folder: PathLike | None = None
     downloads: Downloads = field(default_factory=Downloads)
     local_when_large: bool = False
     find_python: Callable[[], Path | None] = field(default_factory=lambda: _none)
     language: str = languages.ENGLISH
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("tile size"), self.tile_size, 0, 1e6)
         within(tr("number of workers"), self.workers, 0, 1024)
         one_of(tr("language"), self.language, languages.codes())
@@ -84,11 +90,11 @@ class Points:
     off the roofs of halls.
     """
 
-    paths: Sequence[PathLike] | PathLike
-    crs: str = ""
+    paths: Paths
+    crs: CrsLike = ""
     height_unit: str = "auto"
-    extent: tuple[float, float, float, float] | None = None
-    extent_crs: str = ""
+    extent: Extent | None = None
+    extent_crs: CrsLike = ""
     ignore_classes: Sequence[int] = IGNORED
     dtm: PathLike | None = None
     bare_land: bool = False
@@ -98,10 +104,18 @@ class Points:
     max_download: float = 20
 
     def __post_init__(self) -> None:
+        if self.paths is None:  # With a tile index, there need be none.
+            object.__setattr__(self, "paths", ())
+        normalise_fields(self)
         for code in self.ignore_classes:
             within(tr("class to ignore"), code, 0, 255)
         within(tr("largest download"), self.max_download, 0, 1e9)
         one_of(tr("height unit"), self.height_unit, HEIGHT_UNITS)
+
+    @classmethod
+    def of(cls, source: Points | Paths) -> Points:
+        """Return `source` if it is `Points`, and else the points at these paths."""
+        return source if isinstance(source, Points) else cls(source)
 
     @property
     def names(self) -> list[PathLike]:
@@ -121,12 +135,13 @@ class Heights:
     buildings: PathLike | None = None
     height_unit: str = "auto"
     no_data_is_open: bool = False
-    extent: tuple[float, float, float, float] | None = None
-    extent_crs: str = ""
+    extent: Extent | None = None
+    extent_crs: CrsLike = ""
     cover_heights: PathLike | None = None
     edge_zeros: str = EDGE_ZEROS[0]
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("meaning of zeros at the edge"), self.edge_zeros, EDGE_ZEROS)
         one_of(tr("height unit"), self.height_unit, HEIGHT_UNITS)
 
@@ -145,9 +160,14 @@ class Layer:
     fields: tuple[str, ...] = ()
     key: str = ""
 
+    def __post_init__(self) -> None:
+        normalise_fields(self)
+
     @classmethod
     def of(cls, source: Layer | PathLike) -> Layer:
         return source if isinstance(source, Layer) else cls(source)
 
 
 LayerLike = Union[Layer, Path, str]
+PointsLike = Union[Points, Paths]
+Source = Union[Points, Heights, Paths]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import CELL_SIZES, MAX_LENGTH, within
 from .stands import Attributes
 
@@ -17,6 +18,7 @@ class Metrics:
     plot_radius: float = Attributes.plot_radius
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("cell size"), self.cell_size, 1, CELL_SIZES[1])
         within(tr("plot radius"), self.plot_radius, 0, MAX_LENGTH)
 
@@ -29,3 +31,6 @@ class Sample:
     cluster_field: str = ""
     probability_sample: bool = False
     leave_out_suspects: bool = False
+
+    def __post_init__(self) -> None:
+        normalise_fields(self)

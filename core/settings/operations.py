@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ..errors import ForestlineError
 from ..text import tr
+from .forms import normalise_fields
 from .limits import CELL_SIZES, MAX_AREA, within
 
 MAX_SLOPE = 10_000.0
@@ -21,6 +22,7 @@ class Hauling:
     cell_size: float = 5
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("steepest slope"), self.max_slope, 0, MAX_SLOPE)
         within(tr("longest distance"), self.max_distance, 1, 20_000)
         within(tr("cell size"), self.cell_size, 1, CELL_SIZES[1])
@@ -36,6 +38,7 @@ class Units:
     slope_limits: tuple[float, ...] = (30, 60)
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         minima = (self.min_area, *self.type_min_areas.values())
         for area in minima:
             within(tr("minimum area"), area, 0, MAX_AREA)

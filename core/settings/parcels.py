@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import within
 
 
@@ -24,5 +25,6 @@ class Parcels:
     most_pages: int = 500
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("number of parcels that all get a page"), self.all_pages, 0)
         within(tr("largest number of pages"), self.most_pages, 0)

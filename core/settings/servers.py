@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Protocol, runtime_checkable
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import within
 
 Box = tuple[float, float, float, float]  # West, south, east, north.
@@ -20,11 +21,12 @@ class Downloads:
     `proxy` has `http_proxy`, `https_proxy` and `no_proxy`. Without it, the system's applies.
     """
 
-    cache_folder: Path | None = None
+    cache_folder: Path | str | None = None
     cache_gb: float = 20
     proxy: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("size of the cache"), self.cache_gb, 0, 1e6)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import ForestlineError
 from ..text import tr
+from .forms import normalise_fields
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .trees import Tops
 
@@ -28,6 +29,7 @@ class Segmentation:
     compactness: float = 0.5
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("stand method"), self.method, STAND_METHODS)
         within(tr("minimum area"), self.min_area, 0, MAX_AREA)
         within(tr("mean area"), self.mean_area, 0, MAX_AREA)
@@ -49,6 +51,7 @@ class Features:
     red_band: int = 2
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("cell size"), self.cell_size, 0.5, CELL_SIZES[1])
         within(tr("percentile"), self.percentile, 0, 100)
         within(tr("vegetation height"), self.vegetation_height, 0, MAX_HEIGHT)
@@ -65,6 +68,7 @@ class Attributes:
     growth_limits: tuple[float, ...] = (3, 10, 20, 30)
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
         within(tr("plot radius"), self.plot_radius, 0, MAX_LENGTH)
         if len(self.growth_limits) != 4 or list(self.growth_limits) != sorted(self.growth_limits):

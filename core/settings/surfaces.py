@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..text import tr
+from .forms import normalise_fields
 from .limits import CELL_SIZES, within
 
 TERRAIN_METHODS = ("multilevel", "tin", "natural_neighbour", "idw", "minimum", "mean", "maximum")
@@ -20,6 +21,7 @@ class Surfaces:
     find_buildings: bool = True
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("cell size"), self.cell_size or None, *CELL_SIZES)
         within(tr("search radius"), self.search_radius, 0, 20)
         within(tr("roughness threshold"), self.roughness, 0, 10)
@@ -36,6 +38,7 @@ class Ground:
     scaler: float = 1.25
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         within(tr("cell size"), self.cell_size, 0.25, 10)
         within(tr("slope"), self.slope, 0, 10)
         within(tr("window"), self.window, self.cell_size, 100)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import ForestlineError
 from ..text import tr
+from .forms import normalise_fields
 from .limits import CELL_SIZES, MAX_HEIGHT, one_of, within
 
 TOP_METHODS = ("log", "local_maxima")
@@ -27,6 +28,7 @@ class Tops:
     scales: tuple[float, float, float] = (0.25, 0.5, 1)
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("tree top method"), self.method, TOP_METHODS)
         within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
         within(tr("window"), self.window, 0, 50)
@@ -49,6 +51,7 @@ class CrownModel:
     elevation: float = 2000
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("crown model"), self.model, CROWN_MODELS)
         within(tr("elevation"), self.elevation, -500, 9000)
         for coefficient in self.coefficients:
@@ -62,6 +65,7 @@ class Crowns:
     max_radius: float = 12
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("crown method"), self.method, CROWN_METHODS)
         within(tr("minimum height"), self.min_height, 0, MAX_HEIGHT)
         within(tr("largest crown radius"), self.max_radius, 0.5, 50)
@@ -77,6 +81,7 @@ class Layers:
     min_returns: int = 10
 
     def __post_init__(self) -> None:
+        normalise_fields(self)
         one_of(tr("kind of levels"), self.levels, LEVELS)
         within(tr("cell size"), self.cell_size, *CELL_SIZES)
         within(tr("least number of returns"), self.min_returns, 1)

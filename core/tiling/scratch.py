@@ -21,7 +21,9 @@ ABANDONED_SECONDS = 7 * 24 * 3600  # Long enough for a laptop that slept in mid-
 
 
 class Scratch:
-    def __init__(self, work_folder: Path | None, temporary_folder: Path | None = None) -> None:
+    def __init__(
+        self, work_folder: Path | str | None, temporary_folder: Path | str | None = None
+    ) -> None:
         parent = resolved(Path(work_folder or temporary_folder or tempfile.gettempdir()))
         self.path = parent / f"{PREFIX}{uuid.uuid4().hex[:12]}"
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..errors import ForestlineError
 from ..io.rasters.writer import Bands
 from ..results import Result
-from ..settings import Execution, LayerLike, Metrics, PathLike, Points
+from ..settings import CrsLike, Execution, LayerLike, Metrics, PathLike, Points, PointsLike
 from ..stages.arguments import workflow
 from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.inputs.vectors.reading import open_layer
@@ -21,19 +21,20 @@ from ..text import tr
 
 @workflow
 def canopy_metrics(
-    points: Points,
+    points: PointsLike,
     settings: Metrics = Metrics(),
     *,
     output: PathLike | None = None,
     zones: LayerLike | None = None,
     zone_output: PathLike | None = None,
-    zones_crs: str = "",
+    zones_crs: CrsLike = "",
     execution: Execution | None = None,
 ) -> Result:
     """Write the metrics as named bands, and as fields of a copy of the zones.
 
     `zones_crs` replaces the CRS of the zones.
     """
+    points = Points.of(points)
     if zone_output and not zones:
         raise ForestlineError(tr("ZONE_METRICS needs plots or stands. Choose ZONES, or skip it."))
     with running("canopymetrics", execution, rasters=[output], vectors=[zone_output]) as run:

@@ -6,8 +6,14 @@ from ..definitions import DEFAULT, Definition, resolved
 from ..errors import ForestlineError
 from ..reports.change import change_report
 from ..results import Result
-from ..settings import Execution, Heights, LayerLike, Method, PathLike, Points
-from ..stages.arguments import workflow
+from ..settings import (
+    Execution,
+    LayerLike,
+    Method,
+    PathLike,
+    Source,
+)
+from ..stages.arguments import as_source, workflow
 from ..stages.change.comparison import CHANGE_BANDS
 from ..stages.change.dates import map_both, phases
 from ..stages.change.layers import hectares_by_zone, write_events
@@ -19,8 +25,8 @@ from ..text import tr
 
 @workflow
 def forest_change(
-    before: Points | Heights,
-    after: Points | Heights,
+    before: Source,
+    after: Source,
     definition: Definition | str = DEFAULT,
     *,
     change: PathLike | None = None,
@@ -40,6 +46,8 @@ def forest_change(
     Figures: LOST_HA, GAINED_HA, DAMAGED_HA, UNSURE_HA, UNSURE_NET_HA, FOREST_BEFORE_HA and
     FOREST_AFTER_HA, on the land that both surveys hold; and OFFSET_M, if it can be measured.
     """
+    before = as_source(before)
+    after = as_source(after)
     rules = resolved(definition)
     if zone_change and not zones:
         raise ForestlineError(tr("ZONE_CHANGE needs polygons. Choose ZONES, or skip that output."))

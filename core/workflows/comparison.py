@@ -9,13 +9,12 @@ from ..reports.comparison import comparison_report
 from ..results import Result
 from ..settings import (
     Execution,
-    Heights,
     LayerLike,
     Method,
     PathLike,
-    Points,
+    Source,
 )
-from ..stages.arguments import workflow
+from ..stages.arguments import as_source, workflow
 from ..stages.forest.comparison import count_votes, distinct_definitions, write_table
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
@@ -25,8 +24,8 @@ from ..stages.surfaces.source import source_phases
 
 @workflow
 def compare_definitions(
-    source: Points | Heights,
-    definitions: Sequence[Definition | str],
+    source: Source,
+    definitions: Sequence[Definition | str] | Definition,
     *,
     output: PathLike | None = None,
     agreement: PathLike | None = None,
@@ -38,7 +37,10 @@ def compare_definitions(
     footprints: LayerLike | None = None,
 ) -> Result:
     """Count for each cell the definitions that call it forest. Figures: AGREED_HA, DISPUTED_HA."""
-    chosen = distinct_definitions(definitions)
+    source = as_source(source)
+    chosen = distinct_definitions(
+        [definitions] if isinstance(definitions, Definition) else definitions
+    )
     with running(
         "comparedefinitions", execution, rasters=[agreement], vectors=[output], others=[report]
     ) as run:

@@ -7,13 +7,12 @@ from ..reports.forest import forest_report
 from ..results import Result
 from ..settings import (
     Execution,
-    Heights,
     LayerLike,
     Method,
     PathLike,
-    Points,
+    Source,
 )
-from ..stages.arguments import workflow
+from ..stages.arguments import as_source, workflow
 from ..stages.forest.certainty import CERTAINTY_BANDS, SENSITIVITY, sensitivity
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
@@ -26,7 +25,7 @@ from ..stages.trees.tree_layers import write_trees
 
 @workflow
 def delineate_forest(
-    source: Points | Heights,
+    source: Source,
     definition: Definition | str = DEFAULT,
     *,
     output: PathLike | None = None,
@@ -46,6 +45,7 @@ def delineate_forest(
 
     With `certainty` or a report, also its sensitivity range: FOREST_HA_MIN and FOREST_HA_MAX.
     """
+    source = as_source(source)
     rules, with_range = resolved(definition), bool(certainty or report)
     rasters, vectors = [mask, reasons, certainty], [output, trees]
     with running(

@@ -10,6 +10,7 @@ from ..settings import (
     Ground,
     PathLike,
     Points,
+    PointsLike,
 )
 from ..stages.arguments import workflow
 from ..stages.inputs.points.survey import READING_POINTS, read_survey
@@ -26,7 +27,7 @@ from ..stages.surfaces.ground import CLASSIFYING_GROUND, ground_model
 
 @workflow
 def classify_ground(
-    points: Points,
+    points: PointsLike,
     settings: Ground = Ground(),
     *,
     output: PathLike,
@@ -36,6 +37,7 @@ def classify_ground(
 
     Figures: GROUND_PERCENT, FILES, and POINT_CLOUD, which is the one copy or a .vpc of them all.
     """
+    points = Points.of(points)
     with running("classifyground", execution, others=known_targets(points, output)) as run:
         run.record(ground=settings)
         run.plan(READING_POINTS, CLASSIFYING_GROUND, WRITING_POINTS)

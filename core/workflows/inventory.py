@@ -5,7 +5,18 @@ from __future__ import annotations
 from ..io.rasters.writer import Bands
 from ..reports.inventory import inventory_report
 from ..results import Result
-from ..settings import MAX_LENGTH, Execution, LayerLike, Metrics, PathLike, Points, Sample, within
+from ..settings import (
+    MAX_LENGTH,
+    CrsLike,
+    Execution,
+    LayerLike,
+    Metrics,
+    PathLike,
+    Points,
+    PointsLike,
+    Sample,
+    within,
+)
 from ..stages.arguments import workflow
 from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.inputs.rasters.frames import open_input
@@ -24,7 +35,7 @@ from ..text import tr
 
 @workflow
 def forest_inventory(
-    points: Points,
+    points: PointsLike,
     plots: LayerLike,
     field: str,
     plot_radius: float = Metrics.plot_radius,
@@ -36,7 +47,7 @@ def forest_inventory(
     plot_values: PathLike | None = None,
     stand_values: PathLike | None = None,
     report: PathLike | None = None,
-    plots_crs: str = "",
+    plots_crs: CrsLike = "",
     execution: Execution | None = None,
     sample: Sample = Sample(),
     group_field: str = "",
@@ -48,6 +59,7 @@ def forest_inventory(
     OUTSIDE_PCT, MEAN, MEAN_SE, TOTAL and TOTAL_SE. A probability sample gives the last four again,
     after ASSISTED_ and after PLOT_. `group_field` sums the stands by that field.
     """
+    points = Points.of(points)
     within(tr("plot radius"), plot_radius, 0, MAX_LENGTH)
     targets = {"rasters": [output, outside], "vectors": [plot_values, stand_values, group_values]}
     with running("forestinventory", execution, others=[report], **targets) as run:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import ForestlineError
 from ..results import Result
-from ..settings import Execution, LayerLike, Layers, PathLike, Points
+from ..settings import Execution, LayerLike, Layers, PathLike, Points, PointsLike
 from ..stages.arguments import workflow
 from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.inputs.rasters.reading import RasterInputs
@@ -20,7 +20,7 @@ from ..text import tr
 
 @workflow
 def vertical_layers(
-    points: Points,
+    points: PointsLike,
     settings: Layers = Layers(),
     *,
     output: PathLike | None = None,
@@ -32,6 +32,7 @@ def vertical_layers(
     execution: Execution | None = None,
 ) -> Result:
     """Class the layering of each cell or, with `segments`, of each of those polygons."""
+    points = Points.of(points)
     if segment_layers and not segments:
         raise ForestlineError(
             tr("Layers by segment need SEGMENTS. Choose crowns, or skip that output.")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..reports.mask_accuracy import mask_report
 from ..results import Result
-from ..settings import Execution, LayerLike, PathLike
+from ..settings import CrsLike, Execution, LayerLike, PathLike
 from ..stages.accuracy.land_registers import buildings_in_forest, forest_outside
 from ..stages.accuracy.mask_errors import COMPARING, compare_mask, read_mask, write_mask_errors
 from ..stages.accuracy.mask_references import ForestClass, read_reference
@@ -21,7 +21,7 @@ def mask_accuracy(
     *,
     field: str = "",
     forest_values: Sequence[str] = (),
-    crs: str = "",
+    crs: CrsLike = "",
     area: LayerLike | None = None,
     buildings: LayerLike | None = None,
     cadastre: LayerLike | None = None,

@@ -5,8 +5,16 @@ from __future__ import annotations
 from ..definitions import DEFAULT, Definition, resolved
 from ..reports.parcels import parcel_report
 from ..results import Result
-from ..settings import Execution, Heights, Layer, LayerLike, Method, Parcels, PathLike, Points
-from ..stages.arguments import workflow
+from ..settings import (
+    Execution,
+    Layer,
+    LayerLike,
+    Method,
+    Parcels,
+    PathLike,
+    Source,
+)
+from ..stages.arguments import as_source, workflow
 from ..stages.forest.certainty import SENSITIVITY
 from ..stages.forest.delineation import DELINEATION
 from ..stages.forest.land_use import LandLayers
@@ -25,7 +33,7 @@ from ..stages.surfaces.source import source_phases
 
 @workflow
 def forest_by_parcel(
-    source: Points | Heights,
+    source: Source,
     parcels: LayerLike,
     definition: Definition | str = DEFAULT,
     settings: Parcels = Parcels(),
@@ -44,6 +52,7 @@ def forest_by_parcel(
     Figures: FOREST_HA, FOREST_HA_MIN, FOREST_HA_MAX. With a register, also DISAGREEING,
     UNREGISTERED_HA and UNSTOCKED_HA.
     """
+    source = as_source(source)
     rules = resolved(definition)
     with running(
         "forestbyparcel", execution, vectors=[output, disagreements], others=[report]

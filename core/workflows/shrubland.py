@@ -6,14 +6,13 @@ from ..definitions import Definition, resolved
 from ..results import Result
 from ..settings import (
     Execution,
-    Heights,
     LayerLike,
     Method,
     PathLike,
-    Points,
     Shrubland,
+    Source,
 )
-from ..stages.arguments import workflow
+from ..stages.arguments import as_source, workflow
 from ..stages.forest.delineation import read_land
 from ..stages.forest.land_use import LandLayers
 from ..stages.forest.shrubland import CLASS_BANDS, SHRUB_LAND, classify_land, write_class_polygons
@@ -23,7 +22,7 @@ from ..stages.surfaces.source import source_phases
 
 @workflow
 def forest_and_shrub_land(
-    source: Points | Heights,
+    source: Source,
     definition: Definition | str = Shrubland.definition,
     settings: Shrubland = Shrubland(),
     *,
@@ -40,6 +39,7 @@ def forest_and_shrub_land(
 
     Shrub land is stocked land that would not be so by its trees over the shrubs' height alone.
     """
+    source = as_source(source)
     rules = resolved(definition)
     with running("forestandshrubland", execution, rasters=[classes], vectors=[output]) as run:
         run.record(definition=rules, shrubland=settings, method=method, smooth=smooth)

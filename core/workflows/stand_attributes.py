@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..results import Result
-from ..settings import Attributes, Execution, LayerLike, PathLike, Tops
+from ..settings import Attributes, CrsLike, Execution, LayerLike, PathLike, Tops
 from ..stages.arguments import workflow
 from ..stages.inputs.rasters.reading import RasterInputs
 from ..stages.inputs.vectors.reading import open_layer
@@ -31,7 +31,7 @@ def stand_attributes(
     *,
     output: PathLike,
     trees: LayerLike | None = None,
-    crs: str = "",
+    crs: CrsLike = "",
     height_unit: str = "auto",
     execution: Execution | None = None,
     no_data_is_open: bool = False,

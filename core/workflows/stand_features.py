@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..io.rasters.writer import Bands
 from ..results import Result
-from ..settings import Execution, Features, PathLike, Points
+from ..settings import Execution, Features, PathLike, Points, PointsLike
 from ..stages.arguments import workflow
 from ..stages.inputs.points.survey import READING_POINTS, read_survey
 from ..stages.run import WRITING, running
@@ -16,7 +16,7 @@ from ..text import tr
 
 @workflow
 def stand_features(
-    points: Points,
+    points: PointsLike,
     settings: Features = Features(),
     *,
     output: PathLike,
@@ -24,6 +24,7 @@ def stand_features(
     execution: Execution | None = None,
 ) -> Result:
     """Write height percentile, density and, where there is near-infrared, the hardwood share."""
+    points = Points.of(points)
     with running("standfeatures", execution, rasters=[output], features=settings, cir=cir) as run:
         run.plan(READING_POINTS, *NORMALISING, FEATURES, WRITING)
         survey = read_survey(run, points, colours=not cir)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..reports.stand_quality import stand_report
 from ..results import Result
-from ..settings import Execution, LayerLike, PathLike
+from ..settings import CrsLike, Execution, LayerLike, PathLike
 from ..stages.accuracy.stand_borders import BORDERS, judge_borders, write_stand_borders
 from ..stages.accuracy.stand_variance import VARIANCE, explained_variance, read_stands
 from ..stages.arguments import workflow
@@ -21,7 +21,7 @@ def stand_quality(
     *,
     thresholds: Sequence[float] = (),
     mask: PathLike | None = None,
-    crs: str = "",
+    crs: CrsLike = "",
     errors: PathLike | None = None,
     report: PathLike | None = None,
     execution: Execution | None = None,

@@ -10,6 +10,7 @@ from ..settings import (
     Execution,
     PathLike,
     Points,
+    PointsLike,
     Surfaces,
     one_of,
 )
@@ -27,7 +28,7 @@ from ..text import tr
 
 @workflow
 def base_rasters(
-    points: Points,
+    points: PointsLike,
     settings: Surfaces = Surfaces(),
     *,
     dtm: PathLike | None = None,
@@ -39,6 +40,7 @@ def base_rasters(
     cover_heights: PathLike | None = None,
 ) -> Result:
     """Write any of the six base rasters from one pass over the points."""
+    points = Points.of(points)
     rasters = [dtm, dsm, ndsm, echo_ratio, buildings, cover_heights]
     with running("baserasters", execution, rasters=rasters) as run:
         run.record(surfaces=settings)
@@ -60,7 +62,7 @@ def base_rasters(
 
 @workflow
 def terrain_model(
-    points: Points,
+    points: PointsLike,
     method: str = TERRAIN_METHODS[0],
     cell_size: float = Surfaces.cell_size,
     *,
@@ -68,6 +70,7 @@ def terrain_model(
     execution: Execution | None = None,
 ) -> Result:
     """Interpolate the ground returns."""
+    points = Points.of(points)
     one_of(tr("terrain method"), method, TERRAIN_METHODS)
     Surfaces(cell_size)  # Checks the range.
     with running("terrainmodel", execution, rasters=[output]) as run:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..reports.terrain_accuracy import terrain_report
 from ..results import Result
-from ..settings import Execution, LayerLike, PathLike
+from ..settings import CrsLike, Execution, LayerLike, PathLike
 from ..stages.accuracy.terrain_differences import (
     COMPARING,
     against_points,
@@ -28,7 +28,7 @@ def terrain_accuracy(
     field: str = "",
     zones: LayerLike | None = None,
     zone_field: str = "",
-    crs: str = "",
+    crs: CrsLike = "",
     height_unit: str = "auto",
     dtm_unit: str = "auto",
     errors: PathLike | None = None,

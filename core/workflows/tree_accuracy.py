@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..errors import ForestlineError
 from ..reports.tree_accuracy import tree_report
 from ..results import Result
-from ..settings import Execution, LayerLike, PathLike, Stems
+from ..settings import CrsLike, Execution, LayerLike, PathLike, Stems
 from ..stages.accuracy.stem_counts import count_on_plots
 from ..stages.accuracy.tree_matches import (
     MATCHING,
@@ -28,7 +28,7 @@ def tree_accuracy(
     *,
     plots: LayerLike | None = None,
     area: LayerLike | None = None,
-    crs: str = "",
+    crs: CrsLike = "",
     errors: PathLike | None = None,
     report: PathLike | None = None,
     execution: Execution | None = None,

@@ -7,7 +7,13 @@ from typing import Any
 
 from ..reports.volume import volume_report
 from ..results import Result
-from ..settings import DEFAULT_PREDICTORS, Execution, LayerLike, PathLike
+from ..settings import (
+    DEFAULT_PREDICTORS,
+    CrsLike,
+    Execution,
+    LayerLike,
+    PathLike,
+)
 from ..stages.arguments import workflow
 from ..stages.inputs.vectors.field_data import read_field_data
 from ..stages.inputs.vectors.reading import open_layer
@@ -24,7 +30,7 @@ def volume_model(
     stands: LayerLike | None = None,
     output: PathLike | None = None,
     report: PathLike | None = None,
-    crs: str = "",
+    crs: CrsLike = "",
     execution: Execution | None = None,
 ) -> Result:
     """Fit `field` to predictors such as `a` and `b*c`, and predict the stands or else the plots.

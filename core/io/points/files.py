@@ -59,7 +59,7 @@ class _Named:
         elif _ends_with(path, INDEX_ENDINGS):
             self.overviews.update(listed_overviews(path))
             self._add_index(path)
-        elif _holds_points(path) or _starts_as_las(path):
+        elif _holds_points(path) or starts_as_las(path):
             self.files.add(path)
         else:
             self.others.add(path)
@@ -175,7 +175,7 @@ def _is_point_file(path: Path) -> bool:
     return _ends_with(path, ENDINGS)
 
 
-def _starts_as_las(path: Path) -> bool:
+def starts_as_las(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
         return file.read(len(SIGNATURE)) == SIGNATURE
     return False
