@@ -12,14 +12,12 @@ from qgis.core import QgsApplication, QgsProcessingParameterDefinition
 from forestline.algorithms.base import Group, Tool
 from forestline.algorithms.parameters import (
     definitions,
-    execution,
     forest,
     order,
     points,
     rasters,
     references,
-    surfaces,
-    trees,
+    source,
 )
 from forestline.algorithms.parameters.factories import Parameter
 from forestline.algorithms.provider import all_tools
@@ -28,6 +26,16 @@ PAGE = ROOT / "docs" / "tools.md"
 FLAGS = QgsProcessingParameterDefinition.Flag
 MAX_LISTED_CHOICES = 8
 _COLUMNS = ("Name", "Label", "Default", "Meaning")
+# For the subjects whose own name would say too little.
+_HEADINGS = {
+    "criteria": "Definitions",
+    "survey": "Points",
+    "other sources": "Point layers and servers",
+    "results": "Outlines and reports",
+    "rasters": "Heights and rasters",
+    "trees": "Tops and crowns",
+    "single steps": "Criteria of the single steps",
+}
 _INTRODUCTION = """# Tool reference
 
 `make reference` writes this page from the tools' own help. In a command or a script, a tool is
@@ -58,56 +66,52 @@ class Row(NamedTuple):
 Subjects = dict[str, list[Row]]
 
 
-def _by_subject() -> dict[str, list[Parameter]]:
-    """A parameter that several tools have, and that is not listed here, goes under "Other"."""
+def _placed_by_hand() -> dict[str, list[Parameter]]:
+    """The main inputs, which `order.SUBJECTS` lacks, and parameters that share another's name."""
     return {
-        "Points": [
-            points.files(),
-            points.crs(),
-            points.extent(),
-            points.ignore_classes(),
-            points.terrain("DTM"),
-        ],
-        "Heights and rasters": [
-            rasters.ndsm(),
-            rasters.dtm(),
-            rasters.echo_ratio(),
-            rasters.buildings(),
-            rasters.height_unit(),
-            rasters.no_data_is_open(),
-        ],
-        "Surfaces": [surfaces.cell_size(), *surfaces.options()],
-        "Tops and crowns": [trees.top_method(), trees.crown_model(), *trees.crown_options()],
-        "Definitions": [
-            definitions.definition(),
-            *definitions.own_definition(),
-            *definitions.overrides(*forest.CRITERIA),
-            definitions.cover_measure(),
-        ],
-        "Forest": [
+        "criteria": [definitions.definition()],
+        "survey": [points.files()],
+        "rasters": [rasters.ndsm(), rasters.dtm(), *_named("DTM", source.options())],
+        "trees": _named("CELL_SIZE", source.tree_options()),
+        "single steps": [
             forest.stocked_land(),
             *(forest.criterion(name) for name in forest.CRITERIA),
-            forest.threshold(),
-            forest.cover_measure(),
-            forest.max_circumradius(),
-            forest.border(),
+            *(forest.more_than(name) for name in ("height", "cover", "area", "gap")),
         ],
-        "Land use": [forest.exclude(), forest.include(), *forest.settlement_options()],
-        "Field data": [references.table_crs()],
-        "Execution": execution.options(),
+        "field data": [references.plot_radius(), references.table_crs()],
+    }
+
+
+def _named(name: str, parameters: list[Parameter]) -> list[Parameter]:
+    return [parameter for parameter in parameters if parameter.name() == name]
+
+
+def by_subject(rows: list[Row]) -> Subjects:
+    """Group the shared parameters as the dialogs do. Refuse one that has no subject."""
+    subjects: Subjects = {}
+    for subject, parameters in _placed_by_hand().items():
+        subjects[subject] = [row for row in map(Row.of, parameters) if row in rows]
+    rest = [row for row in rows if not any(row in placed for placed in subjects.values())]
+    for subject, names in order.SUBJECTS.items():
+        subjects.setdefault(subject, [])
+        subjects[subject] += [row for name in names for row in rest if row.name == name]
+    for row in rest:
+        if not any(row in placed for placed in subjects.values()):
+            raise SystemExit(f"Give {row.name} a subject in algorithms/parameters/order.py.")
+    for subject, placed in subjects.items():
+        for name, count in Counter(row.name for row in placed).items():
+            if count > 1:
+                raise SystemExit(f"'{subject}' has {name} twice. Move one in _placed_by_hand.")
+    return {
+        _HEADINGS.get(subject, subject.capitalize()): subjects[subject]
+        for subject in {**order.SUBJECTS, **subjects}
+        if subjects[subject]
     }
 
 
 def _shared(tools: list[Tool]) -> Subjects:
     uses = Counter(Row.of(parameter) for tool in tools for parameter in tool.parameterDefinitions())
-    subjects = {subject: list(map(Row.of, found)) for subject, found in _by_subject().items()}
-    placed = {row for rows in subjects.values() for row in rows}
-    subjects["Other"] = [row for row in uses if row not in placed]
-    shared = {subject: [row for row in rows if uses[row] > 1] for subject, rows in subjects.items()}
-    for subject, rows in shared.items():
-        if len({row.name for row in rows}) < len(rows):
-            raise SystemExit(f"Two parameters under '{subject}' have one name. Move one of them.")
-    return {subject: rows for subject, rows in shared.items() if rows}
+    return by_subject([row for row, count in uses.items() if count > 1])
 
 
 def _default(parameter: Parameter) -> str:
