@@ -1,7 +1,6 @@
 """Small files in and out, written with GDAL and laspy directly and not with the product."""
 
 import os
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -134,14 +133,6 @@ def agreement(found, truth):
     overall = np.mean(found == truth)
     chance = found.mean() * truth.mean() + (1 - found.mean()) * (1 - truth.mean())
     return overall, (overall - chance) / (1 - chance)
-
-
-def scorer():
-    """Return the independent scoring script that comes with the public surveys."""
-    sys.path.append(str(SHARED.parent / "tools"))
-    import score
-
-    return score
 
 
 class Qgis:

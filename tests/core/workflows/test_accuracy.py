@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import gdal
 from scipy import spatial, stats
+from scoring import stem_matches
 from shapely.geometry import LineString, Point
 from support import (
     SOUTH,
@@ -15,7 +16,6 @@ from support import (
     column,
     read_layer,
     read_raster,
-    scorer,
     spots,
     square,
     write_layer,
@@ -153,8 +153,9 @@ def test_trees_agree_with_the_independent_scorer(data):
     base_rasters(Points(data / "chablais"), Surfaces(0.5), ndsm="h.tif")
     tree_tops("h.tif", output="t.gpkg")
     found = tree_accuracy("t.gpkg", data / "chablais" / "trees.csv").figures
+    expected = stem_matches("t.gpkg", data / "chablais" / "trees.csv")
     assert [found[name] for name in ("F1", "MATCHED", "DETECTED", "SURVEYED")] == pytest.approx(
-        list(scorer().stems("t.gpkg", data / "chablais" / "trees.csv").values())
+        [expected.f1, *expected]
     )
 
 
@@ -189,6 +190,14 @@ def test_the_rmse_relation_of_sackov_and_kardos_table_5():
     )
     assert found["LEFT_OUT"] == 1
     assert column("e.gpkg", "difference") == pytest.approx(errors, abs=1e-4)
+
+
+def test_the_mean_difference_has_students_95_percent_interval():
+    # The mean is 0.3 and its standard error 0.0707. The table's t for 4 degrees is 2.776.
+    x, errors = np.arange(10, 15), np.array([0.1, 0.2, 0.3, 0.4, 0.5])
+    checks = write_layer("c.gpkg", spots(zip(x, x)), z=100 + 0.5 * x - errors)
+    found = terrain_accuracy(slope(), checks).figures
+    assert (found["MEAN_LOW"], found["MEAN_HIGH"]) == pytest.approx((0.1037, 0.4963), abs=1e-4)
 
 
 def test_two_terrain_models_by_forest_mask():

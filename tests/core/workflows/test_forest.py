@@ -6,6 +6,7 @@ import laspy
 import numpy as np
 import pytest
 from osgeo import gdal
+from scoring import map_agreement, roof_and_tree_shares
 from shapely.geometry import box
 from support import (
     SOUTH,
@@ -13,7 +14,6 @@ from support import (
     agreement,
     read_layer,
     read_raster,
-    scorer,
     woodland,
     write_layer,
     write_raster,
@@ -114,9 +114,9 @@ def test_roofs_are_told_from_trees_without_classes(data):
     base_rasters(Points("plain.laz", "EPSG:2154"), ndsm="h.tif", echo_ratio="e.tif")
     for ndsm in ("h.tif", None):
         vegetation_mask("e.tif", ndsm=ndsm, output="v.tif")
-        shares = scorer().roofs("v.tif", data / "village" / "points.laz")
-        assert shares["roof"] <= 0.05
-        assert shares["tree"] >= 0.80
+        roofs, trees = roof_and_tree_shares("v.tif", data / "village" / "points.laz")
+        assert roofs <= 0.05
+        assert trees >= 0.80
 
 
 @pytest.mark.parametrize(
@@ -130,6 +130,6 @@ def test_the_treeline_agrees_with_the_topographic_map(data, model, overall, kapp
         method=Method(crowns=CrownModel(model)),
         mask="m.tif",
     )
-    found = scorer().mask("m.tif", data / "treeline" / "reference.tif")
-    assert found["overall"] >= overall
-    assert found["kappa"] >= kappa
+    found_overall, found_kappa = map_agreement("m.tif", data / "treeline" / "reference.tif")
+    assert found_overall >= overall
+    assert found_kappa >= kappa

@@ -5,7 +5,8 @@ import laspy
 import numpy as np
 import pytest
 from copc import write_copc
-from support import read_cloud, read_raster, scorer, write_cloud
+from scoring import ground_error
+from support import read_cloud, read_raster, write_cloud
 
 from forestline.core.errors import ForestlineError
 from forestline.core.io.points.headers import open_point_file
@@ -132,6 +133,6 @@ def test_the_isprs_samples(data):
         las.classification[:] = 0
         las.write(path.name)
         classify_ground(Points(path.name), output="out")
-        errors.append(scorer().ground(f"out/{path.name}", path)["total_error"])
+        errors.append(ground_error(f"out/{path.name}", path))
     assert len(errors) == 8
     assert np.mean(errors) <= 4.5

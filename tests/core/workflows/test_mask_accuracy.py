@@ -3,11 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from osgeo import gdal
+from scoring import map_agreement
 from support import (
     SOUTH,
     WEST,
     read_layer,
-    scorer,
     spots,
     square,
     write_layer,
@@ -58,6 +58,19 @@ def test_the_eufodos_matrix_from_samples_with_intervals():
     ]
     assert (found["OVERALL_LOW"], found["OVERALL_HIGH"]) == pytest.approx((97.08, 99.66), abs=0.005)
     assert (found["LEFT_OUT"], [row["sample"] for row in read_layer("e.gpkg")]) == (2, [91, 92, 93])
+
+
+def test_kappa_takes_chance_from_both_margins():
+    # The map has 80 and 20, the reference 50 and 50. So chance is 0.5, and 0.6 was seen.
+    value, interval = kappa(np.array([[45, 35], [5, 15]]))
+    assert value == pytest.approx(0.2)
+    # Fleiss, Cohen and Everitt (1969): the variance is (0.02976 + 0.16384 - 0.04) / 25.
+    assert interval == pytest.approx(
+        (0.2 - 1.96 * 0.006144**0.5, 0.2 + 1.96 * 0.006144**0.5), abs=1e-5
+    )
+    # Margins of 60:40 and 70:30 give a chance of 0.54, whichever of the two is the map.
+    for matrix in ([[45, 15], [25, 15]], [[45, 25], [15, 15]]):
+        assert kappa(np.array(matrix))[0] == pytest.approx(0.06 / 0.46)
 
 
 def test_intervals_cover_the_truth_about_95_times_in_100():
@@ -150,8 +163,6 @@ def test_it_agrees_with_the_independent_scorer(data):
     delineate_forest(Heights(data / "treeline" / "height.tif"), mask="m.tif")
     found, expected = (
         mask_accuracy("m.tif", reference, forest_values=["1", "2", "3"]).figures,
-        scorer().mask("m.tif", reference),
+        map_agreement("m.tif", reference),
     )
-    assert (found["OVERALL"] / 100, found["KAPPA"]) == pytest.approx(
-        (expected["overall"], expected["kappa"])
-    )
+    assert (found["OVERALL"] / 100, found["KAPPA"]) == pytest.approx(expected)

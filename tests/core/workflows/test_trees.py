@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scoring import Matches, read_rows, stem_matches
 from shapely.geometry import LineString, Point
 from shapely.ops import unary_union
 from support import (
@@ -10,7 +11,6 @@ from support import (
     column,
     cones,
     read_layer,
-    scorer,
     spots,
     square,
     woodland,
@@ -219,13 +219,13 @@ def test_tops_match_surveyed_trees(data):
         base_rasters(Points(points, "EPSG:2154"), Surfaces(0.5), ndsm="h.tif")
         return tree_tops("h.tif", output="t.gpkg").figures["TREE_COUNT"]
 
-    score, counts, matches = scorer(), [], []
-    plots = score.read_table(data / "vercors" / "plots.csv")
-    for plot in plots["plot"]:
+    counts, matches = [], []
+    plots = read_rows(data / "vercors" / "plots.csv")
+    for plot in (row["plot"] for row in plots):
         counts.append(detect(data / "vercors" / f"{plot}.laz"))
         if (table := data / "vercors" / f"{plot}.csv").exists():
-            matches.append(list(score.stems("t.gpkg", table).values())[1:])
-    assert score.f1(*np.sum(matches, axis=0))["f1"] >= 0.62
-    assert np.corrcoef(counts, plots["stems_ha"])[0, 1] >= 0.88
+            matches.append(stem_matches("t.gpkg", table))
+    assert Matches(*np.sum(matches, axis=0)).f1 >= 0.62
+    assert np.corrcoef(counts, [float(row["stems_ha"]) for row in plots])[0, 1] >= 0.88
     detect(data / "chablais" / "points.laz")
-    assert score.stems("t.gpkg", data / "chablais" / "trees.csv")["f1"] >= 0.68
+    assert stem_matches("t.gpkg", data / "chablais" / "trees.csv").f1 >= 0.68
