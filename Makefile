@@ -12,18 +12,33 @@ PDAL_QGIS ?= build/qgis-pdal
 # In the order of the files, since the longest come first there.
 IN_PARALLEL = -n 2 --dist loadfile --no-loadscope-reorder
 
+# These run whole workflows or start processes, which takes minutes.
+SLOW_CORE = stages tiling workflows test_windows_os.py
+
 SUITES ?= bookworm trixie
 
 .PHONY: demo test test-oldest test-windows test-debian lint zip bench accuracy reference models
-.PHONY: test-pdal translations
+.PHONY: quick test-pdal translations
 .PHONY: run-tools test-tools oldest-tools windows-tools
 
 demo: run-tools
 	$(PYTHON) $(QUIET) scripts/demo.py "$(INPUT)"
 
+# Without mypy, whose first run alone takes most of a minute.
+quick: test-tools
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) scripts/check_imports.py
+	$(RUN) -m pytest tests/core $(SLOW_CORE:%=--ignore tests/core/%) -m "not qgis" -q $(ARGS)
+
+ifdef TESTS
+test: test-tools
+	PYTHONDONTWRITEBYTECODE= $(RUN) -m pytest $(TESTS) $(ARGS)
+else
 # Each start of QGIS would compile the plugin again where bytecode is switched off.
 test: lint
 	PYTHONDONTWRITEBYTECODE= $(RUN) -m pytest tests --ignore tests/pdal $(IN_PARALLEL) $(ARGS)
+endif
 
 # The tests that need a QGIS with PDAL. TESTS=tests runs the whole suite in that QGIS.
 test-pdal: TESTS ?= tests/pdal
@@ -77,5 +92,5 @@ translations: test-tools
 run-tools test-tools oldest-tools windows-tools: %-tools:
 	@sh scripts/install.sh $(VENV) $*
 	@mkdir -p $(PACKAGE) && ln -sfn ../../scripts build/path/scripts
-	@for entry in __init__.py plugin.py metadata.txt algorithms core i18n icons; do \
+	@for entry in __init__.py plugin.py py.typed metadata.txt algorithms core i18n icons; do \
 		ln -sfn ../../../$$entry $(PACKAGE)/$$entry; done

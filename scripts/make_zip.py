@@ -16,6 +16,8 @@ ENTRIES = (
     "LICENSE",
     "README.md",
     "CHANGELOG.md",
+    "CONTRIBUTING.md",
+    "CITATION.cff",
 )
 PACKAGES = ("algorithms", "core", "docs", "i18n", "icons")
 ENDINGS = (".py", ".csv", ".css", ".svg", ".model3", ".po", ".pot", ".md", ".png", ".jpg")

@@ -2,6 +2,7 @@ import gc
 import os
 from functools import partial
 
+import checkout  # noqa: F401
 import demo_survey
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,7 +21,6 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
 def pytest_configure(config):

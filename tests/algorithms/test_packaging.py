@@ -41,6 +41,11 @@ def repository(tmp_path_factory):
     return folder
 
 
+def test_the_citation_and_the_changelog_name_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+
+
 def test_the_zip_meets_the_repositorys_rules():
     path = make_zip(Path(), "https://example.org/forestline", "someone@example.org")
     with zipfile.ZipFile(path) as archive:
