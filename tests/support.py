@@ -110,7 +110,7 @@ def woodland(seed=0, side=120, cell=1.0):
 
 
 def write_cloud(path, x, y, z, classes=2, epsg=EPSG):
-    """Take x and y from the south-west corner of the test area."""
+    """Write points whose x and y count from the south-west corner of the test area."""
     write_points(Path(path), x + WEST, y + SOUTH, z, np.broadcast_to(classes, x.shape), epsg)
     return str(path)
 
@@ -211,7 +211,7 @@ def burned(layer, like, field=None, **options):
 
 
 def square(west, south, east, north):
-    """Take metres from the south-west corner of the test area."""
+    """Return a box whose sides are in metres from the south-west corner of the test area."""
     return box(WEST + west, SOUTH + south, WEST + east, SOUTH + north)
 
 

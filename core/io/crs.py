@@ -136,7 +136,7 @@ class Crs:
     def shift_to(self, other: Crs) -> Shift | None:
         return self.shift if self.shift and self.shift.target == other.wkt else None
 
-    def local_stand_in(self, longitude: float, latitude: float) -> Crs:
+    def in_local_metres(self, longitude: float, latitude: float) -> Crs:
         """Return a system in metres on this one's datum, true to scale around a place."""
         local, globe = osr.SpatialReference(), self.flat()
         local.SetProjCS(f"{self.name}, in local metres")

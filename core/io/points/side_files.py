@@ -27,7 +27,7 @@ from ...text import tr
 from ...windows_os import resolved
 from . import las_format
 
-File = TypeVar("File")  # A path, an address, or a stand-in for either.
+File = TypeVar("File")  # Whatever the caller names its files by.
 
 SIDE_FILE = tr("a copy that QGIS keeps for display, beside its original")
 OVERVIEW = tr("the overview of a virtual point cloud, which is a thinned copy of its tiles")

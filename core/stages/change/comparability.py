@@ -112,9 +112,9 @@ def warn_of_edge_zeros(run: Run, changes: Changes, change: Change, zeros: Raster
         run.warn(
             tr(
                 "{hectares:,.2f} ha of the class '{change}' lie in zeros that reach the edge of "
-                "this raster. Open land cannot be told there from a collar that clipping has left, "
-                "and was assumed. If the survey ends there, set EDGE_ZEROS=no_data; if not, "
-                "EDGE_ZEROS=open_land.",
+                "this raster. Open land cannot be told there from an edge of zeros that clipping "
+                "has left, and was assumed. If the survey ends there, set EDGE_ZEROS=no_data; if "
+                "not, EDGE_ZEROS=open_land.",
                 hectares=changes.frame.hectares(cells),
                 change=LEGEND[change][0],
             )

@@ -22,7 +22,7 @@ from forestline.core.workflows.mask_accuracy import mask_accuracy
 
 
 def classes(matrix):
-    """Take both other, omitted, committed and both forest; return the map and the reference."""
+    """Build a map and a reference from counts: both other, omitted, committed, both forest."""
     return np.repeat([0, 0, 1, 1], matrix).astype("u1"), np.repeat([0, 1, 0, 1], matrix).astype(
         "u1"
     )

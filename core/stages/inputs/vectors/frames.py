@@ -32,7 +32,7 @@ def _measuring_crs(run: Run, file: VectorFile) -> Crs:
             name=file.name,
         )
     )
-    return file.crs.local_stand_in((west + east) / 2, (south + north) / 2)
+    return file.crs.in_local_metres((west + east) / 2, (south + north) / 2)
 
 
 def loose_frame(run: Run, file: VectorFile) -> Frame:
