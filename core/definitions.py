@@ -28,7 +28,15 @@ _AREA_STEP = 2e-6  # A share of the area. A patch may fall short by a millionth 
 
 
 def just_over(criterion: str, limit: float) -> float:
-    """Return the minimum that means "more than `limit`" to a stage, which asks for "at least"."""
+    """Turn "more than" into the "at least" that the stages ask for.
+
+    Args:
+        criterion: "height", "cover", "area" or "gap".
+        limit: The number to exceed, in metres, percent or square metres.
+
+    Returns:
+        A minimum just over the limit, or the limit itself if that would be out of range.
+    """
     step, most = {
         "height": (_HEIGHT_STEP, MAX_HEIGHT),
         "cover": (_COVER_STEP, 100),
@@ -40,10 +48,29 @@ def just_over(criterion: str, limit: float) -> float:
 
 @dataclass(frozen=True)
 class Definition:
-    """A definition that names no gap size has `min_gap` None, and uses its area for that.
+    """The criteria that land must meet to be forest.
 
-    `more_than` names those of the MORE_THAN_CRITERIA whose number must be exceeded, not only
-    reached. `note` says where this only approximates its source.
+    Args:
+        id: A short name by which it is chosen.
+        min_height: Lower vegetation is not a tree. In metres.
+        min_cover: Land with less crown cover is open. In percent.
+        min_area: Smaller patches are erased. In square metres.
+        min_gap: Smaller gaps are filled. In square metres; None takes `min_area`.
+        min_width: Narrower forest is erased, and narrower openings are closed. In metres.
+        join_distance: Stocked areas that are closer than this are joined first. In metres.
+        max_edge_ratio: Skips a triple of trees whose longest side exceeds this multiple of its
+            shortest. 0 skips none.
+        join_maxima: Maxima in one window whose heights differ by fewer metres are one tree.
+        name: Its title in reports.
+        source: The law or publication that it comes from.
+        overridden: The names of the fields that `override` has changed.
+        cover_measure: "triples" or "canopy", as in `Cover`.
+        more_than: Those of "height", "cover", "area" and "gap" whose number must be exceeded, not
+            only reached.
+        note: Where it only approximates its source.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     id: str
@@ -70,11 +97,12 @@ class Definition:
 
     @property
     def title(self) -> str:
+        """The name, or else the id."""
         return self.name or self.id
 
     @property
     def label(self) -> str:
-        """Return the title, which says whether it is an act or an inventory, with the numbers."""
+        """The title, which says whether it is an act or an inventory, with the numbers."""
         area = tr("{area:,g} m²", area=self.min_area)
         if self.min_area >= _AREA_IN_HECTARES:
             area = tr("{area:g} ha", area=round(self.min_area / 10_000, 3))
@@ -84,24 +112,48 @@ class Definition:
 
     @property
     def gap_size(self) -> float:
+        """The square metres under which a gap is filled."""
         return self.min_area if self.min_gap is None else self.min_gap
 
     @property
     def to_exceed(self) -> tuple[str, ...]:
-        """Return `more_than`, with the gap if that follows an area which must be exceeded."""
+        """`more_than`, with the gap if that follows an area which must be exceeded."""
         gap_follows = self.min_gap is None and "area" in self.more_than
         named = (*self.more_than, "gap") if gap_follows else self.more_than
         return tuple(criterion for criterion in MORE_THAN_CRITERIA if criterion in named)
 
     def least(self, criterion: str) -> float:
-        """Return the least height, cover, area or gap that counts. Stages take this number."""
+        """Give the number that the stages take for a criterion.
+
+        Args:
+            criterion: "height", "cover", "area" or "gap".
+
+        Returns:
+            The least value that counts, in metres, percent or square metres.
+        """
         stated: float = self.gap_size if criterion == "gap" else getattr(self, f"min_{criterion}")
         return just_over(criterion, stated) if criterion in self.to_exceed else stated
 
     def tops(self, method: str = "local_maxima") -> Tops:
+        """Give the settings that find this definition's trees.
+
+        Args:
+            method: The method that finds tops, as in `Tops`.
+
+        Returns:
+            `Tops` with its least height and its joining of maxima.
+
+        Raises:
+            ForestlineError: The method is unknown.
+        """
         return Tops(method, self.least("height"), join_within=self.join_maxima)
 
     def cover(self) -> Cover:
+        """Give the settings of this definition's crown cover.
+
+        Returns:
+            `Cover` with its least cover, edge ratio, measure and area.
+        """
         return Cover(
             self.least("cover"),
             self.max_edge_ratio,
@@ -110,10 +162,25 @@ class Definition:
         )
 
     def shape(self) -> Shape:
+        """Give the settings of this definition's size and form.
+
+        Returns:
+            `Shape` with its least area, gap and width, and its joining distance.
+        """
         return Shape(self.least("area"), self.least("gap"), self.min_width, self.join_distance)
 
     def override(self, **values: float | str | None) -> Definition:
-        """Replace the criteria that are not None, and remember which."""
+        """Replace some criteria, and remember which.
+
+        Args:
+            values: New values by the names of the fields, in their units. None keeps the old one.
+
+        Returns:
+            A changed copy, whose `overridden` names what differs.
+
+        Raises:
+            ForestlineError: A number is out of range, or a choice is unknown.
+        """
         changed: dict[str, Any] = {
             name: value
             for name, value in values.items()
@@ -123,7 +190,18 @@ class Definition:
 
 
 def from_row(cells: dict[str, Any]) -> Definition:
-    """Take the filled cells of a table's row, by their columns."""
+    """Build a definition from a row of a table.
+
+    Args:
+        cells: The filled cells by their columns, which are named as the fields. Numbers are numbers
+            already, and `more_than` is words in one text.
+
+    Returns:
+        The definition.
+
+    Raises:
+        ForestlineError: A number is out of range, or a choice is unknown.
+    """
     words = re.findall(r"[^\s,;]+", cells.get("more_than", "").lower())
     parsed: dict[str, Any] = {
         "more_than": tuple(word.removeprefix("min_") for word in words),
@@ -134,6 +212,11 @@ def from_row(cells: dict[str, Any]) -> Definition:
 
 @functools.cache
 def built_in() -> dict[str, Definition]:
+    """Read the definitions that come with Forestline.
+
+    Returns:
+        Each definition by its id. All callers share this dictionary, so do not change it.
+    """
     with Path(__file__).with_suffix(".csv").open(encoding="utf-8", newline="") as file:
         rows: list[dict[str, Any]] = [
             {
@@ -149,10 +232,31 @@ def built_in() -> dict[str, Definition]:
 
 
 def resolved(chosen: Definition | str) -> Definition:
-    """Take a definition, or the id of a built-in one."""
+    """Bring a definition or its id to one form.
+
+    Args:
+        chosen: A definition, or the id of a built-in one.
+
+    Returns:
+        The definition.
+
+    Raises:
+        ForestlineError: No built-in definition has that id.
+    """
     return definition(chosen) if isinstance(chosen, str) else chosen
 
 
 def definition(name: str = DEFAULT) -> Definition:
+    """Look up a built-in definition.
+
+    Args:
+        name: Its id, such as "fao".
+
+    Returns:
+        The definition.
+
+    Raises:
+        ForestlineError: None has that id. The message lists the ids.
+    """
     one_of(tr("built-in definition"), name, list(built_in()))
     return built_in()[name]

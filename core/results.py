@@ -9,7 +9,13 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Result:
-    """Figures by the names of the tool's outputs, the warnings, and the seconds of each stage."""
+    """What a run found. Its files are where the workflow's arguments put them.
+
+    Args:
+        figures: The figures by the names of the tool's outputs. Each workflow lists its own.
+        warnings: The run's warnings, as sentences for the user.
+        seconds: The seconds that each stage took, by its name.
+    """
 
     figures: Mapping[str, Any]
     warnings: Sequence[str] = ()

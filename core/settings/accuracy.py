@@ -11,6 +11,18 @@ from .limits import within
 
 @dataclass(frozen=True)
 class Buffers:
+    """How near a border must lie to count as the same.
+
+    Args:
+        near: The narrow buffer, in metres.
+        far: The wide buffer, in metres.
+        inner_only: Whether to assess only borders between polygons, and not their outer edge.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range, or the narrow one is the
+            wider.
+    """
+
     near: float = 2
     far: float = 4
     inner_only: bool = False
@@ -23,7 +35,17 @@ class Buffers:
 
 @dataclass(frozen=True)
 class Stems:
-    """The columns of field data on trees. An empty name means that a usual one is sought."""
+    """The columns of field data on trees. An empty name means that a usual one is sought.
+
+    Args:
+        height_field: The surveyed trees' height, in metres.
+        plot_field: The plot on which each surveyed tree stands.
+        stems_field: The plots' stems a hectare.
+        plot_radius: The radius around plot centres, in metres.
+
+    Raises:
+        ForestlineError: A value has a wrong type.
+    """
 
     height_field: str = ""
     plot_field: str = ""

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class DatumShift:
-    """`pipeline` is PROJ's, from east and north to east and north. `accuracy` is in metres."""
+    """One way from a CRS to another.
+
+    Args:
+        name: What messages and reports call it.
+        pipeline: PROJ's pipeline, from east and north to east and north.
+        accuracy: Its accuracy in metres, or None if that is unknown.
+        chosen: Whether the user chose it. It is then applied in place of PROJ's choice.
+    """
 
     name: str
     pipeline: str
@@ -19,5 +26,13 @@ class DatumShifts:
     """This one knows none, so PROJ chooses. Subclass it to name the shifts, or to choose one."""
 
     def between(self, source_wkt: str, target_wkt: str) -> list[DatumShift]:
-        """Return the usable shifts, the best first."""
+        """List the shifts from one CRS to another.
+
+        Args:
+            source_wkt: The CRS that the data is in, as WKT.
+            target_wkt: The CRS that it is brought to, as WKT.
+
+        Returns:
+            The usable shifts, the best first.
+        """
         return []

@@ -20,6 +20,15 @@ SETTLEMENT_DISTANCE = 30.0
 
 @dataclass(frozen=True)
 class Vegetation:
+    """What tells vegetation from roofs and other solid surfaces.
+
+    Args:
+        threshold: The echo ratio under which a cell is vegetation, in percent.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
+
     threshold: float = 85
 
     def __post_init__(self) -> None:
@@ -29,10 +38,22 @@ class Vegetation:
 
 @dataclass(frozen=True)
 class Cover:
-    """An edge ratio of zero keeps triangles of any shape.
+    """The criterion of crown cover, on triples of neighbouring trees.
 
-    The measure `canopy` counts crown cells in a circle of `min_area`. The forest reaches past its
-    outer stems by a crown radius; `border` takes that of the nearest triple, or the run's largest.
+    Args:
+        min_cover: The least cover of stocked land, in percent.
+        max_edge_ratio: Skips a triple whose longest side exceeds this multiple of its shortest. 0
+            skips none.
+        max_circumradius: Skips a triple on a circle with a larger radius, in metres.
+        measure: "triples" is three crowns over their convex hull. "canopy" is the share of the land
+            under crowns.
+        min_area: The definition's least area, in square metres. "canopy" counts crown cells in a
+            circle of this area, 10 to 35 m across.
+        border: The forest reaches past its outer stems by a crown radius: the largest of the
+            "nearest" triple, or the run's "largest".
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     min_cover: float = 30
@@ -54,7 +75,17 @@ class Cover:
 
 @dataclass(frozen=True)
 class Shape:
-    """The criteria on a forest's size and form. Zero switches one off."""
+    """The criteria on a forest's size and form. Zero switches one off.
+
+    Args:
+        min_area: Smaller patches are erased. In square metres.
+        min_gap: Smaller gaps inside the forest are filled. In square metres.
+        min_width: Narrower forest is erased, and narrower openings are closed. In metres.
+        join_distance: Stocked areas that are closer than this are joined first. In metres.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
 
     min_area: float = 500
     min_gap: float = 500
@@ -70,7 +101,17 @@ class Shape:
 
     @classmethod
     def only(cls, min_area: float = 0, min_gap: float = 0, min_width: float = 0) -> Shape:
-        """Return these criteria, with the others off."""
+        """Choose some criteria alone.
+
+        Args:
+            min_area, min_gap, min_width: As the fields of these names.
+
+        Returns:
+            A shape with these criteria, and the others off.
+
+        Raises:
+            ForestlineError: A number is out of range.
+        """
         return cls(min_area, min_gap, min_width)
 
 
@@ -78,9 +119,20 @@ class Shape:
 class Method:
     """What the one-step tools need beyond a definition.
 
-    With a settlement distance of zero, buildings take only themselves out of the forest.
-    A crown's edge follows the `pulses` where there are cover heights, or takes all `cells` whose
-    highest return reaches the minimum.
+    Args:
+        surfaces: How the base rasters are made from points.
+        vegetation: What tells vegetation from solid surfaces.
+        tops: The method that finds tree tops, as in `Tops`.
+        crowns: The model of crown radii.
+        max_circumradius: The largest radius of a triple's circle in metres, as in `Cover`.
+        border: How far the forest reaches past its outer stems, as in `Cover`.
+        settlement_distance: The land between buildings this many metres apart or less is a
+            settlement, and not forest. With 0, only the buildings are taken out.
+        crown_edge: A crown's edge follows the "pulses" where there are cover heights, or takes all
+            "cells" whose highest return reaches the minimum.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     surfaces: Surfaces = field(default_factory=Surfaces)
@@ -102,12 +154,31 @@ class Method:
 
 
 def check_settlement_distance(metres: float) -> None:
+    """Refuse a distance between a settlement's buildings that cannot be used.
+
+    Args:
+        metres: The distance.
+
+    Raises:
+        ForestlineError: It is negative or over MAX_LENGTH.
+    """
     within(tr("distance between buildings"), metres, 0, MAX_LENGTH)
 
 
 @dataclass(frozen=True)
 class Shrubland:
-    """`min_height` is that of shrubs under a definition whose trees are taller than any shrub."""
+    """What tells shrub land from forest. The class's `definition` is the default one.
+
+    Args:
+        max_height: The height that shrubs stay under, in metres.
+        settlement_distance: As in `Method`, in metres. For shrub land, this one counts.
+        min_height: The least height of shrubs in metres, under a definition whose trees are taller
+            than any shrub.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range, or `max_height` is under
+            `min_height`.
+    """
 
     max_height: float = 5
     settlement_distance: float = SETTLEMENT_DISTANCE
@@ -122,7 +193,16 @@ class Shrubland:
 
 @dataclass(frozen=True)
 class Window:
-    """`size` is the square's side or the circle's diameter."""
+    """The moving window in which crown cover is measured.
+
+    Args:
+        size: The square's side or the circle's diameter, in metres.
+        shape: "circle" or "square".
+        min_cover: The least cover of stocked land, in percent.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
+    """
 
     size: float = 25
     shape: str = "circle"

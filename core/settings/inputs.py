@@ -30,10 +30,14 @@ EDGE_ZEROS = ("auto", "no_data", "open_land")
 
 @dataclass(frozen=True)
 class Origin:
-    """For reports: the command that repeats a run, what it cannot repeat, and further inputs.
+    """What a report says of how its run was started.
 
-    `labels` has the dialog's label of each parameter, in the report's language. `values` has what
-    each parameter was set to.
+    Args:
+        command: The command that repeats the run.
+        caveats: Sentences on what that command cannot repeat.
+        files: Further inputs to list, beside those that the run reads.
+        labels: The dialog's label of each parameter, in the report's language.
+        values: What each parameter was set to.
     """
 
     command: str = ""
@@ -49,11 +53,24 @@ def _none() -> None:
 
 @dataclass(frozen=True)
 class Execution:
-    """How to run. Only a chosen datum shift can change a result. Zero means automatic.
+    """How to run. Only a chosen datum shift can change a result.
 
-    Without a `work_folder`, working files go to `temporary_folder`, or else to the system's.
-    `scheduler` is a Dask address, or "local" for worker processes. Inside a host such as QGIS,
-    `find_python` must give the program for those. `language` is that of the report.
+    Args:
+        tile_size: The side of a tile, in metres. 0 chooses it.
+        workers: The number of threads or processes. 0 goes by the cores.
+        scheduler: Empty for threads, "local" for worker processes, or a Dask address.
+        work_folder: Keeps finished tiles, so that a stopped run resumes. A cluster must share it.
+        feedback: Receives progress and messages, and can stop the run.
+        origin: What reports say of how the run was started.
+        datum_shifts: The shifts between datums that are known or chosen.
+        temporary_folder: Where working files go without a `work_folder`. None is the system's.
+        downloads: The cache and the proxy for points from servers.
+        local_when_large: Whether a large run without a `scheduler` moves to worker processes.
+        find_python: Gives the Python program for worker processes. A host such as QGIS must set it.
+        language: That of the report: "en", "de" or "fr".
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     tile_size: float = 0
@@ -78,16 +95,29 @@ class Execution:
 
 @dataclass(frozen=True)
 class Points:
-    """LAS, LAZ or COPC files, also zipped, folders of them, or a .vpc; or their web addresses.
+    """Point clouds that are treated as one survey.
 
-    An address may also be that of a STAC collection. A `tile_index` has polygons with an address or
-    a path in `url_field`. A run that would fetch over `max_download` GB is refused.
+    `forestline.core.workflows` says which forms a path, a CRS and an extent may take.
 
-    `crs` replaces the files' own. `extent` is west, south, east, north in `extent_crs`, or else
-    in the files' CRS. Returns of `ignore_classes` are left out. With a `dtm`, heights are measured
-    from that raster and not from the ground returns. `bare_land` says that a survey of nothing but
-    ground is complete. Where ground is classified, `refine_ground` lowers it out of vegetation and
-    off the roofs of halls.
+    Args:
+        paths: One or several LAS, LAZ or COPC files, also zipped, folders of them, or a .vpc; or
+            their web addresses. An address may also be that of a STAC collection.
+        crs: Replaces the files' own CRS. Nothing is reprojected.
+        height_unit: The unit of the heights, one of HEIGHT_UNITS. "auto" takes the one that the
+            data states.
+        extent: West, south, east and north of the land to read, in the units of `extent_crs`.
+        extent_crs: The CRS of `extent`. Empty means that of the data.
+        ignore_classes: The class codes whose returns are left out.
+        dtm: A terrain raster. Heights are measured from it, and not from the ground returns.
+        bare_land: Whether a survey of nothing but ground is complete.
+        refine_ground: Where ground is classified here, whether to lower it out of vegetation and
+            off the roofs of halls.
+        tile_index: Polygons of tiles, with the address or path of their points.
+        url_field: The field of `tile_index` that has those. Empty takes the one that fits.
+        max_download: A run that would fetch more than this many GB is refused.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     paths: Paths
@@ -114,19 +144,43 @@ class Points:
 
     @classmethod
     def of(cls, source: Points | Paths) -> Points:
-        """Return `source` if it is `Points`, and else the points at these paths."""
+        """Bring points or their paths to one form.
+
+        Args:
+            source: `Points`, or one or several paths.
+
+        Returns:
+            The points themselves, or those at these paths with the defaults.
+        """
         return source if isinstance(source, Points) else cls(source)
 
     @property
     def names(self) -> list[PathLike]:
+        """The paths as a list, even if there is only one."""
         return [self.paths] if isinstance(self.paths, (str, Path)) else list(self.paths)
 
 
 @dataclass(frozen=True)
 class Heights:
-    """A canopy height raster, with the rasters that may go with it. `extent` is as in Points.
+    """A canopy height raster, with the rasters that may go with it.
 
-    `edge_zeros` says what areas of exactly 0 are that reach the edge of the data.
+    Args:
+        ndsm: The raster of heights above the ground, not above the sea.
+        dtm: A raster of terrain elevations. It gives each tree its elevation.
+        echo_ratio: The raster of that name from `base_rasters`. It tells trees from roofs and
+            wires.
+        buildings: A mask whose cells are never vegetation or forest.
+        height_unit: The unit of the heights, as in `Points`.
+        no_data_is_open: Whether no data in `ndsm` is open land, with a height of 0. Otherwise small
+            voids are filled, and larger ones are unknown land.
+        extent, extent_crs: The land to read, as in `Points`.
+        cover_heights: The heights for cover that `base_rasters` wrote with `ndsm`. Without them, a
+            crown takes every cell that it touches.
+        edge_zeros: What areas of exactly 0 are that reach the edge of the data: "no_data" or
+            "open_land". "auto" takes them as no data where the open land has other values.
+
+    Raises:
+        ForestlineError: A value has a wrong type, or is an unknown choice.
     """
 
     ndsm: PathLike
@@ -148,10 +202,17 @@ class Heights:
 
 @dataclass(frozen=True)
 class Layer:
-    """A vector layer or table. `name` chooses a dataset's layer or a workbook's sheet.
+    """A vector layer or table.
 
-    Where `path` is a temporary copy, `label` names it in messages, `fields` has the original names
-    of its fields, and `key` says which of those was the original's key.
+    Args:
+        path: The file.
+        name: Chooses a dataset's layer or a workbook's sheet.
+        label: Where `path` is a temporary copy, what messages call it.
+        fields: The original names of such a copy's fields.
+        key: Which of those was the original's key.
+
+    Raises:
+        ForestlineError: A value has a wrong type.
     """
 
     path: PathLike
@@ -165,6 +226,14 @@ class Layer:
 
     @classmethod
     def of(cls, source: Layer | PathLike) -> Layer:
+        """Bring a layer or a path to one form.
+
+        Args:
+            source: A layer, or the path of one.
+
+        Returns:
+            The layer itself, or one with that path.
+        """
         return source if isinstance(source, Layer) else cls(source)
 
 

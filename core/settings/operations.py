@@ -15,7 +15,16 @@ MAX_SLOPE = 10_000.0
 
 @dataclass(frozen=True)
 class Hauling:
-    """The terrain is averaged over as many of its cells as come nearest to `cell_size`."""
+    """Where and how far timber can be hauled.
+
+    Args:
+        max_slope: The steepest slope to drive on, in percent.
+        max_distance: The longest way that is sought, in metres.
+        cell_size: In metres. The terrain is averaged over as many of its cells as come nearest.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
 
     max_slope: float = 45
     max_distance: float = 3000
@@ -30,7 +39,18 @@ class Hauling:
 
 @dataclass(frozen=True)
 class Units:
-    """`type_min_areas` replace `min_area` for these types. A `max_area` of zero is no limit."""
+    """The limits of operational units.
+
+    Args:
+        min_area: A smaller unit joins a neighbour. In square metres.
+        max_area: No merge makes a larger unit. In square metres; 0 is no limit.
+        type_min_areas: Square metres that replace `min_area`, by type of operation.
+        slope_limits: Where the classes of slope after the first begin, in percent.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range, or the maximum area is under a
+            minimum.
+    """
 
     min_area: float = 20_000
     max_area: float = 0

@@ -12,10 +12,18 @@ from .limits import within
 
 @dataclass(frozen=True)
 class Parcels:
-    """`forest_values` are those of `registered_field` that mean forest; by default, usual words.
+    """The fields of a layer of parcels, and how many of them get a page in the report.
 
-    Above `all_pages` parcels, only those that disagree or are borderline get a page in the report,
-    and at most `most_pages` of them.
+    Args:
+        id_field: The field that names a parcel.
+        registered_field: The field that says what the register holds. Empty compares nothing.
+        forest_values: Its values that mean forest. Empty takes 1, yes, true and the usual words.
+        all_pages: Up to this many parcels, each gets a page. Above, only those that disagree or are
+            borderline do.
+        most_pages: The largest number of those pages.
+
+    Raises:
+        ForestlineError: A value has a wrong type, or a number is negative.
     """
 
     id_field: str = ""

@@ -16,9 +16,15 @@ Box = tuple[float, float, float, float]  # West, south, east, north.
 
 @dataclass(frozen=True)
 class Downloads:
-    """Where fetched points are kept; by default, in the user's folder for caches.
+    """How points are fetched from servers, and where they are kept.
 
-    `proxy` has `http_proxy`, `https_proxy` and `no_proxy`. Without it, the system's applies.
+    Args:
+        cache_folder: Where they are kept. None is the user's folder for caches.
+        cache_gb: The size of that cache, in GB.
+        proxy: Has `http_proxy`, `https_proxy` and `no_proxy`. Without it, the system's applies.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
     """
 
     cache_folder: Path | str | None = None
@@ -34,7 +40,10 @@ class Downloads:
 class TileLayer(Protocol):
     """A layer of tiles that is asked only for those that are needed. As text, it is its name.
 
-    `folder` is where relative paths start. A layer from a server has none, and may list no paths.
+    Args:
+        crs: The layer's CRS, as text. Empty if it is unknown.
+        fields: The names of its fields.
+        folder: Where relative paths start. A layer from a server has none, and may list no paths.
     """
 
     crs: str
@@ -42,4 +51,11 @@ class TileLayer(Protocol):
     folder: Path | None
 
     def tiles(self, box: Box | None) -> Iterator[tuple[Sequence[object], Box | None]]:
-        """Yield the values and the bounds of the tiles that reach a box in the layer's CRS."""
+        """Find the tiles that reach a box.
+
+        Args:
+            box: West, south, east and north in the layer's CRS, or None for all tiles.
+
+        Returns:
+            For each tile, the values of `fields` and its bounds, if it has any.
+        """

@@ -16,7 +16,23 @@ DEFAULT_PREDICTORS = ("vol_int_ha", "h_upper*h_std")  # The best of the EUFODOS 
 
 @dataclass(frozen=True)
 class Segmentation:
-    """`tolerance` multiplies the method's thresholds. A mean area of zero leaves it to them."""
+    """How a forest is divided into stands.
+
+    Args:
+        method: How regions grow and merge: "eufodos", "lirga" or "multiresolution".
+        min_area: A smaller stand joins its most similar neighbour. In square metres.
+        mean_area: Stands merge until their mean is about this many square metres. 0 leaves their
+            size to the method's thresholds.
+        tolerance: A factor on those thresholds. Higher gives larger, more mixed stands.
+        smooth: Whether the cells' steps are rounded off the outlines.
+        settle: Whether border cells move to the stand that fits best, and slivers are removed.
+        snap_distance: For "eufodos", how far a border may move to a crown's edge, in metres.
+        shape: For "multiresolution", the weight of shape against value, from 0 to 0.9.
+        compactness: For the same, the weight of compact against smooth outlines, from 0 to 1.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
+    """
 
     method: str = "eufodos"
     min_area: float = 2500
@@ -41,7 +57,19 @@ class Segmentation:
 
 @dataclass(frozen=True)
 class Features:
-    """Heights and density are taken on cells twice as large. A threshold of zero is automatic."""
+    """How the bands for finding stands are made.
+
+    Args:
+        cell_size: The side of a cell, in metres. Height and density use cells twice as large.
+        percentile: The percentile of a cell's returns that is its height, from 0 to 100.
+        vegetation_height: The density is the share of returns from this many metres up.
+        hardwood_threshold: The near-infrared less red that parts hardwood from conifers, in the
+            colours' own values. 0 splits the vegetation into a darker and a brighter kind.
+        near_infrared_band, red_band: The numbers of these bands in the image, from 1.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
 
     cell_size: float = 4
     percentile: float = 85
@@ -61,7 +89,17 @@ class Features:
 
 @dataclass(frozen=True)
 class Attributes:
-    """`growth_limits` are the upper heights at which the second to fifth growth class begin."""
+    """How the attributes of stands and plots are measured.
+
+    Args:
+        min_height: Lower vegetation is not a tree. In metres.
+        plot_radius: The radius around plot centres, in metres on the map.
+        growth_limits: The upper heights at which the second to fifth growth class begin, in metres.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range, or the limits are not four
+            rising heights.
+    """
 
     min_height: float = Tops.min_height
     plot_radius: float = 0

@@ -13,7 +13,18 @@ TERRAIN_METHODS = ("multilevel", "tin", "natural_neighbour", "idw", "minimum", "
 
 @dataclass(frozen=True)
 class Surfaces:
-    """The base rasters. A cell size or search radius of zero is chosen from the density."""
+    """How the base rasters are made.
+
+    Args:
+        cell_size: The side of a cell, in metres. 0 chooses it from the density.
+        search_radius: That of the echo ratio, in metres. 0 chooses it from the density.
+        roughness: Where the highest returns lie within this many metres of a plane, the surface is
+            that plane.
+        find_buildings: Whether roofs are sought where no returns nearby are classed as buildings.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
 
     cell_size: float = 0
     search_radius: float = 0
@@ -29,7 +40,18 @@ class Surfaces:
 
 @dataclass(frozen=True)
 class Ground:
-    """The ground filter. `slope` is rise over run; `window` is the radius of the largest object."""
+    """The ground filter.
+
+    Args:
+        cell_size: The side of the cells whose lowest returns are filtered, in metres.
+        slope: Rise over run. Higher keeps more of sharp ridges, and more low objects too.
+        window: The radius of the largest object, in metres.
+        threshold: How far ground may lie from the provisional terrain, in metres.
+        scaler: The metres that are added to the threshold for each unit of the terrain's slope.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range.
+    """
 
     cell_size: float = 1
     slope: float = 0.15

@@ -18,7 +18,20 @@ INVENTORY = (0.85462, 0.06511, 0.00045)  # Eysn et al. 2012, Table 3.
 
 @dataclass(frozen=True)
 class Tops:
-    """`window` is a diameter, which grows by `window_growth` for each metre of height."""
+    """How tree tops are found.
+
+    Args:
+        method: "log" follows a Laplacian of Gaussian. "local_maxima" takes the highest cell of a
+            round window.
+        min_height: Lower vegetation is not a tree. In metres.
+        window: For "local_maxima", the window's diameter, in metres.
+        window_growth: The metres by which it grows for each metre of height.
+        join_within: Maxima in one window whose heights differ by fewer metres are one tree.
+        scales: For "log", three standard deviations in metres. Larger ones suit broad crowns.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
+    """
 
     method: str = "log"
     min_height: float = 2
@@ -40,10 +53,17 @@ class Tops:
 
 @dataclass(frozen=True)
 class CrownModel:
-    """Radius = a + b x height + c x elevation. `coefficients` serve the `custom` model.
+    """How a tree gets its crown radius: measured, or a + b x height + c x elevation, in metres.
 
-    `elevation` stands in without terrain heights: that of the timberline site in Eysn et al.,
-    since the inventory's function was calibrated for the timberline.
+    Args:
+        model: "measured" takes each tree's own crown cells. "local" fits a, b and c on the run's
+            lone trees. "inventory" is the Austrian function. "custom" takes `coefficients`.
+        coefficients: The a in metres, and the factors b and c, of the "custom" model.
+        elevation: The metres above the sea that are used without terrain heights. The default is
+            the timberline site of Eysn et al., for which the inventory's function was calibrated.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     model: str = "measured"
@@ -60,6 +80,18 @@ class CrownModel:
 
 @dataclass(frozen=True)
 class Crowns:
+    """How crowns are drawn.
+
+    Args:
+        method: "watershed" floods the canopy down from the tops. "edges" puts the borders in the
+            concave valleys between crowns.
+        min_height: Lower vegetation is not part of a crown. In metres.
+        max_radius: No crown reaches further from its top. In metres.
+
+    Raises:
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
+    """
+
     method: str = "watershed"
     min_height: float = Tops.min_height
     max_radius: float = 12
@@ -73,7 +105,19 @@ class Crowns:
 
 @dataclass(frozen=True)
 class Layers:
-    """`heights` are where the three layers begin, if their `levels` are fixed."""
+    """How returns are divided into a lower, a middle and an upper layer.
+
+    Args:
+        levels: "relative" takes thirds of each cell's or polygon's top height. "fixed" takes
+            `heights`.
+        heights: Where the three fixed layers begin, in metres above the ground.
+        cell_size: The side of a cell, in metres.
+        min_returns: A cell or polygon with fewer returns is not classed.
+
+    Raises:
+        ForestlineError: A value has a wrong type or is out of range, `levels` is unknown, or the
+            heights do not rise.
+    """
 
     levels: str = "relative"
     heights: tuple[float, float, float] = (1, 7, 15)

@@ -32,7 +32,20 @@ def canopy_metrics(
 ) -> Result:
     """Write the metrics as named bands, and as fields of a copy of the zones.
 
-    `zones_crs` replaces the CRS of the zones.
+    Args:
+        settings: `Metrics`, with the cell size and the radius of plots.
+        output: Output: a raster with one band a metric.
+        zones: Stands or plots, as polygons or as centres in a layer or table. They may overlap.
+        zone_output: Output: the zones, with data_pct and one field a metric.
+        zones_crs: The CRS of the zones, in place of their own.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if `zone_output`
+            is given without `zones`.
     """
     points = Points.of(points)
     if zone_output and not zones:

@@ -43,8 +43,30 @@ def forest_change(
 ) -> Result:
     """Map the forest at two dates, and tell a change in the canopy from a changed verdict.
 
-    Figures: LOST_HA, GAINED_HA, DAMAGED_HA, UNSURE_HA, UNSURE_NET_HA, FOREST_BEFORE_HA and
-    FOREST_AFTER_HA, on the land that both surveys hold; and OFFSET_M, if it can be measured.
+    Args:
+        before, after: The earlier and the later survey, each in the forms of the shared `source`.
+            They may differ in density, cell size, extent and CRS.
+        change: Output: a raster of 0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4
+            canopy lost within forest, and 5 where the verdict differs but the canopy does not.
+        output: Output: one polygon for each piece of lost, gained or damaged forest.
+        zones: Polygons, such as stands or parcels, for `zone_change`.
+        zone_change: Output: the zones, with the hectares of each class of change.
+        definition, report, exclude, include, method, execution, footprints, smooth: Shared
+            arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures, on the land that both surveys hold.
+        LOST_HA, GAINED_HA: Forest that was cleared, and forest that grew in.
+        DAMAGED_HA: Canopy lost within forest.
+        UNSURE_HA: Land where the verdict differs but the canopy does not.
+        UNSURE_NET_HA: What that land adds to the forest, on balance.
+        FOREST_BEFORE_HA, FOREST_AFTER_HA: The forest at each date.
+        OFFSET_M: The horizontal offset between the surveys in metres, left out if it cannot be
+            measured.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if `zone_change`
+            is given without `zones`.
     """
     before = as_source(before)
     after = as_source(after)

@@ -36,7 +36,23 @@ def compare_definitions(
     include: LayerLike | None = None,
     footprints: LayerLike | None = None,
 ) -> Result:
-    """Count for each cell the definitions that call it forest. Figures: AGREED_HA, DISPUTED_HA."""
+    """Count for each cell the definitions that call it forest.
+
+    Args:
+        definitions: Those to compare, each a `Definition` or the id of a built-in one.
+        output: Output: a table with one row a definition, its criteria and its hectares.
+        agreement: Output: a raster of how many definitions call each cell forest.
+        source, report, exclude, method, execution, include, footprints: Shared arguments, explained
+            in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        AGREED_HA: Forest under all the definitions.
+        DISPUTED_HA: Forest under only some of them.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     source = as_source(source)
     chosen = distinct_definitions(
         [definitions] if isinstance(definitions, Definition) else definitions

@@ -49,7 +49,22 @@ def vegetation_mask(
 ) -> Result:
     """Mark what the laser penetrates, without roof edges and wires.
 
-    Where crowns follow the pulses, closed stands of bare trees count too.
+    Args:
+        echo_ratio: The raster of echo ratios from `base_rasters`, in percent. It gives the grid.
+        settings: `Vegetation`, with the threshold of the echo ratio.
+        output: Output: the mask of vegetation.
+        ndsm: A raster of canopy heights. With it, bare ground between crowns is left out.
+        buildings: A mask of buildings. Its cells are never vegetation.
+        crown_edge: "pulses" or "cells", as in `Method`. With `ndsm`, "pulses" also keeps closed
+            stands of bare trees.
+        execution, height_unit, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     Method(crown_edge=crown_edge)  # Checks the choice.
     with running("vegetationmask", execution, rasters=[output]) as run:
@@ -84,7 +99,21 @@ def minimum_height(
 ) -> Result:
     """Mark the cells that reach a height, inside a mask if there is one and beside the footprints.
 
-    With `cover_heights`, the crowns' edges follow the pulses.
+    Args:
+        ndsm: A raster of canopy heights above the ground. It gives the grid.
+        min_height: The height that a cell must reach, in metres.
+        output: Output: the mask of crown cells.
+        mask: A mask, such as that of `vegetation_mask`. Only its cells can pass.
+        cover_heights: The heights for cover that `base_rasters` wrote with `ndsm`.
+        crown_edge: "pulses" or "cells", as in `Method`. "pulses" needs `cover_heights` to act.
+        height_unit, execution, no_data_is_open, footprints: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     Tops(min_height=min_height), Method(crown_edge=crown_edge)  # Each checks its own ranges.
     with running("minimumheight", execution, rasters=[output]) as run:
@@ -113,7 +142,23 @@ def crown_cover(
     mask: PathLike | None = None,
     execution: Execution | None = None,
 ) -> Result:
-    """Compute the cover of tree triples, and with a mask of crown cells the land they span."""
+    """Compute the cover of tree triples, and with a mask of crown cells the land they span.
+
+    Args:
+        trees: Points with a field `radius` in metres, from `crown_radii`.
+        settings: `Cover`, with the minimum and how it is measured.
+        triangles: Output: one polygon a triple, with its cover in percent and whether it is kept.
+        output: Output: the mask of stocked land.
+        mask: The mask of crown cells, from `minimum_height`. It gives the grid.
+        execution: A shared argument, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if `output` or
+            the measure "canopy" is chosen without `mask`.
+    """
     triples.check_crown_cells(settings, mask, stocked=output)
     with running("crowncover", execution, rasters=[output], vectors=[triangles]) as run:
         run.record(trees=Layer.of(trees), mask=mask, cover=settings)
@@ -140,7 +185,21 @@ def window_cover(
     output: PathLike | None = None,
     execution: Execution | None = None,
 ) -> Result:
-    """Take the share of crown cells among the known cells of a moving window."""
+    """Measure cover as the share of crown cells among the known cells of a moving window.
+
+    Args:
+        mask: The mask of crown cells, from `minimum_height`.
+        settings: The `Window`, with its size, its shape and the minimum cover.
+        cover: Output: a raster of the cover, in percent.
+        output: Output: the mask of stocked land, where the cover reaches the minimum.
+        execution: A shared argument, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     with running("windowcover", execution, rasters=[cover, output]) as run:
         run.record(mask=mask, window=settings)
         run.plan(READING_RASTERS, WINDOW_COVER, WRITING)
@@ -161,7 +220,22 @@ def minimum_area(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Fill small gaps, then erase small patches. Figures: FOREST_HA."""
+    """Fill small gaps, then erase small patches.
+
+    Args:
+        mask: The mask of stocked land.
+        min_area: Patches under this many square metres are erased. 0 erases none.
+        min_gap: Gaps under this many square metres are filled. 0 fills none.
+        output: Output: the forest mask.
+        execution: A shared argument, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        FOREST_HA: The area of the forest.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     shape = Shape.only(min_area=min_area, min_gap=min_gap)
     with running("minimumarea", execution, rasters=[output]) as run:
         run.record(mask=mask, shape=shape)
@@ -182,7 +256,21 @@ def minimum_width(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Remove narrow forest and close narrow openings. Figures: FOREST_HA."""
+    """Remove narrow forest and close narrow openings.
+
+    Args:
+        mask: The mask of stocked land.
+        min_width: The least width of forest and of openings, in metres. 0 keeps all.
+        output: Output: the forest mask.
+        execution: A shared argument, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        FOREST_HA: The area of the forest.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     shape = Shape.only(min_width=min_width)
     with running("minimumwidth", execution, rasters=[output]) as run:
         run.record(mask=mask, shape=shape)
@@ -211,9 +299,26 @@ def generalise(
     footprints: LayerLike | None = None,
     smooth: bool = False,
 ) -> Result:
-    """Repeat area and width until the mask satisfies both. Figures: FOREST_HA.
+    """Repeat area and width until the mask satisfies both.
 
-    With a mask of `crown_cells`, the polygons get their canopy cover.
+    Args:
+        mask: The mask of stocked land.
+        shape: The `Shape`, with the least area, gap and width, and the joining distance.
+        output: Output: the forest mask.
+        polygons: Output: one polygon a patch of forest.
+        buildings: A mask of buildings. Its cells are never forest.
+        settlement_distance: The land between buildings this many metres apart or less is a
+            settlement, and not forest. With 0, only the buildings are taken out.
+        crown_cells: The mask from `minimum_height`. It gives each polygon its canopy cover.
+        exclude, execution, include, footprints, smooth: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        FOREST_HA: The area of the forest.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     check_settlement_distance(settlement_distance)
     with running("generalise", execution, rasters=[output], vectors=[polygons]) as run:

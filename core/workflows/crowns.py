@@ -36,7 +36,27 @@ def tree_crowns(
     id_field: str = "",
     cell_size: float = 0,
 ) -> Result:
-    """Draw the crowns of these trees, or of those that `tree_tops` finds. Figures: CROWN_COUNT."""
+    """Draw the crowns of these trees, or of those that `tree_tops` finds.
+
+    Args:
+        ndsm: A raster of canopy heights above the ground, or point clouds as the shared `points`.
+        settings: `Crowns`, with the method and its limits.
+        output: Output: one polygon a crown, with tree_id, height, area and diameter.
+        trees: The tops, as points. Without them, they are found as `tree_tops` finds them.
+        mask: A mask. Crowns lie only in its cells.
+        id_field: The field of `trees` with their numbers. Empty takes tree_id or the like.
+        cell_size: For points, the side of a cell in metres. 0 chooses it from their density.
+        height_unit, execution, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        CROWN_COUNT: The number of crowns.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if scikit-image
+            is not installed.
+    """
     require("skimage")
     source = TreeSource(ndsm, mask, None, height_unit, no_data_is_open, cell_size)
     given: dict[str, Any] = {"ndsm": ndsm, "trees": trees, "mask": mask, "height_unit": height_unit}

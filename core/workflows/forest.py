@@ -41,9 +41,27 @@ def delineate_forest(
     footprints: LayerLike | None = None,
     smooth: bool = False,
 ) -> Result:
-    """Map the forest that a definition implies. Figures: FOREST_HA.
+    """Map the forest that a definition implies.
 
-    With `certainty` or a report, also its sensitivity range: FOREST_HA_MIN and FOREST_HA_MAX.
+    Args:
+        output: Output: one polygon a patch of forest, with its area and canopy cover.
+        mask: Output: the forest mask.
+        reasons: Output: a raster of the criterion that decided each cell.
+        trees: Output: the tree tops, with height, elevation and crown radius in metres.
+        certainty: Output: a raster of 0 clearly not forest, 1 borderline not, 2 borderline forest,
+            and 3 clearly forest.
+        source, definition, report, exclude, method, execution, include, footprints, smooth: Shared
+            arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        FOREST_HA: The area of the forest.
+        FOREST_HA_MIN, FOREST_HA_MAX: Its area under a stricter and a more lenient reading. This is
+            a sensitivity range, not a confidence interval. It is left out without `certainty` or
+            `report`.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     source = as_source(source)
     rules, with_range = resolved(definition), bool(certainty or report)

@@ -33,9 +33,21 @@ def classify_ground(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Copy the files into a folder, with ground as class 2.
+    """Copy the files into a folder, with ground as class 2. An extent or DTM is not used.
 
-    Figures: GROUND_PERCENT, FILES, and POINT_CLOUD, which is the one copy or a .vpc of them all.
+    Args:
+        settings: `Ground`, the settings of the filter.
+        output: The folder for the copies, which keep their names. It must not be that of the input.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        GROUND_PERCENT: The percent of the returns that are ground.
+        FILES: The paths of the copies, as a list of text.
+        POINT_CLOUD: The path of the one copy, or of a .vpc of them all.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     points = Points.of(points)
     with running("classifyground", execution, others=known_targets(points, output)) as run:

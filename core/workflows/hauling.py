@@ -23,7 +23,25 @@ def hauling_distance(
     height_unit: str = "auto",
     execution: Execution | None = None,
 ) -> Result:
-    """Write metres along the ground. Figures: REACHED_HA, CLOSED_HA and CUT_OFF_HA."""
+    """Find the distance over the terrain to the nearest road.
+
+    Args:
+        dtm: A raster of terrain elevations. Only roads on it count.
+        roads: A layer of the roads on which timber can be loaded.
+        settings: `Hauling`, with the steepest slope, the longest distance and the cell size.
+        output: Output: a raster of metres along the ground, with no data where no way leads.
+        barriers: Polygons that cannot be driven on, or lines that cannot be crossed.
+        height_unit, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        REACHED_HA: Land that has a distance.
+        CLOSED_HA: Land that is too steep or barred.
+        CUT_OFF_HA: Land that is drivable, but has no way to a road within the longest distance.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     with running("haulingdistance", execution, rasters=[output]) as run:
         run.record(dtm=dtm, roads=roads, barriers=barriers, hauling=settings)
         run.plan(READING_RASTERS, HAULING, WRITING)

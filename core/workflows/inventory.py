@@ -55,9 +55,37 @@ def forest_inventory(
 ) -> Result:
     """Fit `field` to the plots' metrics, and predict cells, stands and plots without a value.
 
-    `plots_crs` replaces the CRS of the plots. Figures: LOO_R, LOO_RMSE, LOO_BIAS, PLOT_COUNT,
-    OUTSIDE_PCT, MEAN, MEAN_SE, TOTAL and TOTAL_SE. A probability sample gives the last four again,
-    after ASSISTED_ and after PLOT_. `group_field` sums the stands by that field.
+    Args:
+        plots: The field plots, as polygons or as centres in a layer or table.
+        field: The plots' field to predict, such as cubic metres a hectare.
+        plot_radius: The radius around plot centres, in metres on the map.
+        stands: Polygons that each get a value. The total is then theirs.
+        mask: A forest mask. Cells and stands use only its land.
+        output: Output: a raster of predictions in the unit of `field`. Cells have the plots' area.
+        outside: Output: a raster of 1 where a cell is unlike any plot.
+        plot_values: Output: the plots, each with a prediction that was made without it.
+        stand_values: Output: the stands, with prediction, standard error, interval and total.
+        plots_crs: The CRS of the plots, as the shared `crs`.
+        sample: A `Sample`, which says how the plots were laid out.
+        group_field: The field of the stands by which to sum them, such as the owner.
+        group_values: Output: a table with the mean and the total of each such group.
+        points, report, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures. Means and errors have the unit of `field`, and totals that
+        unit times hectares.
+        LOO_R, LOO_RMSE, LOO_BIAS: The correlation, RMSE and bias (predicted less measured) on plots
+            that were left out of the fit.
+        PLOT_COUNT: The number of plots used.
+        OUTSIDE_PCT: The percent of the cells that are beyond the plots' range.
+        MEAN, MEAN_SE, TOTAL, TOTAL_SE: Mean and total of the mapped land, with standard errors.
+        ASSISTED_MEAN, ASSISTED_MEAN_SE, ASSISTED_TOTAL, ASSISTED_TOTAL_SE: The same,
+            model-assisted. They are left out without a probability sample.
+        PLOT_MEAN, PLOT_MEAN_SE, PLOT_TOTAL, PLOT_TOTAL_SE: The same from the plots alone, likewise.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if fewer than 10
+            plots can be used, or an output lacks its `stands` or `group_field`.
     """
     points = Points.of(points)
     within(tr("plot radius"), plot_radius, 0, MAX_LENGTH)

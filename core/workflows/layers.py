@@ -31,7 +31,27 @@ def vertical_layers(
     segments: LayerLike | None = None,
     execution: Execution | None = None,
 ) -> Result:
-    """Class the layering of each cell or, with `segments`, of each of those polygons."""
+    """Class the layering of each cell or, with `segments`, of each of those polygons.
+
+    Args:
+        settings: `Layers`, with the levels and the cell size.
+        output: Output: a raster of 1 upper layer, 2 upper and middle, 3 upper and lower, 4 even, 5
+            only low vegetation, 6 too few returns, and 0 outside the mask or the polygons.
+        shares: Output: three bands with the percent of returns in the lower, middle and upper
+            layer.
+        layer_count: Output: a raster of the number of layers, from 0 to 3.
+        segment_layers: Output: the segments, with their class and shares.
+        mask: A mask. Only returns in its cells count.
+        segments: Polygons of crowns or stands. They may overlap.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if
+            `segment_layers` is given without `segments`.
+    """
     points = Points.of(points)
     if segment_layers and not segments:
         raise ForestlineError(

@@ -36,7 +36,32 @@ def operational_units(
     height_unit: str = "auto",
     execution: Execution | None = None,
 ) -> Result:
-    """Merge neighbours that are alike in `fields`. Figures: UNIT_COUNT and TOO_SMALL_COUNT."""
+    """Merge neighbouring stands that are alike into units that are large enough to work.
+
+    Args:
+        stands: Polygons that do not overlap.
+        fields: Their fields of numbers in which stands should be alike. Each has the same weight.
+        settings: `Units`, with the limits of area and the classes of slope.
+        output: Output: one polygon a unit.
+        stand_units: Output: the stands, with unit_id.
+        type_field: The field with the type of operation. A unit never mixes types.
+        mean_fields: More fields to average, weighted by area.
+        sum_fields: Fields to sum.
+        dtm: A raster of terrain elevations. A unit never mixes classes of slope.
+        soil: Polygons or a raster of soil classes. A unit never mixes them.
+        soil_field: The class field of `soil`. Empty takes one that is called soil, or the only one.
+        roads: A layer of roads. No unit reaches across one.
+        distance: The raster of `hauling_distance`, in metres. It gives each unit its distance.
+        height_unit, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        UNIT_COUNT: The number of units.
+        TOO_SMALL_COUNT: How many of them stay under their minimum area.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     chosen = Chosen(fields, mean_fields, sum_fields, type_field)
     land: dict[str, Any] = {
         "dtm": dtm,

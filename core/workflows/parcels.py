@@ -49,8 +49,25 @@ def forest_by_parcel(
 ) -> Result:
     """Give each parcel its forest area and a verdict, reading only the land around the parcels.
 
-    Figures: FOREST_HA, FOREST_HA_MIN, FOREST_HA_MAX. With a register, also DISAGREEING,
-    UNREGISTERED_HA and UNSTOCKED_HA.
+    Args:
+        parcels: Polygons in any CRS. They may overlap, or lie outside the data.
+        settings: `Parcels`, with the fields of the register and the limits of the report.
+        output: Output: the parcels, with their forest in square metres and their verdict.
+        disagreements: Output: the parcels where map and register disagree, largest first.
+        source, definition, report, exclude, include, method, execution, footprints: Shared
+            arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures. The last three are left out without a register.
+        FOREST_HA: The forest on the parcels.
+        FOREST_HA_MIN, FOREST_HA_MAX: The same under a stricter and a more lenient reading.
+        DISAGREEING: The number of parcels where map and register disagree.
+        UNREGISTERED_HA: Forest on those of them that the register has as other land.
+        UNSTOCKED_HA: Other land on those of them that the register has as forest.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if the layer has
+            no parcels.
     """
     source = as_source(source)
     rules = resolved(definition)

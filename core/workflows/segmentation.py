@@ -28,7 +28,27 @@ def segment_stands(
     execution: Execution | None = None,
     no_data_is_open: bool = False,
 ) -> Result:
-    """Partition the mask, from either an nDSM or any bands. Figures: STAND_COUNT."""
+    """Divide the forest into stands, from either canopy heights or any bands.
+
+    Args:
+        settings: `Segmentation`, with the method and the sizes of stands.
+        output: Output: one polygon a stand, with stand_id and its area.
+        ndsm: A raster of canopy heights above the ground.
+        features: Instead of `ndsm`, the raster of `stand_features`, or any bands.
+        mask: A mask of the land to divide. Without it, all land with data is divided.
+        roads: Lines and outlines that are borders. Polygons are also cut out of the mask.
+        image: A raster whose bands are added, each with the weight of one of the others.
+        height_unit, execution, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        STAND_COUNT: The number of stands.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and unless just one
+            of `ndsm` and `features` is given.
+    """
     given: dict[str, Any] = {
         "ndsm": ndsm,
         "features": features,

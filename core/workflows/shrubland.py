@@ -35,9 +35,23 @@ def forest_and_shrub_land(
     footprints: LayerLike | None = None,
     smooth: bool = False,
 ) -> Result:
-    """Map forest and shrub land. Figures: FOREST_HA, SHRUB_HA.
+    """Map forest and shrub land.
 
     Shrub land is stocked land that would not be so by its trees over the shrubs' height alone.
+
+    Args:
+        settings: `Shrubland`, with the heights of shrubs and the distance within settlements.
+        output: Output: polygons of forest and of shrub land.
+        classes: Output: a raster of 0 other land, 1 forest and 2 shrub land.
+        source, definition, exclude, include, method, execution, footprints, smooth: Shared
+            arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        FOREST_HA, SHRUB_HA: The area of the forest, and of the shrub land.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     source = as_source(source)
     rules = resolved(definition)

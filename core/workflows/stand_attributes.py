@@ -39,10 +39,25 @@ def stand_attributes(
     dtm: PathLike | None = None,
     dtm_unit: str = "auto",
 ) -> Result:
-    """Add the FIELDS to a copy of the stands. Without `trees`, those of `tree_tops` are used.
+    """Add tree counts, heights, cover, the volume integral and a growth class to stands or plots.
 
-    `crs` replaces that of the stands. The `features` of `stand_features` add the species type, and
-    a `dtm` the slope.
+    Args:
+        stands: Polygons, or plot centres in a layer or table. They may overlap.
+        ndsm: A raster of canopy heights above the ground.
+        settings: `Attributes`, with the least tree height, the plot radius and the growth classes.
+        output: Output: a copy of the stands with the new fields.
+        trees: Tops with a field `height` in metres. Without them, those of `tree_tops` are used.
+        features: The raster of `stand_features`, with its hardwood band. It adds the species type.
+        dtm: A raster of terrain elevations. It adds the mean slope, in percent.
+        dtm_unit: The unit of its elevations, with the choices of `height_unit`.
+        crs, height_unit, execution, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     given: dict[str, Any] = {"stands": stands, "ndsm": ndsm, "trees": trees, "attributes": settings}
     with running("standattributes", execution, vectors=[output], crs=crs, **given) as run:

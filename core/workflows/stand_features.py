@@ -23,7 +23,20 @@ def stand_features(
     cir: PathLike | None = None,
     execution: Execution | None = None,
 ) -> Result:
-    """Write height percentile, density and, where there is near-infrared, the hardwood share."""
+    """Write height percentile, density and, where there is near-infrared, the hardwood share.
+
+    Args:
+        settings: `Features`, with the cell size and how each band is made.
+        output: Output: a raster with the height in metres, and the other bands in percent.
+        cir: A leaf-on image with near-infrared and red. Without it, the points' colours are used.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     points = Points.of(points)
     with running("standfeatures", execution, rasters=[output], features=settings, cir=cir) as run:
         run.plan(READING_POINTS, *NORMALISING, FEATURES, WRITING)

@@ -39,7 +39,24 @@ def base_rasters(
     execution: Execution | None = None,
     cover_heights: PathLike | None = None,
 ) -> Result:
-    """Write any of the six base rasters from one pass over the points."""
+    """Write any of the six base rasters from one pass over the points.
+
+    Args:
+        settings: `Surfaces`, with the cell size and how the rasters are made.
+        dtm: Output: the elevation of the ground, in metres.
+        dsm: Output: the elevation of the surface, in metres.
+        ndsm: Output: the canopy heights, in metres above the ground.
+        echo_ratio: Output: percent, 100 on solid surfaces and low where the laser penetrates.
+        buildings: Output: the mask of buildings.
+        cover_heights: Output: heights in metres on which crowns are as large as the pulses say.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     points = Points.of(points)
     rasters = [dtm, dsm, ndsm, echo_ratio, buildings, cover_heights]
     with running("baserasters", execution, rasters=rasters) as run:
@@ -69,7 +86,21 @@ def terrain_model(
     output: PathLike,
     execution: Execution | None = None,
 ) -> Result:
-    """Interpolate the ground returns."""
+    """Interpolate the ground returns. A survey without any has its ground classified first.
+
+    Args:
+        method: "multilevel", "tin", "natural_neighbour" or "idw"; or the "minimum", "mean" or
+            "maximum" of each cell's returns.
+        cell_size: The side of a cell, in metres. 0 chooses it from the density.
+        output: Output: a raster of the ground's elevation, in metres.
+        points, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     points = Points.of(points)
     one_of(tr("terrain method"), method, TERRAIN_METHODS)
     Surfaces(cell_size)  # Checks the range.
@@ -93,7 +124,20 @@ def height_model(
     height_unit: str = "auto",
     execution: Execution | None = None,
 ) -> Result:
-    """Subtract the terrain from the surface, on the surface's grid."""
+    """Subtract the terrain from the surface, on the surface's grid.
+
+    Args:
+        dsm: A raster of the elevation of the top of everything.
+        dtm: A raster of the elevation of the ground. It is resampled if need be.
+        output: Output: a raster of metres above the ground, never negative.
+        height_unit, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` without figures.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
+    """
     with running("heightmodel", execution, rasters=[output]) as run:
         run.record(dsm=dsm, dtm=dtm, height_unit=height_unit)
         run.plan(READING_RASTERS, WRITING)

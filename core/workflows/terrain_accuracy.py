@@ -36,7 +36,33 @@ def terrain_accuracy(
     report: PathLike | None = None,
     execution: Execution | None = None,
 ) -> Result:
-    """Describe the terrain less the reference, also by zone. `height_unit` is the latter's."""
+    """Describe the terrain less the reference, in all and by zone.
+
+    Args:
+        dtm: The raster of terrain elevations to check.
+        reference: Check points in a layer or table, or another terrain raster.
+        field: The points' field of heights. Empty takes z or elevation, or the height of 3D points.
+        zones: Polygons or a mask, by which the figures are also given.
+        zone_field: The field that names the zone: of `zones` or, without them, of the check points.
+        height_unit: The unit of the reference's heights, with the shared argument's choices.
+        dtm_unit: The same for `dtm`.
+        errors: Output: the check points, or a sample of cells, with their difference in metres.
+        difference: Output: a raster of the terrain less the reference, in metres.
+        crs, report, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        MEAN, STD, RMSE: The differences' mean, standard deviation and RMSE, in metres.
+        MEAN_LOW, MEAN_HIGH: The ends of the mean's 95 % interval, or None against a raster.
+        COUNT, LEFT_OUT: The number of points or cells compared, and of those left out.
+        SHAPIRO_P: The p of the Shapiro-Wilk test, which chooses the paired test.
+        TEST, P_VALUE: The name of that test, and its p.
+        BY_ZONE: The figures of each zone, as JSON text.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if `difference`
+            is given and the reference is not a raster.
+    """
     with running(
         "terrainaccuracy", execution, rasters=[difference], vectors=[errors], others=[report]
     ) as run:

@@ -35,7 +35,30 @@ def tree_accuracy(
 ) -> Result:
     """Match tops to surveyed trees, count them on plots, or both.
 
-    An unpaired top is an error only inside `area`, or else in the convex hull of a plot's trees.
+    Args:
+        trees: The detected tops, as points with a field `height` in metres.
+        reference: The surveyed trees in a layer or table, with heights in metres.
+        settings: `Stems`, with the columns of the field data and the radius of plots.
+        plots: Polygons or centres of plots, with their stems a hectare.
+        area: Polygons of the land on which every tree was surveyed. An unpaired top is an error
+            only there, or else in the convex hull of a plot's trees.
+        errors: Output: points that are matched, omitted or committed.
+        crs, report, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures. All but the last two need `reference`.
+        MATCHED, DETECTED, SURVEYED: The number of pairs, of tops assessed, and of surveyed trees.
+        LEFT_OUT: The number of surveyed trees that were left out.
+        RECALL, PRECISION, F1: Pairs over surveyed trees, pairs over tops, and their harmonic mean,
+            each from 0 to 1.
+        RECALL_LOW, RECALL_HIGH, PRECISION_LOW, PRECISION_HIGH: The ends of their 95 % intervals.
+        HEIGHT_BIAS, HEIGHT_RMSE: The mean and RMSE of detected less surveyed height, in metres.
+        STEM_R, PLOT_COUNT: Where there are plots, the correlation of detected and surveyed stem
+            counts, and the number of plots.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if neither
+            `reference` nor `plots` is given.
     """
     if not (reference or plots):
         raise ForestlineError(

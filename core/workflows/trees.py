@@ -36,9 +36,25 @@ def tree_tops(
     no_data_is_open: bool = False,
     cell_size: float = 0,
 ) -> Result:
-    """Find one point a tree, in canopy heights or in points. Figures: TREE_COUNT.
+    """Find one point a tree, in canopy heights or in points.
 
-    `cell_size` is for points; 0 chooses it from their density.
+    Args:
+        ndsm: A raster of canopy heights above the ground, or point clouds as the shared `points`.
+        settings: `Tops`, with the method and the least height.
+        output: Output: points with tree_id, height and, where it is known, elevation, in metres.
+        mask: A mask. Tops are sought only in its cells.
+        dtm: A raster of terrain elevations. It gives each tree its elevation, and points that have
+            no DTM of their own are measured from it.
+        cell_size: For points, the side of a cell in metres. 0 chooses it from their density.
+        height_unit, execution, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with one figure.
+        TREE_COUNT: The number of trees.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     source = TreeSource(ndsm, mask, dtm, height_unit, no_data_is_open, cell_size)
     with running("treetops", execution, vectors=[output]) as run:
@@ -66,10 +82,30 @@ def crown_radii(
     execution: Execution | None = None,
     no_data_is_open: bool = False,
 ) -> Result:
-    """Add a `radius` to each tree. Figures: A, B, C, SAMPLES, MODEL_USED, CROWN_AREA_PERCENT.
+    """Give each tree a crown radius: measured, or a + b x height + c x elevation.
 
-    Crown cells are those inside the mask that reach `min_height` in the nDSM. Its default is 2 m
-    without a mask, and no limit with one.
+    Args:
+        trees: Points with a field `height` in metres, from `tree_tops`.
+        settings: The `CrownModel`.
+        output: Output: the trees, with `radius` in metres.
+        ndsm: A raster of canopy heights. It shows the crowns, and fills in missing heights.
+        dtm: A raster of terrain elevations. It gives each tree its elevation.
+        mask: A mask. Only its cells count as crown.
+        min_height: The height in `ndsm` that a crown cell must reach, in metres. None means 2 m
+            without a mask, and no limit with one.
+        height_unit, execution, no_data_is_open: Shared arguments, explained in
+            `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        A, B, C: The model's constant in metres, and its factors of height and of elevation.
+        SAMPLES: The number of sample trees.
+        MODEL_USED: The name of the model, which is another than the chosen one if the data did not
+            allow that.
+        CROWN_AREA_PERCENT: The modelled crown area, in percent of that of the crown cells.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     with running("crownradii", execution, vectors=[output]) as run:
         run.record(crowns=settings, trees=Layer.of(trees), ndsm=ndsm, dtm=dtm, mask=mask)

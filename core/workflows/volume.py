@@ -33,9 +33,26 @@ def volume_model(
     crs: CrsLike = "",
     execution: Execution | None = None,
 ) -> Result:
-    """Fit `field` to predictors such as `a` and `b*c`, and predict the stands or else the plots.
+    """Fit a measured field to predictors, and predict the stands or else the plots.
 
-    Figures: R, R2, RMSE, LOO_R, LOO_RMSE, PLOT_COUNT, EQUATION.
+    Args:
+        plots: The field plots, in a layer or table. Those without the predictors take those of the
+            stand that they lie in.
+        field: Their field to predict, as an amount a hectare.
+        predictors: Names of fields, such as those of `stand_attributes`. "a*b" is a product.
+        stands: Polygons with the same predictors.
+        output: Output: the stands with their predictions or, without stands, the plots with theirs.
+        report, crs, execution: Shared arguments, explained in `forestline.core.workflows`.
+
+    Returns:
+        A `Result` with these figures.
+        R, R2, RMSE: The correlation, R² and RMSE of the fit. The last has the unit of `field`.
+        LOO_R, LOO_RMSE: The correlation and RMSE when each plot is left out in turn.
+        PLOT_COUNT: The number of plots used.
+        EQUATION: The fitted equation, as text.
+
+    Raises:
+        ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
     given: dict[str, Any] = {
         "plots": plots,
