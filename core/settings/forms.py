@@ -6,6 +6,7 @@ A value that is in form already stays as it is, since outputs record it.
 from __future__ import annotations
 
 import ast
+import builtins
 import dataclasses
 import functools
 import inspect
@@ -27,19 +28,27 @@ class _Misfit(Exception):
     """Its argument is the value, or the item of it, that does not fit."""
 
 
-class _Unions(ast.NodeTransformer):
-    """Python 3.9 cannot evaluate `A | B`."""
-
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        left, right = (ast.unparse(self.visit(side)) for side in (node.left, node.right))
-        return ast.parse(f"Union[{left}, {right}]", mode="eval").body
-
-
 @functools.cache
 def annotated_type(annotation: str, module: str) -> Any:
-    """Evaluate an annotation of one of Forestline's own modules."""
-    text = ast.unparse(_Unions().visit(ast.parse(annotation, mode="eval")))
-    return eval(text, {**vars(sys.modules[module]), "Union": Union})
+    """Return the type that an annotation names. `get_type_hints` fails on `A | B` in Python 3.9."""
+    names = vars(builtins) | vars(sys.modules[module])
+    union: Any = Union
+
+    def meaning(node: ast.expr) -> Any:
+        if isinstance(node, ast.Name):
+            return names[node.id]
+        if isinstance(node, ast.Attribute):
+            return getattr(meaning(node.value), node.attr)
+        if isinstance(node, ast.BinOp):
+            return union[meaning(node.left), meaning(node.right)]
+        if isinstance(node, ast.Subscript):
+            return meaning(node.value)[meaning(node.slice)]
+        if isinstance(node, (ast.Tuple, ast.List)):
+            items = [meaning(item) for item in node.elts]
+            return tuple(items) if isinstance(node, ast.Tuple) else items
+        return ast.literal_eval(node)
+
+    return meaning(ast.parse(annotation, mode="eval").body)
 
 
 def choices(kind: Any) -> tuple[Any, ...]:
@@ -157,6 +166,8 @@ def _as_list(value: Any, origin: type, inner: tuple[Any, ...]) -> abc.Sequence[A
     is_fixed = origin is tuple and ... not in inner
     if is_fixed and (len(items) != len(inner) or isinstance(value, abc.Set)):
         raise _Misfit(value)
+    if Path in choices(inner[0]):
+        items = [item for item in items if item is not None]
     items = [_converted(item, inner[0]) for item in items]
     return tuple(items) if origin is tuple or isinstance(value, tuple) else items
 
