@@ -43,7 +43,9 @@ class Profile:
         settings = self.home / "QGIS" / "QGIS3.ini"
         if not settings.exists():
             settings.parent.mkdir(exist_ok=True)
-            settings.write_text(SETTINGS)
+            # QGIS 3.44 saves no options while its folder for outputs is missing.
+            outputs = f"[Processing]\nConfiguration\\OUTPUTS_FOLDER={self.folder.as_posix()}\n"
+            settings.write_text(SETTINGS + outputs)
         self.environment = {
             **os.environ,
             "QT_QPA_PLATFORM": "offscreen",

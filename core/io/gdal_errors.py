@@ -81,6 +81,19 @@ def close(dataset: Any) -> None:
         dataset.__swig_destroy__(dataset)
 
 
+def layer_of(dataset: gdal.Dataset, which: int | str = 0) -> Any:
+    """Return a layer by its number or name, or None.
+
+    Some builds of GDAL report that they cannot find a GeoPackage's table whose name has an accent,
+    at its first use, and then read it well. Real damage shows again at the next use.
+    """
+    layer = dataset.GetLayer(which)
+    if layer is not None and not layer.GetName().isascii():
+        with quietly():
+            layer.GetLayerDefn()
+    return layer
+
+
 def driver_for(path: Path, capability: str) -> gdal.Driver:
     """Return the first driver with this capability that writes files with this ending, or None."""
     for index in range(gdal.GetDriverCount()):

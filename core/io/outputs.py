@@ -20,7 +20,7 @@ from ..errors import file_error
 from ..progress import awaited
 from ..text import tr
 from ..windows_os import is_held_open, reachable, resolved
-from .gdal_errors import checked, driver_for
+from .gdal_errors import checked, closed, driver_for, layer_of
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
 _NATIVE = {RASTER: (".tif", ".tiff"), VECTOR: (".gpkg",)}
@@ -172,9 +172,11 @@ def _convert(draft: Path, target: Path, kind: str) -> None:
             gdal.Translate(name, str(draft), format=short_name).FlushCache()
         else:
             options = {"ESRI Shapefile": ["ENCODING=UTF-8"]}.get(short_name, [])
-            gdal.VectorTranslate(
-                name, str(draft), format=short_name, layerCreationOptions=options
-            ).FlushCache()
+            with closed(gdal.OpenEx(str(draft))) as source:
+                layer_of(source)
+                gdal.VectorTranslate(
+                    name, source, format=short_name, layerCreationOptions=options
+                ).FlushCache()
     draft.unlink()
 
 

@@ -10,7 +10,7 @@ from osgeo import gdal
 
 from ...errors import file_error
 from ...text import tr
-from ..gdal_errors import checked, closed, driver_for
+from ..gdal_errors import checked, closed, driver_for, layer_of
 from ..outputs import VECTOR, check_targets
 
 _HOLD_TABLES = ("GPKG", "SQLite")
@@ -41,7 +41,7 @@ def write_table(finished: Path, path: Path, table: str) -> None:
     """Copy a GeoPackage's one layer. It replaces a table of that name in one transaction."""
     cause = tr("its table '{table}' could not be written", table=table)
     with checked(path, cause, _REMEDY), closed(gdal.OpenEx(str(finished))) as source:
-        layer = source.GetLayer(0)
+        layer = layer_of(source)
         options = [f"FID={layer.GetFIDColumn()}", "LAUNDER=NO"]
         options += [f"GEOMETRY_NAME={name}" for name in [layer.GetGeometryColumn()] if name]
         copy: dict[str, object] = {"layerName": table, "layerCreationOptions": options}
@@ -49,6 +49,7 @@ def write_table(finished: Path, path: Path, table: str) -> None:
             _write_new(source, path, copy)
             return
         with closed(_opened(path)) as target:
+            layer_of(target, table)
             # One transaction for all, which GDAL rolls back after a failure.
             switches = ["-overwrite", "-preserve_fid", "-ds_transaction", "-gt", "unlimited"]
             gdal.VectorTranslate(target, source, options=switches, **copy)

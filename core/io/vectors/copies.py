@@ -15,7 +15,7 @@ from ...arrays import Array, Columns
 from ...errors import file_error
 from ...progress import awaited
 from ...text import tr
-from ..gdal_errors import closed, driver_for, writing
+from ..gdal_errors import closed, driver_for, layer_of, writing
 from .reader import KEY, VectorFile
 from .writer import FIELD_TYPES, Fields, add_index, new_layer, plain_rows, watched
 
@@ -174,7 +174,7 @@ def own_names(path: Path) -> dict[str, str]:
     Its key is among them only if it is one of the user's fields.
     """
     with writing(path), closed(gdal.OpenEx(str(path), gdal.OF_VECTOR)) as dataset:
-        layer = dataset.GetLayer(0)
+        layer = layer_of(dataset)
         if recorded := layer.GetMetadataItem(_OWN_NAMES):
             return dict(json.loads(recorded))
         return {field.name: field.name for field in layer.schema}

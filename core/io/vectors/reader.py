@@ -20,7 +20,7 @@ from ...secrets import without_secrets
 from ...settings import Layer
 from ...text import tr
 from ..crs import Crs
-from ..gdal_errors import checked, close, quietly
+from ..gdal_errors import checked, close, layer_of, quietly
 from ..reprojection import transform, transformation
 from ..tables.numbers import parse_number
 from ..tables.table import Table
@@ -71,7 +71,7 @@ class VectorFile:
         self, name: str, dataset: Any, layer: str = "", files: Sequence[Path] = ()
     ) -> None:
         self.name, self._dataset, self.files = name, dataset, files
-        self.layer = dataset.GetLayer(layer or 0)
+        self.layer = layer_of(dataset, layer or 0)
         if self.layer is None:
             raise file_error(
                 name, tr("it has no layer '{layer}'", layer=layer), tr("Check the layer's name")

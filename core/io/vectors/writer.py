@@ -17,7 +17,7 @@ from ...arrays import Array, Columns, run_lengths
 from ...geometry.polygons import Polygons
 from ...progress import awaited
 from ..crs import Crs
-from ..gdal_errors import closed, driver_for, writing
+from ..gdal_errors import closed, driver_for, layer_of, writing
 from ..reprojection import transformation
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
@@ -181,7 +181,7 @@ def write_layer(
 
 def add_index(path: Path) -> None:
     with writing(path), closed(gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)) as dataset:
-        layer = dataset.GetLayer(0)
+        layer = layer_of(dataset)
         table, column = layer.GetName(), layer.GetGeometryColumn()
         if not column:
             return
