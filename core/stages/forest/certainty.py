@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def _read_again(
     # Bare stands stay vegetation also where the crowns are read by their highest returns.
     plants = plant_mask(run, land.base, moved.vegetation, method.crown_edge)
     use = with_settlements(run, land.frame.area, land.use, moved.settlement_distance)
-    land = Land(land.base, plants, use)
+    land = replace(land, plants=plants, use=use)
     return decide(run, land, definition, moved, certainty.canopy_scale(reading))
 
 

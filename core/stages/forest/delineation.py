@@ -20,6 +20,7 @@ from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights, wa
 from .generalisation import AREA_AND_WIDTH, Verdict, apply_shape
 from .ground_support import percent_far_from_ground
 from .land_use import LandLayers, LandUse, read_land_use
+from .shape_checks import ShapeChecks
 
 DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
 
@@ -31,6 +32,7 @@ class Land:
     base: BaseRasters
     plants: Raster | None
     use: LandUse
+    shapes: ShapeChecks = ShapeChecks()
 
     @property
     def frame(self) -> Frame:
