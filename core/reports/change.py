@@ -13,8 +13,9 @@ from ..stages.forest.masks import FOREST_BANDS, ForestMask
 from ..stages.run import Run
 from ..text import sentences, tr
 from .cover import cover_section
+from .criteria import checks_section, checks_table
+from .definition import definition_table
 from .evidence import evidence_sections, flight_dates
-from .forest import definition_table
 from .maps import draw_map
 from .markup import Markup, headline, number, page, paragraph, section, table, tag
 
@@ -46,9 +47,18 @@ def change_report(run: Run, dates: TwoDates, definition: Definition, events: Col
         section(tr("The two dates"), _side_by_side(run, dates), _surveys(dates), _offset(dates)),
         section(tr("Largest events"), _largest(events)),
         section(tr("Definition"), paragraph(definition.title), definition_table(definition)),
+        _checks(dates),
         cover_section(run, changes.frame, dates.method, has_pulses=dates.has_pulses),
     ]
     return page(run, tr("Forest change"), sections, evidence_sections(run))
+
+
+def _checks(dates: TwoDates) -> Markup:
+    earlier, later = dates.checks
+    if earlier == later:
+        return checks_section(checks_table(later))
+    both = zip(_DATES, dates.checks)
+    return checks_section(*(tag("div", tag("h3", date), checks_table(own)) for date, own in both))
 
 
 def _balance(changes: Changes) -> Markup:

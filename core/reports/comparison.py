@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from ..definitions import Definition
 from ..settings import Method
+from ..stages.forest.checks import checks_of
 from ..stages.forest.comparison import Agreement
+from ..stages.forest.delineation import Land
 from ..stages.run import Run
-from ..stages.surfaces.base_rasters import BaseRasters
 from ..text import labelled, sentences, tr
 from .cover import cover_section
-from .forest import LAND_USE, MEASURE_NAMES, as_defined
+from .criteria import checks_section, checks_table
+from .definition import LAND_USE, MEASURE_NAMES, as_defined
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
 
@@ -26,8 +28,9 @@ _COLUMNS = {
 
 
 def comparison_report(
-    run: Run, base: BaseRasters, agreement: Agreement, definitions: list[Definition], method: Method
+    run: Run, land: Land, agreement: Agreement, definitions: list[Definition], method: Method
 ) -> str:
+    base = land.base
     votes, legend, rows = agreement.votes, agreement.legend, agreement.table
     figures = {
         tr("forest under all"): number(agreement.agreed_hectares, 2, "ha"),
@@ -51,6 +54,7 @@ def comparison_report(
         headline(figures),
         section(tr("Forest by definition"), table(header, lines), paragraph(note), *caveats),
         section(tr("Where they disagree"), draw_map(run, base.frame, votes, legend, base.ndsm)),
+        checks_section(checks_table(checks_of(land, method))),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
     ]
     return page(run, tr("Forest definitions compared"), sections)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..arrays import NO_DATA, Array, Columns
@@ -12,13 +14,16 @@ from ..forest.reasons import LEGEND
 from ..io.rasters.writer import Legend
 from ..settings import Method
 from ..stages.forest.certainty import Sensitivity
+from ..stages.forest.checks import checks_of
 from ..stages.forest.crown_cells import pulse_heights
 from ..stages.forest.delineation import Forest, Land
 from ..stages.frame import HECTARE, Frame
 from ..stages.run import Run
 from ..stages.trees.crown_radii import Crowns
-from ..text import figure, joined, sentences, tr, trn
+from ..text import figure, sentences, tr, trn
 from .cover import cover_section, ground_sections
+from .criteria import NOT_CHECKED, checks_section, checks_table, unchecked_reasons
+from .definition import CRITERIA, LAND_USE, definition_table
 from .evidence import evidence_sections
 from .maps import draw_map
 from .markup import (
@@ -32,22 +37,8 @@ from .markup import (
     swatch,
     table,
     tag,
-    with_unit,
 )
 
-LAND_USE = tr(
-    "LiDAR sees the trees that stand today. It does not see land use, or the height that trees "
-    "could reach. Orchards and parks count as forest unless they are excluded, and fresh "
-    "clear-cuts do not count unless they are included."
-)
-MEASURE_NAMES = {"canopy": tr("canopy"), "triples": tr("triples")}
-_MEASURES = {
-    "canopy": tr("the share of the land that lies under crowns"),
-    "triples": tr(
-        "the crowns of three neighbouring trees over their convex hull (Eysn et al. 2012), which "
-        "in open stands is two to four times the share of the land under crowns"
-    ),
-}
 SENSITIVITY = tr(
     "The forest was decided twice more from the same data: strictly and leniently, with the limits "
     "below. Land is borderline where the three verdicts differ. The range runs from what is forest "
@@ -62,16 +53,6 @@ _CROWN_MODELS = {
     "custom": tr("custom"),
 }
 OPEN_PATCH_ROWS = 25  # More are folded away.
-_CRITERIA = (
-    ("min_height", tr("Minimum height"), "m"),
-    ("min_cover", tr("Minimum crown cover"), "%"),
-    ("min_area", tr("Minimum area"), "m²"),
-    ("min_gap", tr("Gaps are filled under"), "m²"),
-    ("min_width", tr("Minimum width"), "m"),
-    ("join_distance", tr("Stocked areas are joined within"), "m"),
-    ("max_edge_ratio", tr("Largest edge ratio of a triple"), ""),
-    ("join_maxima", tr("Tops are joined within a height of"), "m"),
-)
 
 
 def forest_report(
@@ -83,7 +64,7 @@ def forest_report(
     spread: Sensitivity,
     patches: Columns,
 ) -> str:
-    base, frame = land.base, land.frame
+    base, frame, checks = land.base, land.frame, checks_of(land, method)
     sections = [  # In the order of the page.
         _headline(frame, forest, spread),
         section(tr("Map"), draw_map(run, frame, forest.reasons, LEGEND, base.ndsm)),
@@ -92,10 +73,12 @@ def forest_report(
             definition_table(definition),
             paragraph(LAND_USE),
         ),
+        checks_section(checks_table(checks)),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
         *ground_sections(forest.percent_far_from_ground),
         section(
-            tr("What decided each hectare"), _hectares(frame, forest.counts, LEGEND, tr("Reason"))
+            tr("What decided each hectare"),
+            _hectares(frame, forest.counts, LEGEND, tr("Reason"), unchecked_reasons(checks)),
         ),
         section(
             tr("Sensitivity range"),
@@ -125,10 +108,15 @@ def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
     )
 
 
-def _hectares(frame: Frame, counts: Array, legend: Legend, heading: str) -> Markup:
+def _hectares(
+    frame: Frame, counts: Array, legend: Legend, heading: str, unchecked: Collection[object] = ()
+) -> Markup:
+    """A class that was not looked for is not given as 0 ha."""
     mapped = max(counts[:NO_DATA].sum(), 1)
     rows = [
-        (
+        (swatch(colour, label), NOT_CHECKED)
+        if code in unchecked and not counts[code]
+        else (
             swatch(colour, label),
             number(frame.hectares(counts[code])),
             number(100 * counts[code] / mapped, 1),
@@ -159,7 +147,7 @@ def _limits(
     method = certainty.moved_method(method, reading)
     limits = {
         tr("{label} ({unit})", label=label, unit=unit): getattr(rules, name)
-        for name, label, unit in _CRITERIA
+        for name, label, unit in CRITERIA
         if name.startswith("min_") or name == "join_distance"
     }
     if definition.cover_measure == "canopy":
@@ -204,43 +192,6 @@ def _data(frame: Frame, forest: Forest) -> Markup:
         (tr("Cell size"), tr("{cell:g} m", cell=frame.grid.cell)),
         (tr("No data within the grid"), number(frame.hectares(unknown), 2, "ha")),
     ]
-    return table((), rows, numeric=False)
-
-
-def must_exceed(definition: Definition, name: str) -> bool:
-    return name.removeprefix("min_") in definition.to_exceed
-
-
-def as_defined(definition: Definition, name: str, amount: str) -> str:
-    """Word the amount of a criterion, which may have to be exceeded."""
-    if not must_exceed(definition, name):
-        return amount
-    if name == "min_gap":
-        return tr("up to and including {amount}", amount=amount)
-    return tr("more than {amount}", amount=amount)
-
-
-def _criterion_row(definition: Definition, name: str, label: str, unit: str) -> tuple[str, ...]:
-    value, note = getattr(definition, name), ""
-    if name in definition.overridden:
-        note = tr("set by the user")
-    elif value is None:
-        value, note = definition.min_area, tr("the definition names none, so its area is used")
-    if not (value or must_exceed(definition, name)):
-        return (label, tr("none"), note) if note or name.startswith("min_") else ()
-    if name == "min_gap" and must_exceed(definition, name):
-        label = tr("Gaps are filled")
-    return label, as_defined(definition, name, with_unit(figure(value, ",g"), unit)), note
-
-
-def definition_table(definition: Definition) -> Markup:
-    rows = [row for criterion in _CRITERIA if (row := _criterion_row(definition, *criterion))]
-    measure = definition.cover_measure
-    notes = [_MEASURES[measure]]
-    notes += [tr("set by the user")] if "cover_measure" in definition.overridden else []
-    rows.append((tr("Cover measure"), MEASURE_NAMES[measure], joined(notes, "; ")))
-    remarks = {tr("Source"): definition.source, tr("Note"): definition.note}
-    rows += [(label, text) for label, text in remarks.items() if text]
     return table((), rows, numeric=False)
 
 

@@ -65,7 +65,9 @@ def section(title: str, *content: Markup) -> Markup:
 
 
 def _row(cells: Sequence[object], columns: int) -> Markup:
-    """The last cell of a short row takes the rest of its width."""
+    """The last cell of a short row takes the rest of its width. A finished row stays as it is."""
+    if isinstance(cells, Markup):
+        return cells
     *first, last = cells
     span = {"colspan": columns - len(first)} if len(cells) < columns else {}
     return tag("tr", *(tag("td", cell) for cell in first), tag("td", last, **span))
@@ -73,7 +75,7 @@ def _row(cells: Sequence[object], columns: int) -> Markup:
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numeric: bool = True) -> Markup:
     lines = list(rows)
-    columns = max(map(len, [header, *lines]))
+    columns = max(len(cells) for cells in [header, *lines] if not isinstance(cells, Markup))
     head = [tag("thead", tag("tr", *(tag("th", name) for name in header)))] if header else []
     body = tag("tbody", *(_row(cells, columns) for cells in lines))
     return tag("table", *head, body, class_="numeric" if numeric else "text")

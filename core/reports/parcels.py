@@ -8,23 +8,18 @@ from ..arrays import Array, Columns
 from ..definitions import Definition
 from ..forest import parcels as rules
 from ..settings import Method, Parcels
+from ..stages.forest.checks import Check, checks_of
 from ..stages.frame import HECTARE
-from ..stages.parcels.close_ups import CloseUp, Measured, close_ups
+from ..stages.parcels.close_ups import CloseUp, close_ups
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
 from ..stages.run import Run
-from ..text import figure, joined, sentences, tr, trn
+from ..text import sentences, tr, trn
 from .cover import cover_section, ground_sections
+from .criteria import checks_section, checks_table, parcel_criteria
+from .definition import LAND_USE, definition_table
 from .evidence import evidence_sections, flight_dates
-from .forest import (
-    LAND_USE,
-    MEASURE_NAMES,
-    SENSITIVITY,
-    as_defined,
-    definition_table,
-    margins_table,
-    must_exceed,
-)
+from .forest import SENSITIVITY, margins_table
 from .markup import (
     Markup,
     headline,
@@ -36,7 +31,6 @@ from .markup import (
     swatch,
     table,
     tag,
-    with_unit,
 )
 from .parcel_map import parcel_map
 
@@ -64,7 +58,6 @@ _REASONS = {
     "artificial object": tr("artificial object"),
     "settlement": tr("settlement"),
     "excluded": tr("excluded"),
-    "included": tr("included"),
 }
 
 
@@ -89,12 +82,14 @@ def parcel_report(
     ]
     if around:
         base, margins = around.land.base, margins_table(definition, method, around.land)
+        checks = checks_of(around.land, method)
+        sections.append(checks_section(checks_table(checks)))
         sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
         sections += ground_sections(around.forest.percent_far_from_ground)
         sections.append(section(tr("Sensitivity range"), paragraph(SENSITIVITY), margins))
         pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
         for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):
-            sections.append(_parcel_page(run, verdicts, parcel, close_up, definition))
+            sections.append(_parcel_page(run, verdicts, parcel, close_up, definition, checks))
     return page(run, tr("Forest by parcel"), sections, evidence_sections(run))
 
 
@@ -195,13 +190,19 @@ def _disagreements(verdicts: Verdicts) -> list[Markup]:
 
 
 def _parcel_page(
-    run: Run, verdicts: Verdicts, parcel: int, close_up: CloseUp, definition: Definition
+    run: Run,
+    verdicts: Verdicts,
+    parcel: int,
+    close_up: CloseUp,
+    definition: Definition,
+    checks: list[Check],
 ) -> Markup:
     cadastre = verdicts.cadastre
     own = {name: values[parcel] for name, values in verdicts.columns.items()}
     areas = {name: float(values[parcel]) for name, values in verdicts.sums.items()}
+    areas["whole"] = float(cadastre.outlines.areas[parcel])
     label, _ = rules.LEGEND[own["verdict"]]
-    whole_area = number(cadastre.outlines.areas[parcel], 0, "m²")
+    whole_area = number(areas["whole"], 0, "m²")
     figures = {
         tr("borderline verdict") if own["borderline"] else tr("verdict"): label,
         tr("forest, of {area}", area=whole_area): number(own["forest_m2"], 0, "m²"),
@@ -216,6 +217,8 @@ def _parcel_page(
         facts.append(
             tr("The register says: {entry}.", entry=_VERDICTS[verdicts.register_text(parcel)])
         )
+    if areas["included"]:
+        facts.append(tr("Included as forest: {area}.", area=number(areas["included"], 0, "m²")))
     if own["reason"]:
         facts.append(
             tr(
@@ -229,71 +232,7 @@ def _parcel_page(
         tag("h2", tr("Parcel {name}", name=cadastre.names[parcel])),
         headline(figures),
         parcel_map(close_up, segments, cadastre.crs),
-        _criteria(definition, close_up.measured, own["cover"], areas),
+        parcel_criteria(definition, checks, close_up.measured, own["cover"], areas),
         paragraph(sentences(*facts)),
         class_="parcel",
     )
-
-
-def _criteria(
-    definition: Definition, measured: Measured, cover: float, areas: dict[str, float]
-) -> Markup:
-    def required(name: str, unit: str) -> str:
-        if not (value := getattr(definition, name)):
-            return tr("none")
-        amount = with_unit(figure(value, ",g"), unit)
-        if must_exceed(definition, name):
-            return as_defined(definition, name, amount)
-        return tr("at least {amount}", amount=amount)
-
-    def reaches(value: float, is_whole: bool, unit: str) -> str:
-        if not value:
-            return tr("none")
-        amount = number(value, 0, unit)
-        return amount if is_whole else tr("at least {amount}", amount=amount)
-
-    land_use = ("artificial object", "settlement", "excluded", "included")
-    found_uses = [
-        joined([_REASONS[name], number(areas[name], 0, "m²")], " ")
-        for name in land_use
-        if areas[name]
-    ]
-    tallest = tr("none") if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
-    patch = reaches(measured.patch_area, measured.patch_is_whole, "m²")
-    width = reaches(measured.width, measured.width_is_whole, "m")
-    measure = MEASURE_NAMES[definition.cover_measure]
-    cover_rule = tr("{cover}, by {measure}", cover=required("min_cover", "%"), measure=measure)
-    rows = [
-        (
-            tr("Height"),
-            required("min_height", "m"),
-            tr("tallest vegetation: {tallest}", tallest=tallest),
-            areas["height"],
-        ),
-        (
-            tr("Cover"),
-            cover_rule,
-            tr("canopy over the parcel: {cover}", cover=number(cover, 1, "%")),
-            areas["cover"],
-        ),
-        (
-            tr("Area"),
-            required("min_area", "m²"),
-            tr("largest patch on it: {patch}", patch=patch),
-            areas["area"],
-        ),
-        (
-            tr("Width"),
-            required("min_width", "m"),
-            tr("widest stocked land: {width}", width=width),
-            areas["width"],
-        ),
-        (
-            tr("Land use"),
-            tr("not built on or excluded"),
-            joined(found_uses, "; ") or tr("nothing against"),
-            areas[tr("artificial object")] + areas["settlement"] + areas["excluded"],
-        ),
-    ]
-    header = (tr("Criterion"), tr("Required"), tr("Measured"), tr("Fails on (m²)"))
-    return table(header, [(*cells, number(failing, 0)) for *cells, failing in rows], numeric=False)

@@ -73,5 +73,5 @@ def compare_definitions(
         write_table(run, output, land.frame, found)
         run.write_raster(agreement, land.frame, found.bands, found.votes)
         if report:
-            run.write_report(report, comparison_report(run, land.base, found, chosen, method))
+            run.write_report(report, comparison_report(run, land, found, chosen, method))
     return run.result

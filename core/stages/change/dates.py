@@ -13,6 +13,7 @@ from ...text import edited, labelled, tr
 from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
+from ..forest.checks import Check, checks_of
 from ..forest.delineation import DELINEATION, delineate, land_of
 from ..forest.land_use import LandLayers
 from ..inputs.rasters.reading import not_overlapping
@@ -50,6 +51,7 @@ class TwoDates:
     offset: Offset | None
     method: Method  # As it was applied.
     has_pulses: bool  # At both dates.
+    checks: list[list[Check]]
 
 
 def phases(before: Points | Heights, after: Points | Heights) -> tuple[Phase, ...]:
@@ -91,7 +93,7 @@ def map_both(
     run.info(tr("Both dates are mapped on cells of {cell:g} m.", cell=lead.grid.cell))
     check_dates(run, lead, before, after)
 
-    states, bases = [], []
+    states, bases, checks = [], [], []
     for date, flight in zip(_DATES, flights):
         run.info(tr("{phase}...", phase=date.name))
         with run.rewording(date.message):
@@ -100,6 +102,7 @@ def map_both(
             forest = delineate(run, land, definition, method)
         states.append(State(base.ndsm, forest.tall_cells, forest.reasons))
         bases.append(base)
+        checks.append(checks_of(land, method))
 
     run.phase(COMPARING)
     first, second = (base.frame.area for base in bases)
@@ -115,4 +118,6 @@ def map_both(
             warn_of_edge_zeros(run, changes, change, base.doubtful_zeros)
     offset = measure_offset(run, shared, earlier.heights, later.heights)
     both_have_pulses = all(map(has_pulses, sources))
-    return TwoDates((before, after), (earlier, later), changes, offset, method, both_have_pulses)
+    return TwoDates(
+        (before, after), (earlier, later), changes, offset, method, both_have_pulses, checks
+    )

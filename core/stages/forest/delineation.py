@@ -113,7 +113,9 @@ def decide(
     return Forest(verdict.reasons, verdict.counts, frame, crowns, crown_cells, tall_cells)
 
 
-def delineate(run: Run, land: Land, definition: Definition, method: Method) -> Forest:
+def delineate(
+    run: Run, land: Land, definition: Definition, method: Method, *, tell_area: bool = True
+) -> Forest:
     """Decide, and tell the user what was assumed and found."""
     if definition.min_gap is None:
         run.info(
@@ -127,8 +129,9 @@ def delineate(run: Run, land: Land, definition: Definition, method: Method) -> F
         crowns = with_reference_area(run, land.frame.area, forest.crowns, forest.crown_cells)
         forest = replace(forest, crowns=crowns)
     announce(run, forest.crowns)
-    run.info(
-        tr("Forest under {id}: {hectares:.2f} ha.", id=definition.id, hectares=forest.hectares)
-    )
+    if tell_area:
+        run.info(
+            tr("Forest under {id}: {hectares:.2f} ha.", id=definition.id, hectares=forest.hectares)
+        )
     far = percent_far_from_ground(run, land.base, forest.mask)
     return replace(forest, percent_far_from_ground=far)

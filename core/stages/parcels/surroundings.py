@@ -72,7 +72,7 @@ def map_around(
             land = read_land(run, source, method, layers, region=region)
         except NothingThere:
             break
-        forest = delineate(run, land, definition, method)
+        forest = delineate(run, land, definition, method, tell_area=False)
         spread = sensitivity(run, land, definition, method, forest)
         found = Surroundings(land, forest, spread, boxes + margin * np.array([-1, -1, 1, 1]))
         if not _hangs_on_the_cut(run, found, boxes, definition):

@@ -30,7 +30,16 @@ from .surroundings import Surroundings
 READING_PARCELS = Phase(tr("Reading parcels"), cost=5)
 MEASURING = Phase(tr("Measuring parcels"), cost=6)
 
-_MASKS = ("known", "forest", "least", "most", "crowns", "included", *rules.CRITERIA.values())
+_MASKS = (
+    "known",
+    "forest",
+    "least",
+    "most",
+    "crowns",
+    "included",
+    "taken as stocked",
+    *rules.CRITERIA.values(),
+)
 _DISAGREEMENT_FIELDS = {
     "rank": int,
     "parcel": str,
@@ -96,9 +105,12 @@ def read_cadastre(
     return Cadastre(read_outlines(run, file, crs), names, registered, crs)
 
 
-def _masks(tile: Grid, reasons: Raster, certainty: Raster, crown_cells: Raster) -> Columns:
+def _masks(
+    tile: Grid, reasons: Raster, certainty: Raster, crown_cells: Raster, included: Raster | None
+) -> Columns:
     codes, classes = reasons.read(tile), certainty.read(tile)
     known = codes != NO_DATA
+    stocked = np.isin(codes, (Reason.INCLUDED, Reason.SMALL_AREA, Reason.NARROW))
     return {
         "known": known,
         "forest": is_forest(codes),
@@ -106,6 +118,7 @@ def _masks(tile: Grid, reasons: Raster, certainty: Raster, crown_cells: Raster) 
         "most": known & (classes != int(Certainty.CLEARLY_NOT)),
         "crowns": known & (crown_cells.read(tile) == 1),
         "included": codes == int(Reason.INCLUDED),
+        "taken as stocked": stocked & (included is not None and included.read(tile) == 1),
         **{name: codes == int(code) for code, name in rules.CRITERIA.items()},
     }
 
@@ -115,9 +128,12 @@ def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> 
     outlines = cadastre.outlines
     sums: Columns = {name: np.zeros(len(outlines)) for name in _MASKS}
     if around:
-        masks = (_masks, around.forest.reasons, around.spread.classes, around.forest.crown_cells)
+        forest, included = around.forest, around.land.use.included
+        masks = (_masks, forest.reasons, around.spread.classes, forest.crown_cells, included)
         sums = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)
     columns = rules.fields(outlines.areas, sums)
+    hectares = sums["forest"].sum() / HECTARE
+    run.info(tr("Forest on the parcels: {hectares:.2f} ha.", hectares=hectares))
     if not sums["known"].any():
         run.warn(
             tr(

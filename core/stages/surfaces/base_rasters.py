@@ -55,6 +55,11 @@ class BaseRasters:
     doubtful_zeros: Raster | None = None  # Heights of 0 at the edge, which may be no data.
     far_from_ground: Raster | None = None  # Cells over GROUND_REACH from any ground return.
 
+    @property
+    def has_measured_echo_ratio(self) -> bool:
+        """Points from image matching have only a substitute."""
+        return self.echo_ratio is not None and not isinstance(self.echo_ratio, _RatioFromHeights)
+
 
 @dataclass(frozen=True)
 class _RatioFromHeights:
