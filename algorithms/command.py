@@ -106,9 +106,10 @@ def _crs_of_point_layers(given: Arguments) -> dict[str, str]:
     found = {}
     for name, entries in given.snapshot.clouds.items():
         parameter = name.partition("POINT")[0] + "CRS"
-        if not given.has(parameter):
-            found[parameter] = next((entry.chosen_crs for entry in entries if entry.chosen_crs), "")
-    return {parameter: crs for parameter, crs in found.items() if crs}
+        chosen = [entry.chosen_crs for entry in entries if entry.chosen_crs]
+        if chosen and not given.has(parameter):
+            found[parameter] = chosen[0]
+    return found
 
 
 def _without_secret(value: object) -> object:
