@@ -14,7 +14,7 @@ from .settings.forms import normalise_fields
 from .text import joined, labelled, stored, tr
 
 DEFAULT = "austria"
-TEXT_COLUMNS = ("id", "name", "source", "cover_measure", "more_than", "note")
+TEXT_COLUMNS = ("id", "name", "source", "cover_measure", "more_than", "note", "width_measure")
 TRANSLATED_COLUMNS = ("name", "source", "note")  # Of the built-in definitions.
 REQUIRED_COLUMNS = ("min_height", "min_cover", "min_area")
 OPTIONAL_COLUMNS = ("min_gap", "min_width", "join_distance", "max_edge_ratio", "join_maxima")
@@ -68,6 +68,7 @@ class Definition:
         more_than: Those of "height", "cover", "area" and "gap" whose number must be exceeded, not
             only reached.
         note: Where it only approximates its source.
+        width_measure: "least" or "mean", as in `Shape`.
 
     Raises:
         ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
@@ -88,6 +89,7 @@ class Definition:
     cover_measure: str = Cover.measure
     more_than: tuple[str, ...] = ()
     note: str = ""
+    width_measure: str = Shape.width_measure
 
     def __post_init__(self) -> None:
         normalise_fields(self)
@@ -107,8 +109,11 @@ class Definition:
         if self.min_area >= _AREA_IN_HECTARES:
             area = tr("{area:g} ha", area=round(self.min_area / 10_000, 3))
         limits = tr("{height:g} m, {cover:g} %", height=self.min_height, cover=self.min_cover)
-        width = [tr("{width:g} m wide", width=round(self.min_width, 1))] if self.min_width else []
-        return labelled(self.title, joined([limits, area, *width]))
+        width = tr("{width:g} m wide", width=round(self.min_width, 1))
+        if self.width_measure == "mean":
+            width = tr("{width:g} m mean width", width=round(self.min_width, 1))
+        parts = [limits, area, width] if self.min_width else [limits, area]
+        return labelled(self.title, joined(parts))
 
     @property
     def gap_size(self) -> float:
@@ -165,9 +170,10 @@ class Definition:
         """Give the settings of this definition's size and form.
 
         Returns:
-            `Shape` with its least area, gap and width, and its joining distance.
+            `Shape` with its least area, gap and width, its joining distance and its width measure.
         """
-        return Shape(self.least("area"), self.least("gap"), self.min_width, self.join_distance)
+        area, gap = self.least("area"), self.least("gap")
+        return Shape(area, gap, self.min_width, self.join_distance, self.width_measure)
 
     def override(self, **values: float | str | None) -> Definition:
         """Replace some criteria, and remember which.
@@ -206,6 +212,7 @@ def from_row(cells: dict[str, Any]) -> Definition:
     parsed: dict[str, Any] = {
         "more_than": tuple(word.removeprefix("min_") for word in words),
         "cover_measure": cells.get("cover_measure", Cover.measure).lower(),
+        "width_measure": cells.get("width_measure", Shape.width_measure).lower(),
     }
     return Definition(**(cells | parsed))
 

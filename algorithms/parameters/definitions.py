@@ -86,7 +86,13 @@ def _override(name: str) -> Parameter:
 
 
 def overrides(*names: str) -> list[Parameter]:
-    return p.advanced(*(_override(name) for name in names))
+    return p.advanced(*(_override(name) for name in names), _width_measure())
+
+
+def _width_measure() -> Parameter:
+    options = [FOLLOW_DEFINITION, *s.WIDTH_MEASURES]
+    text = sentences(forest.WIDTH_MEASURE_HELP, tr("'definition' takes the definition's own."))
+    return p.added(p.choice("WIDTH_MEASURE", tr("Width measure"), options, FOLLOW_DEFINITION, text))
 
 
 def cover_measure() -> Parameter:
@@ -97,6 +103,7 @@ def cover_measure() -> Parameter:
 
 def overridden(given: Arguments, chosen: Definition) -> Definition:
     names = filter(given.has, OVERRIDES + TRIPLE_OVERRIDES)
-    if (measure := given.text("COVER_MEASURE")) not in ("", FOLLOW_DEFINITION):
-        chosen = chosen.override(cover_measure=measure)
+    for name in filter(given.has, ("COVER_MEASURE", "WIDTH_MEASURE")):
+        if (measure := given.choice(name)) != FOLLOW_DEFINITION:
+            chosen = chosen.override(**{name.lower(): measure})
     return chosen.override(**{name.lower(): given.number(name) for name in names})

@@ -79,6 +79,10 @@ COVER_MEASURE_HELP = tr(
     "'canopy' is the share of the land under crowns. 'triples' is three crowns over their convex "
     "hull (Eysn et al.), which in open stands is two to four times as much."
 )
+WIDTH_MEASURE_HELP = tr(
+    "With 'least', the minimum width must hold everywhere. 'mean' also keeps a whole strip that "
+    "has this width on average."
+)
 
 
 def criterion(name: str) -> Parameter:
@@ -117,6 +121,11 @@ def read_vegetation(given: Arguments) -> s.Vegetation:
 def cover_measure() -> Parameter:
     label, default = tr("Cover measure"), s.Cover.measure
     return p.added(p.choice("COVER_MEASURE", label, s.COVER_MEASURES, default, COVER_MEASURE_HELP))
+
+
+def width_measure() -> Parameter:
+    label, default = tr("Width measure"), s.Shape.width_measure
+    return p.added(p.choice("WIDTH_MEASURE", label, s.WIDTH_MEASURES, default, WIDTH_MEASURE_HELP))
 
 
 def max_circumradius() -> Parameter:

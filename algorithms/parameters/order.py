@@ -21,6 +21,7 @@ SUBJECTS = {
         "MIN_GAP",
         "MORE_THAN_GAP",
         "MIN_WIDTH",
+        "WIDTH_MEASURE",
         "JOIN_DISTANCE",
         "DEFINITION_FILE",
         "DEFINITION_ID",

@@ -48,8 +48,8 @@ class CompareDefinitions(Tool):
                     p.TABLE,
                     tr(
                         "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
-                        "which no other calls forest, the cover measure, and more_than, the "
-                        "criteria that must be exceeded."
+                        "which no other calls forest, the cover measure, more_than, the "
+                        "criteria that must be exceeded, and width_measure."
                     ),
                 )
             ),

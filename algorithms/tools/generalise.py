@@ -36,10 +36,14 @@ class Generalise(Tool):
                     p.raster(
                         "CROWN_CELLS",
                         tr("Crown cells"),
-                        tr("From 'Minimum height'. Gives each polygon its canopy cover."),
+                        tr(
+                            "From 'Minimum height'. Gives each polygon its canopy cover. Under a "
+                            "mean width, a strip is measured with all its crowns."
+                        ),
                     )
                 )
             ),
+            *p.advanced(forest.width_measure()),
             forest.more_than("area"),
             forest.more_than("gap"),
             *execution.options(),
@@ -63,6 +67,7 @@ class Generalise(Tool):
             min_gap=forest.read_least(given, "gap"),
             min_width=given.number("MIN_WIDTH"),
             join_distance=given.number("JOIN_DISTANCE"),
+            width_measure=given.choice("WIDTH_MEASURE"),
         )
         return generalise(
             given.raster("MASK"),

@@ -25,6 +25,7 @@ class MinimumWidth(Tool):
         return [
             forest.stocked_land(),
             forest.criterion("MIN_WIDTH"),
+            forest.width_measure(),
             *execution.options(),
             p.raster_output(
                 "OUTPUT", tr("Wide enough"), tr("1 forest, 0 not forest, 255 no data.")
@@ -39,4 +40,5 @@ class MinimumWidth(Tool):
             given.number("MIN_WIDTH"),
             output=given.output("OUTPUT"),
             execution=execution.read(given),
+            width_measure=given.choice("WIDTH_MEASURE"),
         )

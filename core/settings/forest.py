@@ -13,6 +13,7 @@ from .trees import CrownModel, Tops
 
 WINDOW_SHAPES = ("circle", "square")
 COVER_MEASURES = ("canopy", "triples")
+WIDTH_MEASURES = ("least", "mean")
 BORDERS = ("nearest", "largest")
 CROWN_EDGES = ("pulses", "cells")
 SETTLEMENT_DISTANCE = 30.0
@@ -82,15 +83,18 @@ class Shape:
         min_gap: Smaller gaps inside the forest are filled. In square metres.
         min_width: Narrower forest is erased, and narrower openings are closed. In metres.
         join_distance: Stocked areas that are closer than this are joined first. In metres.
+        width_measure: The "least" width must hold everywhere. "mean" also keeps a whole strip that
+            has the width on average.
 
     Raises:
-        ForestlineError: A value has a wrong type or is out of range.
+        ForestlineError: A value has a wrong type, is out of range, or is an unknown choice.
     """
 
     min_area: float = 500
     min_gap: float = 500
     min_width: float = 10
     join_distance: float = 0
+    width_measure: str = "least"
 
     def __post_init__(self) -> None:
         normalise_fields(self)
@@ -98,6 +102,7 @@ class Shape:
         within(tr("minimum gap"), self.min_gap, 0, MAX_AREA)
         within(tr("minimum width"), self.min_width, 0, MAX_LENGTH)
         within(tr("joining distance"), self.join_distance, 0, MAX_LENGTH)
+        one_of(tr("width measure"), self.width_measure, WIDTH_MEASURES)
 
     @classmethod
     def only(cls, min_area: float = 0, min_gap: float = 0, min_width: float = 0) -> Shape:

@@ -255,12 +255,14 @@ def minimum_width(
     *,
     output: PathLike,
     execution: Execution | None = None,
+    width_measure: str = Shape.width_measure,
 ) -> Result:
     """Remove narrow forest and close narrow openings.
 
     Args:
         mask: The mask of stocked land.
         min_width: The least width of forest and of openings, in metres. 0 keeps all.
+        width_measure: "least" or "mean", as in `Shape`.
         output: Output: the forest mask.
         execution: A shared argument, explained in `forestline.core.workflows`.
 
@@ -271,7 +273,7 @@ def minimum_width(
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists.
     """
-    shape = Shape.only(min_width=min_width)
+    shape = Shape(min_area=0, min_gap=0, min_width=min_width, width_measure=width_measure)
     with running("minimumwidth", execution, rasters=[output]) as run:
         run.record(mask=mask, shape=shape)
         run.plan(READING_RASTERS, AREA_AND_WIDTH, WRITING)
@@ -310,6 +312,7 @@ def generalise(
         settlement_distance: The land between buildings this many metres apart or less is a
             settlement, and not forest. With 0, only the buildings are taken out.
         crown_cells: The mask from `minimum_height`. It gives each polygon its canopy cover.
+            Under a mean width, a strip is measured with all its crowns, as in `delineate_forest`.
         exclude, execution, include, footprints, smooth: Shared arguments, explained in
             `forestline.core.workflows`.
 
@@ -337,7 +340,7 @@ def generalise(
             buildings=inputs.mask(buildings) if buildings else None,
             settlement_distance=settlement_distance,
         )
-        forest = apply_shape(run, inputs.frame, stocked, shape, land_use)
+        forest = apply_shape(run, inputs.frame, stocked, shape, land_use, crowns)
         run.figures["FOREST_HA"] = forest.hectares
         run.phase(WRITING)
         run.write_raster(output, inputs.frame, FOREST_BANDS, forest.mask)

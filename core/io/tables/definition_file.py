@@ -21,7 +21,8 @@ def _is_misspelt(column: str) -> bool:
     """A misspelt criterion must not pass for one that was left out."""
     like_a_number = difflib.get_close_matches(column, OPTIONAL_COLUMNS, cutoff=0.55)
     # Closer here, so that older files keep opening with columns such as "cover_source".
-    like_a_rule = difflib.get_close_matches(column, ["cover_measure", "more_than"], cutoff=0.85)
+    rules = ["cover_measure", "more_than", "width_measure"]
+    like_a_rule = difflib.get_close_matches(column, rules, cutoff=0.85)
     return bool(like_a_number or like_a_rule)
 
 

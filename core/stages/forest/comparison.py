@@ -28,6 +28,7 @@ FIELDS = {
     **dict.fromkeys((*_CRITERIA, "forest_ha", "forest_pct", "alone_ha"), float),
     "measure": str,
     "more_than": str,
+    "width_measure": str,
 }
 
 
@@ -79,6 +80,7 @@ def count_votes(
         "min_gap": np.array([d.gap_size for d in definitions], float),
         "measure": np.array([d.cover_measure for d in definitions]),
         "more_than": np.array([" ".join(d.to_exceed) for d in definitions]),
+        "width_measure": np.array([d.width_measure for d in definitions]),
         "forest_ha": forest,
         "forest_pct": 100 * forest / mapped,
         "alone_ha": tiles.total("alone") * frame.hectares(1),

@@ -109,8 +109,10 @@ def decide(
     stocked = stocked_land(run, frame, triples, crown_cells, objects)
     discard_triples(run, triples)
 
-    verdict = apply_shape(run, frame, stocked, definition.shape(), land.use)
-    return Forest(verdict.reasons, verdict.counts, frame, crowns, crown_cells, tall_cells)
+    verdict = apply_shape(run, frame, stocked, definition.shape(), land.use, crown_cells)
+    return Forest(
+        verdict.reasons, verdict.counts, frame, verdict.strips, crowns, crown_cells, tall_cells
+    )
 
 
 def delineate(

@@ -20,6 +20,7 @@ from . import shape_jobs as jobs
 from .land_use import LandUse
 from .masks import ForestMask
 from .shape_jobs import Filter, closing, opening
+from .strips import Strips, find_strips
 
 AREA_AND_WIDTH = Phase(tr("Area and width"), cost=12)
 
@@ -31,11 +32,15 @@ _AROUND = [(down, right) for down in (-1, 0, 1) for right in (-1, 0, 1)]
 
 @dataclass(frozen=True)
 class Verdict:
-    """The reason of every cell, and the number of cells of each reason."""
+    """The reason of every cell, and the number of cells of each reason.
+
+    There are `strips` only under a mean width.
+    """
 
     reasons: Raster
     counts: Array
     frame: Frame
+    strips: Strips | None
 
     @property
     def mask(self) -> Raster:
@@ -51,20 +56,27 @@ class Verdict:
 
 
 def apply_shape(
-    run: Run, frame: Frame, reasons: Raster, shape: Shape, land_use: LandUse = LandUse()
+    run: Run,
+    frame: Frame,
+    reasons: Raster,
+    shape: Shape,
+    land_use: LandUse = LandUse(),
+    crown_cells: Raster | None = None,
 ) -> Verdict:
     """Apply land use, area, gap and width to the reasons that the cover criterion left."""
     run.phase(AREA_AND_WIDTH)
-    generaliser = Generaliser(run, frame, reasons, shape, land_use)
+    generaliser = Generaliser(run, frame, reasons, shape, land_use, crown_cells)
     generaliser.apply_all()
+    generaliser.restore_strips()
     return generaliser.finish()
 
 
 def apply_width(run: Run, frame: Frame, reasons: Raster, shape: Shape) -> Verdict:
     """Apply the width alone, once."""
     run.phase(AREA_AND_WIDTH)
-    generaliser = Generaliser(run, frame, reasons, shape, LandUse())
+    generaliser = Generaliser(run, frame, reasons, shape, LandUse(), None)
     generaliser.apply_width()
+    generaliser.restore_strips()
     return generaliser.finish()
 
 
@@ -72,13 +84,22 @@ class Generaliser:
     """Applies criteria to a raster of reasons. Each method returns whether a cell changed."""
 
     def __init__(
-        self, run: Run, frame: Frame, reasons: Raster, shape: Shape, land_use: LandUse
+        self,
+        run: Run,
+        frame: Frame,
+        reasons: Raster,
+        shape: Shape,
+        land_use: LandUse,
+        crown_cells: Raster | None,
     ) -> None:
         grid = frame.grid
         self._run, self._frame = run, frame
         self._gap_cells = shape.min_gap / grid.cell_area - _ROUNDING
         self._patch_cells = shape.min_area / grid.cell_area - _ROUNDING
         self._width, self._join = grid.cells(shape.min_width), grid.cells(shape.join_distance)
+        self._shape, self._crown_cells = shape, crown_cells
+        self._by_mean = shape.width_measure == "mean" and self._width > 1
+        self._strips: Strips | None = None
         # A tile without data must be larger than a gap, or its absence would matter.
         gap_side = math.isqrt(int(max(self._gap_cells, 0))) + 1
         needed = max(gap_side, 2 * self._width, 2 * self._join)
@@ -100,11 +121,26 @@ class Generaliser:
 
     def apply_width(self) -> bool:
         """Open, close, and open again, since closing can leave a narrow bridge."""
+        if self._by_mean and self._strips is None:  # Measure them before the disc cuts them.
+            reasons, area = self._state.mask("reasons"), self._frame.area
+            self._strips = find_strips(
+                self._run, area, reasons, self._crown_cells, self._shape, self._size
+            )
         return self._reshape(opening(self._width), closing(self._width), opening(self._width))
+
+    def restore_strips(self) -> bool:
+        """Add the strips that have the mean width. This comes last, so it takes no forest away."""
+        if self._strips is None:
+            return False
+        job = (jobs.restore_strips, self._state, self._strips, self._shape.min_width)
+        restored = self._advance(self._tiles(*job))
+        self._fill_gaps()
+        self._erase_patches()
+        return restored
 
     def finish(self) -> Verdict:
         final = self._tiles(jobs.finish, self._first, self._state)
-        return Verdict(final.mask("reasons"), final.total("counts"), self._frame)
+        return Verdict(final.mask("reasons"), final.total("counts"), self._frame, self._strips)
 
     def _settle(self) -> bool:
         """Repeat area and width. Return False if they end up undoing each other."""

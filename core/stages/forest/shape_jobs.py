@@ -17,6 +17,7 @@ from ...grid import Grid
 from ...tiling.patches import Patches
 from ...tiling.store import Raster, Tiles
 from .land_use import LandUse
+from .strips import Strips
 
 # While the criteria run, buildings keep a code of their own, since they may never be filled.
 _BUILDING = 254
@@ -140,6 +141,18 @@ def reshape(tile: Grid, stirred: bool, state: Tiles, filters: tuple[Filter, ...]
         else:
             forest = width.wide_enough(forest, known, step.cells)
     core = window.slices(tile)
+    return _update(reasons[core], forest[core])
+
+
+def restore_strips(tile: Grid, state: Tiles, strips: Strips, min_width: float) -> Columns:
+    """Bring back the strips that have the mean width, and close narrow openings beside them."""
+    width_cells = tile.cells(min_width)
+    window = tile.grow(2 * width_cells)
+    reasons, core = state.mask("reasons").read(window), window.slices(tile)
+    known = reasons != NO_DATA
+    forest = is_forest(reasons) | strips.kept(window, min_width)
+    closed = width.joined(forest, known, ~_barred(reasons), width_cells)
+    forest |= width.wide_enough(closed, known, width_cells)
     return _update(reasons[core], forest[core])
 
 

@@ -27,13 +27,17 @@ _LEAST_MARGIN, _MARGIN_SHARE = 35.0, 0.15
 
 
 class Measured(NamedTuple):
-    """What was measured on a parcel. A patch or a width that is not `whole` is at least that."""
+    """What was measured on a parcel. A patch or a width that is not `whole` is at least that.
+
+    `mean_width` is that of the strip with the most land on the parcel, or 0 if none was measured.
+    """
 
     tallest: float
     patch_area: float
     patch_is_whole: bool
     width: float
     width_is_whole: bool
+    mean_width: float
 
 
 class CloseUp(NamedTuple):
@@ -52,6 +56,7 @@ class _Rasters:
     crown_cells: Raster
     patch_areas: Raster
     patch_leaves: Raster
+    mean_widths: Raster | None
 
 
 def _stocked_patches(tile: Grid, reasons: Raster, unsure: Raster) -> tuple[Array, Columns]:
@@ -87,8 +92,15 @@ def _close_up(window: Grid, step: int, segments: Array, rasters: _Rasters) -> Co
     areas = np.nan_to_num(_thinned(rasters.patch_areas, window, step)) * inside
     leaves = _thinned(rasters.patch_leaves, window, step).ravel()[areas.argmax()]
     tallest = heights[plants].max() if plants.any() else np.nan
-    measured = (tallest, areas.max(), not leaves, *_widest(grid, reasons, inside))
+    widths = rasters.mean_widths
+    mean_width = _most_common(_thinned(widths, window, step)[inside]) if widths else 0
+    measured = (tallest, areas.max(), not leaves, *_widest(grid, reasons, inside), mean_width)
     return {"heights": heights, "reasons": reasons, "measured": np.array(measured, float)}
+
+
+def _most_common(widths: Array) -> float:
+    values, counts = np.unique(widths[widths > 0], return_counts=True)
+    return float(values[counts.argmax()]) if len(values) else 0
 
 
 def _widest(grid: Grid, reasons: Array, inside: Array) -> tuple[float, bool]:
@@ -126,6 +138,7 @@ def close_ups(
         crown_cells=forest.tall_cells,
         patch_areas=patches.floats("areas"),
         patch_leaves=patches.flags("leaves"),
+        mean_widths=forest.strips.widths if forest.strips else None,
     )
     calls = {}
     for parcel in parcels:

@@ -9,9 +9,11 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns
 from ...definitions import Definition
 from ...errors import NothingThere
+from ...forest import mean_width
 from ...forest.certainty import Reading, moved_definition
 from ...forest.reasons import Reason, is_forest
 from ...geometry.coverage import box_cells
+from ...geometry.morphology import dilate, square
 from ...grid import Grid
 from ...settings import Heights, Method, Points
 from ...text import tr
@@ -44,6 +46,8 @@ def reach_of_a_cut(definition: Definition, method: Method) -> float:
     """Return how far the edge of the data can change the map, patches and gaps aside."""
     widths = definition.min_width + definition.join_distance
     beyond_usual = 2 * max(widths - _USUAL_WIDTH, 0)
+    if definition.width_measure == "mean":
+        beyond_usual += mean_width.BROAD * definition.min_width
     return 2 * method.max_circumradius + _REACH_BEYOND_TRIPLES + beyond_usual
 
 
@@ -89,7 +93,8 @@ def map_around(
         margin *= GROWTH
         run.info(
             tr(
-                "A small patch or gap leads away from a parcel, so {margin:,.0f} m are mapped.",
+                "A strip, a small patch or a gap leads away from a parcel, so {margin:,.0f} m are "
+                "mapped.",
                 margin=margin,
             )
         )
@@ -106,13 +111,43 @@ def unsure_land(run: Run, found: Surroundings) -> Tiles:
     return run.tiles(_unsure_cells, found.land.frame.area, found.forest.reasons, found.sure_boxes)
 
 
+def _strip_land(tile: Grid, land: Raster, unsure: Raster) -> tuple[Array, Columns]:
+    return land.read(tile), {"unsure": unsure.read(tile)}
+
+
+def _leaving(tile: Grid, patches: Patches) -> Columns:
+    return {"leaving": patches.cells_of(patches.sums["unsure"] > 0)}
+
+
+def _unsure_strips(
+    tile: Grid, leaving: Raster, unsure: Raster, boxes: Array, min_width: float
+) -> Columns:
+    """A strip that may stay or go makes the openings beside it unsure too."""
+    reach = tile.cells(min_width)
+    window = tile.grow(reach)
+    near = dilate(leaving.read(window), square(2 * reach + 1))[window.slices(tile)]
+    on_parcel = near & box_cells(tile, boxes[features_near(boxes, tile)])
+    return {
+        "unsure": near | unsure.read(tile),
+        "on_parcel": np.array([np.count_nonzero(on_parcel)]),
+    }
+
+
 def _members(
-    tile: Grid, reasons: Raster, codes: tuple[int, ...], unsure: Raster, boxes: Array
+    tile: Grid,
+    reasons: Raster,
+    codes: tuple[int, ...],
+    unsure: Raster,
+    unsure_strips: Raster | None,
+    boxes: Array,
 ) -> tuple[Array, Columns]:
     is_member = np.zeros(256, bool)
     is_member[list(codes)] = True
+    members = is_member[reasons.read(tile)]
+    if unsure_strips is not None:  # Each may join or part the patches and gaps beside it.
+        members &= ~unsure_strips.read(tile)
     on_parcel = box_cells(tile, boxes[features_near(boxes, tile)])
-    return is_member[reasons.read(tile)], {"unsure": unsure.read(tile), "on_parcel": on_parcel}
+    return members, {"unsure": unsure.read(tile), "on_parcel": on_parcel}
 
 
 def _count_undecided(tile: Grid, patches: Patches, least_area: float) -> Columns:
@@ -123,9 +158,12 @@ def _count_undecided(tile: Grid, patches: Patches, least_area: float) -> Columns
 
 
 def _hangs_on_the_cut(run: Run, found: Surroundings, boxes: Array, definition: Definition) -> bool:
-    """Tell whether a patch or gap on a parcel leaves the sure land while under its minimum."""
-    unsure = unsure_land(run, found)
-    if not unsure.total("count").any():
+    """Tell whether a patch or gap on a parcel leaves the sure land while under its minimum.
+
+    Under a mean width, a strip that leaves it is unsure along its whole length.
+    """
+    area, beyond = found.land.frame.area, unsure_land(run, found)
+    if not beyond.total("count").any():
         return False
     wooded = tuple(int(code) for code in Reason if is_forest(np.array(code)))
     open_land = tuple(int(code) for code in Reason if code not in wooded)
@@ -133,16 +171,22 @@ def _hangs_on_the_cut(run: Run, found: Surroundings, boxes: Array, definition: D
     readings = {Reading.AS_DEFINED: found.forest, Reading.STRICT: strict, Reading.LENIENT: lenient}
     for reading, forest in readings.items():
         shape = moved_definition(definition, reading).shape()
+        unsure, unsure_strips = beyond.flags("unsure"), None
+        if forest.strips is not None:
+            cut = with_patches(run, area, (_strip_land, forest.strips.land, unsure), (_leaving,))
+            leaving = cut.flags("leaving")
+            marked = run.tiles(_unsure_strips, area, leaving, unsure, boxes, shape.min_width)
+            if marked.total("on_parcel").any():
+                return True
+            unsure, unsure_strips = marked.flags("unsure"), leaving
         for codes, least_area in (
             ((*wooded, int(Reason.SMALL_AREA)), shape.min_area),
             (wooded, shape.min_area),
             (open_land, shape.min_gap),
             ((int(Reason.FILLED_GAP),), shape.min_gap),
         ):
-            measure = (_members, forest.reasons, codes, unsure.flags("unsure"), boxes)
-            counted = with_patches(
-                run, found.land.frame.area, measure, (_count_undecided, least_area)
-            )
+            measure = (_members, forest.reasons, codes, unsure, unsure_strips, boxes)
+            counted = with_patches(run, area, measure, (_count_undecided, least_area))
             if counted.total("count").any():
                 return True
     return False
