@@ -118,6 +118,7 @@ def forest_model() -> Builder:
     b.input(p.advanced(forest.footprints())[0], at=(0, 3))
     b.input(forest.crown_edge(), at=(0, 1.5))
     b.input(p.advanced(forest.smooth())[0], at=(0, 9.6))
+    b.input(p.advanced(forest.width_measure())[0], at=(0, 10.1))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
     b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
@@ -182,6 +183,7 @@ def forest_model() -> Builder:
         SMOOTH="@SMOOTH",
         MORE_THAN_AREA="@MORE_THAN_AREA",
         MORE_THAN_GAP="@MORE_THAN_GAP",
+        WIDTH_MEASURE="@WIDTH_MEASURE",
         **shape,
     )
     return b

@@ -11,7 +11,7 @@ from ..stages.run import Run
 from ..text import labelled, sentences, tr
 from .cover import cover_section
 from .criteria import checks_section, checks_table
-from .definition import LAND_USE, MEASURE_NAMES, as_defined
+from .definition import LAND_USE, MEASURE_NAMES, WIDTH_NAMES, as_defined
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
 
@@ -40,6 +40,7 @@ def comparison_report(
         (
             definition.title,
             MEASURE_NAMES[rows["measure"][row]],
+            WIDTH_NAMES[definition.width_measure] if definition.min_width else tr("none"),
             *(
                 as_defined(definition, column, number(rows[column][row], decimals))
                 for column, (_, decimals) in _COLUMNS.items()
@@ -47,7 +48,8 @@ def comparison_report(
         )
         for row, definition in enumerate(definitions)
     ]
-    header = (tr("Definition"), tr("Cover measure"), *(label for label, _ in _COLUMNS.values()))
+    measures = (tr("Cover measure"), tr("Width measure"))
+    header = (tr("Definition"), *measures, *(label for label, _ in _COLUMNS.values()))
     note = sentences(tr("Where a definition names no gap size, its area is used."), LAND_USE)
     caveats = [paragraph(labelled(d.title, d.note)) for d in definitions if d.note]
     sections = [

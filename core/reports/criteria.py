@@ -74,6 +74,22 @@ def _reaches(value: float, is_whole: bool, unit: str) -> str:
     return amount if is_whole else tr("at least {amount}", amount=amount)
 
 
+def _width_rule(definition: Definition) -> str:
+    rule = _required(definition, "min_width", "m")
+    is_mean = definition.min_width and definition.width_measure == "mean"
+    return tr("{width} on average", width=rule) if is_mean else rule
+
+
+def _measured_width(measured: Measured) -> str:
+    width = _reaches(measured.width, measured.width_is_whole, "m")
+    widest = tr("widest stocked land: {width}", width=width)
+    if not measured.mean_width:
+        return widest
+    # Rounded down, so that a strip that fails does not seem to have the minimum.
+    mean = number(np.floor(10 * measured.mean_width) / 10, 1, "m")
+    return joined([tr("mean width of the largest strip on it: {width}", width=mean), widest], "; ")
+
+
 def _limit_rows(
     definition: Definition, measured: Measured, cover: float, areas: Mapping[str, float]
 ) -> list[tuple[str, ...]]:
@@ -85,7 +101,6 @@ def _limit_rows(
     stocked = areas["forest"] + areas["area"] + areas["width"] - areas["taken as stocked"]
     tallest = tr("none") if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
     patch = _reaches(measured.patch_area, measured.patch_is_whole, "m²")
-    width = _reaches(measured.width, measured.width_is_whole, "m")
     cover_rule = tr(
         "{cover}, by {measure}",
         cover=_required(definition, "min_cover", "%"),
@@ -112,8 +127,8 @@ def _limit_rows(
         ),
         (
             tr("Width"),
-            _required(definition, "min_width", "m"),
-            tr("widest stocked land: {width}", width=width),
+            _width_rule(definition),
+            _measured_width(measured),
             result("width", areas["forest"]),
         ),
     ]

@@ -19,6 +19,11 @@ _MEASURES = {
         "in open stands is two to four times the share of the land under crowns"
     ),
 }
+WIDTH_NAMES = {"least": tr("least width"), "mean": tr("mean width")}
+_WIDTHS = {
+    "least": tr("the width must hold everywhere"),
+    "mean": tr("a strip that has the width on average is kept whole"),
+}
 CRITERIA = (
     ("min_height", tr("Minimum height"), "m"),
     ("min_cover", tr("Minimum crown cover"), "%"),
@@ -59,10 +64,14 @@ def _criterion_row(definition: Definition, name: str, label: str, unit: str) -> 
 
 def definition_table(definition: Definition) -> Markup:
     rows = [row for criterion in CRITERIA if (row := _criterion_row(definition, *criterion))]
-    measure = definition.cover_measure
-    notes = [_MEASURES[measure]]
-    notes += [tr("set by the user")] if "cover_measure" in definition.overridden else []
-    rows.append((tr("Cover measure"), MEASURE_NAMES[measure], joined(notes, "; ")))
+    measures = [("cover_measure", tr("Cover measure"), MEASURE_NAMES, _MEASURES)]
+    if definition.min_width:
+        measures.append(("width_measure", tr("Width measure"), WIDTH_NAMES, _WIDTHS))
+    for field, label, names, meanings in measures:
+        measure = getattr(definition, field)
+        notes = [meanings[measure]]
+        notes += [tr("set by the user")] if field in definition.overridden else []
+        rows.append((label, names[measure], joined(notes, "; ")))
     remarks = {tr("Source"): definition.source, tr("Note"): definition.note}
     rows += [(label, text) for label, text in remarks.items() if text]
     return table((), rows, numeric=False)
