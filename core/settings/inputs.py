@@ -166,7 +166,8 @@ class Heights:
 
     Args:
         ndsm: The raster of heights above the ground, not above the sea.
-        dtm: A raster of terrain elevations. It gives each tree its elevation.
+        dtm: A raster of terrain elevations. It gives each tree its elevation. Without
+            `echo_ratio`, it also tells bare rock from crowns.
         echo_ratio: The raster of that name from `base_rasters`. It tells trees from roofs and
             wires.
         buildings: A mask whose cells are never vegetation or forest.

@@ -20,7 +20,8 @@ class Surfaces:
         search_radius: That of the echo ratio, in metres. 0 chooses it from the density.
         roughness: Where the highest returns lie within this many metres of a plane, the surface is
             that plane.
-        find_buildings: Whether roofs are sought where no returns nearby are classed as buildings.
+        find_buildings: Whether roofs are sought where no returns nearby are classed as buildings,
+            and by their shape in a height raster without echo ratio, buildings or footprints.
 
     Raises:
         ForestlineError: A value has a wrong type or is out of range.

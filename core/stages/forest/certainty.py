@@ -52,7 +52,7 @@ def _read_again(
     definition = certainty.moved_definition(definition, reading)
     moved = certainty.moved_method(method, reading)
     # Bare stands stay vegetation also where the crowns are read by their highest returns.
-    plants = plant_mask(run, land.base, moved.vegetation, method.crown_edge)
+    plants = plant_mask(run, land.base, moved.vegetation, method.crown_edge) or land.plants
     use = with_settlements(run, land.frame.area, land.use, moved.settlement_distance)
     land = replace(land, plants=plants, use=use)
     return decide(run, land, definition, moved, certainty.canopy_scale(reading))

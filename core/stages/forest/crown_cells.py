@@ -60,34 +60,10 @@ def vegetation_mask(
 
 def plant_mask(run: Run, base: BaseRasters, settings: Vegetation, crown_edge: str) -> Raster | None:
     """Return the vegetation mask; without an echo ratio there is none."""
-    if base.echo_ratio is not None:
-        rasters = (base.echo_ratio, base.ndsm, base.buildings)
-        return vegetation_mask(run, base.frame.area, *rasters, settings, crown_edge)
-    if base.buildings is None:
+    if base.echo_ratio is None:
         return None
-    return run.tiles(_unbuilt, base.frame.area, base.buildings).mask("mask")
-
-
-def warn_of_objects(run: Run, *, has_footprints: bool) -> None:
-    if has_footprints:
-        run.warn(
-            tr(
-                "Without an echo ratio, power lines, and buildings that FOOTPRINTS lacks, cannot "
-                "be told from trees. If the height raster holds any, exclude them with polygons."
-            )
-        )
-    else:
-        run.warn(
-            tr(
-                "Without an echo ratio, buildings and power lines cannot be told from trees. If "
-                "the height raster holds any, give FOOTPRINTS and EXCLUDE, or start from the "
-                "points."
-            )
-        )
-
-
-def _unbuilt(tile: Grid, buildings: Raster) -> Columns:
-    return {"mask": (buildings.read(tile) != 1).view(np.uint8)}
+    rasters = (base.echo_ratio, base.ndsm, base.buildings)
+    return vegetation_mask(run, base.frame.area, *rasters, settings, crown_edge)
 
 
 @dataclass(frozen=True)

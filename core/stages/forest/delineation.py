@@ -16,11 +16,11 @@ from ..surfaces.source import read_source
 from ..trees.crown_radii import CROWN_RADII, Crowns, announce, crown_radii, with_reference_area
 from ..trees.tops import TREE_TOPS, find_tops
 from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_land
-from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights, warn_of_objects
+from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights
 from .generalisation import AREA_AND_WIDTH, Verdict, apply_shape
 from .ground_support import percent_far_from_ground
 from .land_use import LandLayers, LandUse, read_land_use
-from .shape_checks import ShapeChecks
+from .shape_checks import ShapeChecks, plants_by_shape
 
 DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
 
@@ -70,17 +70,21 @@ def land_of(
     run: Run, base: BaseRasters, method: Method, layers: LandLayers, *, must_overlap: bool
 ) -> Land:
     if base.echo_ratio is None:
-        warn_of_objects(run, has_footprints=bool(layers.footprints))
-    plants = plant_mask(run, base, method.vegetation, method.crown_edge)
+        find_roofs, has_footprints = method.surfaces.find_buildings, bool(layers.footprints)
+        plants, shapes = plants_by_shape(
+            run, base, find_roofs=find_roofs, has_footprints=has_footprints
+        )
+    else:
+        plants, shapes = plant_mask(run, base, method.vegetation, method.crown_edge), ShapeChecks()
     use = read_land_use(
         run,
         base.frame,
         layers,
-        buildings=base.buildings,
+        buildings=base.buildings or shapes.buildings,
         settlement_distance=method.settlement_distance,
         must_overlap=must_overlap,
     )
-    return Land(base, plants, use)
+    return Land(base, plants, use, shapes)
 
 
 def crown_cells_of(run: Run, land: Land, height: float, cover_heights: Raster | None) -> Raster:
