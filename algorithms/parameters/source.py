@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core import settings as s
 from ...core.errors import ForestlineError
-from ...core.text import tr
+from ...core.text import sentences, tr
 from ..arguments import Arguments
 from . import factories as p
 from . import forest, points, rasters, servers, surfaces
@@ -15,6 +15,9 @@ from .factories import Parameter
 _TERRAIN_HELP = tr(
     "With points, heights are measured from it; those from image matching need one. With canopy "
     "heights, it gives each tree its elevation."
+)
+_FOREST_TERRAIN_HELP = sentences(
+    _TERRAIN_HELP, tr("Without an echo ratio, it tells bare rock from crowns.")
 )
 
 
@@ -26,7 +29,7 @@ def options() -> list[Parameter]:
     """`method` reads those of the surfaces and the vegetation."""
     return p.advanced(
         rasters.cover_heights(),
-        p.helped(rasters.dtm(), _TERRAIN_HELP),
+        p.helped(rasters.dtm(), _FOREST_TERRAIN_HELP),
         p.optional(rasters.echo_ratio()),
         rasters.buildings(),
         surfaces.cell_size(),
@@ -99,7 +102,7 @@ def dated_options(date: Date) -> list[Parameter]:
     prefix = date.prefix
     return p.advanced(
         rasters.cover_heights(f"{prefix}COVER_HEIGHTS", date.cover_heights),
-        p.optional(p.raster(f"{prefix}DTM", date.dtm, _TERRAIN_HELP)),
+        p.optional(p.raster(f"{prefix}DTM", date.dtm, _FOREST_TERRAIN_HELP)),
         *servers.sources(prefix, date.survey),
         points.crs(f"{prefix}CRS", date.crs),
         rasters.height_unit(f"{prefix}HEIGHT_UNIT", date.height_unit),

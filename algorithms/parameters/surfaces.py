@@ -16,6 +16,16 @@ def cell_size(default: float = s.Surfaces.cell_size) -> Parameter:
     return p.number("CELL_SIZE", tr("Cell size (m)"), default, text, high=largest)
 
 
+def find_buildings() -> Parameter:
+    text = tr(
+        "In points, finds roofs by their flat facets, wherever no return of class 6 lies within "
+        "50 m. In canopy heights without an echo ratio, buildings or footprints, guesses roofs "
+        "from their shape."
+    )
+    label = tr("Find buildings that have no class")
+    return p.advanced(p.added(p.switch("FIND_BUILDINGS", label, s.Surfaces.find_buildings, text)))[0]
+
+
 def options() -> list[Parameter]:
     return p.advanced(
         p.number(
@@ -30,17 +40,7 @@ def options() -> list[Parameter]:
             s.Surfaces.roughness,
             tr("Where the highest returns lie this close to a plane, the surface is that plane."),
         ),
-        p.added(
-            p.switch(
-                "FIND_BUILDINGS",
-                tr("Find buildings that have no class"),
-                s.Surfaces.find_buildings,
-                tr(
-                    "Finds roofs by their flat facets, wherever no return of class 6 lies within "
-                    "50 m."
-                ),
-            )
-        ),
+        find_buildings(),
     )
 
 

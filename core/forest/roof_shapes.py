@@ -19,16 +19,19 @@ OPEN_HEIGHT = 1.0  # Metres. A wall stands beside land that is lower.
 LOW_HEIGHT = 5.5  # Metres. Most halls are higher, and most even stands are not.
 BUMP_HEIGHT = 0.15  # Metres.
 BUMP_REACH = 3  # Cells. Further than a maximum filter spreads a tree top.
-HALO = 6  # Cells.
+HALO = 7  # Cells.
 MARGIN = 2  # Cells by which a plane grows into a roof: its rim, and one more.
 
 # Metres between 3 x 3 heights and their plane: for exact heights, and for whole metres.
-RESIDUALS = {"loose": (0.25, 0.42), "square": (0.15, 0.36), "large": (0.12, 0.33)}
+RESIDUALS = {"loose": (0.25, 0.42), "strict": (0.15, 0.36)}
+CLOSE_RESIDUAL = 0.12
 SHEET_RESIDUAL = 0.06
 
 # Areas are in square metres, and walls are shares of the rim.
 SURE_WALL = 0.4
-SQUARE_AREA, SQUARE_AREA_IF_WHOLE, SQUARENESS = 12.0, 20.0, 0.42
+SQUARE_AREA, SQUARENESS = 12.0, 0.42
+SQUARE_AREA_IF_WHOLE, NEIGHBOUR_AREA_IF_WHOLE = 20.0, 14.0  # Rounding flattens a crown's top.
+PITCH = 60  # Centimetres over two cells.
 LARGE_AREA = 80.0
 NEIGHBOUR_AREAS, NEIGHBOUR_WALL = (6.0, 1000.0), 0.25
 SHEET_AREA, SHEET_SHARE, SHEET_WALL = 150.0, 0.4, 0.03
@@ -37,8 +40,6 @@ STAND_AREA, LOW_STAND_AREA = 200.0, 1000.0
 STAND_BUMPS, STAND_BUMPS_IF_WHOLE = 0.03, 0.01  # Shares. Rounding hides most bumps.
 PARALLEL_SLOPES = 0.5
 
-OF_RIM = ("wall", "rim_cos", "rim_sin", "rim_size")
-OF_SURFACE = ("sheet", "low", "amid", "bump", "slope_cos", "slope_sin", "slope_size")
 _WHOLE_TOLERANCE = 1e-3  # Metres. Heights may have been stored in feet.
 _RIM_SHARES = np.array([0, 24, 12, 8, 6, 5, 4, 3, 3], np.int16)  # 24, split among 0 to 8 cells.
 
@@ -70,8 +71,8 @@ def squared_residuals(ndsm: Array) -> Array:
     return mean
 
 
-def marks(ndsm: Array, cell: float) -> Columns:
-    """Return the planar cells for each of RESIDUALS, and the rasters that judge their patches.
+def planar_cells(ndsm: Array, cell: float) -> dict[str, tuple[Array, Columns]]:
+    """Return for each of RESIDUALS the planar cells, and the rasters to sum over their patches.
 
     Each 3 x 3 cells tell for themselves whether they are in whole metres, so that no other land
     has a say. The halo is HALO.
@@ -79,25 +80,35 @@ def marks(ndsm: Array, cell: float) -> Columns:
     tall, bare, around = ndsm >= MIN_HEIGHT, ndsm < OPEN_HEIGHT, square(3)
     whole = erode(np.abs(ndsm - np.rint(ndsm)) < _WHOLE_TOLERANCE, around)
     residuals, inside = squared_residuals(ndsm), erode(tall, around)
-    planar = {}
-    for name, (exact, rounded) in RESIDUALS.items():
-        fits = (residuals < exact**2) | (whole & (residuals < rounded**2))
-        planar[name] = dilate(erode(fits & inside, square(2)), square(2))
-    outline = dilate(planar["loose"], around) & dilate(bare, disc(max(2 / cell, 1.5)))
-    amid, bump = _bumps(ndsm, planar["loose"])
+    loose, strict = (
+        _in_blocks_of_four(inside & ((residuals < exact**2) | (whole & (residuals < rounded**2))))
+        for exact, rounded in (RESIDUALS["loose"], RESIDUALS["strict"])
+    )
+    outline = dilate(loose, around) & dilate(bare, disc(max(2 / cell, 1.5)))
     smoothed = blur(tall.astype(np.float32), gaussian(1))
-    return {
-        **planar,
-        "whole": whole,
-        "seen": np.isfinite(residuals),
-        "wall": tall & dilate(bare, around),
+    of_rim = {"wall": tall & dilate(bare, around), **_directions("rim", smoothed, outline, turns=4)}
+    amid, bump = _bumps(ndsm, loose)
+    of_both, seen = {"whole": whole, "amid": amid}, np.isfinite(residuals)
+    slopes = _directions("slope", ndsm, loose, turns=2)
+    of_loose = {
         "sheet": (residuals < SHEET_RESIDUAL**2) & ~whole,
         "low": ndsm < LOW_HEIGHT,
-        "amid": amid,
         "bump": bump,
-        **_directions("rim", smoothed, outline, turns=4),
-        **_directions("slope", ndsm, amid, turns=2),
+        **slopes,
     }
+    of_strict = {"close": residuals < CLOSE_RESIDUAL**2, "slope_size": slopes["slope_size"]}
+    return {
+        "loose": (loose, of_both | of_loose | _from_rim(loose, seen, of_rim)),
+        "strict": (strict, of_both | of_strict | _from_rim(strict, seen, of_rim)),
+    }
+
+
+def _in_blocks_of_four(mask: Array) -> Array:
+    corners = mask[:-1, :-1] & mask[:-1, 1:] & mask[1:, :-1] & mask[1:, 1:]
+    kept = np.zeros_like(mask)
+    for down, right in np.ndindex(2, 2):
+        kept[down:, right:][: len(corners), : corners.shape[1]] |= corners
+    return kept
 
 
 def _bumps(ndsm: Array, planar: Array) -> tuple[Array, Array]:
@@ -131,19 +142,18 @@ def _directions(name: str, surface: Array, where: Array, turns: int) -> Columns:
 
 
 def _sum_3x3(values: Array) -> Array:
-    padded = np.pad(values, 1)
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
-    total: Array = rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]
+    rows, total = values[:-2] + values[1:-1] + values[2:], np.zeros_like(values)
+    total[1:-1, 1:-1] = rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]
     return total
 
 
-def rim_evidence(planar: Array, seen: Array, of_rim: Columns) -> Columns:
-    """Hand the rim, and the marks on it, to the planar cells beside it. The halo is two cells.
+def _from_rim(planar: Array, seen: Array, of_rim: Columns) -> Columns:
+    """Hand the rim, and the marks on it, to the planar cells beside it.
 
     Sums over a patch then tell of its rim. Where the data ends, there is no rim.
     """
     rim = _RIM_SHARES.take(_sum_3x3(planar.view(np.uint8)) * (seen & ~planar))
-    return {"rim": _sum_3x3(rim)} | {name: _sum_3x3(rim * of_rim[name]) for name in OF_RIM}
+    return {"rim": _sum_3x3(rim)} | {name: _sum_3x3(rim * cells) for name, cells in of_rim.items()}
 
 
 @dataclass(frozen=True)
@@ -188,22 +198,26 @@ class Planes:
         smooth = (sheet * self.cell_area >= SHEET_AREA) & (sheet >= SHEET_SHARE * self.cells)
         ridged = (self.area >= RIDGED_AREA) & (self.agreement("slope") >= PARALLEL_SLOPES)
         ridged &= (self.wall >= RIDGED_WALL) & (self.agreement("rim") >= RIDGED_SQUARENESS)
+        ridged &= self.sums["amid"] > 0  # A straight hedge has parallel slopes too.
         found: Array = (smooth & (self.wall >= SHEET_WALL)) | ridged
         return found
 
     def neighbours(self) -> Array:
         """These are roofs if a surer one is near."""
         least, most = NEIGHBOUR_AREAS
-        return (self.area >= least) & (self.area <= most) & (self.wall >= NEIGHBOUR_WALL)
-
-    def squares(self) -> Array:
-        least = np.where(self.mostly("whole"), SQUARE_AREA_IF_WHOLE, SQUARE_AREA)
-        is_square = self.agreement("rim") >= SQUARENESS
-        found: Array = (self.area >= least) & (self.wall >= SURE_WALL) & is_square
+        large_enough = self.area >= np.where(self.mostly("whole"), NEIGHBOUR_AREA_IF_WHOLE, least)
+        found: Array = large_enough & (self.area <= most) & (self.wall >= NEIGHBOUR_WALL)
         return found
 
-    def large(self) -> Array:
-        return (self.area >= LARGE_AREA) & (self.wall >= SURE_WALL)
+    def houses(self) -> Array:
+        """In whole metres a hedge is planar and square too, but it is narrow and level."""
+        is_square = self.agreement("rim") >= SQUARENESS
+        large = (self.area >= LARGE_AREA) & self.mostly("close")
+        if_exact = (is_square & (self.area >= SQUARE_AREA)) | large
+        no_hedge = (self.sums["amid"] > 0) | (self.sums["slope_size"] >= PITCH * self.cells)
+        if_whole = is_square & (self.area >= SQUARE_AREA_IF_WHOLE) & no_hedge
+        found: Array = np.where(self.mostly("whole"), if_whole, if_exact) & (self.wall >= SURE_WALL)
+        return found
 
 
 def grown(planes: Array) -> Array:

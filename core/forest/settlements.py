@@ -32,9 +32,12 @@ def settled(buildings: Array, distance_cells: int) -> Array:
     """
     if not buildings.any():
         return buildings
+    rows, cols = (np.flatnonzero(buildings.any(axis=axis)) for axis in (1, 0))
+    built_up = np.s_[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]  # No line leaves this box.
     linked = buildings.copy()
     for angle in np.arange(DIRECTIONS) * math.pi / DIRECTIONS:
-        linked |= _between(buildings, _line(angle, distance_cells), distance_cells)
+        line = _line(angle, distance_cells)
+        linked[built_up] |= _between(buildings[built_up], line, distance_cells)
     return merged(linked, distance_cells)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class Runs:
     def lengths(self) -> Array:
         return self.ends - self.starts
 
+    @cached_property
+    def _cells(self) -> Array:
+        return ranges(self.starts, self.lengths)
+
     def patches(self, diagonal: bool) -> Array:
         """Number each run by its connected patch: from 1, in the order of their first cells."""
         width = self.shape[1]
@@ -48,7 +53,7 @@ class Runs:
         if raster.dtype == bool and np.count_nonzero(raster) < raster.size // 8:
             marked = np.flatnonzero(raster)
             return np.searchsorted(marked, self.ends) - np.searchsorted(marked, self.starts)
-        cells = raster.ravel()[ranges(self.starts, self.lengths)]
+        cells = raster.ravel()[self._cells]
         running = np.append(0, np.cumsum(cells, dtype=np.int64))
         return np.diff(running[np.cumsum(self.lengths)], prepend=0)
 

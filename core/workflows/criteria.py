@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..errors import ForestlineError
 from ..results import Result
 from ..settings import (
     SETTLEMENT_DISTANCE,
@@ -12,6 +13,7 @@ from ..settings import (
     Method,
     PathLike,
     Shape,
+    Surfaces,
     Tops,
     Vegetation,
     Window,
@@ -23,12 +25,14 @@ from ..stages.forest import crown_cells as plants
 from ..stages.forest.footprints import read_footprints
 from ..stages.forest.generalisation import AREA_AND_WIDTH, apply_shape, apply_width
 from ..stages.forest.land_use import LandLayers, read_land_use
-from ..stages.forest.masks import FOREST_BANDS, ForestMask, MaskReasons
+from ..stages.forest.masks import FOREST_BANDS, ForestMask, MaskReasons, Within
 from ..stages.forest.patch_polygons import write_patches
+from ..stages.forest.shape_checks import Plants, plants_by_shape
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
 from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
 from ..stages.inputs.vectors.reading import open_layer
 from ..stages.run import WRITING, running
+from ..stages.surfaces.base_rasters import BaseRasters
 from ..stages.surfaces.source import read_cover_heights
 from ..stages.trees.tree_layers import READING_TREES, trees_frame
 from ..text import tr
@@ -36,7 +40,7 @@ from ..text import tr
 
 @workflow
 def vegetation_mask(
-    echo_ratio: PathLike,
+    echo_ratio: PathLike | None = None,
     settings: Vegetation = Vegetation(),
     *,
     output: PathLike,
@@ -46,17 +50,24 @@ def vegetation_mask(
     height_unit: str = "auto",
     no_data_is_open: bool = False,
     crown_edge: str = Method.crown_edge,
+    dtm: PathLike | None = None,
+    find_buildings: bool = Surfaces.find_buildings,
+    output_buildings: PathLike | None = None,
 ) -> Result:
-    """Mark what the laser penetrates, without roof edges and wires.
+    """Mark what the laser penetrates, or in a height raster alone all but roofs and rock.
 
     Args:
         echo_ratio: The raster of echo ratios from `base_rasters`, in percent. It gives the grid.
         settings: `Vegetation`, with the threshold of the echo ratio.
         output: Output: the mask of vegetation.
-        ndsm: A raster of canopy heights. With it, bare ground between crowns is left out.
-        buildings: A mask of buildings. Its cells are never vegetation.
+        ndsm: A raster of canopy heights. With `echo_ratio`, bare ground between crowns is left out.
+            Without, it gives the grid, and roofs are guessed from their shape.
+        buildings: A mask of buildings. Its cells are never vegetation, and no roofs are guessed.
         crown_edge: "pulses" or "cells", as in `Method`. With `ndsm`, "pulses" also keeps closed
             stands of bare trees.
+        dtm: A raster of terrain elevations. Without `echo_ratio`, it tells bare rock from crowns.
+        find_buildings: Whether roofs are guessed, where there is no `echo_ratio` or `buildings`.
+        output_buildings: Output: the mask of the given or guessed buildings, for `generalise`.
         execution, height_unit, no_data_is_open: Shared arguments, explained in
             `forestline.core.workflows`.
 
@@ -64,22 +75,36 @@ def vegetation_mask(
         A `Result` without figures.
 
     Raises:
-        ForestlineError: For the causes that `forestline.core.workflows` lists.
+        ForestlineError: For the causes that `forestline.core.workflows` lists, and if there is
+            neither `echo_ratio` nor `ndsm`.
     """
     Method(crown_edge=crown_edge)  # Checks the choice.
-    with running("vegetationmask", execution, rasters=[output]) as run:
+    if not (leading := echo_ratio or ndsm):
+        raise ForestlineError(
+            tr("There is nothing to work on. Choose ECHO_RATIO, NDSM or both.")
+        )
+    with running("vegetationmask", execution, rasters=[output, output_buildings]) as run:
         run.record(echo_ratio=echo_ratio, ndsm=ndsm, buildings=buildings, vegetation=settings)
-        run.record(crown_edge=crown_edge)
+        run.record(crown_edge=crown_edge, dtm=dtm, find_buildings=find_buildings)
         run.plan(READING_RASTERS, plants.VEGETATION, WRITING)
-        inputs = RasterInputs.on_grid_of(run, echo_ratio, height_unit, no_data_is_open)
-        ratio = inputs.echo_ratio(echo_ratio)
+        inputs = RasterInputs.on_grid_of(run, leading, height_unit, no_data_is_open)
+        frame = inputs.frame
+        ratio = inputs.echo_ratio(echo_ratio) if echo_ratio else None
         heights = inputs.heights(ndsm) if ndsm else None
         built = inputs.mask(buildings) if buildings else None
-        mask = plants.vegetation_mask(
-            run, inputs.frame.area, ratio, heights, built, settings, crown_edge
-        )
+        if ratio is not None:
+            mask = plants.vegetation_mask(
+                run, frame.area, ratio, heights, built, settings, crown_edge
+            )
+        elif heights is not None:
+            terrain = inputs.surface(dtm) if dtm else None
+            base = BaseRasters(frame, heights, dtm=terrain, buildings=built)
+            run.phase(plants.VEGETATION)
+            found, shapes = plants_by_shape(run, base, find_roofs=find_buildings)
+            mask, built = found or Plants(heights), built or shapes.buildings
         run.phase(WRITING)
-        run.write_raster(output, inputs.frame, mask_bands(tr("Vegetation")), mask)
+        run.write_raster(output, frame, mask_bands(tr("Vegetation")), mask)
+        run.write_raster(output_buildings, frame, mask_bands(tr("Building")), Within(built, mask))
     return run.result
 
 

@@ -54,7 +54,9 @@ def interface():
 
 def is_compatible(released, current):
     added = current[len(released) :]
-    return current[: len(released)] == released and all(name.endswith("=") for name in added)
+    kept = len(current) >= len(released)
+    kept &= all(now in (then, f"{then}=") for then, now in zip(released, current))
+    return kept and all(name.endswith("=") for name in added)
 
 
 def test_a_script_written_against_a_release_keeps_working():
@@ -73,3 +75,5 @@ def test_what_counts_as_a_break():
     assert not is_compatible(["a", "b="], ["a", "c=", "b="])
     assert not is_compatible(["a", "b="], ["a", "b"])
     assert not is_compatible(["a"], ["a", "*c"])
+    assert is_compatible(["a"], ["a="])
+    assert not is_compatible(["a", "b="], ["a"])

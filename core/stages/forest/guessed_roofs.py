@@ -54,40 +54,40 @@ def _marks(tile: Grid, ndsm: Raster, rock: Raster | None, lattice: Grid, factor:
         heights = np.where(rock.read(fine) == 1, np.float32(np.nan), heights)
     if factor > 1:
         heights = shapes.highest_in_blocks(heights, factor)
-    marks = shapes.marks(heights, tile.cell)
-    return {name: cells[window.slices(tile)] for name, cells in marks.items()}
+    core, stored = window.slices(tile), {}
+    for kind, (planar, marks) in shapes.planar_cells(heights, tile.cell).items():
+        rows, cols = np.divmod(np.flatnonzero(planar[core]), tile.width)
+        values = [cells[core][rows, cols] for cells in marks.values()]
+        stored[kind], stored[f"{kind}_names"] = planar[core], np.array(list(marks))
+        stored[f"{kind}_marks"] = np.array(values, np.int16)
+    return stored
 
 
-def _planes(tile: Grid, marks: Tiles, kind: str, judged: Tiles | None) -> tuple[Array, Columns]:
-    """Loose planes come first. The stricter ones lie within those that were `judged` then."""
-    window = tile.grow(2)
-    planar, seen = (marks.flags(name).read(window) for name in (kind, "seen"))
-    of_rim = {name: marks.integers(name, "int8").read(window) for name in shapes.OF_RIM}
-    core, key = window.slices(tile), marks.key_of(tile)
-    rim = {name: sums[core] for name, sums in shapes.rim_evidence(planar, seen, of_rim).items()}
-    if judged is None:
-        return planar[core], rim | marks.load(key, "whole", *shapes.OF_SURFACE)
-    return planar[core] & ~judged.flags("stand").read(tile), rim | marks.load(key, "whole")
-
-
-def _with_count(sure: Array) -> Columns:
-    return {"sure": sure, "count": np.array([np.count_nonzero(sure)])}
+def _planar(tile: Grid, marks: Tiles, kind: str) -> tuple[Array, Columns]:
+    """Unpack the marks, which were stored only for the planar cells."""
+    stored = marks.load(marks.key_of(tile), kind, f"{kind}_names", f"{kind}_marks")
+    planar, names = stored[kind], stored[f"{kind}_names"].tolist()
+    rasters = np.zeros((len(names), tile.size), np.int16)
+    rasters[:, np.flatnonzero(planar)] = stored[f"{kind}_marks"]
+    return planar, dict(zip(names, rasters.reshape(-1, *tile.shape)))
 
 
 def _judge_loose(tile: Grid, patches: Patches) -> Columns:
     planes = shapes.Planes(patches.cells, patches.sums, tile.cell_area)
     stands = planes.stands()
-    return _with_count(patches.cells_of(planes.halls() & ~stands)) | {
+    return {
         "planar": patches.cells_of(patches.cells > 0),
         "stand": patches.cells_of(stands),
+        "hall": patches.cells_of(planes.halls() & ~stands),
         "neighbour": patches.cells_of(planes.neighbours() & ~stands),
     }
 
 
-def _judge_strict(tile: Grid, patches: Patches, kind: str, so_far: Tiles) -> Columns:
-    planes = shapes.Planes(patches.cells, patches.sums, tile.cell_area)
-    chosen = planes.squares() if kind == "square" else planes.large()
-    return _with_count(patches.cells_of(chosen) | so_far.flags("sure").read(tile))
+def _judge_strict(tile: Grid, patches: Patches, loose: Tiles) -> Columns:
+    """A strict plane lies within a loose one. If that is a stand, no part of it is a roof."""
+    houses = patches.cells_of(shapes.Planes(patches.cells, patches.sums, tile.cell_area).houses())
+    sure = (houses & ~loose.flags("stand").read(tile)) | loose.flags("hall").read(tile)
+    return {"sure": sure, "count": np.array([np.count_nonzero(sure)])}
 
 
 def _neighbours(tile: Grid, judged: Tiles, sure: Tiles) -> tuple[Array, Columns]:
@@ -115,13 +115,9 @@ def guess_roofs(run: Run, area: Area, ndsm: Raster, rock: Raster | None) -> Gues
     factor = shapes.coarsening(area.grid.cell)
     coarse = area.coarsen(factor)
     marks = run.tiles(_marks, coarse, ndsm, rock, area.grid, factor)
-    size = marks.size
-    sure = judged = with_patches(
-        run, coarse, (_planes, marks, "loose", None), (_judge_loose,), size=size
-    )
-    for kind in ("square", "large"):
-        measure = (_planes, marks, kind, judged)
-        sure = with_patches(run, coarse, measure, (_judge_strict, kind, sure), size=size)
+    loose, strict = ((_planar, marks, kind) for kind in ("loose", "strict"))
+    judged = with_patches(run, coarse, loose, (_judge_loose,), size=marks.size)
+    sure = with_patches(run, coarse, strict, (_judge_strict, judged), size=marks.size)
     run.discard(marks.folder)
 
     number, roofs = 0, None

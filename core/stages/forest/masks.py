@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array
+from ...arrays import NO_DATA, Array, as_mask
 from ...forest.reasons import LEGEND, Reason, forest_mask
 from ...grid import Grid
 from ...io.rasters.writer import Bands
@@ -39,3 +39,15 @@ class MaskReasons:
         codes[0], codes[1] = Reason.LOW_COVER, Reason.COVER
         found: Array = codes[self.mask.read(window)]
         return found
+
+
+@dataclass(frozen=True)
+class Within:
+    """A mask, or for None an empty one, with the no data of another."""
+
+    mask: Raster | None
+    other: Raster
+
+    def read(self, window: Grid) -> Array:
+        marked = np.zeros(window.shape, bool) if self.mask is None else self.mask.read(window) == 1
+        return as_mask(marked, marked | (self.other.read(window) != NO_DATA))

@@ -44,15 +44,22 @@ class _Rock:
         return found[wider.slices(window)].view(np.uint8)
 
 
+@dataclass(frozen=True)
+class Plants:
+    """The mask of the known cells that lie in none of the `solids`."""
+
+    ndsm: Raster
+    solids: tuple[Raster, ...] = ()
+
+    def read(self, window: Grid) -> Array:
+        plants = np.ones(window.shape, bool)
+        for solid in self.solids:
+            plants &= solid.read(window) != 1
+        return as_mask(plants, np.isfinite(self.ndsm.read(window)))
+
+
 def _stored(tile: Grid, mask: Raster) -> Columns:
     return {"mask": mask.read(tile)}
-
-
-def _plants(tile: Grid, ndsm: Raster, solids: list[Raster]) -> Columns:
-    plants = np.ones(tile.shape, bool)
-    for solid in solids:
-        plants &= solid.read(tile) != 1
-    return {"mask": as_mask(plants, np.isfinite(ndsm.read(tile)))}
 
 
 def plants_by_shape(
@@ -85,8 +92,10 @@ def plants_by_shape(
         )
     _warn_of_objects(run, checks, cell, has_buildings=has_buildings)
 
-    solids = [mask for mask in (base.buildings, checks.buildings, bare_rock) if mask is not None]
-    return run.tiles(_plants, area, base.ndsm, solids).mask("mask") if solids else None, checks
+    solids = tuple(filter(None, (base.buildings, checks.buildings, bare_rock)))
+    if not solids:
+        return None, checks
+    return run.tiles(_stored, area, Plants(base.ndsm, solids)).mask("mask"), checks
 
 
 def _warn_of_objects(run: Run, checks: ShapeChecks, cell: float, *, has_buildings: bool) -> None:
