@@ -22,6 +22,7 @@ import cover_trials
 import demo_survey
 import laspy
 import numpy as np
+import roof_scenes
 import scenes
 import verdicts
 from demo_survey import Array
@@ -186,6 +187,29 @@ def roofs(data: Path) -> Rows:
     yield "village", "Vegetation", "Building", "Forest, `austria`", "Forest, `lulucf_de`"
     for label, truth in verdicts.village_truth(path).items():
         yield label, *(f"{100 * mask[truth].mean():.1f} %" for mask in masks)
+
+
+def guessed_roofs(data: Path) -> Rows:
+    path, off = data / "village" / "points.laz", s.Method(s.Surfaces(find_buildings=False))
+    roof_cells = verdicts.village_truth(path)["Roof cells"]
+    yield "village, nDSM alone", "Roofs in the forest, unguessed", "Guessed", "Forest, guessed"
+    for label, cell, change in (
+        ("1 m", 1, np.asarray),
+        ("0.5 m", 0.5, np.asarray),
+        ("2 m", 2, np.asarray),
+        ("1 m, whole metres", 1, np.rint),
+        ("1 m, maximum-filtered whole metres", 1, roof_scenes.as_swiss_model),
+    ):
+        base_rasters(s.Points(path, FRANCE), s.Surfaces(cell), ndsm="exact.tif")
+        dataset = gdal.Translate("h.tif", "exact.tif")
+        dataset.GetRasterBand(1).WriteArray(change(dataset.ReadAsArray()))
+        del dataset
+        shares = []
+        for method in (off, s.Method()):
+            found = delineate_forest("h.tif", "switzerland_act", method=method, mask="m.tif")
+            mask = verdicts.moved_back("m.tif", "truth_heights.tif", (0, 0))
+            shares.append(f"{100 * (mask[roof_cells] == 1).mean():.1f} %")
+        yield label, *shares, f"{found.figures['FOREST_HA']:.2f} ha"
 
 
 def trees(data: Path) -> Rows:
@@ -443,6 +467,7 @@ def main(data: Path, only: Sequence[str]) -> None:
         thinning,
         shifts,
         roofs,
+        guessed_roofs,
         trees,
         inventory,
         intervals,

@@ -108,14 +108,14 @@ def shift_trial(surveys: dict[Shift, Heights], definition: str) -> ShiftTrial:
     areas, marked = [], []
     for shift, source in others:
         areas.append(delineate_forest(source, definition, mask="moved.tif").figures["FOREST_HA"])
-        mask = _moved_back("moved.tif", "certainty.tif", shift)
+        mask = moved_back("moved.tif", "certainty.tif", shift)
         flipped = ((mask == 1) != forest) & far & (mask != 255) & (classes != 255)
         marked.append(np.isin(classes[flipped], (1, 2)))
     least, most = figures["FOREST_HA_MIN"], figures["FOREST_HA_MAX"]
     return ShiftTrial(figures["FOREST_HA"], least, most, areas, np.concatenate(marked))
 
 
-def _moved_back(path: str, like: str, shift: Shift) -> Array:
+def moved_back(path: str, like: str, shift: Shift) -> Array:
     """Return a shifted run's cells at the centres of the first run's."""
     model = gdal.Open(like)
     west, cell, _, north, _, _ = model.GetGeoTransform()

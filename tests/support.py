@@ -14,10 +14,12 @@ from shapely import wkb
 from shapely.geometry import LineString, Point, box
 
 from forestline.core.progress import Feedback
-from forestline.core.settings import Execution
+from forestline.core.settings import Execution, Method, Surfaces
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FORESTLINE_DATA", ROOT.parent / "shared" / "data"))
+# For scenes in which flat blocks stand for woods. They would be taken for halls.
+UNGUESSED = Method(Surfaces(find_buildings=False))
 needs_limits = pytest.mark.skipif(os.name == "nt", reason="Only Unix limits memory and file sizes.")
 
 

@@ -19,7 +19,7 @@ from ..run import Run
 
 
 class GuessedRoofs(NamedTuple):
-    """Masks on the run's grid. `planes` are all the patches that were judged."""
+    """Masks on the run's grid. `planes` are all those with some wall, roofs or not."""
 
     number: int
     roofs: Raster | None
@@ -76,7 +76,7 @@ def _judge_loose(tile: Grid, patches: Patches) -> Columns:
     planes = shapes.Planes(patches.cells, patches.sums, tile.cell_area)
     stands = planes.stands()
     return {
-        "planar": patches.cells_of(patches.cells > 0),
+        "walled": patches.cells_of(planes.wall >= shapes.SHEET_WALL),
         "stand": patches.cells_of(stands),
         "hall": patches.cells_of(planes.halls() & ~stands),
         "neighbour": patches.cells_of(planes.neighbours() & ~stands),
@@ -127,4 +127,4 @@ def guess_roofs(run: Run, area: Area, ndsm: Raster, rock: Raster | None) -> Gues
         ids = with_patches(run, coarse, (_roof_cells, _Grown(planes, 1)), (_roof_ids,))
         number, roofs = len(np.unique(ids.gather("ids")["ids"])), _Grown(planes, factor)
     possible = _Grown(judged.flags("neighbour"), factor, roofs)
-    return GuessedRoofs(number, roofs, possible, _Grown(judged.flags("planar"), factor))
+    return GuessedRoofs(number, roofs, possible, _Grown(judged.flags("walled"), factor))

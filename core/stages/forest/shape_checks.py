@@ -28,7 +28,7 @@ class ShapeChecks:
     possible_roofs: Raster | None = None  # They would count if another roof were near.
     possible_rock: Raster | None = None  # The rule would take it, if the cells were finer.
     buildings: Raster | None = None  # The guessed roofs, if there are any.
-    planes: Raster | None = None  # All the patches that were judged, roofs or not.
+    planes: Raster | None = None  # All planes with some wall, roofs or not.
 
 
 @dataclass(frozen=True)

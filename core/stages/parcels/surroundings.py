@@ -25,6 +25,7 @@ from ..forest.delineation import Forest, Land, delineate, read_land
 from ..forest.land_use import LandLayers
 from ..inputs.vectors.outlines import Outlines, features_near
 from ..run import Run
+from .cut_planes import cuts_a_plane
 
 FIRST_SURE_MARGIN = 50.0  # Metres around the parcels in which the map is that of the whole.
 GROWTH, LAST_SURE_MARGIN = 3, 5000.0
@@ -79,7 +80,8 @@ def map_around(
         forest = delineate(run, land, definition, method, tell_area=False)
         spread = sensitivity(run, land, definition, method, forest)
         found = Surroundings(land, forest, spread, boxes + margin * np.array([-1, -1, 1, 1]))
-        if not _hangs_on_the_cut(run, found, boxes, definition):
+        is_cut = cuts_a_plane(run, land, found.sure_boxes, reach_of_a_cut(definition, method))
+        if not is_cut and not _hangs_on_the_cut(run, found, boxes, definition):
             return found
         if margin * GROWTH > LAST_SURE_MARGIN:
             run.warn(

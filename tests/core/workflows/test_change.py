@@ -14,6 +14,7 @@ from osgeo import gdal
 from scipy import ndimage
 from support import (
     SOUTH,
+    UNGUESSED,
     WEST,
     cones,
     read_layer,
@@ -37,6 +38,7 @@ EXCHANGED = np.array([0, 1, 3, 2, 1, 5] + [255] * 250)
 
 def changed(before, after, rules="austria", **options):
     if isinstance(before, np.ndarray):
+        options.setdefault("method", UNGUESSED)
         before, after = (
             Heights(write_raster("a.tif", before)),
             Heights(write_raster("b.tif", after)),

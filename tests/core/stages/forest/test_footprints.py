@@ -5,7 +5,7 @@ import pytest
 import scenes
 import verdicts
 from shapely.affinity import rotate, translate
-from support import read_raster, square, woodland, write_layer, write_raster
+from support import UNGUESSED, read_raster, square, woodland, write_layer, write_raster
 
 from forestline.core.settings import Execution, Heights, Points
 from forestline.core.workflows.criteria import generalise, minimum_height
@@ -55,6 +55,6 @@ def test_with_footprints_the_heights_of_the_village_give_no_forest_on_roofs(data
     base_rasters(Points(path, "EPSG:2154"), ndsm="h.tif", buildings="b.tif")
     walls = verdicts.walls("b.tif", "walls.gpkg", shift)
     for footprints, mask in ((walls, "with.tif"), (None, "without.tif")):
-        delineate_forest(Heights("h.tif"), mask=mask, footprints=footprints)
+        delineate_forest(Heights("h.tif"), mask=mask, footprints=footprints, method=UNGUESSED)
     assert read_raster("with.tif")[roofs].mean() <= 0.01
     assert read_raster("without.tif")[roofs].mean() > 0.5
