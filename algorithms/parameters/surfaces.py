@@ -23,7 +23,9 @@ def find_buildings() -> Parameter:
         "from their shape."
     )
     label = tr("Find buildings that have no class")
-    return p.advanced(p.added(p.switch("FIND_BUILDINGS", label, s.Surfaces.find_buildings, text)))[0]
+    return p.advanced(p.added(p.switch("FIND_BUILDINGS", label, s.Surfaces.find_buildings, text)))[
+        0
+    ]
 
 
 def options() -> list[Parameter]:

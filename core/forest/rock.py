@@ -1,4 +1,4 @@
-"""Bare rock in a height raster. On a cliff, a surface and a terrain one cell apart differ by metres."""
+"""Bare rock: on a cliff, a surface and a terrain that lie one cell apart differ by metres."""
 
 from __future__ import annotations
 

@@ -135,7 +135,8 @@ def _directions(name: str, surface: Array, where: Array, turns: int) -> Columns:
     size = 100 * np.minimum(np.hypot(east, south), 1)
     angle = turns * np.arctan2(south, east, dtype=float)
     found = {}
-    for part, values in dict(cos=size * np.cos(angle), sin=size * np.sin(angle), size=size).items():
+    parts = {"cos": size * np.cos(angle), "sin": size * np.sin(angle), "size": size}
+    for part, values in parts.items():
         found[f"{name}_{part}"] = raster = np.zeros(where.shape, np.int8)
         raster[rows, cols] = np.rint(values)
     return found

@@ -80,9 +80,7 @@ def vegetation_mask(
     """
     Method(crown_edge=crown_edge)  # Checks the choice.
     if not (leading := echo_ratio or ndsm):
-        raise ForestlineError(
-            tr("There is nothing to work on. Choose ECHO_RATIO, NDSM or both.")
-        )
+        raise ForestlineError(tr("There is nothing to work on. Choose ECHO_RATIO, NDSM or both."))
     with running("vegetationmask", execution, rasters=[output, output_buildings]) as run:
         run.record(echo_ratio=echo_ratio, ndsm=ndsm, buildings=buildings, vegetation=settings)
         run.record(crown_edge=crown_edge, dtm=dtm, find_buildings=find_buildings)

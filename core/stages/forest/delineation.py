@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...definitions import Definition
 from ...settings import Heights, Method, Points
@@ -32,7 +32,7 @@ class Land:
     base: BaseRasters
     plants: Raster | None
     use: LandUse
-    shapes: ShapeChecks = ShapeChecks()
+    shapes: ShapeChecks = field(default_factory=ShapeChecks)
 
     @property
     def frame(self) -> Frame:

@@ -18,6 +18,7 @@ from shapely import affinity
 from shapely.geometry import MultiPolygon, Polygon, box
 from support import (
     SOUTH,
+    UNGUESSED,
     WEST,
     Log,
     read_layer,
@@ -30,13 +31,15 @@ from support import (
 
 from forestline.core.definitions import definition
 from forestline.core.errors import ForestlineError
-from forestline.core.settings import Execution, Heights, Parcels, Points
+from forestline.core.settings import Execution, Heights, Method, Parcels, Points
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.parcels import forest_by_parcel
 
 
 def judged(source, shapes, rules="austria", settings=Parcels(), fields=None, **options):
     Path("p.gpkg").unlink(missing_ok=True)
+    if isinstance(source, Heights):
+        options.setdefault("method", UNGUESSED)
     layer = write_layer("p.gpkg", shapes, **(fields or {}))
     result = forest_by_parcel(source, layer, rules, settings, output="out.gpkg", **options)
     return read_layer("out.gpkg"), result
@@ -73,7 +76,9 @@ def test_a_parcel_has_the_forest_of_the_whole_map(wide_land, seed, name, where):
     }[where]
     across, up = rng.uniform(0.2, 50, 2)
     shape = affinity.rotate(box(x - across, y - up, x + across, y + up), rng.uniform(0, 90))
-    (row,), _ = judged(source, [shape], name, execution=Execution(rng.choice([0, 230])))
+    (row,), _ = judged(
+        source, [shape], name, method=Method(), execution=Execution(rng.choice([0, 230]))
+    )
     assert row["forest_m2"] == pytest.approx(area_under(maps[name], shape), abs=1e-3)
     assert row["min_m2"] <= row["forest_m2"] <= row["max_m2"]
     inside = shape.intersection(square(0, 0, 900, 900)).area
@@ -166,7 +171,7 @@ def test_parcels_in_degrees_keep_their_crs_and_fields(wood):
     shape = MultiPolygon([square(60, 0, 90, 10), square(70, 0, 100, 10)])
     write_layer("utm.gpkg", [shape], owner=["A"], verdict=["old"])
     gdal.VectorTranslate("degrees.gpkg", "utm.gpkg", dstSRS="EPSG:4326").FlushCache()
-    forest_by_parcel(wood, "degrees.gpkg", "lulucf_de", output="out.gpkg")
+    forest_by_parcel(wood, "degrees.gpkg", "lulucf_de", output="out.gpkg", method=UNGUESSED)
     (row,) = read_layer("out.gpkg")
     assert (row["forest_m2"], row["forest_pct"]) == pytest.approx((200, 50), abs=0.01)
     assert (row["owner"], row["verdict_old"], row["verdict"]) == ("A", "old", "partly")

@@ -3,7 +3,17 @@
 import numpy as np
 import pytest
 from scipy import ndimage
-from support import Log, column, cones, read_layer, read_raster, square, write_layer, write_raster
+from support import (
+    UNGUESSED,
+    Log,
+    column,
+    cones,
+    read_layer,
+    read_raster,
+    square,
+    write_layer,
+    write_raster,
+)
 
 from forestline.core.settings import Execution, Heights, Points, Window
 from forestline.core.workflows.comparison import compare_definitions
@@ -14,6 +24,7 @@ from forestline.core.workflows.shrubland import forest_and_shrub_land
 
 def classes_of(heights, *args, buildings=None, **options):
     source = Heights(write_raster("h.tif", heights), buildings=buildings)
+    options.setdefault("method", UNGUESSED)
     forest_and_shrub_land(source, *args, classes="tiled.tif", execution=Execution(47), **options)
     forest_and_shrub_land(source, *args, classes="c.tif", output="c.gpkg", **options)
     assert np.array_equal(read_raster("c.tif"), read_raster("tiled.tif"))
