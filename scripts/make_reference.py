@@ -77,6 +77,7 @@ def _placed_by_hand() -> dict[str, list[Parameter]]:
             forest.stocked_land(),
             *(forest.criterion(name) for name in forest.CRITERIA),
             *(forest.more_than(name) for name in ("height", "cover", "area", "gap")),
+            forest.width_measure(),
         ],
         "field data": [references.plot_radius(), references.table_crs()],
     }

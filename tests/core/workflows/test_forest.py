@@ -104,7 +104,7 @@ def test_definitions_have_their_legal_values_and_run(name, values):
         "FOREST_HA"
     ]
     assert hectares == pytest.approx(0.86 if shape.min_area < 8000 else 0, abs=0.06)
-    assert len(built_in()) == 5 + 24 + 11
+    assert len(built_in()) == 5 + 24 + 12
 
 
 def test_roofs_are_told_from_trees_without_classes(data):
