@@ -8,7 +8,7 @@ import scenes
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
-from support import column, read_raster, spots, woodland, write_layer, write_raster
+from support import UNGUESSED, column, read_raster, spots, woodland, write_layer, write_raster
 
 from forestline.core.definitions import built_in, definition
 from forestline.core.errors import ForestlineError
@@ -103,7 +103,7 @@ def test_a_dense_stand_lends_no_cover(opening, radius, spacing):
 def test_a_closed_canopy_without_tops_is_forest(width):
     heights = np.zeros((140, 140))
     heights[10:130, 20 : 20 + width] = 15
-    assert np.array_equal(forest_of(heights, "lulucf_de"), heights > 0)
+    assert np.array_equal(forest_of(heights, "lulucf_de", method=UNGUESSED), heights > 0)
 
 
 @pytest.mark.parametrize("name", ["fao", "lulucf_at"])
