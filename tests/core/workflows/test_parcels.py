@@ -125,7 +125,7 @@ def test_a_wider_margin_repeats_no_warning():
     _, result = judged(
         source, [square(110, 98, 120, 102)], rules, execution=Execution(feedback=log)
     )
-    assert log.find("a small patch or a gap leads away")
+    assert log.find("A strip, a small patch or a gap leads away")
     assert len([warning for warning in result.warnings if "67" in warning]) == 1
 
 
