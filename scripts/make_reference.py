@@ -68,11 +68,12 @@ Subjects = dict[str, list[Row]]
 
 def _placed_by_hand() -> dict[str, list[Parameter]]:
     """The main inputs, which `order.SUBJECTS` lacks, and parameters that share another's name."""
+    for_trees = source.tree_options()
     return {
         "criteria": [definitions.definition()],
         "survey": [points.files()],
-        "rasters": [rasters.ndsm(), rasters.dtm(), *_named("DTM", source.options())],
-        "trees": _named("CELL_SIZE", source.tree_options()),
+        "rasters": [rasters.ndsm(), *_named("DTM", source.options())],
+        "trees": [*_named("CELL_SIZE", for_trees), *_named("DTM", for_trees)],
         "single steps": [
             forest.stocked_land(),
             *(forest.criterion(name) for name in forest.CRITERIA),

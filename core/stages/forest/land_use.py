@@ -15,7 +15,7 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.vectors.reading import check_layers, polygon_mask
 from ..run import Run
-from .footprints import read_footprints
+from .objects.footprints import read_footprints
 
 
 @dataclass(frozen=True)

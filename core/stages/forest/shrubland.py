@@ -22,7 +22,7 @@ from ..run import Run
 from . import patch_polygons
 from .crown_cells import pulse_heights
 from .delineation import Land, crown_cells_of
-from .generalisation import AREA_AND_WIDTH
+from .shape.generalisation import AREA_AND_WIDTH
 from .stocking import STOCKED_LAND, stocked_area
 
 SHRUB_LAND = (STOCKED_LAND, AREA_AND_WIDTH) * 2

@@ -17,7 +17,7 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
-from .generalisation import apply_shape
+from .shape.generalisation import apply_shape
 from .land_use import LandUse
 from .masks import MaskReasons
 

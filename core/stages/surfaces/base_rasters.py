@@ -20,7 +20,7 @@ from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel
 from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
-from ..forest.buildings import find_buildings
+from ..forest.objects.buildings import find_buildings
 from ..frame import Frame
 from ..inputs.points.cloud import Cloud
 from ..inputs.points.survey import Survey

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Columns
-from ...forest.buildings import FOOTPRINT_MARGIN
-from ...grid import Grid
-from ...io.vectors.shapes import Shapes
-from ...settings import LayerLike
-from ...tiling.store import Raster
-from ..frame import Frame
-from ..inputs.rasters.frames import IMPORT_TILE
-from ..inputs.vectors.reading import near_tiles, open_layer, read_shapes
-from ..run import Run
+from ....arrays import Columns
+from ....forest.buildings import FOOTPRINT_MARGIN
+from ....grid import Grid
+from ....io.vectors.shapes import Shapes
+from ....settings import LayerLike
+from ....tiling.store import Raster
+from ...frame import Frame
+from ...inputs.rasters.frames import IMPORT_TILE
+from ...inputs.vectors.reading import near_tiles, open_layer, read_shapes
+from ...run import Run
 
 
 class Footprints(NamedTuple):

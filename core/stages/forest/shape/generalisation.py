@@ -5,20 +5,20 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ...arrays import Array
-from ...forest.reasons import forest_cells
-from ...grid import TileKey
-from ...settings import Shape
-from ...text import tr
-from ...tiling.patches import Measure, with_patches
-from ...tiling.phases import Phase
-from ...tiling.runner import MAX_TILE_CELLS, Job
-from ...tiling.store import Raster, Tiles
-from ..frame import Frame
-from ..run import Run
+from ....arrays import Array
+from ....forest.reasons import forest_cells
+from ....grid import TileKey
+from ....settings import Shape
+from ....text import tr
+from ....tiling.patches import Measure, with_patches
+from ....tiling.phases import Phase
+from ....tiling.runner import MAX_TILE_CELLS, Job
+from ....tiling.store import Raster, Tiles
+from ...frame import Frame
+from ...run import Run
 from . import shape_jobs as jobs
-from .land_use import LandUse
-from .masks import ForestMask
+from ..land_use import LandUse
+from ..masks import ForestMask
 from .shape_jobs import Filter, closing, opening
 from .strips import Strips, find_strips
 

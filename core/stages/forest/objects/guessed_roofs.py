@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Columns
-from ...forest import roof_shapes as shapes
-from ...forest.buildings import NEIGHBOURHOOD
-from ...geometry.morphology import dilate, disc, spread
-from ...grid import Grid
-from ...tiling.area import Area
-from ...tiling.patches import Patches, with_patches
-from ...tiling.store import Raster, Tiles
-from ..run import Run
+from ....arrays import Array, Columns
+from ....forest import roof_shapes as shapes
+from ....forest.buildings import NEIGHBOURHOOD
+from ....geometry.morphology import dilate, disc, spread
+from ....grid import Grid
+from ....tiling.area import Area
+from ....tiling.patches import Patches, with_patches
+from ....tiling.store import Raster, Tiles
+from ...run import Run
 
 
 class GuessedRoofs(NamedTuple):

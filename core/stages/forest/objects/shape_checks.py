@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Array, Columns, as_mask
-from ...forest import rock, roof_shapes
-from ...grid import Grid
-from ...text import sentences, tr, trn
-from ...tiling.store import Raster
-from ..run import Run
-from ..surfaces.base_rasters import BaseRasters
+from ....arrays import Array, Columns, as_mask
+from ....forest import rock, roof_shapes
+from ....grid import Grid
+from ....text import sentences, tr, trn
+from ....tiling.store import Raster
+from ...run import Run
+from ...surfaces.base_rasters import BaseRasters
 from .guessed_roofs import guess_roofs
 
 _COARSE_FOR_HOUSES = 1.5  # Metres.

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns, concatenate, ranges, select
-from ...forest import mean_width, width
-from ...forest.reasons import Reason, is_forest
-from ...grid import Grid
-from ...settings import Shape
-from ...tiling import arrayfile
-from ...tiling.area import Area
-from ...tiling.patches import Patches, with_patches
-from ...tiling.store import Raster, Tiles, tile_name
-from ..run import Run
+from ....arrays import NO_DATA, Array, Columns, concatenate, ranges, select
+from ....forest import mean_width, width
+from ....forest.reasons import Reason, is_forest
+from ....grid import Grid
+from ....settings import Shape
+from ....tiling import arrayfile
+from ....tiling.area import Area
+from ....tiling.patches import Patches, with_patches
+from ....tiling.store import Raster, Tiles, tile_name
+from ...run import Run
 
 _RUN_COLUMNS = ("id", "row", "start", "end")  # A strip's cells in one row of the lattice.
 _COVERED_SHARE = 0.5  # Of a strip. If this much has passed the cover, all its crowns have.

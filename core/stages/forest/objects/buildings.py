@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns, as_mask
-from ...forest import buildings
-from ...grid import Grid
-from ...text import tr
-from ...tiling.patches import Patches, with_patches
-from ...tiling.store import Raster, Tiles
-from ..frame import Frame
-from ..run import Run
+from ....arrays import NO_DATA, Array, Columns, as_mask
+from ....forest import buildings
+from ....grid import Grid
+from ....text import tr
+from ....tiling.patches import Patches, with_patches
+from ....tiling.store import Raster, Tiles
+from ...frame import Frame
+from ...run import Run
 
 
 def _solid(tile: Grid, surfaces: Tiles) -> tuple[Array, Columns]:

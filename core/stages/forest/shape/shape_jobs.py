@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns, count_codes
-from ...forest import width
-from ...forest.reasons import Reason, is_forest
-from ...geometry.morphology import beside, dilate, disc_across
-from ...grid import Grid
-from ...tiling.patches import Patches
-from ...tiling.store import Raster, Tiles
-from .land_use import LandUse
+from ....arrays import NO_DATA, Array, Columns, count_codes
+from ....forest import width
+from ....forest.reasons import Reason, is_forest
+from ....geometry.morphology import beside, dilate, disc_across
+from ....grid import Grid
+from ....tiling.patches import Patches
+from ....tiling.store import Raster, Tiles
+from ..land_use import LandUse
 from .strips import Strips
 
 # While the criteria run, buildings keep a code of their own, since they may never be filled.

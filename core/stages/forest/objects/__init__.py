@@ -1,0 +1,1 @@
+"""What stands tall and is no tree: buildings and rock."""

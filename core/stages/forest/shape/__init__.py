@@ -1,0 +1,1 @@
+"""The criteria of area, gap and width."""
