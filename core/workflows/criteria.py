@@ -22,12 +22,12 @@ from ..settings.forest import check_settlement_distance
 from ..stages.arguments import workflow
 from ..stages.forest import cover as triples
 from ..stages.forest import crown_cells as plants
-from ..stages.forest.objects.footprints import read_footprints
-from ..stages.forest.shape.generalisation import AREA_AND_WIDTH, apply_shape, apply_width
 from ..stages.forest.land_use import LandLayers, read_land_use
 from ..stages.forest.masks import FOREST_BANDS, ForestMask, MaskReasons, Within
-from ..stages.forest.patch_polygons import write_patches
+from ..stages.forest.objects.footprints import read_footprints
 from ..stages.forest.objects.shape_checks import Plants, plants_by_shape
+from ..stages.forest.patch_polygons import write_patches
+from ..stages.forest.shape.generalisation import AREA_AND_WIDTH, apply_shape, apply_width
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
 from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
 from ..stages.inputs.vectors.reading import open_layer

@@ -17,10 +17,10 @@ from ..trees.crown_radii import CROWN_RADII, Crowns, announce, crown_radii, with
 from ..trees.tops import TREE_TOPS, find_tops
 from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_land
 from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights
-from .shape.generalisation import AREA_AND_WIDTH, Verdict, apply_shape
 from .ground_support import percent_far_from_ground
 from .land_use import LandLayers, LandUse, read_land_use
 from .objects.shape_checks import ShapeChecks, plants_by_shape
+from .shape.generalisation import AREA_AND_WIDTH, Verdict, apply_shape
 
 DELINEATION = (TREE_TOPS, CROWN_RADII, CROWN_COVER, AREA_AND_WIDTH)
 

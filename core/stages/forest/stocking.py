@@ -17,9 +17,9 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..run import Run
-from .shape.generalisation import apply_shape
 from .land_use import LandUse
 from .masks import MaskReasons
+from .shape.generalisation import apply_shape
 
 STOCKED_LAND = Phase(tr("Stocked land"), cost=5)
 

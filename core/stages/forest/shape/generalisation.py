@@ -16,9 +16,9 @@ from ....tiling.runner import MAX_TILE_CELLS, Job
 from ....tiling.store import Raster, Tiles
 from ...frame import Frame
 from ...run import Run
-from . import shape_jobs as jobs
 from ..land_use import LandUse
 from ..masks import ForestMask
+from . import shape_jobs as jobs
 from .shape_jobs import Filter, closing, opening
 from .strips import Strips, find_strips
 
