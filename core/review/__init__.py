@@ -1,0 +1,1 @@
+"""The review of a map: the places in doubt, and what a person decided."""
