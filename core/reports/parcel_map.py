@@ -1,4 +1,4 @@
-"""The map of one parcel: its outline over the canopy, with scale and coordinates."""
+"""The map of one parcel: its outline over the canopy, at a round scale that is true on paper."""
 
 from __future__ import annotations
 
@@ -20,7 +20,12 @@ _CANOPY_METRES = (0, 5, 15, 30)
 _CANOPY = ("#faf7ee", "#d8cfb6", "#a3977a", "#5d5440")
 _FOREST, _FOREST_OPACITY, _FOREST_SWATCH = "#2fa34f", 0.4, "#759c69"
 _NO_DATA, _FOREST_EDGE, _PARCEL = "#b9c3d6", "#0b3d24", "#d6208f"
-_WIDTH = 600  # Of the map in the drawing's own units.
+_FRAME = np.array([170.0, 85.0])  # Millimetres. With the page's text, it fits on A4 and on Letter.
+_LEAST_BORDER = 8.0  # Millimetres of the frame around the parcel.
+_SCALE_STEPS = (1, 2, 2.5, 5)
+_LARGEST_SCALE = 250  # 1 : 250, at which a cell of 1 m is 4 mm wide.
+_PIXELS_A_MILLIMETRE = 96 / 25.4  # The drawing's own units are CSS pixels.
+_WIDTH = _FRAME[0] * _PIXELS_A_MILLIMETRE
 _BELOW = 46  # Room for the coordinates and the scale.
 
 
@@ -64,43 +69,74 @@ def _line(segments: Array, colour: str, width: float, role: str) -> Markup:
 
 
 def _scale_length(metres_across: float) -> float:
-    """Return 1, 2 or 5 times a power of ten: at most a third of the map."""
-    power = 10 ** np.floor(np.log10(metres_across / 3))
-    return float(max(n * power for n in (1, 2, 5) if n * power <= metres_across / 3))
+    """Return 1, 2 or 5 times a power of ten: at most a quarter of the map."""
+    power = 10 ** np.floor(np.log10(metres_across / 4))
+    return float(max(n * power for n in (1, 2, 5) if n * power <= metres_across / 4))
+
+
+def round_scale(sides: Array) -> int:
+    """Return the n of the largest round scale 1 : n at which these metres fit into the frame."""
+    needed = max((1000 * sides / (_FRAME - 2 * _LEAST_BORDER)).max(), _LARGEST_SCALE)
+    power = 10 ** int(np.log10(needed))
+    return round(min(step * power for step in (*_SCALE_STEPS, 10) if step * power >= needed))
+
+
+def _view(close_up: CloseUp, segments: Array) -> tuple[int, Array]:
+    """Return the scale, and the bounds of the part of the close-up that fits into the frame."""
+    low, high = segments[:, :2].min(axis=0), segments[:, :2].max(axis=0)
+    denominator = round_scale(high - low)
+    middle, half = (low + high) / 2, _FRAME * denominator / 1000 / 2
+    bounds = np.array(close_up.grid.bounds)
+    corners = np.maximum(middle - half, bounds[:2]), np.minimum(middle + half, bounds[2:])
+    return denominator, np.concatenate(corners)
 
 
 def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
-    west, south, east, north = close_up.grid.bounds
-    scale = _WIDTH / max(east - west, north - south)
+    denominator, (west, south, east, north) = _view(close_up, segments)
+    scale = _PIXELS_A_MILLIMETRE * 1000 / denominator
     width, height = (east - west) * scale, (north - south) * scale
     left = (_WIDTH - width) / 2
 
     def placed(metres: Array) -> Array:
-        corner = (west, north, west, north)
-        return (metres - corner) * (scale, -scale, scale, -scale) + (left, 0, left, 0)
+        return (metres - (west, north, west, north)) * (scale, -scale, scale, -scale)
 
     rings, is_boundary = _forest_outline(close_up)
     forest, parcel = placed(rings), placed(segments)
     picture = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
+    x, bottom, right, y = placed(np.array(close_up.grid.bounds))
+    place = {"x": x, "y": y, "width": right - x, "height": bottom - y}
     bar = _scale_length(east - west)
 
     south_west = tr("South-west corner {x:.0f}, {y:.0f}", x=west / crs.unit, y=south / crs.unit)
     north_east = tr("North-east corner {x:.0f}, {y:.0f}", x=east / crs.unit, y=north / crs.unit)
-    drawing = tag(
-        "svg",
-        tag("image", href=picture, x=left, width=width, height=height, preserveAspectRatio="none"),
-        tag("rect", x=left, width=width, height=height, fill="none", stroke="#8a948c"),
+    scale_text = tr(
+        "{metres:,g} m. Scale 1 : {denominator:,} when printed at 100 %. North is up.",
+        metres=bar,
+        denominator=denominator,
+    )
+    land = tag(
+        "svg",  # It cuts off what lies outside the frame.
+        tag("image", href=picture, preserveAspectRatio="none", **place),
         tag("path", d=_path(forest), fill=_FOREST, fill_opacity=_FOREST_OPACITY),
         _line(parcel, "#fff", 4.5, "halo"),
         _line(parcel, _PARCEL, 2.5, "parcel-border"),
         _line(forest[is_boundary], _FOREST_EDGE, 1.5, "forest-boundary"),
+        x=left,
+        width=width,
+        height=height,
+    )
+    drawing = tag(
+        "svg",
+        land,
+        tag("rect", x=left, width=width, height=height, fill="none", stroke="#8a948c"),
         tag("text", south_west, y=height + 16),
         tag("text", north_east, x=_WIDTH, y=height + 16, text_anchor="end"),
         tag("rect", y=height + 29, width=bar * scale, height=6, fill="#22302a"),
-        tag(
-            "text", tr("{metres:,g} m. North is up.", metres=bar), x=bar * scale + 8, y=height + 37
-        ),
-        viewBox=f"0 0 {_WIDTH} {height + _BELOW:.0f}",
+        tag("text", scale_text, x=bar * scale + 8, y=height + 37),
+        viewBox=f"0 0 {_WIDTH:.2f} {height + _BELOW:.2f}",
+        width=f"{_FRAME[0]:g}mm",
+        height=f"{(height + _BELOW) / _PIXELS_A_MILLIMETRE:.2f}mm",
+        class_="to-scale",
         role="img",
     )
     keys = [

@@ -43,6 +43,7 @@ RULE = tr(
     forest_from=rules.FOREST_FROM,
     not_forest_under=rules.NOT_FOREST_UNDER,
 )
+_TO_FILL_IN = (tr("Authority"), tr("File number"), tr("Date"), tr("Signature"))
 _VERDICTS = {
     rules.FOREST: tr("forest"),
     rules.PARTLY: tr("partly forest"),
@@ -234,5 +235,6 @@ def _parcel_page(
         parcel_map(close_up, segments, cadastre.crs),
         parcel_criteria(definition, checks, close_up.measured, own["cover"], areas),
         paragraph(sentences(*facts)),
+        tag("div", *(tag("div", label) for label in _TO_FILL_IN), class_="filing"),
         class_="parcel",
     )
