@@ -9,11 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Columns, count_codes, run_starts, shifted
+from ..classes import GROUND as GROUND_CLASS
 from ..geometry.morphology import blur, maximum, square
 from ..returns import BUILDING, GROUND, Returns
 
 RAISED = 3.0  # Metres.
-_SQUARE_BITS, _SQUARES = 12, 8  # Squares of 4.096 m, eight to a bucket's side.
+_BUCKET_BITS = 15  # A bucket's side, in millimetres.
+_SQUARES = 8  # To a bucket's side, so each is 4.096 m.
+_MOST_SQUARES, _IN_A_SQUARE = 32, 2  # For crags: to a bucket's side; and the returns in each.
+_MOST_IN_WALLS = 0.12  # Of all the rise and fall of crags.
 
 ROUGH = 0.3  # Metres between a 2 m cell's top and the mean of the tops around it.
 CLOSED_CANOPY_CELLS, CLOSED_CANOPY_SHARE = 9, 0.6
@@ -27,16 +31,41 @@ def raised_returns(bucket: Columns) -> tuple[Array, Array]:
     """Count by class the returns that were judged, and those that stand well above the ground.
 
     Such a return is above the lowest ones of all nine squares around it, which no slope explains.
+    The top of a crag is too. But flanks lead up to it, and on small squares nothing lies under it.
     """
-    squares = (bucket["y"] >> _SQUARE_BITS) * _SQUARES + (bucket["x"] >> _SQUARE_BITS)
-    order = np.argsort(squares.astype(np.uint8), kind="stable")
-    starts = run_starts(squares[order])
-    lowest = np.full(_SQUARES**2, np.inf)
-    lowest[squares[order[starts]]] = np.minimum.reduceat(bucket["z"][order], starts)
-    padded = np.pad(lowest.reshape(_SQUARES, _SQUARES), 1, constant_values=np.inf)
-    floor = shifted(maximum(padded, square(3)), 1, 0, 0).ravel()[squares]
+    coarse, floor = _floors(bucket, _SQUARES)
     raised = bucket["z"] > floor + 1000 * RAISED
+    if 2 * np.count_nonzero(bucket["class"][raised] == GROUND_CLASS) > np.count_nonzero(raised):
+        # A batch of a file may hold only a part of the bucket.
+        filled_share = np.isfinite(coarse).mean()
+        side = round(np.sqrt(len(raised) / filled_share / _IN_A_SQUARE))
+        lowest, near_floor = _floors(bucket, min(max(side, _SQUARES), _MOST_SQUARES))
+        if _has_flanks(lowest / 1000):
+            raised &= bucket["z"] > near_floor + 1000 * RAISED
     return count_codes(bucket["class"][np.isfinite(floor)]), count_codes(bucket["class"][raised])
+
+
+def _floors(bucket: Columns, side: int) -> tuple[Array, Array]:
+    """Return each square's lowest height, and for each return the highest of the nine around."""
+    row, col = (bucket[axis] * side >> _BUCKET_BITS for axis in "yx")
+    squares = row * side + col
+    order = np.argsort(squares.astype(np.min_scalar_type(side**2)), kind="stable")
+    starts = run_starts(squares[order])
+    lowest = np.full((side, side), np.inf)
+    lowest.ravel()[squares[order[starts]]] = np.minimum.reduceat(bucket["z"][order], starts)
+    padded = np.pad(lowest, 1, constant_values=np.inf)
+    return lowest, shifted(maximum(padded, square(3)), 1, 0, 0).ravel()[squares]
+
+
+def _has_flanks(lowest: Array) -> bool:
+    """Tell whether the land climbs over several squares. Roofs and crowns rise in one step."""
+    known = np.where(np.isfinite(lowest), lowest, np.nan)
+    steps = np.diff(np.vstack([known, known.T]))
+    before, own, after = steps[:, :-2], steps[:, 1:-1], steps[:, 2:]
+    carried_on = np.maximum(before * np.sign(own), after * np.sign(own)).clip(0)
+    wall = np.abs(own) - carried_on
+    is_wall = wall > np.maximum(carried_on, RAISED)
+    return bool(wall[is_wall].sum() < _MOST_IN_WALLS * np.abs(own[np.isfinite(wall)]).sum())
 
 
 def closed_canopy(returns: Returns) -> Array:

@@ -16,7 +16,7 @@ from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...returns import GROUND, Returns
 from ...settings import MAX_HEIGHT, PathLike, Surfaces
-from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel
+from ...surfaces import canopy, cells, cover_heights, echo_ratio, multilevel, panes
 from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
@@ -90,11 +90,14 @@ def _per_cell(returns: Returns, radius: float, with_spots: bool) -> Columns:
         rasters |= cells.one_each(returns, cover_heights.spot_returns(returns), "spot")
     if radius:
         rasters["echo_ratio"] = echo_ratio.echo_ratio(returns, radius)
+        rasters["panes"] = panes.panes(returns)
     return rasters | cells.centroids(returns.where(returns.kind == GROUND))
 
 
 def _grid_returns(tile: Grid, cloud: Cloud, radius: float) -> Columns:
     halo = max(echo_ratio.halo(radius, tile.cell), cover_heights.NUMBERED_HALO * cloud.with_extra)
+    if radius:
+        halo = max(halo, panes.halo(tile.cell))
     return cloud.rasters(tile, halo, _per_cell, radius, cloud.with_extra)
 
 
@@ -146,6 +149,7 @@ def _surfaces(
     if with_ratio:
         ratio = gridded.floats("echo_ratio").read(window)
         rasters["echo_ratio"] = canopy.fill(ratio, covered, reach)
+        rasters["panes"] = gridded.integers("panes", "uint8").read(window)
     if with_cover:
         spots = _above_terrain(gridded, "spot", window, dtm)
         rasters["cover_heights"] = _cover_heights(spots, rasters["ndsm"], tile.cell, reach)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....arrays import NO_DATA, Array, Columns, as_mask
-from ....forest import buildings
+from ....forest import buildings, glasshouses
 from ....grid import Grid
 from ....text import tr
 from ....tiling.patches import Patches, with_patches
@@ -29,13 +29,17 @@ def _judge(tile: Grid, patches: Patches) -> Columns:
 
 
 def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
-    window = tile.grow(buildings.roofs_halo(tile.cell))
+    window = tile.grow(max(buildings.roofs_halo(tile.cell), glasshouses.halo(tile.cell)))
     core = window.slices(tile)
     classified = surfaces.mask("buildings").read(window)
     found = judged.flags("sure").read(window)
+    ndsm = surfaces.floats("ndsm").read(window)
     if found.any():
-        likely, ndsm = judged.flags("likely").read(window), surfaces.floats("ndsm").read(window)
+        likely = judged.flags("likely").read(window)
         found = buildings.roofs(found, likely, classified == 1, ndsm, tile.cell)
+    # Producers who classify their buildings often take glass for vegetation.
+    panes = surfaces.integers("panes", "uint8").read(window)
+    found = found | (glasshouses.glasshouses(panes, ndsm, tile.cell) & (classified == 0))
     return {
         "mask": as_mask(found | (classified == 1), classified != NO_DATA)[core],
         "found": np.array([np.count_nonzero(found[core])]),
@@ -45,7 +49,7 @@ def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
 def find_buildings(run: Run, frame: Frame, surfaces: Tiles) -> Raster:
     """Return the mask of all buildings, classified or found. This takes three stages.
 
-    `surfaces` has `ndsm`, `echo_ratio`, `flatness` and the classified `buildings`.
+    `surfaces` has `ndsm`, `echo_ratio`, `flatness`, `panes` and the classified `buildings`.
     """
     judged = with_patches(run, frame.area, (_solid, surfaces), (_judge,))
     tiles = run.tiles(_all_buildings, frame.area, judged, surfaces)
