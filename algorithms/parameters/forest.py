@@ -166,15 +166,22 @@ def footprints() -> Parameter:
     return p.added(p.features("FOOTPRINTS", tr("Building footprints"), [p.POLYGON], text))
 
 
+def decisions() -> Parameter:
+    text = tr(
+        "Polygons with a field 'verdict': forest or not forest. They are applied last, and nothing "
+        "overrules them. Where two overlap, the later 'decided_on' holds."
+    )
+    return p.added(p.features("DECISIONS", tr("Decisions"), [p.POLYGON], text))
+
+
 def land_layers() -> list[Parameter]:
-    return [exclude(), include(), footprints()]
+    return [exclude(), include(), footprints(), decisions()]
 
 
 def read_land_layers(given: Arguments) -> dict[str, Any]:
     """Return them as keyword arguments of the same names."""
-    return {
-        name.lower(): given.optional_layer(name) for name in ("EXCLUDE", "INCLUDE", "FOOTPRINTS")
-    }
+    names = ("EXCLUDE", "INCLUDE", "FOOTPRINTS", "DECISIONS")
+    return {name.lower(): given.optional_layer(name) for name in names}
 
 
 def smooth() -> Parameter:

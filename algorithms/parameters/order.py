@@ -26,7 +26,14 @@ SUBJECTS = {
         "DEFINITION_FILE",
         "DEFINITION_ID",
     ),
-    "land use": ("EXCLUDE", "INCLUDE", "FOOTPRINTS", "SETTLEMENTS", "SETTLEMENT_DISTANCE"),
+    "land use": (
+        "EXCLUDE",
+        "INCLUDE",
+        "FOOTPRINTS",
+        "DECISIONS",
+        "SETTLEMENTS",
+        "SETTLEMENT_DISTANCE",
+    ),
     "survey": (
         "EXTENT",
         "CRS",

@@ -22,6 +22,8 @@ class Reason(IntEnum):
     EXCLUDED = 9
     SETTLEMENT = 10
     INCLUDED = 11
+    DECIDED_FOREST = 12
+    DECIDED_NOT_FOREST = 13
 
 
 LEGEND: dict[int, tuple[str, str]] = {
@@ -29,6 +31,7 @@ LEGEND: dict[int, tuple[str, str]] = {
     Reason.BORDER: (tr("Forest: border crowns"), "#5fae5a"),
     Reason.FILLED_GAP: (tr("Forest: filled gap"), "#b5dd8b"),
     Reason.INCLUDED: (tr("Forest: included"), "#2fb5a3"),
+    Reason.DECIDED_FOREST: (tr("Forest: decided by hand"), "#0b3d4a"),
     Reason.LOW_HEIGHT: (tr("Not forest: too low"), "#f5f0e1"),
     Reason.ARTIFICIAL: (tr("Not forest: artificial object"), "#c0392b"),
     Reason.SETTLEMENT: (tr("Not forest: settlement"), "#eba9a0"),
@@ -36,11 +39,17 @@ LEGEND: dict[int, tuple[str, str]] = {
     Reason.SMALL_AREA: (tr("Not forest: too small"), "#8e5bb5"),
     Reason.NARROW: (tr("Not forest: too narrow"), "#3b86c4"),
     Reason.EXCLUDED: (tr("Not forest: excluded"), "#6d6d6d"),
+    Reason.DECIDED_NOT_FOREST: (tr("Not forest: decided by hand"), "#e36bb0"),
 }
 
 
 def is_forest(reasons: Array) -> Array:
-    return (reasons <= int(Reason.FILLED_GAP)) | (reasons == int(Reason.INCLUDED))
+    by_people = (reasons == int(Reason.INCLUDED)) | (reasons == int(Reason.DECIDED_FOREST))
+    return (reasons <= int(Reason.FILLED_GAP)) | by_people
+
+
+def is_decided(reasons: Array) -> Array:
+    return (reasons == int(Reason.DECIDED_FOREST)) | (reasons == int(Reason.DECIDED_NOT_FOREST))
 
 
 def forest_cells(counts: Array) -> int:

@@ -25,6 +25,10 @@ Args:
     include: Polygons of land that is stocked without trees, such as clear-cuts. Area and width
         still apply, and buildings and excluded land stay out.
     footprints: Polygons of buildings. They and the 3 m around them are never forest.
+    decisions: Polygons that a person has decided, with a field `verdict` of "forest" or "not
+        forest". They are applied last, and nothing overrules them. Of two that overlap, the later
+        `decided_on` holds. With them, the result also has DECIDED_FOREST_HA and
+        DECIDED_NOT_FOREST_HA: the mapped land that was decided each way.
     smooth: Whether polygons get a smooth line instead of the cells' edges. The areas in fields and
         figures stay those of the cells.
     height_unit: The unit of the heights in an input that is given as a plain path: "metre", "foot",

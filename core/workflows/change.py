@@ -40,6 +40,7 @@ def forest_change(
     execution: Execution | None = None,
     footprints: LayerLike | None = None,
     smooth: bool = False,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Map the forest at two dates, and tell a change in the canopy from a changed verdict.
 
@@ -51,8 +52,8 @@ def forest_change(
         output: Output: one polygon for each piece of lost, gained or damaged forest.
         zones: Polygons, such as stands or parcels, for `zone_change`.
         zone_change: Output: the zones, with the hectares of each class of change.
-        definition, report, exclude, include, method, execution, footprints, smooth: Shared
-            arguments, explained in `forestline.core.workflows`.
+        definition, report, exclude, include, method, execution, footprints, smooth, decisions:
+            Shared arguments, explained in `forestline.core.workflows`.
 
     Returns:
         A `Result` with these figures, on the land that both surveys hold.
@@ -84,7 +85,7 @@ def forest_change(
         run.evidence.wanted = bool(report)
         zone_file = open_layer(run, zones) if zones else None
         dates = map_both(
-            run, (before, after), rules, method, LandLayers(exclude, include, footprints)
+            run, (before, after), rules, method, LandLayers(exclude, include, footprints, decisions)
         )
         changes = dates.changes
         run.figures |= changes.figures

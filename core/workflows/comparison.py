@@ -35,6 +35,7 @@ def compare_definitions(
     execution: Execution | None = None,
     include: LayerLike | None = None,
     footprints: LayerLike | None = None,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Count for each cell the definitions that call it forest.
 
@@ -42,8 +43,8 @@ def compare_definitions(
         definitions: Those to compare, each a `Definition` or the id of a built-in one.
         output: Output: a table with one row a definition, its criteria and its hectares.
         agreement: Output: a raster of how many definitions call each cell forest.
-        source, report, exclude, method, execution, include, footprints: Shared arguments, explained
-            in `forestline.core.workflows`.
+        source, report, exclude, method, execution, include, footprints, decisions: Shared
+            arguments, explained in `forestline.core.workflows`.
 
     Returns:
         A `Result` with these figures.
@@ -63,7 +64,7 @@ def compare_definitions(
         run.record(definitions=chosen, method=method)
         run.plan(*source_phases(source), *DELINEATION * len(chosen), WRITING)
         run.evidence.wanted = bool(report)
-        land = read_land(run, source, method, LandLayers(exclude, include, footprints))
+        land = read_land(run, source, method, LandLayers(exclude, include, footprints, decisions))
         masks = [delineate(run, land, rules, method).mask for rules in chosen]
 
         run.phase(WRITING)

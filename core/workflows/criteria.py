@@ -323,6 +323,7 @@ def generalise(
     crown_cells: PathLike | None = None,
     footprints: LayerLike | None = None,
     smooth: bool = False,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Repeat area and width until the mask satisfies both.
 
@@ -336,7 +337,7 @@ def generalise(
             settlement, and not forest. With 0, only the buildings are taken out.
         crown_cells: The mask from `minimum_height`. It gives each polygon its canopy cover.
             Under a mean width, a strip is measured with all its crowns, as in `delineate_forest`.
-        exclude, execution, include, footprints, smooth: Shared arguments, explained in
+        exclude, execution, include, footprints, smooth, decisions: Shared arguments, explained in
             `forestline.core.workflows`.
 
     Returns:
@@ -351,7 +352,7 @@ def generalise(
         run.record(mask=mask, shape=shape, buildings=buildings, smooth=smooth)
         run.record(settlement_distance=settlement_distance, crown_cells=crown_cells)
         run.plan(READING_RASTERS, AREA_AND_WIDTH, WRITING)
-        layers = LandLayers(exclude, include, footprints)
+        layers = LandLayers(exclude, include, footprints, decisions)
         layers.announce(run)
         inputs = RasterInputs.on_grid_of(run, mask)
         stocked = MaskReasons(inputs.mask(mask))

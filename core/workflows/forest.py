@@ -40,6 +40,7 @@ def delineate_forest(
     certainty: PathLike | None = None,
     footprints: LayerLike | None = None,
     smooth: bool = False,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Map the forest that a definition implies.
 
@@ -50,8 +51,8 @@ def delineate_forest(
         trees: Output: the tree tops, with height, elevation and crown radius in metres.
         certainty: Output: a raster of 0 clearly not forest, 1 borderline not, 2 borderline forest,
             and 3 clearly forest.
-        source, definition, report, exclude, method, execution, include, footprints, smooth: Shared
-            arguments, explained in `forestline.core.workflows`.
+        source, definition, report, exclude, method, execution, include, footprints, smooth,
+            decisions: Shared arguments, explained in `forestline.core.workflows`.
 
     Returns:
         A `Result` with these figures.
@@ -74,7 +75,7 @@ def delineate_forest(
             *source_phases(source), *DELINEATION, *(SENSITIVITY if with_range else ()), WRITING
         )
         run.evidence.wanted = bool(report)
-        land = read_land(run, source, method, LandLayers(exclude, include, footprints))
+        land = read_land(run, source, method, LandLayers(exclude, include, footprints, decisions))
         forest = delineate(run, land, rules, method)
         run.figures["FOREST_HA"] = forest.hectares
         if with_range:

@@ -46,6 +46,7 @@ def forest_by_parcel(
     method: Method = Method(),
     execution: Execution | None = None,
     footprints: LayerLike | None = None,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Give each parcel its forest area and a verdict, reading only the land around the parcels.
 
@@ -54,8 +55,8 @@ def forest_by_parcel(
         settings: `Parcels`, with the fields of the register and the limits of the report.
         output: Output: the parcels, with their forest in square metres and their verdict.
         disagreements: Output: the parcels where map and register disagree, largest first.
-        source, definition, report, exclude, include, method, execution, footprints: Shared
-            arguments, explained in `forestline.core.workflows`.
+        source, definition, report, exclude, include, method, execution, footprints, decisions:
+            Shared arguments, explained in `forestline.core.workflows`.
 
     Returns:
         A `Result` with these figures. The last three are left out without a register.
@@ -80,7 +81,7 @@ def forest_by_parcel(
         )
         run.evidence.wanted = bool(report)
         cadastre = read_cadastre(run, source, parcels, settings)
-        layers = LandLayers(exclude, include, footprints)
+        layers = LandLayers(exclude, include, footprints, decisions)
         around = map_around(run, source, cadastre.outlines, rules, method, layers)
         verdicts = judge_parcels(run, cadastre, around)
         run.figures |= verdicts.figures

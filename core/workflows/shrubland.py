@@ -34,6 +34,7 @@ def forest_and_shrub_land(
     execution: Execution | None = None,
     footprints: LayerLike | None = None,
     smooth: bool = False,
+    decisions: LayerLike | None = None,
 ) -> Result:
     """Map forest and shrub land.
 
@@ -43,8 +44,8 @@ def forest_and_shrub_land(
         settings: `Shrubland`, with the heights of shrubs and the distance within settlements.
         output: Output: polygons of forest and of shrub land.
         classes: Output: a raster of 0 other land, 1 forest and 2 shrub land.
-        source, definition, exclude, include, method, execution, footprints, smooth: Shared
-            arguments, explained in `forestline.core.workflows`.
+        source, definition, exclude, include, method, execution, footprints, smooth, decisions:
+            Shared arguments, explained in `forestline.core.workflows`.
 
     Returns:
         A `Result` with these figures.
@@ -58,7 +59,7 @@ def forest_and_shrub_land(
     with running("forestandshrubland", execution, rasters=[classes], vectors=[output]) as run:
         run.record(definition=rules, shrubland=settings, method=method, smooth=smooth)
         run.plan(*source_phases(source), *SHRUB_LAND, WRITING)
-        layers = LandLayers(exclude, include, footprints)
+        layers = LandLayers(exclude, include, footprints, decisions)
         land = read_land(run, source, method, layers, find_settlements=False)
         found = classify_land(run, land, rules, settings, method)
         run.figures["FOREST_HA"] = found.forest_hectares

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...arrays import Array
+from ...arrays import Array, ranges
 from ...geometry import planar
 from ...geometry.coverage import signed_areas
 from ...geometry.segments import encloses, near_bounds
@@ -55,8 +55,16 @@ class Shapes:
     def only_polygons(self) -> Shapes:
         return self._where(np.array([part[1] == ogr.wkbPolygon for part in self.parts], bool))
 
+    def of_features(self, features: Array) -> Shapes:
+        """Return these features in this order, numbered anew from 0."""
+        first, end = (np.searchsorted(self.features, features + n) for n in (0, 1))
+        numbers = np.repeat(np.arange(len(features)), end - first)
+        return replace(self._take(ranges(first, end - first)), features=numbers)
+
     def _where(self, chosen: Array) -> Shapes:
-        rows = np.flatnonzero(chosen)
+        return self._take(np.flatnonzero(chosen))
+
+    def _take(self, rows: Array) -> Shapes:
         parts = tuple(self.parts[row] for row in rows)
         return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
 

@@ -10,6 +10,7 @@ from ...text import tr
 from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
+from ..review.decisions import Decisions, overruled, place_decisions
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters
 from ..surfaces.source import read_source
@@ -33,19 +34,29 @@ class Land:
     plants: Raster | None
     use: LandUse
     shapes: ShapeChecks = field(default_factory=ShapeChecks)
+    decisions: Decisions | None = None
 
     @property
     def frame(self) -> Frame:
         return self.base.frame
 
+    @property
+    def decided(self) -> Raster | None:
+        """Return the reasons that decisions give, if there are any."""
+        return self.decisions.codes if self.decisions else None
+
 
 @dataclass(frozen=True)
 class Forest(Verdict):
-    """A verdict, with the trees behind it. `tall_cells` are crown cells by the highest returns."""
+    """A verdict, with the trees behind it. `tall_cells` are crown cells by the highest returns.
+
+    `by_method` is the verdict before any decision.
+    """
 
     crowns: Crowns
     crown_cells: Raster
     tall_cells: Raster
+    by_method: Verdict
     percent_far_from_ground: float | None = None
 
 
@@ -58,12 +69,13 @@ def read_land(
     find_settlements: bool = True,
     region: Region | None = None,
 ) -> Land:
-    layers.announce(run)
+    decisions = layers.announce(run)
     base = read_source(run, source, method, region)
     if not find_settlements:
         method = replace(method, settlement_distance=0)
     is_whole = region is None and source.extent is None
-    return land_of(run, base, method, layers, must_overlap=is_whole)
+    land = land_of(run, base, method, layers, must_overlap=is_whole)
+    return replace(land, decisions=place_decisions(run, land.frame, decisions))
 
 
 def land_of(
@@ -95,7 +107,7 @@ def crown_cells_of(run: Run, land: Land, height: float, cover_heights: Raster | 
 def decide(
     run: Run, land: Land, definition: Definition, method: Method, canopy_scale: float = 1
 ) -> Forest:
-    """Apply the criteria in their order: height, cover, then land use, area and width."""
+    """Apply the criteria in their order: height, cover, land use, area, width, then decisions."""
     frame, ndsm = land.frame, land.base.ndsm
     height = definition.least("height")
     tall_cells = crown_cells = crown_cells_of(run, land, height, cover_heights=None)
@@ -113,9 +125,10 @@ def decide(
     stocked = stocked_land(run, frame, triples, crown_cells, objects)
     discard_triples(run, triples)
 
-    verdict = apply_shape(run, frame, stocked, definition.shape(), land.use, crown_cells)
+    by_method = apply_shape(run, frame, stocked, definition.shape(), land.use, crown_cells)
+    final = overruled(run, by_method, land.decided)
     return Forest(
-        verdict.reasons, verdict.counts, frame, verdict.strips, crowns, crown_cells, tall_cells
+        final.reasons, final.counts, frame, final.strips, crowns, crown_cells, tall_cells, by_method
     )
 
 

@@ -14,6 +14,7 @@ from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.vectors.reading import check_layers, polygon_mask
+from ..review.decision_layer import DecisionLayer, open_decisions
 from ..run import Run
 from .objects.footprints import read_footprints
 
@@ -25,11 +26,16 @@ class LandLayers:
     exclude: LayerLike | None = None
     include: LayerLike | None = None
     footprints: LayerLike | None = None
+    decisions: LayerLike | None = None
 
-    def announce(self, run: Run) -> None:
-        """Record them, and refuse an unreadable one now and not after the points have been read."""
-        run.record(exclude=self.exclude, include=self.include, footprints=self.footprints)
+    def announce(self, run: Run) -> DecisionLayer | None:
+        """Record them, and refuse an unreadable one now and not after the points have been read.
+
+        The decisions must be read for that, so they are returned.
+        """
+        run.record(**vars(self))
         check_layers(run, self.exclude, self.include, self.footprints)
+        return open_decisions(run, self.decisions) if self.decisions else None
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from ..scale import warn_of_distortion
 _CELL = 1.0
 
 
-def _measuring_crs(run: Run, file: VectorFile) -> Crs:
+def measuring_crs(run: Run, file: VectorFile) -> Crs:
     west, south, east, north = file.bounds
     if not file.crs.geographic:
         return file.crs.true_to_scale(file.bounds) if len(file) else file.crs
@@ -36,7 +36,7 @@ def _measuring_crs(run: Run, file: VectorFile) -> Crs:
 
 
 def loose_frame(run: Run, file: VectorFile) -> Frame:
-    crs = _measuring_crs(run, file)
+    crs = measuring_crs(run, file)
     metres = scaled(transform_bounds(file.bounds, file.crs, crs), crs.unit)
     grid = Grid.covering(metres, _CELL).grow(1)
     frame = Frame(Area.of(grid, []), crs, file.name)

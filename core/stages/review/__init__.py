@@ -1,0 +1,1 @@
+"""From a draft to an official map: the doubts, and the decisions that people made."""
