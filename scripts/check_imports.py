@@ -9,7 +9,17 @@ from pathlib import Path
 
 from make_zip import ROOT
 
-METHODS = ("surfaces", "trees", "forest", "stands", "change", "inventory", "operations", "accuracy")
+METHODS = (
+    "surfaces",
+    "trees",
+    "forest",
+    "stands",
+    "change",
+    "inventory",
+    "operations",
+    "accuracy",
+    "review",
+)
 _BELOW_STAGES = {"methods", "tiling", "io", "geometry", "shared"}
 MAY_IMPORT = {
     "algorithms": {"algorithms", "workflows", "io", "methods", "shared"},
