@@ -18,8 +18,8 @@ _POINT_CLOUD = tr("The classified points as one layer: the file, or a .vpc of al
 
 class ClassifyGround(Tool):
     """Marks the ground returns as class 2, with the simple morphological filter (Pingel et al.
-    2013). Under vegetation, robust interpolation (Kraus and Pfeifer 1998) refines it. Flat roofs
-    of up to 150 m across are left out.
+    2013). Under vegetation, robust interpolation (Kraus and Pfeifer 1998) refines it. The roofs
+    of halls up to 150 m across are left out.
 
     The copies keep their file names, the order of their points, their CRS and every other
     attribute. Returns that were class 2 but are not ground become class 1. Classes 6 to 12, those

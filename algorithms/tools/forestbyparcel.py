@@ -55,6 +55,9 @@ class ForestByParcel(Tool):
                     tr("Forest or not, such as 1 and 0, or a land use. Empty cells are unknown."),
                 )
             ),
+            forest.exclude(),
+            forest.include(),
+            forest.decisions(),
             *p.advanced(
                 p.words(
                     "FOREST_VALUES",
@@ -76,7 +79,7 @@ class ForestByParcel(Tool):
                     Parcels.most_pages,
                     tr("Those with the most land in question come first."),
                 ),
-                *forest.land_layers(),
+                forest.footprints(),
             ),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),

@@ -23,7 +23,7 @@ def test_the_chain_gives_the_cells_of_the_definition(qgis, name, more_than):
     qgis.run("crowncover", **cover, TREES="r.gpkg", MASK="c.tif", MIN_AREA=5000, OUTPUT="s.tif")
     qgis.run("generalise", **area, MASK="s.tif", MIN_WIDTH=0, OUTPUT="g.tif")
     qgis.run("minimumarea", **area, MASK="s.tif", OUTPUT="a.tif")
-    qgis.run("delineateforest", NDSM=ndsm, DEFINITION=name, MASK="f.tif")
+    qgis.run("delineateforest", NDSM=ndsm, DEFINITION=name, FIND_BUILDINGS=False, MASK="f.tif")
 
     forest = read_raster("f.tif")
     assert tops["TREE_COUNT"] == (2 if more_than else 3)

@@ -20,6 +20,7 @@ from .cover import CROWN_COVER, Trees, discard_triples, find_triples, stocked_la
 from .crown_cells import TallObjects, height_mask, plant_mask, pulse_heights
 from .ground_support import percent_far_from_ground
 from .land_use import LandLayers, LandUse, read_land_use
+from .lost_inclusions import warn_of_lost_inclusions
 from .objects.shape_checks import ShapeChecks, plants_by_shape
 from .shape.generalisation import AREA_AND_WIDTH, Verdict, apply_shape
 
@@ -35,6 +36,7 @@ class Land:
     use: LandUse
     shapes: ShapeChecks = field(default_factory=ShapeChecks)
     decisions: Decisions | None = None
+    layers: LandLayers = field(default_factory=LandLayers)
 
     @property
     def frame(self) -> Frame:
@@ -96,7 +98,7 @@ def land_of(
         settlement_distance=method.settlement_distance,
         must_overlap=must_overlap,
     )
-    return Land(base, plants, use, shapes)
+    return Land(base, plants, use, shapes, layers=layers)
 
 
 def crown_cells_of(run: Run, land: Land, height: float, cover_heights: Raster | None) -> Raster:
@@ -133,9 +135,12 @@ def decide(
 
 
 def delineate(
-    run: Run, land: Land, definition: Definition, method: Method, *, tell_area: bool = True
+    run: Run, land: Land, definition: Definition, method: Method, *, is_whole_map: bool = True
 ) -> Forest:
-    """Decide, and tell the user what was assumed and found."""
+    """Decide, and tell the user what was assumed and found.
+
+    Unless this is the whole map, it is only the land around some parcels.
+    """
     if definition.min_gap is None:
         run.info(
             tr(
@@ -148,9 +153,12 @@ def delineate(
         crowns = with_reference_area(run, land.frame.area, forest.crowns, forest.crown_cells)
         forest = replace(forest, crowns=crowns)
     announce(run, forest.crowns)
-    if tell_area:
+    if is_whole_map:
         run.info(
             tr("Forest under {id}: {hectares:.2f} ha.", id=definition.id, hectares=forest.hectares)
         )
+    if land.layers.include and land.use.included:
+        polygons = (land.layers.include, land.use.included.numbers)
+        warn_of_lost_inclusions(run, land.frame.area, *polygons, forest.reasons, is_whole_map)
     far = percent_far_from_ground(run, land.base, forest.mask)
     return replace(forest, percent_far_from_ground=far)

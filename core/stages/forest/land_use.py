@@ -13,7 +13,7 @@ from ...settings import LayerLike
 from ...tiling.area import Area
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors.reading import check_layers, polygon_mask
+from ..inputs.vectors.reading import Covered, check_layers, polygon_mask
 from ..review.decision_layer import DecisionLayer, open_decisions
 from ..run import Run
 from .objects.footprints import read_footprints
@@ -45,7 +45,7 @@ class LandUse:
     buildings: Raster | None = None
     settlements: Raster | None = None
     excluded: Raster | None = None
-    included: Raster | None = None
+    included: Covered | None = None
     roofs: Raster | None = None
 
 

@@ -77,7 +77,7 @@ def map_around(
             land = read_land(run, source, method, layers, region=region)
         except NothingThere:
             break
-        forest = delineate(run, land, definition, method, tell_area=False)
+        forest = delineate(run, land, definition, method, is_whole_map=False)
         spread = sensitivity(run, land, definition, method, forest)
         found = Surroundings(land, forest, spread, boxes + margin * np.array([-1, -1, 1, 1]))
         is_cut = cuts_a_plane(run, land, found.sure_boxes, reach_of_a_cut(definition, method))

@@ -105,3 +105,18 @@ def test_the_manuals_recipe_for_forest_roads(profile):
     for include, is_forest in ((None, False), ("wide.gpkg", True)):
         forestline.delineate_forest(ndsm, "austria_act", include=include, mask="m.tif")
         assert (read_raster("m.tif")[60, 10:90] == 1).all() == is_forest
+
+
+@pytest.mark.parametrize(
+    ("width", "depth", "scale"), [(5, 5, 250), (60, 20, 500), (20, 60, 1000), (190, 110, 2000)]
+)
+def test_a_parcels_map_has_a_round_scale_that_is_true_on_paper(width, depth, scale):
+    results(square(5, 5, 5 + width, 5 + depth))
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert f"Scale 1 : {scale:,} " in page
+    units, millimetres = re.search(r'viewBox="0 0 (\S+) \S+" width="(\d+)mm"', page).groups()
+    border = re.search(r'<path d="([^"]*)"[^>]*class="parcel-border"', page)[1]
+    corners = np.array(re.findall(r"[ML](\S+?) ([-\d.]+)", border), float)
+    on_paper = np.ptp(corners, axis=0) * float(millimetres) / float(units)
+    assert on_paper == pytest.approx([1000 * width / scale, 1000 * depth / scale], abs=0.05)
+    assert all(f"<div>{label}</div>" in page for label in ("Authority", "File number", "Signature"))

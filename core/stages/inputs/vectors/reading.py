@@ -227,7 +227,9 @@ def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) ->
 
 
 @dataclass(frozen=True)
-class _Covered:
+class Covered:
+    """The mask of the cells under a polygon. `numbers` has that polygon, from 1."""
+
     numbers: Raster
 
     def read(self, window: Grid) -> Array:
@@ -236,9 +238,9 @@ class _Covered:
 
 def polygon_mask(
     run: Run, frame: Frame, source: LayerLike | None, *, must_overlap: bool = True
-) -> Raster | None:
+) -> Covered | None:
     """Return the mask of the cells whose centre lies in a polygon, if there is a layer."""
     if not source:
         return None
     shapes = read_shapes(run, frame, open_layer(run, source), must_overlap=must_overlap)
-    return _Covered(burn(run, frame, shapes))
+    return Covered(burn(run, frame, shapes))
