@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import read_layer, read_raster, write_raster
+from support import UNGUESSED, read_layer, read_raster, write_raster
 
 from forestline.core.definitions import Definition, built_in, definition, just_over
 from forestline.core.errors import ForestlineError
@@ -28,7 +28,8 @@ def stand(height, rows=80, cols=100):
 
 
 def hectares(heights, rules):
-    return delineate_forest(Heights(write_raster("h.tif", heights)), rules).figures["FOREST_HA"]
+    source = Heights(write_raster("h.tif", heights))
+    return delineate_forest(source, rules, method=UNGUESSED).figures["FOREST_HA"]
 
 
 def own(text):
@@ -113,12 +114,12 @@ def test_exactly_the_cover_is_too_little_by_canopy():
 
 def test_shrub_land_takes_what_is_exactly_five_metres_high():
     source = Heights(write_raster("h.tif", stand(5)))
-    figures = forest_and_shrub_land(source, "eudr").figures
+    figures = forest_and_shrub_land(source, "eudr", method=UNGUESSED).figures
     assert (figures["FOREST_HA"], figures["SHRUB_HA"]) == pytest.approx((0, 0.8), abs=0.001)
-    assert forest_and_shrub_land(source, AT_LEAST).figures["FOREST_HA"] == 0.8
+    assert forest_and_shrub_land(source, AT_LEAST, method=UNGUESSED).figures["FOREST_HA"] == 0.8
     exact = Heights(write_raster("e.tif", np.pad(stand(20, rows=50), 70)))
-    assert forest_and_shrub_land(exact, "eudr").figures["FOREST_HA"] == 0
-    assert forest_and_shrub_land(exact, AT_LEAST).figures["FOREST_HA"] == 0.5
+    assert forest_and_shrub_land(exact, "eudr", method=UNGUESSED).figures["FOREST_HA"] == 0
+    assert forest_and_shrub_land(exact, AT_LEAST, method=UNGUESSED).figures["FOREST_HA"] == 0.5
 
 
 def test_the_readings_move_the_stated_numbers_and_must_exceed_them():
