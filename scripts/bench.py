@@ -15,7 +15,7 @@ from pathlib import Path
 import bench_servers
 import demo_survey
 import numpy as np
-from bench_inputs import write_parcels, write_plots, write_stands
+from bench_inputs import write_decisions, write_parcels, write_plots, write_stands
 from make_zip import ROOT
 from qgis_profile import Profile
 
@@ -92,6 +92,7 @@ def large_cases(points: Path, out: Path) -> dict[str, tuple[str, dict[str, objec
 def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, dict[str, object]]]:
     ndsm, mask = out / "ndsm.tif", out / "mask.tif"
     forest = {"OUTPUT": out / "forest.gpkg", "MASK": mask}
+    decisions = write_decisions(out / "decisions.gpkg", points, 10_000)
     range_too = {"CERTAINTY": out / "certainty.tif", "REPORT": out / "report.html"}
     change = {"CHANGE": mask, "OUTPUT": out / "events.gpkg", "REPORT": out / "change.html"}
     inventory: dict[str, object] = {
@@ -121,6 +122,10 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             for definition in ("austria", "fao")
             for suffix, more in (("", {}), (" with certainty and report", range_too))
         },
+        "delineateforest austria with 10,000 decisions": (
+            "delineateforest",
+            {"POINTS": points, "DEFINITION": "austria", "DECISIONS": decisions, **forest},
+        ),
         "local workers, delineateforest": (
             "delineateforest",
             {"POINTS": points, "SCHEDULER": "local", **forest},

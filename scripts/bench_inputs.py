@@ -20,19 +20,22 @@ def _corners(points: Path) -> tuple[Array, Array]:
 
 
 def _write_polygons(
-    path: Path, fields: Sequence[str], rows: Iterable[tuple[Array, Sequence[float]]]
+    path: Path,
+    fields: Sequence[str],
+    rows: Iterable[tuple[Array, Sequence[float | str]]],
+    kind: int = ogr.OFTReal,
 ) -> Path:
     dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
     layer = dataset.CreateLayer(path.stem, None, ogr.wkbPolygon)
     for name in fields:
-        layer.CreateField(ogr.FieldDefn(name, ogr.OFTReal))
+        layer.CreateField(ogr.FieldDefn(name, kind))
     layer.StartTransaction()
     for ring, values in rows:
         header = b"\x01" + np.array([ogr.wkbPolygon, 1, len(ring)], "<u4").tobytes()
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetGeometry(ogr.CreateGeometryFromWkb(header + ring.astype("<f8").tobytes()))
         for index, value in enumerate(values):
-            feature.SetField(index, float(value))
+            feature.SetField(index, value if isinstance(value, str) else float(value))
         layer.CreateFeature(feature)
     layer.CommitTransaction()
     return path
@@ -54,6 +57,21 @@ def write_parcels(path: Path, points: Path, count: int) -> Path:
     down, right = np.array([[0, 0, 1, 1, 0], [0, 1, 1, 0, 0]])
     rows = ((nodes[r + down, c + right], [r < side / 2]) for r, c in np.ndindex(side, side))
     return _write_polygons(path, ["forest"], rows)
+
+
+def write_decisions(path: Path, points: Path, count: int) -> Path:
+    """Write jagged outlines 10 to 50 m across, each decided a minute after the last."""
+    rng, (low, high) = np.random.default_rng(0), _corners(points)
+    turn = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+
+    def decision(number: int) -> tuple[Array, list[str]]:
+        radii = rng.uniform(5, 25) + rng.uniform(-1, 1, (len(turn), 1))
+        ring = rng.uniform(low, high) + radii * np.column_stack([np.cos(turn), np.sin(turn)])
+        when = np.datetime64("2025-03-01T08:00") + number
+        return np.vstack([ring, ring[0]]), ["not forest" if number % 2 else "forest", str(when)]
+
+    rows = map(decision, range(count))
+    return _write_polygons(path, ["verdict", "decided_on"], rows, ogr.OFTString)
 
 
 def write_plots(path: Path, points: Path, count: int) -> Path:

@@ -119,6 +119,7 @@ def forest_model() -> Builder:
     b.input(forest.crown_edge(), at=(0, 1.5))
     b.input(p.advanced(forest.smooth())[0], at=(0, 9.6))
     b.input(p.advanced(forest.width_measure())[0], at=(0, 10.1))
+    b.input(forest.decisions(), at=(0, 10.6))
     ndsm, dtm, buildings = (f"baserasters.{name}" for name in ("NDSM", "DTM", "BUILDINGS"))
     crown_cells = "minimumheight.OUTPUT"
     b.step("baserasters", at=(1.2, 0.3), POINTS="@POINTS", CRS="@CRS", TERRAIN="@DTM")
@@ -180,6 +181,7 @@ def forest_model() -> Builder:
         BUILDINGS=buildings,
         CROWN_CELLS=crown_cells,
         FOOTPRINTS="@FOOTPRINTS",
+        DECISIONS="@DECISIONS",
         SMOOTH="@SMOOTH",
         MORE_THAN_AREA="@MORE_THAN_AREA",
         MORE_THAN_GAP="@MORE_THAN_GAP",
@@ -210,6 +212,7 @@ def stand_model() -> Builder:
         b.input(parameter, at=(0, row))
     b.input(p.advanced(forest.footprints())[0], at=(0, 5.1))
     b.input(forest.crown_edge(), at=(0, 5.6))
+    b.input(forest.decisions(), at=(0, 6.1))
     names = ("NDSM", "COVER_HEIGHTS", "DTM", "ECHO_RATIO", "BUILDINGS")
     rasters = {name: f"baserasters.{name}" for name in names}
     inside = {"NDSM": rasters["NDSM"], "MASK": "delineateforest.MASK"}
@@ -221,6 +224,7 @@ def stand_model() -> Builder:
         DEFINITION="@DEFINITION",
         EXCLUDE="@EXCLUDE",
         INCLUDE="@INCLUDE",
+        DECISIONS="@DECISIONS",
         FOOTPRINTS="@FOOTPRINTS",
         CROWN_EDGE="@CROWN_EDGE",
         SETTLEMENTS="@SETTLEMENTS",

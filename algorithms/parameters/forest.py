@@ -75,6 +75,11 @@ _MORE_THAN = {
     ),
 }
 
+DECIDED_NUMBERS = {
+    "DECIDED_FOREST_HA": tr("Decided by hand as forest (ha), with DECISIONS"),
+    "DECIDED_NOT_FOREST_HA": tr("Decided by hand as not forest (ha), with DECISIONS"),
+}
+
 COVER_MEASURE_HELP = tr(
     "'canopy' is the share of the land under crowns. 'triples' is three crowns over their convex "
     "hull (Eysn et al.), which in open stands is two to four times as much."

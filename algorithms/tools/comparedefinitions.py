@@ -22,6 +22,7 @@ class CompareDefinitions(Tool):
     numbers = {
         "AGREED_HA": tr("Forest under all definitions (ha)"),
         "DISPUTED_HA": tr("Forest under some only (ha)"),
+        **forest.DECIDED_NUMBERS,
     }
     looks = {"AGREEMENT": styles.votes}
 

@@ -29,6 +29,7 @@ class DelineateForest(Tool):
         "FOREST_HA": tr("Forest area (ha)"),
         "FOREST_HA_MIN": tr("Sensitivity range: least forest (ha), with CERTAINTY or REPORT"),
         "FOREST_HA_MAX": tr("Sensitivity range: most forest (ha), with CERTAINTY or REPORT"),
+        **forest.DECIDED_NUMBERS,
     }
     looks = {
         "OUTPUT": styles.forest,
@@ -71,9 +72,9 @@ class DelineateForest(Tool):
                     "REASONS",
                     tr("Reasons"),
                     tr(
-                        "Forest by 1 cover, 2 border, 3 filled gap, 11 inclusion. Not forest by 4 "
-                        "height, 5 artificial object, 6 cover, 7 area, 8 width, 9 exclusion, 10 "
-                        "settlement."
+                        "Forest by 1 cover, 2 border, 3 filled gap, 11 inclusion, 12 decision. Not "
+                        "forest by 4 height, 5 artificial object, 6 cover, 7 area, 8 width, 9 "
+                        "exclusion, 10 settlement, 13 decision."
                     ),
                 )
             ),

@@ -21,7 +21,11 @@ class ForestAndShrubLand(Tool):
 
     title = tr("Forest and shrub land")
     section = Group.ONE_STEP
-    numbers = {"FOREST_HA": tr("Forest area (ha)"), "SHRUB_HA": tr("Shrub land (ha)")}
+    numbers = {
+        "FOREST_HA": tr("Forest area (ha)"),
+        "SHRUB_HA": tr("Shrub land (ha)"),
+        **forest.DECIDED_NUMBERS,
+    }
     looks = {
         "OUTPUT": styles.categories(
             "code", {1: (tr("Forest"), "#1b6e3c"), 2: (tr("Shrub land"), "#b8c94a")}

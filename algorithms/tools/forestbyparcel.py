@@ -31,6 +31,7 @@ class ForestByParcel(Tool):
         "DISAGREEING": tr("Parcels where map and register disagree"),
         "UNREGISTERED_HA": tr("Forest on those that the register has as other land (ha)"),
         "UNSTOCKED_HA": tr("Other land on those that the register has as forest (ha)"),
+        **forest.DECIDED_NUMBERS,
     }
     looks = {"OUTPUT": styles.categories("verdict", LEGEND)}
 
@@ -94,8 +95,8 @@ class ForestByParcel(Tool):
                     tr(
                         "Adds forest_m2, its sensitivity range min_m2 and max_m2, forest_pct, "
                         "data_pct, cover, verdict, borderline (1 where that range spans two "
-                        "verdicts), and the reason for most of the rest. With a register, also "
-                        "reg_forest and differs_m2."
+                        "verdicts), the reason for most of the rest, and decided_m2 (decided by "
+                        "hand). With a register, also reg_forest and differs_m2."
                     ),
                 )
             ),

@@ -48,11 +48,13 @@ class ForestChange(Tool):
         "LOST_HA": tr("Forest lost (ha)"),
         "GAINED_HA": tr("Forest gained (ha)"),
         "DAMAGED_HA": tr("Canopy lost within forest (ha)"),
+        "DECIDED_LOST_HA": tr("Canopy lost on decided land (ha)"),
         "UNSURE_HA": tr("Verdict differs, canopy does not (ha)"),
         "UNSURE_NET_HA": tr("What that adds to the forest, on balance (ha)"),
         "FOREST_BEFORE_HA": tr("Earlier forest, on the land that both surveys hold (ha)"),
         "FOREST_AFTER_HA": tr("Later forest, on that land (ha)"),
         "OFFSET_M": tr("Horizontal offset between the surveys (m), if it can be measured"),
+        **forest.DECIDED_NUMBERS,
     }
     looks = {
         "OUTPUT": styles.categories("code", {int(code): LEGEND[code] for code in EVENTS}),
@@ -92,7 +94,8 @@ class ForestChange(Tool):
                     tr("Change"),
                     tr(
                         "0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4 canopy lost "
-                        "within forest, 5 verdict differs but canopy does not."
+                        "within forest, 5 verdict differs but canopy does not, 6 canopy lost on "
+                        "decided land."
                     ),
                 )
             ),
@@ -102,8 +105,9 @@ class ForestChange(Tool):
                     tr("Events"),
                     p.POLYGON,
                     tr(
-                        "One polygon each: event_id, code, class (lost, gained or damaged), "
-                        "area_m2, area_ha, the mean heights h_before and h_after, and at_edge."
+                        "One polygon each: event_id, code, class (lost, gained, damaged, or lost "
+                        "on decided land), area_m2, area_ha, the mean heights h_before and "
+                        "h_after, and at_edge."
                     ),
                 )
             ),
@@ -113,8 +117,8 @@ class ForestChange(Tool):
                     tr("Change by zone"),
                     p.POLYGON,
                     tr(
-                        "Adds never_ha, stable_ha, lost_ha, gained_ha, damaged_ha, unsure_ha and "
-                        "nodata_ha to the zones."
+                        "Adds never_ha, stable_ha, lost_ha, gained_ha, damaged_ha, unsure_ha, "
+                        "declost_ha (canopy lost on decided land) and nodata_ha to the zones."
                     ),
                 )
             ),

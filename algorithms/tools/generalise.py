@@ -19,7 +19,10 @@ class Generalise(Tool):
 
     title = tr("Generalise")
     section = Group.CRITERIA
-    numbers = {"FOREST_HA": tr("Forest area (ha)")}
+    numbers = {
+        "FOREST_HA": tr("Forest area (ha)"),
+        **forest.DECIDED_NUMBERS,
+    }
     looks = {"POLYGONS": styles.forest, "OUTPUT": styles.classes}
 
     def inputs(self) -> list[p.Parameter]:

@@ -19,6 +19,7 @@ class Change(IntEnum):
     GAINED = 3
     DAMAGED = 4
     UNSURE = 5
+    DECIDED_LOST = 6
 
 
 LEGEND = {
@@ -28,8 +29,14 @@ LEGEND = {
     int(Change.GAINED): (tr("Forest gained"), "#1f5fc4"),
     int(Change.DAMAGED): (tr("Canopy lost within forest"), "#f29a1f"),
     int(Change.UNSURE): (tr("Verdict differs, canopy does not"), "#b9a6cf"),
+    int(Change.DECIDED_LOST): (tr("Canopy lost on decided land"), "#e0218a"),
 }
-EVENTS = {Change.LOST: "lost", Change.GAINED: "gained", Change.DAMAGED: "damaged"}
+EVENTS = {
+    Change.LOST: "lost",
+    Change.GAINED: "gained",
+    Change.DAMAGED: "damaged",
+    Change.DECIDED_LOST: "lost on decided land",
+}
 
 LEAST_DROP = 2.0  # Metres.
 LEAST_OPENING = 20.0  # Square metres.

@@ -24,12 +24,14 @@ CRITERIA = {
     Reason.NARROW: "width",
     Reason.EXCLUDED: "excluded",
     Reason.SETTLEMENT: "settlement",
+    Reason.DECIDED_NOT_FOREST: "decision",
 }
 FIELDS = {
     **dict.fromkeys(("forest_m2", "min_m2", "max_m2", "forest_pct", "data_pct", "cover"), float),
     "verdict": str,
     "borderline": int,
     "reason": str,
+    "decided_m2": float,
 }
 REGISTER_FIELDS = {"reg_forest": int, "differs_m2": float}
 _DECIMALS = 6
@@ -57,7 +59,8 @@ def verdicts(forest: Array, missing: Array, area: Array) -> Array:
 def fields(area: Array, sums: Columns) -> Columns:
     """Compute each parcel's fields.
 
-    `sums` has its square metres of `known`, `forest`, `least`, `most`, `crowns` and CRITERIA.
+    `sums` has its square metres of `known`, `forest`, `least`, `most`, `crowns`, `decided forest`
+    and CRITERIA.
     """
     missing = np.maximum(area - sums["known"], 0)
     failed = np.array([sums[name] for name in CRITERIA.values()])
@@ -71,6 +74,7 @@ def fields(area: Array, sums: Columns) -> Columns:
         "data_pct": np.nan_to_num(_percent(sums["known"], area)),
         "cover": _percent(sums["crowns"], sums["known"]),
         "verdict": verdicts(sums["forest"], missing, area),
+        "decided_m2": sums["decided forest"] + sums["decision"],
         "borderline": strict != lenient,
         "reason": np.where(failed.max(axis=0) > 0, main_reason, None),  # type: ignore[call-overload]
     }

@@ -88,13 +88,24 @@ def smoothed(grid: Grid, polygons: Polygons, junction: Array) -> Polygons:
     return corners.polygons(moved)
 
 
-def smoothed_keeping_areas(grid: Grid, polygons: Polygons, junction: Array) -> Polygons:
+def corner_numbers(rows: Array, cols: Array) -> Array:
+    """Give each north-west corner of these cells of the lattice a number of its own."""
+    return rows.astype(np.int64) * 2**32 + cols.astype(np.int64)
+
+
+def smoothed_keeping_areas(
+    grid: Grid, polygons: Polygons, junction: Array, pinned: Array | None = None
+) -> Polygons:
     """Pulling alone shrinks every patch, so each border is pushed out by as much as it has lost.
 
-    The grid's edge stays, so that the maps of adjoining land still meet.
+    The grid's edge stays, so that the maps of adjoining land still meet. So do the `pinned`
+    corners, which are given by their `corner_numbers`.
     """
     corners = _Corners(grid, polygons, junction)
     fixed = corners.junction | corners.on_the_grids_edge()
+    if pinned is not None:
+        east, north = corners.rings.xy.T
+        fixed |= np.isin(corner_numbers(-north, east), pinned)
     border, reach = corners.borders(fixed), np.where(fixed, 0, REACH)
     moved = np.zeros_like(corners.forth)
     for number in range(PASSES + _BALANCING_PASSES):

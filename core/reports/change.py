@@ -14,6 +14,7 @@ from ..stages.run import Run
 from ..text import sentences, tr
 from .cover import cover_section
 from .criteria import checks_section, checks_table
+from .decisions import decision_sections
 from .definition import definition_table
 from .evidence import evidence_sections, flight_dates
 from .maps import draw_map
@@ -34,16 +35,21 @@ _UNSURE = tr(
 
 def change_report(run: Run, dates: TwoDates, definition: Definition, events: Columns) -> str:
     changes = dates.changes
+    shown = [Change.LOST, Change.GAINED, Change.DAMAGED, Change.UNSURE, Change.DECIDED_LOST]
+    legend = dict(LEGEND)
+    if not changes.decided.any():
+        del legend[shown.pop()]
     figures = {
         LEGEND[change][0]: number(changes.frame.hectares(changes.counts[change]), 2, "ha")
-        for change in (Change.LOST, Change.GAINED, Change.DAMAGED, Change.UNSURE)
+        for change in shown
     }
     later_heights = dates.states[1].heights
     sections = [
         headline(figures),
         paragraph(_CAVEAT),
-        section(tr("Change"), draw_map(run, changes.frame, changes.classes, LEGEND, later_heights)),
+        section(tr("Change"), draw_map(run, changes.frame, changes.classes, legend, later_heights)),
         section(tr("Balance of forest area"), _balance(changes), paragraph(_UNSURE)),
+        *_decisions(run, changes),
         section(tr("The two dates"), _side_by_side(run, dates), _surveys(dates), _offset(dates)),
         section(tr("Largest events"), _largest(events)),
         section(tr("Definition"), paragraph(definition.title), definition_table(definition)),
@@ -53,12 +59,29 @@ def change_report(run: Run, dates: TwoDates, definition: Definition, events: Col
     return page(run, tr("Forest change"), sections, evidence_sections(run))
 
 
+def _decisions(run: Run, changes: Changes) -> list[Markup]:
+    figures = changes.figures
+    forests = [
+        (tr("Forest at the earlier date"), figures["FOREST_BEFORE_HA"]),
+        (tr("Forest at the later date"), figures["FOREST_AFTER_HA"]),
+    ]
+    lost = tr(
+        "A decision holds at both dates, so its land is neither lost nor gained. The canopy that "
+        "was lost on it is counted apart: {hectares:,.3f} ha.",
+        hectares=figures["DECIDED_LOST_HA"],
+    )
+    return decision_sections(run, forests, (), paragraph(lost))
+
+
 def _checks(dates: TwoDates) -> Markup:
     earlier, later = dates.checks
+    has_decisions = bool(dates.changes.decided.any())
     if earlier == later:
-        return checks_section(checks_table(later))
+        return checks_section(checks_table(later, has_decisions))
     both = zip(_DATES, dates.checks)
-    return checks_section(*(tag("div", tag("h3", date), checks_table(own)) for date, own in both))
+    return checks_section(
+        *(tag("div", tag("h3", date), checks_table(own, has_decisions)) for date, own in both)
+    )
 
 
 def _balance(changes: Changes) -> Markup:
@@ -77,7 +100,7 @@ def _balance(changes: Changes) -> Markup:
 def _side_by_side(run: Run, dates: TwoDates) -> Markup:
     frame, legend = dates.changes.frame, FOREST_BANDS.legend or {}
     maps = (
-        tag("div", tag("h3", name), draw_map(run, frame, ForestMask(s.reasons), legend, s.heights))
+        tag("div", tag("h3", name), draw_map(run, frame, ForestMask(s.final), legend, s.heights))
         for name, s in zip(_DATES, dates.states)
     )
     return tag("div", *maps, class_="pair")

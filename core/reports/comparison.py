@@ -11,6 +11,7 @@ from ..stages.run import Run
 from ..text import labelled, sentences, tr
 from .cover import cover_section
 from .criteria import checks_section, checks_table
+from .decisions import decision_sections
 from .definition import LAND_USE, MEASURE_NAMES, WIDTH_NAMES, as_defined
 from .maps import draw_map
 from .markup import headline, number, page, paragraph, section, table
@@ -55,8 +56,9 @@ def comparison_report(
     sections = [
         headline(figures),
         section(tr("Forest by definition"), table(header, lines), paragraph(note), *caveats),
+        *decision_sections(run, zip((d.title for d in definitions), rows["forest_ha"])),
         section(tr("Where they disagree"), draw_map(run, base.frame, votes, legend, base.ndsm)),
-        checks_section(checks_table(checks_of(land, method))),
+        checks_section(checks_table(checks_of(land, method), bool(land.decisions))),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
     ]
     return page(run, tr("Forest definitions compared"), sections)

@@ -16,6 +16,7 @@ from .definition import MEASURE_NAMES, as_defined, must_exceed
 from .markup import Markup, number, paragraph, section, table, tag, with_unit
 
 MET, NOT_MET, NOT_CHECKED = tr("met"), tr("not met"), tr("not checked")
+_DECIDED = tr("decided by hand")
 _NOT_REQUIRED = tr("not required")
 _LEAST_AREA = 0.5  # Square metres. Less would be printed as 0.
 _MAP_NOTE = tr(
@@ -28,14 +29,23 @@ _PARCEL_NOTE = tr(
 )
 
 
-def checks_table(checks: Sequence[Check]) -> Markup:
+def checks_table(checks: Sequence[Check], has_decisions: bool) -> Markup:
     limits = (
         tr("Height, cover, area and width"),
         MET,
         tr("as the definition sets them. Included land is not checked for height and cover"),
     )
     rows = [(check.criterion, MET if check.is_made else NOT_CHECKED, check.how) for check in checks]
-    return table((tr("Criterion"), tr("Mapped forest"), tr("How")), [limits, *rows], numeric=False)
+    heading = tr("Forest by the method") if has_decisions else tr("Mapped forest")
+    if has_decisions:
+        rows.append(
+            (
+                tr("Any, on land that was decided by hand"),
+                NOT_CHECKED,
+                tr("a decision outranks the method"),
+            )
+        )
+    return table((tr("Criterion"), heading, tr("How")), [limits, *rows], numeric=False)
 
 
 def checks_section(*content: Markup) -> Markup:
@@ -46,9 +56,10 @@ def unchecked_reasons(checks: Sequence[Check]) -> set[Reason | None]:
     return {check.reason for check in checks if not check.is_made}
 
 
-def outcome(whole: float, met: float, not_met: float) -> str:
+def outcome(whole: float, met: float, not_met: float, decided: float = 0) -> str:
     """Word the result of a criterion on a parcel. All arguments are square metres."""
-    areas = {MET: met, NOT_MET: not_met, NOT_CHECKED: whole - met - not_met}
+    areas = {MET: met, NOT_MET: not_met, _DECIDED: decided}
+    areas[NOT_CHECKED] = whole - sum(areas.values())
     least = min(_LEAST_AREA, whole / 2)
     parts = [(result, area) for result, area in areas.items() if area >= least]
     if len(parts) < 2:
@@ -57,6 +68,10 @@ def outcome(whole: float, met: float, not_met: float) -> str:
         [tr("{result} on {area}", result=result, area=number(a, 0, "m²")) for result, a in parts],
         "; ",
     )
+
+
+def _by_hand(areas: Mapping[str, float]) -> float:
+    return areas["decided forest"] + areas["decision"]
 
 
 def _required(definition: Definition, name: str, unit: str) -> str:
@@ -96,9 +111,10 @@ def _limit_rows(
     def result(name: str, met: float) -> str:
         if not (getattr(definition, f"min_{name}") or must_exceed(definition, name)):
             return _NOT_REQUIRED
-        return outcome(areas["whole"], met, areas[name])
+        return outcome(areas["whole"], met, areas[name], _by_hand(areas))
 
-    stocked = areas["forest"] + areas["area"] + areas["width"] - areas["taken as stocked"]
+    forest = areas["forest"] - areas["decided forest"]
+    stocked = forest + areas["area"] + areas["width"] - areas["taken as stocked"]
     tallest = tr("none") if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
     patch = _reaches(measured.patch_area, measured.patch_is_whole, "m²")
     cover_rule = tr(
@@ -123,13 +139,13 @@ def _limit_rows(
             tr("Area"),
             _required(definition, "min_area", "m²"),
             tr("largest patch on it: {patch}", patch=patch),
-            result("area", areas["forest"]),
+            result("area", forest),
         ),
         (
             tr("Width"),
             _width_rule(definition),
             _measured_width(measured),
-            result("width", areas["forest"]),
+            result("width", forest),
         ),
     ]
 
@@ -137,13 +153,13 @@ def _limit_rows(
 def _check_row(check: Check, areas: Mapping[str, float]) -> Markup:
     """Excluded land hides the buildings on it, and those hide the settlement."""
     not_met = areas[rules.CRITERIA[check.reason]] if check.reason else 0
-    decided = areas["excluded"]
+    decided = _by_hand(areas) + areas["excluded"]
     if check.reason != Reason.EXCLUDED:
         decided += areas["artificial object"]
     if check.reason == Reason.SETTLEMENT:
         decided += areas["settlement"] + areas["taken as stocked"]
     met = areas["known"] - decided if check.is_made else 0
-    result = outcome(areas["whole"], met, not_met)
+    result = outcome(areas["whole"], met, not_met, _by_hand(areas))
     return tag("tr", tag("td", check.criterion), tag("td", check.how, colspan=2), tag("td", result))
 
 

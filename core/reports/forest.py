@@ -23,6 +23,7 @@ from ..stages.trees.crown_radii import Crowns
 from ..text import figure, sentences, tr, trn
 from .cover import cover_section, ground_sections
 from .criteria import NOT_CHECKED, checks_section, checks_table, unchecked_reasons
+from .decisions import decision_sections
 from .definition import CRITERIA, LAND_USE, definition_table
 from .evidence import evidence_sections
 from .maps import draw_map
@@ -73,7 +74,8 @@ def forest_report(
             definition_table(definition),
             paragraph(LAND_USE),
         ),
-        checks_section(checks_table(checks)),
+        *_decisions(run, forest),
+        checks_section(checks_table(checks, bool(land.decisions))),
         cover_section(run, base.frame, method, has_pulses=base.has_pulses),
         *ground_sections(forest.percent_far_from_ground),
         section(
@@ -106,6 +108,16 @@ def _headline(frame: Frame, forest: Forest, spread: Sensitivity) -> Markup:
             tr("tree tops"): number(forest.crowns.count, 0),
         }
     )
+
+
+def _decisions(run: Run, forest: Forest) -> list[Markup]:
+    other = forest.frame.hectares(forest.counts[:NO_DATA].sum() - forest.cells)
+    alone = tr(
+        "Without the decisions, the method gives {hectares:,.3f} ha of forest.",
+        hectares=forest.by_method.hectares,
+    )
+    forests, others = [(tr("Forest"), forest.hectares)], [(tr("Not forest"), other)]
+    return decision_sections(run, forests, others, paragraph(alone))
 
 
 def _hectares(

@@ -11,12 +11,14 @@ from ..settings import Method, Parcels
 from ..stages.forest.checks import Check, checks_of
 from ..stages.frame import HECTARE
 from ..stages.parcels.close_ups import CloseUp, close_ups
+from ..stages.parcels.decided import OnParcel, decisions_on
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
 from ..stages.run import Run
 from ..text import sentences, tr, trn
 from .cover import cover_section, ground_sections
 from .criteria import checks_section, checks_table, parcel_criteria
+from .decisions import decision_sections, decisions_on_a_parcel
 from .definition import LAND_USE, definition_table
 from .evidence import evidence_sections, flight_dates
 from .forest import SENSITIVITY, margins_table
@@ -74,6 +76,7 @@ def parcel_report(
     sections = [  # In the order of the page.
         _headline(verdicts),
         section(tr("Verdicts"), _by_verdict(verdicts), paragraph(RULE), paragraph(note)),
+        *_decisions(run, verdicts),
         *_disagreements(verdicts),
         section(
             tr("Definition: {title}", title=definition.title),
@@ -84,13 +87,16 @@ def parcel_report(
     if around:
         base, margins = around.land.base, margins_table(definition, method, around.land)
         checks = checks_of(around.land, method)
-        sections.append(checks_section(checks_table(checks)))
+        sections.append(checks_section(checks_table(checks, bool(around.land.decisions))))
         sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
         sections += ground_sections(around.forest.percent_far_from_ground)
         sections.append(section(tr("Sensitivity range"), paragraph(SENSITIVITY), margins))
         pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
         for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):
-            sections.append(_parcel_page(run, verdicts, parcel, close_up, definition, checks))
+            decided = decisions_on(around, verdicts.cadastre.outlines, parcel)
+            sections.append(
+                _parcel_page(run, verdicts, parcel, close_up, definition, checks, decided)
+            )
     return page(run, tr("Forest by parcel"), sections, evidence_sections(run))
 
 
@@ -148,6 +154,11 @@ def _by_verdict(verdicts: Verdicts) -> Markup:
     )
 
 
+def _decisions(run: Run, verdicts: Verdicts) -> list[Markup]:
+    forest, known = (verdicts.sums[name].sum() / HECTARE for name in ("forest", "known"))
+    return decision_sections(run, [(tr("Forest"), forest)], [(tr("Not forest"), known - forest)])
+
+
 def _verdict(columns: Columns, parcel: int) -> str:
     verdict = _VERDICTS[columns["verdict"][parcel]]
     return (
@@ -197,6 +208,7 @@ def _parcel_page(
     close_up: CloseUp,
     definition: Definition,
     checks: list[Check],
+    decided: list[OnParcel],
 ) -> Markup:
     cadastre = verdicts.cadastre
     own = {name: values[parcel] for name, values in verdicts.columns.items()}
@@ -220,7 +232,9 @@ def _parcel_page(
         )
     if areas["included"]:
         facts.append(tr("Included as forest: {area}.", area=number(areas["included"], 0, "m²")))
-    if own["reason"]:
+    if own["reason"] == "decision":
+        facts.append(tr("Most of the land that is not forest was decided by hand."))
+    elif own["reason"]:
         facts.append(
             tr(
                 "Most of the land that is not forest fails by: {reason}.",
@@ -234,6 +248,7 @@ def _parcel_page(
         headline(figures),
         parcel_map(close_up, segments, cadastre.crs),
         parcel_criteria(definition, checks, close_up.measured, own["cover"], areas),
+        *decisions_on_a_parcel(decided),
         paragraph(sentences(*facts)),
         tag("div", *(tag("div", label) for label in _TO_FILL_IN), class_="filing"),
         class_="parcel",

@@ -27,8 +27,7 @@ Args:
     footprints: Polygons of buildings. They and the 3 m around them are never forest.
     decisions: Polygons that a person has decided, with a field `verdict` of "forest" or "not
         forest". They are applied last, and nothing overrules them. Of two that overlap, the later
-        `decided_on` holds. With them, the result also has DECIDED_FOREST_HA and
-        DECIDED_NOT_FOREST_HA: the mapped land that was decided each way.
+        `decided_on` holds. Land without data stays no data.
     smooth: Whether polygons get a smooth line instead of the cells' edges. The areas in fields and
         figures stay those of the cells.
     height_unit: The unit of the heights in an input that is given as a plain path: "metre", "foot",

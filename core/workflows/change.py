@@ -48,7 +48,8 @@ def forest_change(
         before, after: The earlier and the later survey, each in the forms of the shared `source`.
             They may differ in density, cell size, extent and CRS.
         change: Output: a raster of 0 never forest, 1 forest at both dates, 2 lost, 3 gained, 4
-            canopy lost within forest, and 5 where the verdict differs but the canopy does not.
+            canopy lost within forest, 5 where the verdict differs but the canopy does not, and 6
+            canopy lost on decided land.
         output: Output: one polygon for each piece of lost, gained or damaged forest.
         zones: Polygons, such as stands or parcels, for `zone_change`.
         zone_change: Output: the zones, with the hectares of each class of change.
@@ -59,11 +60,15 @@ def forest_change(
         A `Result` with these figures, on the land that both surveys hold.
         LOST_HA, GAINED_HA: Forest that was cleared, and forest that grew in.
         DAMAGED_HA: Canopy lost within forest.
+        DECIDED_LOST_HA: Canopy lost on land that was decided by hand, either way. It is in neither
+            LOST_HA nor DAMAGED_HA, since a decision holds at both dates.
         UNSURE_HA: Land where the verdict differs but the canopy does not.
         UNSURE_NET_HA: What that land adds to the forest, on balance.
         FOREST_BEFORE_HA, FOREST_AFTER_HA: The forest at each date.
         OFFSET_M: The horizontal offset between the surveys in metres, left out if it cannot be
             measured.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists, and if `zone_change`

@@ -18,6 +18,7 @@ from ..stages.arguments import as_source, workflow
 from ..stages.forest.comparison import count_votes, distinct_definitions, write_table
 from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
+from ..stages.review.decisions import measure_decided
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
@@ -50,6 +51,8 @@ def compare_definitions(
         A `Result` with these figures.
         AGREED_HA: Forest under all the definitions.
         DISPUTED_HA: Forest under only some of them.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists.
@@ -71,6 +74,7 @@ def compare_definitions(
         found = count_votes(run, land.frame, chosen, masks)
         run.figures["AGREED_HA"] = found.agreed_hectares
         run.figures["DISPUTED_HA"] = found.disputed_hectares
+        measure_decided(run, land.frame, land.decisions, found.votes)
         write_table(run, output, land.frame, found)
         run.write_raster(agreement, land.frame, found.bands, found.votes)
         if report:

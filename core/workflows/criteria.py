@@ -31,6 +31,7 @@ from ..stages.forest.shape.generalisation import AREA_AND_WIDTH, apply_shape, ap
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
 from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
 from ..stages.inputs.vectors.reading import open_layer
+from ..stages.review.decisions import measure_decided, overruled, place_decisions
 from ..stages.run import WRITING, running
 from ..stages.surfaces.base_rasters import BaseRasters
 from ..stages.surfaces.source import read_cover_heights
@@ -328,7 +329,7 @@ def generalise(
     """Repeat area and width until the mask satisfies both.
 
     Args:
-        mask: The mask of stocked land.
+        mask: The mask of stocked land. A raster of reasons gives its forest, and its decisions.
         shape: The `Shape`, with the least area, gap and width, and the joining distance.
         output: Output: the forest mask.
         polygons: Output: one polygon a patch of forest.
@@ -341,8 +342,10 @@ def generalise(
             `forestline.core.workflows`.
 
     Returns:
-        A `Result` with one figure.
+        A `Result` with these figures.
         FOREST_HA: The area of the forest.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists.
@@ -353,7 +356,7 @@ def generalise(
         run.record(settlement_distance=settlement_distance, crown_cells=crown_cells)
         run.plan(READING_RASTERS, AREA_AND_WIDTH, WRITING)
         layers = LandLayers(exclude, include, footprints, decisions)
-        layers.announce(run)
+        decision_layer = layers.announce(run)
         inputs = RasterInputs.on_grid_of(run, mask)
         stocked = MaskReasons(inputs.mask(mask))
         crowns = inputs.mask(crown_cells) if crown_cells else None
@@ -365,9 +368,21 @@ def generalise(
             settlement_distance=settlement_distance,
         )
         forest = apply_shape(run, inputs.frame, stocked, shape, land_use, crowns)
+        forest = overruled(run, forest, inputs.reasons(mask))
+        if decided := place_decisions(run, inputs.frame, decision_layer):
+            forest = overruled(run, forest, decided.codes)
         run.figures["FOREST_HA"] = forest.hectares
+        measure_decided(run, inputs.frame, decided, forest.reasons)
         run.phase(WRITING)
         run.write_raster(output, inputs.frame, FOREST_BANDS, forest.mask)
         if polygons:
-            write_patches(run, polygons, inputs.frame, forest.mask, crowns, smooth=smooth)
+            write_patches(
+                run,
+                polygons,
+                inputs.frame,
+                forest.mask,
+                crowns,
+                smooth=smooth,
+                decided=forest.reasons,
+            )
     return run.result

@@ -18,6 +18,7 @@ from ..stages.forest.delineation import DELINEATION, delineate, read_land
 from ..stages.forest.land_use import LandLayers
 from ..stages.forest.masks import FOREST_BANDS, REASON_BANDS
 from ..stages.forest.patch_polygons import write_patches
+from ..stages.review.decisions import measure_decided
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 from ..stages.trees.tree_layers import write_trees
@@ -60,6 +61,8 @@ def delineate_forest(
         FOREST_HA_MIN, FOREST_HA_MAX: Its area under a stricter and a more lenient reading. This is
             a sensitivity range, not a confidence interval. It is left out without `certainty` or
             `report`.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists.
@@ -78,6 +81,7 @@ def delineate_forest(
         land = read_land(run, source, method, LandLayers(exclude, include, footprints, decisions))
         forest = delineate(run, land, rules, method)
         run.figures["FOREST_HA"] = forest.hectares
+        measure_decided(run, land.frame, land.decisions, forest.reasons)
         if with_range:
             spread = sensitivity(run, land, rules, method, forest)
             run.figures["FOREST_HA_MIN"] = spread.least_hectares
@@ -86,7 +90,13 @@ def delineate_forest(
         run.phase(WRITING)
         if output or report:
             patches = write_patches(
-                run, output, land.frame, forest.mask, forest.crown_cells, smooth=smooth
+                run,
+                output,
+                land.frame,
+                forest.mask,
+                forest.crown_cells,
+                smooth=smooth,
+                decided=land.decided,
             )
         run.write_raster(mask, land.frame, FOREST_BANDS, forest.mask)
         run.write_raster(reasons, land.frame, REASON_BANDS, forest.reasons)

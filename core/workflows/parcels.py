@@ -59,12 +59,14 @@ def forest_by_parcel(
             Shared arguments, explained in `forestline.core.workflows`.
 
     Returns:
-        A `Result` with these figures. The last three are left out without a register.
+        A `Result` with these figures. The three on the register are left out without one.
         FOREST_HA: The forest on the parcels.
         FOREST_HA_MIN, FOREST_HA_MAX: The same under a stricter and a more lenient reading.
         DISAGREEING: The number of parcels where map and register disagree.
         UNREGISTERED_HA: Forest on those of them that the register has as other land.
         UNSTOCKED_HA: Other land on those of them that the register has as forest.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists, and if the layer has

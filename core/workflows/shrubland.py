@@ -16,6 +16,7 @@ from ..stages.arguments import as_source, workflow
 from ..stages.forest.delineation import read_land
 from ..stages.forest.land_use import LandLayers
 from ..stages.forest.shrubland import CLASS_BANDS, SHRUB_LAND, classify_land, write_class_polygons
+from ..stages.review.decisions import measure_decided
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
@@ -50,6 +51,8 @@ def forest_and_shrub_land(
     Returns:
         A `Result` with these figures.
         FOREST_HA, SHRUB_HA: The area of the forest, and of the shrub land.
+        DECIDED_FOREST_HA, DECIDED_NOT_FOREST_HA: The land that was decided by hand each way. They
+            are left out without `decisions`.
 
     Raises:
         ForestlineError: For the causes that `forestline.core.workflows` lists.
@@ -64,8 +67,9 @@ def forest_and_shrub_land(
         found = classify_land(run, land, rules, settings, method)
         run.figures["FOREST_HA"] = found.forest_hectares
         run.figures["SHRUB_HA"] = found.shrub_hectares
+        measure_decided(run, land.frame, land.decisions, found.classes)
 
         run.phase(WRITING)
         run.write_raster(classes, land.frame, CLASS_BANDS, found.classes)
-        write_class_polygons(run, output, land.frame, found.classes, smooth=smooth)
+        write_class_polygons(run, output, land, found.classes, smooth=smooth)
     return run.result

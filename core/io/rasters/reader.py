@@ -27,6 +27,7 @@ _UNDECLARED_NO_DATA = (-9999, -99999, -32767, -32768)
 _MESH = 32  # Cells between the points that are reprojected exactly.
 _SMALL_WINDOW = 2**18  # Cells. A smaller window reads as many pixels as one of this size.
 _OUTLINE_POINTS = 17  # Along each side.
+REASON_BAND = "Reason"
 _REMEDY = tr("Check the path, and that QGIS can show the file")
 
 
@@ -49,6 +50,11 @@ class RasterFile:
     def measured_as(self, crs: Crs) -> RasterFile:
         """Return the file with the unit and scale of a run's CRS, if that is the same system."""
         return replace(self, crs=crs) if self.crs.agrees_with(crs) else self
+
+    @property
+    def holds_reasons(self) -> bool:
+        """Tell whether this is the output REASONS."""
+        return bool(self.made_by) and self.band_names == (REASON_BAND,)
 
     @property
     def cell_sides(self) -> tuple[float, float]:

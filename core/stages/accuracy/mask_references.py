@@ -17,7 +17,7 @@ from ...text import joined, tr
 from ...tiling.store import Raster, Tiles
 from ..frame import Frame
 from ..inputs.rasters.frames import open_input
-from ..inputs.rasters.reading import import_raster
+from ..inputs.rasters.reading import RasterInputs, import_raster
 from ..inputs.vectors.field_data import FieldData, read_field_data
 from ..inputs.vectors.reading import burn, is_raster, read_shapes
 from ..run import Run
@@ -145,7 +145,10 @@ def _from_raster(run: Run, frame: Frame, path: PathLike, forest_values: Sequence
         raise file_error(
             path, tr("'{value}' cannot be a value of a raster", value=error), tr("List numbers")
         ) from error
-    tiles = import_raster(run, frame, open_input(run, path), _classified, forest, smooth=False)
+    file = open_input(run, path)
+    if file.holds_reasons and not forest:
+        return RasterInputs(run, frame).mask(path)
+    tiles = import_raster(run, frame, file, _classified, forest, smooth=False)
     _check_classes(run, path, tiles, forest_values)
     return tiles.mask("values")
 

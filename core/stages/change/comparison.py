@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns
+from ...arrays import NO_DATA, Array, Columns, count_codes
 from ...change import classes
 from ...change.classes import Change
-from ...forest.reasons import Reason, is_forest
+from ...forest.reasons import Reason, is_decided, is_forest
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...text import tr
@@ -27,22 +27,43 @@ CHANGE_BANDS = Bands(["Change"], legend=classes.LEGEND)
 
 @dataclass(frozen=True)
 class State:
-    """The forest at one date."""
+    """The forest at one date. `reasons` are the method's, and `final` those after the decisions."""
 
     heights: Raster
     crown_cells: Raster
     reasons: Raster
+    final: Raster
+    decided: Raster | None
+
+
+@dataclass(frozen=True)
+class WithDecidedCrowns:
+    """On land that was decided to be forest, all that is tall is a crown, and none a roof."""
+
+    crown_cells: Raster
+    heights: Raster
+    min_height: float
+    decided: Raster
+
+    def read(self, window: Grid) -> Array:
+        is_tall = self.heights.read(window) >= self.min_height
+        is_crown = is_tall & (self.decided.read(window) == int(Reason.DECIDED_FOREST))
+        return np.where(is_crown, np.uint8(1), self.crown_cells.read(window))
 
 
 @dataclass(frozen=True)
 class Changes:
-    """`counts` has the cells of each class; `before` and `after` only those that are forest."""
+    """`counts` has the cells of each class; `before` and `after` only those that are forest.
+
+    `decided` has the decided cells by their `Reason`.
+    """
 
     frame: Frame
     classes: Raster
     counts: Array
     before: Array
     after: Array
+    decided: Array
 
     @property
     def figures(self) -> dict[str, float]:
@@ -50,6 +71,7 @@ class Changes:
             "LOST_HA": self.counts[Change.LOST],
             "GAINED_HA": self.counts[Change.GAINED],
             "DAMAGED_HA": self.counts[Change.DAMAGED],
+            "DECIDED_LOST_HA": self.counts[Change.DECIDED_LOST],
             "UNSURE_HA": self.counts[Change.UNSURE],
             "UNSURE_NET_HA": self.after[Change.UNSURE] - self.before[Change.UNSURE],
             "FOREST_BEFORE_HA": self.before.sum(),
@@ -130,14 +152,18 @@ def _losses(run: Run, area: Area, state: State, other: State) -> tuple[Raster, R
 
 
 def _classify(
-    tile: Grid, before: Raster, after: Raster, fallen: Raster, lost: Raster, gained: Raster
+    tile: Grid, before: State, after: State, fallen: Raster, lost: Raster, gained: Raster
 ) -> Columns:
-    earlier, later = before.read(tile), after.read(tile)
+    earlier, later = before.final.read(tile), after.final.read(tile)
     was, stays = is_forest(earlier), is_forest(later)
+    unknown, decided = (earlier == NO_DATA) | (later == NO_DATA), is_decided(later)
+    # A remnant is lost only by its area. Its trees still stand.
+    cleared = lost.read(tile) & (after.reasons.read(tile) != int(Reason.SMALL_AREA))
     rules = {
-        NO_DATA: (earlier == NO_DATA) | (later == NO_DATA),
-        int(Change.LOST): lost.read(tile),
-        int(Change.GAINED): gained.read(tile),
+        NO_DATA: unknown,
+        int(Change.DECIDED_LOST): decided & (cleared | fallen.read(tile)),
+        int(Change.LOST): lost.read(tile) & ~decided,
+        int(Change.GAINED): gained.read(tile) & ~decided,
         int(Change.UNSURE): was != stays,
         int(Change.DAMAGED): was & fallen.read(tile),
         int(Change.STABLE): was,
@@ -145,12 +171,12 @@ def _classify(
     codes = np.select(list(rules.values()), list(rules), int(Change.NEVER)).astype(np.uint8)
     counted = {"counts": codes.ravel(), "before": codes[was], "after": codes[stays]}
     counts = {name: np.bincount(own, minlength=256)[: len(Change)] for name, own in counted.items()}
-    return {"classes": codes, **counts}
+    return {"classes": codes, "decided": count_codes(later[decided & ~unknown]), **counts}
 
 
 def compare(run: Run, frame: Frame, before: State, after: State) -> Changes:
     fallen, lost = _losses(run, frame.area, before, after)
     _, gained = _losses(run, frame.area, after, before)
-    tiles = run.tiles(_classify, frame.area, before.reasons, after.reasons, fallen, lost, gained)
-    counts = (tiles.total(name) for name in ("counts", "before", "after"))
+    tiles = run.tiles(_classify, frame.area, before, after, fallen, lost, gained)
+    counts = (tiles.total(name) for name in ("counts", "before", "after", "decided"))
     return Changes(frame, tiles.mask("classes"), *counts)

@@ -14,13 +14,14 @@ from ...tiling.area import Area
 from ...tiling.phases import Phase
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ..forest.checks import Check, checks_of
-from ..forest.delineation import DELINEATION, delineate, land_of
+from ..forest.delineation import DELINEATION, Forest, Land, delineate, land_of
 from ..forest.land_use import LandLayers
 from ..inputs.rasters.reading import not_overlapping
+from ..review.decisions import decided_hectares, place_decisions, tell_decided
 from ..run import Run
 from ..surfaces.source import has_pulses, source_phases
 from .comparability import Offset, check_dates, measure_offset, warn_of_edge_zeros
-from .comparison import COMPARING, Changes, State, compare
+from .comparison import COMPARING, Changes, State, WithDecidedCrowns, compare
 from .surveys import Flight, leading_frame, open_flight, rasters_on
 
 _OWN_PARAMETERS = re.compile(r"\b(HEIGHT_UNIT|NDSM|COVER_HEIGHTS)\b|\bCRS(?==)|(?<=\()DTM(?=\))")
@@ -73,6 +74,25 @@ def _alike_at_both(run: Run, sources: tuple[Points | Heights, ...], method: Meth
     return method
 
 
+def _state(land: Land, forest: Forest, definition: Definition) -> State:
+    heights, crowns, decided = land.base.ndsm, forest.tall_cells, land.decided
+    if decided is not None:
+        crowns = WithDecidedCrowns(crowns, heights, definition.least("height"), decided)
+    return State(heights, crowns, forest.by_method.reasons, forest.reasons, decided)
+
+
+def _tell_of_decided_land(run: Run, changes: Changes) -> None:
+    tell_decided(run, *decided_hectares(changes.frame, changes.decided))
+    if lost := changes.figures["DECIDED_LOST_HA"]:
+        run.warn(
+            tr(
+                "{hectares:.3f} ha of canopy were lost on decided land. That is not counted as "
+                "forest lost, since a decision holds at both dates. Look at those decisions again.",
+                hectares=lost,
+            )
+        )
+
+
 def map_both(
     run: Run,
     sources: tuple[Points | Heights, Points | Heights],
@@ -80,7 +100,7 @@ def map_both(
     method: Method,
     layers: LandLayers,
 ) -> TwoDates:
-    layers.announce(run)
+    decision_layer = layers.announce(run)
     method = _alike_at_both(run, sources, method)
     flights = []
     for date, source in zip(_DATES, sources):
@@ -99,8 +119,9 @@ def map_both(
         with run.rewording(date.message):
             base = rasters_on(run, flight, lead, method.surfaces)
             land = land_of(run, base, method, layers, must_overlap=False)
+            land = replace(land, decisions=place_decisions(run, base.frame, decision_layer))
             forest = delineate(run, land, definition, method)
-        states.append(State(base.ndsm, forest.tall_cells, forest.reasons))
+        states.append(_state(land, forest, definition))
         bases.append(base)
         checks.append(checks_of(land, method))
 
@@ -113,6 +134,8 @@ def map_both(
     changes = compare(run, replace(lead, area=shared), earlier, later)
     if not changes.counts.any():
         raise not_overlapping(after.frame.source, before.frame)
+    if decision_layer is not None:
+        _tell_of_decided_land(run, changes)
     for date, base, change in zip(_DATES, bases, (Change.GAINED, Change.LOST)):
         with run.rewording(date.message):
             warn_of_edge_zeros(run, changes, change, base.doubtful_zeros)

@@ -28,7 +28,8 @@ EVENT_FIELDS = {
     **dict.fromkeys(("area_m2", "area_ha", "h_before", "h_after"), float),
     "at_edge": int,
 }
-_ZONE_CLASSES = {f"{change.name.lower()}_ha": int(change) for change in Change}
+_SHORTENED = {Change.DECIDED_LOST: "declost"}  # A shapefile's names have ten letters.
+_ZONE_CLASSES = {f"{_SHORTENED.get(own, own.name.lower())}_ha": int(own) for own in Change}
 
 
 def _events(run: Run, dates: TwoDates, smooth: bool) -> Iterator[Batch]:
@@ -36,7 +37,13 @@ def _events(run: Run, dates: TwoDates, smooth: bool) -> Iterator[Batch]:
     heights = {"h_before": before.heights, "h_after": after.heights}
     for change, name in EVENTS.items():
         found = patch_batches(
-            run, changes.frame, changes.classes, int(change), heights=heights, smooth=smooth
+            run,
+            changes.frame,
+            changes.classes,
+            int(change),
+            heights=heights,
+            smooth=smooth,
+            decided=after.decided,
         )
         for shapes, columns in found if changes.counts[change] else ():
             kinds = {"code": np.full(len(shapes), int(change)), "class": np.full(len(shapes), name)}

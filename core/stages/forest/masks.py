@@ -9,13 +9,14 @@ import numpy as np
 from ...arrays import NO_DATA, Array, as_mask
 from ...forest.reasons import LEGEND, Reason, forest_mask
 from ...grid import Grid
+from ...io.rasters.reader import REASON_BAND
 from ...io.rasters.writer import Bands
 from ...text import tr
 from ...tiling.store import Raster
 from ..inputs.rasters.reading import mask_bands
 
 FOREST_BANDS = mask_bands(tr("Forest"), tr("Not forest"))
-REASON_BANDS = Bands(["Reason"], legend=LEGEND)
+REASON_BANDS = Bands([REASON_BAND], legend=LEGEND)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...arrays import NO_DATA, Array, Columns, concatenate, select
+from ...forest.reasons import is_decided
 from ...geometry.morphology import beside
-from ...geometry.smoothing import smoothed_keeping_areas
+from ...geometry.smoothing import corner_numbers, smoothed_keeping_areas
 from ...grid import Grid
 from ...io.vectors.writer import POLYGONS, Batch, Fields, polygon_wkb
 from ...settings import PathLike
@@ -42,6 +43,20 @@ def _corners(tile: Grid, patches: Patches, raster: Raster, code: int) -> Columns
     return steps | patches.table()
 
 
+def _of_four(cells: Array) -> Array:
+    """Mark the corners at which one of the four cells is marked."""
+    return cells[:-1, :-1] | cells[:-1, 1:] | cells[1:, :-1] | cells[1:, 1:]
+
+
+def _decided_corners(tile: Grid, raster: Raster, code: int, decided: Raster) -> Columns:
+    """Find the corners of the outlines that touch a decided cell."""
+    window = tile.grow(1)
+    inside = raster.read(window) == code
+    on_outline = _of_four(inside) & _of_four(~inside)
+    rows, cols = np.nonzero(on_outline & _of_four(is_decided(decided.read(window))))
+    return {"corners": corner_numbers(rows + tile.row, cols + tile.col)}
+
+
 def patch_batches(
     run: Run,
     frame: Frame,
@@ -51,11 +66,13 @@ def patch_batches(
     heights: Mapping[str, Raster] | None = None,
     *,
     smooth: bool,
+    decided: Raster | None = None,
 ) -> Iterator[Batch]:
     """Yield the patches of one code with the FIELDS, but for their ids.
 
     The canopy `cover` is empty without crown cells. Each of `heights` adds its mean.
-    All fields are those of the cells, also with a `smooth` outline.
+    All fields are those of the cells, also with a `smooth` outline. That does not move where it
+    touches a cell whose reason in `decided` is a decision.
     """
     grid, heights = frame.grid, heights or {}
     measure = (_members, raster, code, crown_cells, heights)
@@ -64,6 +81,9 @@ def patch_batches(
         "ids", "cells", "edge", *heights, *([] if crown_cells is None else ["crowns"])
     )
     ids, first = np.unique(table["ids"], return_index=True)
+    pinned = None
+    if smooth and decided is not None:
+        pinned = run.tiles(_decided_corners, frame.area, raster, code, decided).gather()["corners"]
     traced = outlines.trace(found, lambda owners: (owners - 1) // grid.width + grid.row)
     for batch in run.track(traced, len(list(found.tile_rows()))):
         patches = select(table, first[np.searchsorted(ids, batch.owners)])
@@ -74,7 +94,7 @@ def patch_batches(
             columns[name] = (patches[name] / patches["cells"] / _CENTIMETRES).round(2)
         polygons = batch.polygons
         if smooth:
-            polygons = smoothed_keeping_areas(grid, polygons, batch.junction)
+            polygons = smoothed_keeping_areas(grid, polygons, batch.junction, pinned)
         yield polygon_wkb(polygons, frame.crs), columns
 
 
@@ -110,6 +130,9 @@ def write_patches(
     crown_cells: Raster | None,
     *,
     smooth: bool,
+    decided: Raster | None = None,
 ) -> Columns:
-    batches = patch_batches(run, frame, mask, crown_cells=crown_cells, smooth=smooth)
+    batches = patch_batches(
+        run, frame, mask, crown_cells=crown_cells, smooth=smooth, decided=decided
+    )
     return write_and_keep(run, target, frame, FIELDS_WITH_COVER, numbered(batches, "patch_id"))

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, as_mask, count_codes
 from ...definitions import Definition
 from ...forest import settlements, width
+from ...forest.reasons import Reason
 from ...grid import Grid
 from ...io.rasters.writer import Bands
 from ...io.vectors.writer import POLYGONS, Batch
@@ -17,7 +18,6 @@ from ...settings import Method, PathLike, Shrubland
 from ...text import tr
 from ...tiling.patches import Patches, with_patches
 from ...tiling.store import Raster
-from ..frame import Frame
 from ..run import Run
 from . import patch_polygons
 from .crown_cells import pulse_heights
@@ -71,18 +71,24 @@ def _rest(
     return stocked & (shrubs.read(tile) != 1), {"tall": high}
 
 
-def _classes(tile: Grid, patches: Patches, shrubs: Raster, wooded: Raster) -> Columns:
+def _classes(
+    tile: Grid, patches: Patches, shrubs: Raster, wooded: Raster, decided: Raster | None
+) -> Columns:
     """What is left of the wooded land is forest if it touches tall stands, and otherwise shrubs."""
     forest, either = patches.cells_of(patches.sums["tall"] > 0), wooded.read(tile)
     classes = as_mask(forest, either != NO_DATA)
     classes[(shrubs.read(tile) == 1) | (patches.labels > 0) & ~forest] = SHRUB
+    if decided is not None:  # Shrub land is not forest already, so that verdict leaves it.
+        codes = decided.read(tile)
+        classes[(codes == int(Reason.DECIDED_NOT_FOREST)) & (classes == FOREST)] = 0
+        classes[(codes == int(Reason.DECIDED_FOREST)) & (classes != NO_DATA)] = FOREST
     return {"classes": classes, "counts": count_codes(classes)}
 
 
-def _batches(run: Run, frame: Frame, classes: Raster, smooth: bool) -> Iterator[Batch]:
+def _batches(run: Run, land: Land, classes: Raster, smooth: bool) -> Iterator[Batch]:
     for code, name in ((FOREST, "forest"), (SHRUB, "shrub")):
         for shapes, columns in patch_polygons.patch_batches(
-            run, frame, classes, code, smooth=smooth
+            run, land.frame, classes, code, smooth=smooth, decided=land.decided
         ):
             count = len(shapes)
             yield shapes, columns | {"class": np.full(count, name), "code": np.full(count, code)}
@@ -107,7 +113,10 @@ def classify_land(
     low = with_patches(run, area, (_low_land, wooded, tall), (_shrubs, rules.least("area")))
     shrubs = low.mask("mask")
     tiles = with_patches(
-        run, area, (_rest, shrubs, wooded, tall, low_counts), (_classes, shrubs, wooded)
+        run,
+        area,
+        (_rest, shrubs, wooded, tall, low_counts),
+        (_classes, shrubs, wooded, land.decided),
     )
     counts = tiles.total("counts")
     return LandClasses(
@@ -116,7 +125,7 @@ def classify_land(
 
 
 def write_class_polygons(
-    run: Run, target: PathLike | None, frame: Frame, classes: Raster, *, smooth: bool
+    run: Run, target: PathLike | None, land: Land, classes: Raster, *, smooth: bool
 ) -> None:
-    batches = patch_polygons.numbered(_batches(run, frame, classes, smooth), "patch_id")
-    run.write_layer(target, frame.crs, POLYGONS, FIELDS, batches)
+    batches = patch_polygons.numbered(_batches(run, land, classes, smooth), "patch_id")
+    run.write_layer(target, land.frame.crs, POLYGONS, FIELDS, batches)

@@ -52,7 +52,8 @@ class CloseUp(NamedTuple):
 @dataclass(frozen=True)
 class _Rasters:
     heights: Raster
-    reasons: Raster
+    reasons: Raster  # The method's, since the criteria were measured before any decision.
+    final: Raster
     crown_cells: Raster
     patch_areas: Raster
     patch_leaves: Raster
@@ -95,7 +96,8 @@ def _close_up(window: Grid, step: int, segments: Array, rasters: _Rasters) -> Co
     widths = rasters.mean_widths
     mean_width = _most_common(_thinned(widths, window, step)[inside]) if widths else 0
     measured = (tallest, areas.max(), not leaves, *_widest(grid, reasons, inside), mean_width)
-    return {"heights": heights, "reasons": reasons, "measured": np.array(measured, float)}
+    final = _thinned(rasters.final, window, step)
+    return {"heights": heights, "reasons": final, "measured": np.array(measured, float)}
 
 
 def _most_common(widths: Array) -> float:
@@ -130,11 +132,12 @@ def close_ups(
     if not len(parcels):
         return
     frame, forest = around.land.frame, around.forest
-    measure = (_stocked_patches, forest.reasons, unsure_land(run, around).flags("unsure"))
+    measure = (_stocked_patches, forest.by_method.reasons, unsure_land(run, around).flags("unsure"))
     patches = with_patches(run, frame.area, measure, (_patch_areas,))
     rasters = _Rasters(
         heights=around.land.base.ndsm,
-        reasons=forest.reasons,
+        reasons=forest.by_method.reasons,
+        final=forest.reasons,
         crown_cells=forest.tall_cells,
         patch_areas=patches.floats("areas"),
         patch_leaves=patches.flags("leaves"),

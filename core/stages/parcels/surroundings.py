@@ -187,7 +187,7 @@ def _hangs_on_the_cut(run: Run, found: Surroundings, boxes: Array, definition: D
             (open_land, shape.min_gap),
             ((int(Reason.FILLED_GAP),), shape.min_gap),
         ):
-            measure = (_members, forest.reasons, codes, unsure, unsure_strips, boxes)
+            measure = (_members, forest.by_method.reasons, codes, unsure, unsure_strips, boxes)
             counted = with_patches(run, area, measure, (_count_undecided, least_area))
             if counted.total("count").any():
                 return True

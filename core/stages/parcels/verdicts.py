@@ -22,6 +22,7 @@ from ..frame import HECTARE
 from ..inputs.points.tile_search import Place
 from ..inputs.vectors.outlines import Outlines, areas_under, read_outlines
 from ..inputs.vectors.reading import open_layer
+from ..review.decisions import tell_decided, warn_of_no_data
 from ..run import Run
 from ..surfaces.source import source_crs
 from .register import read_names, read_register
@@ -38,6 +39,8 @@ _MASKS = (
     "crowns",
     "included",
     "taken as stocked",
+    "decided forest",
+    "decided without data",
     *rules.CRITERIA.values(),
 )
 _DISAGREEMENT_FIELDS = {
@@ -106,7 +109,12 @@ def read_cadastre(
 
 
 def _masks(
-    tile: Grid, reasons: Raster, certainty: Raster, crown_cells: Raster, included: Raster | None
+    tile: Grid,
+    reasons: Raster,
+    certainty: Raster,
+    crown_cells: Raster,
+    included: Raster | None,
+    decided: Raster | None,
 ) -> Columns:
     codes, classes = reasons.read(tile), certainty.read(tile)
     known = codes != NO_DATA
@@ -119,6 +127,8 @@ def _masks(
         "crowns": known & (crown_cells.read(tile) == 1),
         "included": codes == int(Reason.INCLUDED),
         "taken as stocked": stocked & (included is not None and included.read(tile) == 1),
+        "decided forest": codes == int(Reason.DECIDED_FOREST),
+        "decided without data": ~known & (decided is not None and decided.read(tile) > 0),
         **{name: codes == int(code) for code, name in rules.CRITERIA.items()},
     }
 
@@ -129,11 +139,22 @@ def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> 
     sums: Columns = {name: np.zeros(len(outlines)) for name in _MASKS}
     if around:
         forest, included = around.forest, around.land.use.included
-        masks = (_masks, forest.reasons, around.spread.classes, forest.crown_cells, included)
+        masks = (
+            _masks,
+            forest.reasons,
+            around.spread.classes,
+            forest.crown_cells,
+            included,
+            around.land.decided,
+        )
         sums = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)
     columns = rules.fields(outlines.areas, sums)
     hectares = sums["forest"].sum() / HECTARE
     run.info(tr("Forest on the parcels: {hectares:.2f} ha.", hectares=hectares))
+    if around and (decisions := around.land.decisions) is not None:
+        tell_decided(run, sums["decided forest"].sum() / HECTARE, sums["decision"].sum() / HECTARE)
+        if (unmapped := sums["decided without data"].sum()) >= 1:
+            warn_of_no_data(run, decisions, unmapped)
     if not sums["known"].any():
         run.warn(
             tr(

@@ -90,16 +90,24 @@ def overruled(run: Run, verdict: Verdict, decided: Raster | None) -> Verdict:
     return replace(verdict, reasons=tiles.mask("reasons"), counts=tiles.total("counts"))
 
 
+def decided_hectares(frame: Frame, counts: Array) -> tuple[float, float]:
+    """Return those of forest and of other land. `counts` has the cells of each `Reason`."""
+    forest, not_forest = counts[Reason.DECIDED_FOREST], counts[Reason.DECIDED_NOT_FOREST]
+    return frame.hectares(forest), frame.hectares(not_forest)
+
+
+def decided_text(forest: float, not_forest: float) -> str:
+    return tr(
+        "Decided by hand: {forest:.3f} ha as forest, and {other:.3f} ha as not forest.",
+        forest=forest,
+        other=not_forest,
+    )
+
+
 def tell_decided(run: Run, forest: float, not_forest: float) -> None:
     """Log these hectares, and give them as figures."""
     run.figures |= {"DECIDED_FOREST_HA": forest, "DECIDED_NOT_FOREST_HA": not_forest}
-    run.info(
-        tr(
-            "Decided by hand: {forest:.2f} ha as forest, and {other:.2f} ha as not forest.",
-            forest=forest,
-            other=not_forest,
-        )
-    )
+    run.info(decided_text(forest, not_forest))
 
 
 def _decided_cells(tile: Grid, codes: Raster, mapped: Raster) -> Columns:
@@ -114,8 +122,7 @@ def measure_decided(run: Run, frame: Frame, decisions: Decisions | None, mapped:
         return
     tiles = run.tiles(_decided_cells, frame.area, decisions.codes, mapped, size=IMPORT_TILE)
     counts, (unmapped,) = tiles.total("counts"), tiles.total("unmapped")
-    forest, not_forest = counts[Reason.DECIDED_FOREST], counts[Reason.DECIDED_NOT_FOREST]
-    tell_decided(run, frame.hectares(forest), frame.hectares(not_forest))
+    tell_decided(run, *decided_hectares(frame, counts))
     if unmapped:
         warn_of_no_data(run, decisions, unmapped * frame.grid.cell_area)
     elif decisions.rows and not counts.any():

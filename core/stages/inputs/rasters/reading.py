@@ -11,6 +11,7 @@ import numpy as np
 
 from ....arrays import NO_DATA, Array, Columns, as_mask
 from ....errors import ForestlineError, file_error, nothing_there
+from ....forest.reasons import is_forest
 from ....grid import Grid
 from ....io.crs import UNITS, Crs, unit_name
 from ....io.rasters.reader import RasterFile
@@ -97,8 +98,10 @@ def _as_values(values: Array, unit: float) -> Columns:
     return {"values": values * np.float32(unit)}
 
 
-def _as_mask(values: Array) -> Columns:
+def _as_mask(values: Array, are_reasons: bool) -> Columns:
     known = np.isfinite(values) & (values != NO_DATA)
+    if are_reasons:
+        values = is_forest(np.nan_to_num(values)).view(np.uint8)
     other = values[known & (values != 0) & (values != 1)]
     counts = np.array([len(other), np.count_nonzero(other % 1)])
     return {"values": as_mask(values != 0, known), "counts": counts}
@@ -159,8 +162,10 @@ class RasterInputs:
         return self._filled(file, import_raster(self.run, self.frame, file, _as_values, 1.0))
 
     def mask(self, path: PathLike) -> Raster:
+        """Read a mask. A raster of reasons gives its forest."""
+        file = open_input(self.run, path)
         tiles = import_raster(
-            self.run, self.frame, open_input(self.run, path), _as_mask, smooth=False
+            self.run, self.frame, file, _as_mask, file.holds_reasons, smooth=False
         )
         other, fractional = tiles.total("counts")
         if fractional:
@@ -174,6 +179,10 @@ class RasterInputs:
                 tr("{path} holds values other than 0 and 1. They were taken as 1.", path=path)
             )
         return tiles.mask("values")
+
+    def reasons(self, path: PathLike) -> Raster | None:
+        """Return the codes, if this mask is a raster of reasons."""
+        return self.classes(path) if open_input(self.run, path).holds_reasons else None
 
     def heights(self, path: PathLike) -> Raster:
         """Read heights above ground."""
