@@ -142,7 +142,7 @@ class Arguments(Values):
     def optional_raster(self, name: str) -> str | None:
         return self.raster(name) if self.has(name) else None
 
-    def layer(self, name: str) -> Layer:
+    def layer(self, name: str, needs_key: bool = False) -> Layer:
         """Return a layer or a table. A table's file goes to the core, which reads more forms."""
         layer = self.snapshot.layers.get(name)
         is_spatial = isinstance(layer, VectorSnapshot) and layer.is_spatial
@@ -150,16 +150,16 @@ class Arguments(Values):
             return table
         features, copy = self.features(name), self._folder / f"{name}.gpkg"
         return layer_files.table_file_of(features) or layer_files.vector_file(
-            features, copy, self.context, self._feedback
+            features, copy, self.context, self._feedback, needs_key
         )
 
-    def any_layer(self, name: str) -> Layer | str:
+    def any_layer(self, name: str, needs_key: bool = False) -> Layer | str:
         """Return a raster's path, or a layer or table."""
         is_raster = isinstance(self.snapshot.layers.get(name), RasterSnapshot)
-        return self.raster(name) if is_raster else self.layer(name)
+        return self.raster(name) if is_raster else self.layer(name, needs_key)
 
-    def optional_any_layer(self, name: str) -> Layer | str | None:
-        return self.any_layer(name) if self.has(name) else None
+    def optional_any_layer(self, name: str, needs_key: bool = False) -> Layer | str | None:
+        return self.any_layer(name, needs_key) if self.has(name) else None
 
     def features(self, name: str) -> VectorSnapshot:
         """Return a layer's features without copying them."""

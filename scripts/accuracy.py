@@ -22,6 +22,7 @@ import cover_trials
 import demo_survey
 import laspy
 import numpy as np
+import reviewer
 import roof_scenes
 import scenes
 import verdicts
@@ -97,6 +98,29 @@ def forest(data: Path) -> Rows:
             mask, reference, forest_values=["1", "2", "3"], report="mask.html"
         ).figures
         yield name, run, f"{found['OVERALL']:.1f} %", f"{found['KAPPA']:.2f}"
+
+
+def review(data: Path) -> Rows:
+    yield "Doubts decided", "Their land (ha)", "Overall accuracy", "Kappa", "In doubt again"
+    heights, reference = (str(data / "treeline" / name) for name in ("height.tif", "reference.tif"))
+    rules, method = definition().override(min_height=3), s.Method(crowns=s.CrownModel("local"))
+    delineate_forest(s.Heights(heights), rules, method=method, doubts="doubts.gpkg")
+    ranks = reviewer.ranks("doubts.gpkg", reference)
+    is_forest = np.isin(gdal.Open(reference).ReadAsArray(), (1, 2, 3))
+    for count in (0, 20, 50, 100, ranks.max()):
+        decisions = reviewer.decide("doubts.gpkg", ranks, is_forest, count, f"first_{count}.gpkg")
+        outputs = {"mask": "reviewed.tif", "doubts": "left.gpkg"}
+        delineate_forest(s.Heights(heights), rules, method=method, decisions=decisions, **outputs)
+        found = mask_accuracy("reviewed.tif", reference, forest_values=["1", "2", "3"]).figures
+        decided = (ranks > 0) & (ranks <= count)
+        again = np.count_nonzero(reviewer.ranks("left.gpkg", reference)[decided])
+        yield (
+            f"All {count}" if count == ranks.max() else str(count),
+            f"{decided.sum() / 10_000:.1f}",
+            f"{found['OVERALL']:.1f} %",
+            f"{found['KAPPA']:.3f}",
+            f"{100 * again / decided.sum():.1f} %" if count else "",
+        )
 
 
 def parkland(_: Path) -> Rows:
@@ -462,6 +486,7 @@ def main(data: Path, only: Sequence[str]) -> None:
     os.chdir(folder)
     for measure in (
         forest,
+        review,
         parkland,
         pulses,
         thinning,

@@ -126,6 +126,13 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             "delineateforest",
             {"POINTS": points, "DEFINITION": "austria", "DECISIONS": decisions, **forest},
         ),
+        **{
+            f"delineateforest with certainty{suffix}": (
+                "delineateforest",
+                {"POINTS": points, "CERTAINTY": out / "certainty.tif", **forest, **more},
+            )
+            for suffix, more in (("", {}), (" and doubts", {"DOUBTS": out / "doubts.gpkg"}))
+        },
         "local workers, delineateforest": (
             "delineateforest",
             {"POINTS": points, "SCHEDULER": "local", **forest},

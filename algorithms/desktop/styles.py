@@ -26,6 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.forest.votes import vote_legend
+from ...core.review import causes
 from ...core.text import figure, stored, tr
 from ..locale import shown
 
@@ -147,12 +148,26 @@ def _symbol(layer: Any, colour: str) -> QgsSymbol:
     return symbol
 
 
-def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
+def _bright_outline(_: Any, colour: str) -> QgsSymbol:
+    """A dark line under the colour lets it show on any orthophoto, and nothing covers the land."""
+    dark, bright = (
+        QgsFillSymbol.createSimple({"style": "no", "outline_color": line, "outline_width": width})
+        for line, width in (("0,0,0,170", "0.8"), (colour, "0.45"))
+    )
+    dark.appendSymbolLayer(bright.symbolLayer(0).clone())
+    return dark
+
+
+def categories(
+    field: str,
+    legend: Mapping[Any, tuple[str, str]],
+    symbol: Callable[[Any, str], QgsSymbol] = _symbol,
+) -> Style:
     def apply(layer: Any) -> None:
         entries = [
             QgsRendererCategory(
                 value if isinstance(value, str) else int(value),
-                _symbol(layer, colour),
+                symbol(layer, colour),
                 shown(label),
             )
             for value, (label, colour) in legend.items()
@@ -164,6 +179,7 @@ def categories(field: str, legend: Mapping[Any, tuple[str, str]]) -> Style:
 
 ERROR_COLOURS = {"omitted": (tr("Omitted"), "#3b86c4"), "committed": (tr("Committed"), "#d9542b")}
 errors = categories("error", ERROR_COLOURS)
+doubts = categories(causes.CAUSE, causes.LEGEND, _bright_outline)
 
 
 def graded(field: str, classes: Sequence[tuple[float, float, str, str]]) -> Style:

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsVectorFileWriter,
+    QgsVectorLayer,
 )
 
 from ...core.errors import Cancelled, file_error
@@ -23,6 +24,8 @@ from ...core.text import tr
 from .named import crs_text, table_file
 from .places import InFile
 from .snapshots import RasterSnapshot, VectorSnapshot
+
+_ID = "$id"
 
 
 def table_file_of(layer: VectorSnapshot) -> Layer | None:
@@ -73,8 +76,12 @@ def vector_file(
     copy: Path,
     context: QgsProcessingContext,
     feedback: QgsProcessingFeedback,
+    needs_key: bool = False,
 ) -> Layer:
-    """Return a GeoPackage with what QGIS shows: selection, filter, edits, joins and CRS."""
+    """Return a GeoPackage with what QGIS shows: selection, filter, edits, joins and CRS.
+
+    A copy numbers its features anew. If it `needs_key` and has none, QGIS's own ids serve.
+    """
     from ...core.io.vectors.reader import undamaged
 
     plain = re.fullmatch(r"([^|]+\.gpkg)(?:\|layername=([^|]*))?", layer.source, re.IGNORECASE)
@@ -86,16 +93,31 @@ def vector_file(
     crs = layer.crs
     if not crs.isValid():
         crs = QgsCoordinateReferenceSystem.fromWkt('LOCAL_CS["Undefined",UNIT["metre",1]]')
-    writer = QgsVectorFileWriter.create(
-        str(copy), _numbered(layer.fields), layer.geometry, crs, context.transformContext(), options
-    )
-    features = layer.features()
-    if layer.key and layer.is_edited:
+    fields, key, features = QgsFields(layer.fields), layer.key, layer.features()
+    if key and layer.is_edited:
         features = (_without_pending_key(feature, layer.key) for feature in features)
+    elif needs_key and not key:
+        key, features = _ID, map(_with_id, features)
+        fields.append(_id_field())
+    writer = QgsVectorFileWriter.create(
+        str(copy), _numbered(fields), layer.geometry, crs, context.transformContext(), options
+    )
     with undamaged(layer.label):
         copy_features(features, writer, layer.label, feedback)
     del writer
-    return Layer(copy, label=layer.label, fields=tuple(layer.fields.names()), key=layer.key)
+    return Layer(copy, label=layer.label, fields=tuple(fields.names()), key=key)
+
+
+def _id_field() -> QgsField:
+    """Unlike a field's type, a layer's address is spelt alike in every version of QGIS."""
+    field = QgsField(QgsVectorLayer("None?field=id:long", "", "memory").fields()[0])
+    field.setName(_ID)
+    return field
+
+
+def _with_id(feature: Any) -> Any:
+    feature.setAttributes([*feature.attributes(), feature.id()])
+    return feature
 
 
 def _numbered(fields: QgsFields) -> QgsFields:

@@ -131,8 +131,13 @@ def write_patches(
     *,
     smooth: bool,
     decided: Raster | None = None,
+    keys: Columns | None = None,
 ) -> Columns:
-    batches = patch_batches(
-        run, frame, mask, crown_cells=crown_cells, smooth=smooth, decided=decided
+    """`keys` are further fields of whole numbers or None, with a row for each patch."""
+    found = patch_batches(run, frame, mask, crown_cells=crown_cells, smooth=smooth, decided=decided)
+    more = keys or {}
+    batches = (
+        (shapes, columns | select(more, columns["patch_id"] - 1))
+        for shapes, columns in numbered(found, "patch_id")
     )
-    return write_and_keep(run, target, frame, FIELDS_WITH_COVER, numbered(batches, "patch_id"))
+    return write_and_keep(run, target, frame, FIELDS_WITH_COVER | dict.fromkeys(more, int), batches)

@@ -21,6 +21,7 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, Tiles
 from ..forest.delineation import Forest, Land
 from ..frame import HECTARE, Frame
+from ..inputs.vectors.reading import Covered
 from ..run import Run
 from . import signs as bits
 from .canopy import CENTIMETRES, canopy_cells, changed_land
@@ -135,7 +136,7 @@ def find_doubts(
         ndsm=ndsm,
         certainty=certainty,
         previous=previous.mask if previous else None,
-        decided=None,
+        decided=Covered(land.decisions.winner) if land.decisions else None,
         changed=changed_land(run, land, height),
         excluded=land.use.excluded,
         included=land.use.included,

@@ -18,8 +18,6 @@ from ..inputs.rasters.reading import RasterInputs
 from ..inputs.vectors.reading import Covered, burn, is_raster, open_layer, read_shapes
 from ..run import Run
 
-PREVIOUS_ID = "previous_id"
-
 
 @dataclass(frozen=True)
 class Previous:
@@ -57,9 +55,10 @@ def _forest(tile: Grid, mask: Raster) -> tuple[Array, Columns]:
     return mask.read(tile) == 1, {}
 
 
-def _overlaps(tile: Grid, patches: Patches, numbers: Raster, whole: Grid) -> Columns:
+def _overlaps(tile: Grid, patches: Patches, numbers: Raster | None, whole: Grid) -> Columns:
     """List the stretches of a row in which one patch lies on one polygon."""
-    labels, features = patches.labels.ravel(), numbers.read(tile).ravel()
+    labels = patches.labels.ravel()
+    features = np.zeros(tile.size, np.int32) if numbers is None else numbers.read(tile).ravel()
     starts = run_starts(labels, features)
     rows, cols = np.divmod(starts, tile.width)
     stretches = {
@@ -79,15 +78,13 @@ def _summed(overlaps: Columns) -> Columns:
     return select(overlaps, starts) | {"cells": np.add.reduceat(overlaps["cells"], starts)}
 
 
-def previous_ids(run: Run, frame: Frame, mask: Raster, previous: Previous) -> Array | None:
+def previous_ids(run: Run, frame: Frame, mask: Raster, previous: Previous) -> Columns:
     """Return for each patch, in their order, the key of the polygon that it overlaps most.
 
     Of equal overlaps, the one that begins further north wins, and then the western one.
     """
-    if previous.numbers is None:
-        return None
     job = (_overlaps, previous.numbers, frame.grid)
     found = _summed(with_patches(run, frame.area, (_forest, mask), job).gather())
     best = best_in_group(found["patch"], found["feature"] == 0, -found["cells"], found["first"])
     keys: Array = np.array([None, *previous.keys], object)
-    return keys.take(found["feature"][best])
+    return {"previous_id": keys[found["feature"][best]]}
