@@ -16,6 +16,7 @@ import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import cover_trials
@@ -104,13 +105,13 @@ def review(data: Path) -> Rows:
     yield "Doubts decided", "Their land (ha)", "Overall accuracy", "Kappa", "In doubt again"
     heights, reference = (str(data / "treeline" / name) for name in ("height.tif", "reference.tif"))
     rules, method = definition().override(min_height=3), s.Method(crowns=s.CrownModel("local"))
-    delineate_forest(s.Heights(heights), rules, method=method, doubts="doubts.gpkg")
+    run = partial(delineate_forest, s.Heights(heights), rules, method=method)
+    run(doubts="doubts.gpkg")
     ranks = reviewer.ranks("doubts.gpkg", reference)
     is_forest = np.isin(gdal.Open(reference).ReadAsArray(), (1, 2, 3))
     for count in (0, 20, 50, 100, ranks.max()):
         decisions = reviewer.decide("doubts.gpkg", ranks, is_forest, count, f"first_{count}.gpkg")
-        outputs = {"mask": "reviewed.tif", "doubts": "left.gpkg"}
-        delineate_forest(s.Heights(heights), rules, method=method, decisions=decisions, **outputs)
+        run(decisions=decisions, mask="reviewed.tif", doubts="left.gpkg")
         found = mask_accuracy("reviewed.tif", reference, forest_values=["1", "2", "3"]).figures
         decided = (ranks > 0) & (ranks <= count)
         again = np.count_nonzero(reviewer.ranks("left.gpkg", reference)[decided])

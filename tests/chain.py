@@ -27,6 +27,7 @@ CHAIN = {
         "MIN_WIDTH": 8,
         "TOP_METHOD": "log",
         "FOOTPRINTS": "^",
+        "PREVIOUS": "^",
         "SMOOTH": True,
     },
     "forestandshrubland": HEIGHTS,

@@ -31,6 +31,7 @@ SUBJECTS = {
         "INCLUDE",
         "FOOTPRINTS",
         "DECISIONS",
+        "PREVIOUS",
         "SETTLEMENTS",
         "SETTLEMENT_DISTANCE",
     ),

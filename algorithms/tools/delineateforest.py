@@ -19,6 +19,9 @@ class DelineateForest(Tool):
     The certainty raster shows where a slightly stricter or more lenient reading would decide
     otherwise. The areas of those readings are a sensitivity range, not a confidence interval.
 
+    The doubts are the places that are worth a look on an orthophoto, the largest first. Decide them
+    with the review panel, and give the decisions to the next run.
+
     LiDAR sees today's trees, not land use or the height that they could reach. Exclude orchards and
     parks with polygons, and include clear-cuts.
     """
@@ -32,6 +35,7 @@ class DelineateForest(Tool):
         **forest.DECIDED_NUMBERS,
     }
     looks = {
+        "DOUBTS": styles.doubts,
         "OUTPUT": styles.forest,
         "TREES": styles.trees,
         "MASK": styles.classes,
@@ -45,6 +49,19 @@ class DelineateForest(Tool):
             *source.alternatives(),
             definitions.definition(),
             *forest.land_layers(),
+            *p.advanced(
+                p.added(
+                    p.any_layer(
+                        "PREVIOUS",
+                        tr("Previous forest map"),
+                        tr(
+                            "The map in force, as polygons or a mask. Where the new map differs, "
+                            "that is a doubt. Each patch gets the key of the polygon that it "
+                            "overlaps most, as previous_id."
+                        ),
+                    )
+                )
+            ),
             forest.smooth(),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),
@@ -103,6 +120,17 @@ class DelineateForest(Tool):
                     ),
                 )
             ),
+            p.on_request(
+                p.vector_output(
+                    "DOUBTS",
+                    tr("Doubts"),
+                    p.POLYGON,
+                    tr(
+                        "The places that are worth a look: rank, cause, mapped, which is what the "
+                        "map says, area_m2, the mean height, and the cover in percent."
+                    ),
+                )
+            ),
         ]
 
     def execute(self, given: Arguments) -> Result:
@@ -114,6 +142,7 @@ class DelineateForest(Tool):
             smooth=given.switch("SMOOTH"),
             method=method.read(given),
             execution=execution.read(given),
+            previous=given.optional_any_layer("PREVIOUS", needs_key=True),
             **forest.read_land_layers(given),
-            **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY"),
+            **given.outputs("OUTPUT", "MASK", "REASONS", "TREES", "REPORT", "CERTAINTY", "DOUBTS"),
         )

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ..io.reprojection import transform
 from ..review import causes
 from ..stages.frame import HECTARE
@@ -22,7 +20,9 @@ def doubts_section(doubts: Doubts) -> Markup:
     if not len(doubts):
         return section(tr("Doubts"), paragraph(tr("No place is in doubt.")))
     heading = tag("h3", tr("The first places to look at"))
-    return section(tr("Doubts"), paragraph(_INTRODUCTION), _by_cause(doubts), heading, _first(doubts))
+    return section(
+        tr("Doubts"), paragraph(_INTRODUCTION), _by_cause(doubts), heading, _first(doubts)
+    )
 
 
 def _cause(name: str) -> Markup:
@@ -42,7 +42,8 @@ def _by_cause(doubts: Doubts) -> Markup:
 
 def _first(doubts: Doubts) -> Markup:
     crs, found = doubts.frame.crs, doubts.table
-    x, y = transform(*(np.array(doubts.places(LISTED)) / crs.unit), crs, crs.shown)
+    x, y = doubts.places(LISTED)
+    x, y = transform(x / crs.unit, y / crs.unit, crs, crs.shown)
     form = ".6f" if crs.shown.geographic else ".1f"
     rows = [
         (

@@ -18,6 +18,7 @@ from ..stages.forest.checks import checks_of
 from ..stages.forest.crown_cells import pulse_heights
 from ..stages.forest.delineation import Forest, Land
 from ..stages.frame import HECTARE, Frame
+from ..stages.review.doubts import Doubts
 from ..stages.run import Run
 from ..stages.trees.crown_radii import Crowns
 from ..text import figure, sentences, tr, trn
@@ -25,6 +26,7 @@ from .cover import cover_section, ground_sections
 from .criteria import NOT_CHECKED, checks_section, checks_table, unchecked_reasons
 from .decisions import decision_sections
 from .definition import CRITERIA, LAND_USE, definition_table
+from .doubts import doubts_section
 from .evidence import evidence_sections
 from .maps import draw_map
 from .markup import (
@@ -64,6 +66,7 @@ def forest_report(
     method: Method,
     spread: Sensitivity,
     patches: Columns,
+    doubts: Doubts,
 ) -> str:
     base, frame, checks = land.base, land.frame, checks_of(land, method)
     sections = [  # In the order of the page.
@@ -89,6 +92,7 @@ def forest_report(
             draw_map(run, frame, spread.classes, certainty.LEGEND),
             _hectares(frame, spread.counts, certainty.LEGEND, tr("Verdict")),
         ),
+        doubts_section(doubts),
         section(tr("Patches"), *_patches(patches)),
         section(tr("Crown radii"), *_calibration(forest.crowns)),
         section(tr("Data"), _data(frame, forest)),

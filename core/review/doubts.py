@@ -38,7 +38,7 @@ def has_changed(
     """Tell for each decision whether its canopy has changed. What was not recorded is NaN.
 
     `unseen` is the share of its outline that has no data. `height` and `cover` are the means over
-    the whole outline, with that land as bare. A change counts only if it holds whatever grows there.
+    the whole outline, with that land as bare. A change must hold whatever grows there.
     """
     height_off = _distance(recorded_height, height, height + unseen * MAX_HEIGHT)
     cover_off = _distance(recorded_cover, cover, cover + unseen * 100)

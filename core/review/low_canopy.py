@@ -19,7 +19,7 @@ def halo(cell: float) -> int:
 
 
 def is_low(ndsm: Array, cell: float) -> Array:
-    """Mark the cells where under 5 % of the known land in the circle reaches the height of trees."""
+    """Mark the cells where under 5 % of the known land in the circle is as tall as a tree."""
     circle = moving_window.window_shape(CIRCLE, "circle", cell)
     tall = moving_window.counts(ndsm >= np.float32(TREE_HEIGHT), circle)
     known = moving_window.counts(np.isfinite(ndsm), circle)

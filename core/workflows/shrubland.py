@@ -17,6 +17,7 @@ from ..stages.forest.delineation import read_land
 from ..stages.forest.land_use import LandLayers
 from ..stages.forest.shrubland import CLASS_BANDS, SHRUB_LAND, classify_land, write_class_polygons
 from ..stages.review.decisions import measure_decided
+from ..stages.review.low_forest import warn_of_crops
 from ..stages.run import WRITING, running
 from ..stages.surfaces.source import source_phases
 
@@ -65,6 +66,7 @@ def forest_and_shrub_land(
         layers = LandLayers(exclude, include, footprints, decisions)
         land = read_land(run, source, method, layers, find_settlements=False)
         found = classify_land(run, land, rules, settings, method)
+        warn_of_crops(run, land.frame, rules, found.classes, land.base.ndsm, land.vouched_for)
         run.figures["FOREST_HA"] = found.forest_hectares
         run.figures["SHRUB_HA"] = found.shrub_hectares
         measure_decided(run, land.frame, land.decisions, found.classes)

@@ -11,6 +11,7 @@ from ...tiling.region import Region
 from ...tiling.store import Raster
 from ..frame import Frame
 from ..review.decisions import Decisions, overruled, place_decisions
+from ..review.low_forest import warn_of_crops
 from ..run import Run
 from ..surfaces.base_rasters import BaseRasters
 from ..surfaces.source import read_source
@@ -46,6 +47,11 @@ class Land:
     def decided(self) -> Raster | None:
         """Return the reasons that decisions give, if there are any."""
         return self.decisions.codes if self.decisions else None
+
+    @property
+    def vouched_for(self) -> list[Raster]:
+        """Return rasters that are not 0 where the user has included or decided the land."""
+        return list(filter(None, (self.use.included, self.decided)))
 
 
 @dataclass(frozen=True)
@@ -160,5 +166,6 @@ def delineate(
     if land.layers.include and land.use.included:
         polygons = (land.layers.include, land.use.included.numbers)
         warn_of_lost_inclusions(run, land.frame.area, *polygons, forest.reasons, is_whole_map)
+    warn_of_crops(run, land.frame, definition, forest.mask, land.base.ndsm, land.vouched_for)
     far = percent_far_from_ground(run, land.base, forest.mask)
     return replace(forest, percent_far_from_ground=far)

@@ -62,7 +62,9 @@ def changed_land(run: Run, land: Land, min_height: float) -> Raster | None:
     found = run.tiles(_under_outlines, land.frame.area, *arguments, size=size, each=near).gather()
     count = len(decisions)
     areas = signed_areas(*decisions.shapes.oriented_segments(), count)
-    seen, centimetres, tall = (np.bincount(found["rows"], v, count) / areas for v in found["sums"].T)
+    seen, centimetres, tall = (
+        np.bincount(found["rows"], v, count) / areas for v in found["sums"].T
+    )
     measured = (centimetres / CENTIMETRES, 100 * tall, (1 - seen).clip(0, 1))
     changed = has_changed(decisions.height, decisions.cover, *measured)
     if not changed.any():

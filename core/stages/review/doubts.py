@@ -152,9 +152,9 @@ def find_doubts(
             signs = signs_in(found[step])
         return signs
 
-    known_past = {("differs",): grounds.previous, ("changed",): grounds.changed}
+    known_past = {"differs": grounds.previous, "changed": grounds.changed}
     signs = signs_in(find_signs(run, area, grounds))
-    signs = after([step for step in _OF_THE_PAST if known_past[step.causes]], signs)
+    signs = after([step for step in _OF_THE_PAST if known_past[step.causes[0]]], signs)
     after(_OF_THE_MAP, signs_in(with_signs_of_patches(run, area, signs, definition.min_area)))
 
     table = _ranked(concatenate(_table(tiles, step) for step, tiles in found.items()))

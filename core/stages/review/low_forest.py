@@ -34,13 +34,17 @@ def _count(tile: Grid, mask: Raster, ndsm: Raster, given: Sequence[Raster]) -> C
 
 
 def warn_of_crops(
-    run: Run, frame: Frame, definition: Definition, mask: Raster, ndsm: Raster, *given: Raster | None
+    run: Run,
+    frame: Frame,
+    definition: Definition,
+    mask: Raster,
+    ndsm: Raster,
+    given: Sequence[Raster],
 ) -> None:
     """The `given` rasters are not 0 on land of which the user has said what it is."""
     if definition.min_height >= low_canopy.TREE_HEIGHT:
         return
-    rasters = [raster for raster in given if raster is not None]
-    forest, low = run.tiles(_count, frame.area, mask, ndsm, rasters, cost=0.2).total("counts")
+    forest, low = run.tiles(_count, frame.area, mask, ndsm, given, cost=0.2).total("counts")
     percent = float(100 * low / max(forest, 1))
     if percent > _USUAL_PERCENT:
         run.warn(

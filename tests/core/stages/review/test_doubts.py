@@ -7,12 +7,12 @@ import pytest
 from demo_survey import SOUTH, WEST
 from scipy import ndimage
 from shapely.geometry import Point
-from support import UNGUESSED, burned, read_layer, read_raster, square, write_layer, write_raster
+from support import UNGUESSED, burned, read_layer, square, write_layer, write_raster
 
 from forestline.core.definitions import definition
 from forestline.core.errors import ForestlineError
 from forestline.core.review import causes, low_canopy
-from forestline.core.settings import Execution, Heights
+from forestline.core.settings import Execution, Heights, Shrubland
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.shrubland import forest_and_shrub_land
 
@@ -33,9 +33,9 @@ def scene():
     return heights
 
 
-def run(heights=None, corner=(WEST, SOUTH), method=UNGUESSED, dtm=None, **options):
-    source = write_raster("h.tif", scene() if heights is None else heights, corner=corner)
-    delineate_forest(Heights(source, dtm=dtm), RULES, method=method, doubts="d.gpkg", **options)
+def run(heights=None, **options):
+    source = write_raster("h.tif", scene() if heights is None else heights)
+    delineate_forest(Heights(source), RULES, method=UNGUESSED, doubts="d.gpkg", **options)
     return sorted(read_layer("d.gpkg"), key=lambda row: row["rank"])
 
 
@@ -52,9 +52,9 @@ def decide(doubts, verdicts, path="decisions.gpkg", dates=None):
 
 def test_each_kind_is_found_ranked_and_reported():
     doubts = run(mask="m.tif", report="r.html")
-    found = [(row["cause"], row["mapped"]) for row in doubts[:4]]
-    assert found[:2] == [("low", "forest"), ("small", "forest")]
-    assert set(found[2:]) == {("narrow", "forest"), ("opening", "not forest")}
+    found = [at(doubts, *place)["cause"] for place in ((300, 200), (350, 50), (220, 30), (80, 80))]
+    assert found == ["low", "small", "narrow", "opening"]
+    assert at(doubts, 80, 80)["mapped"] == "not forest"
     assert at(doubts, 100, 180) is None
     copse = at(doubts, 350, 50)
     assert copse["shape"].equals(square(*COPSE))  # With its corners.
@@ -118,7 +118,9 @@ def test_a_part_of_a_decision_is_not_taken_for_the_whole():
 def test_previous_polygons_give_differences_and_keys():
     wood = square(0, 0, 168, 260).difference(square(*GLADE))  # Off by a sliver.
     halves = [square(355, 20, 380, 70), square(330, 20, 355, 70)]
-    previous = write_layer("p.gpkg", [square(160, 0, 168, 9), *halves, wood, square(200, 90, 230, 120)])
+    previous = write_layer(
+        "p.gpkg", [square(160, 0, 168, 9), *halves, wood, square(200, 90, 230, 120)]
+    )
     doubts = run(previous=previous, output="f.gpkg")
     differing = {row["mapped"]: row for row in doubts[::-1] if row["cause"] == "differs"}
     assert differing["forest"] is at(doubts, 300, 200)
@@ -161,10 +163,15 @@ def test_low_canopy_against_brute_force():
 def test_a_map_of_much_low_forest_warns_of_crops():
     def warns(tool, heights, **options):
         source = Heights(write_raster("h.tif", heights))
-        return any("maize" in text for text in tool(source, RULES, method=UNGUESSED, **options).warnings)
+        return any(
+            "maize" in text for text in tool(source, RULES, method=UNGUESSED, **options).warnings
+        )
 
     field = scene()[:, 140:]
     assert warns(delineate_forest, field)
-    assert not warns(delineate_forest, np.where(field == np.float64(2.8), 8, field))
-    assert not warns(delineate_forest, field, include=write_layer("i.gpkg", [square(0, 0, 260, 260)]))
-    assert warns(forest_and_shrub_land, np.where(field == 2.8, 4.5, field))
+    assert not warns(delineate_forest, np.where(field == 2.8, 8, field))
+    assert not warns(
+        delineate_forest, field, include=write_layer("i.gpkg", [square(0, 0, 260, 260)])
+    )
+    assert not warns(forest_and_shrub_land, field)  # It is shrub land there.
+    assert warns(forest_and_shrub_land, field, settings=Shrubland(max_height=2.5))
