@@ -88,6 +88,9 @@ class Tool(QgsProcessingAlgorithm):
     def execute(self, given: Arguments) -> Result:
         raise NotImplementedError
 
+    def delivered(self, given: Arguments, outputs: Mapping[str, Any]) -> None:
+        """A tool may take note here of where its outputs went."""
+
     def name(self) -> str:
         return type(self).__module__.rpartition(".")[2]
 
@@ -181,6 +184,7 @@ class Tool(QgsProcessingAlgorithm):
                 given.check_destinations()
                 figures = self.execute(given).figures
                 outputs = given.deliver()
+                self.delivered(given, outputs)
         except ForestlineError as error:
             raise QgsProcessingException(without_secrets(shown(error))) from None
         except ModuleNotFoundError as error:

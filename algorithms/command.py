@@ -47,7 +47,7 @@ def origin(given: Arguments) -> Origin:
                     )
                 )
         else:
-            settings[name] = _values(given, parameter)
+            settings[name] = values_of(given, parameter)
         if kind == "file" and (path := given.path(name)):
             files.append(path)
     settings |= {name: [crs] for name, crs in _crs_of_point_layers(given).items()}
@@ -116,7 +116,8 @@ def _without_secret(value: object) -> object:
     return shown_address(str(value)) if is_address(value) else value
 
 
-def _values(given: Arguments, parameter: Any) -> list[object]:
+def values_of(given: Arguments, parameter: Any) -> list[object]:
+    """Return the value, or the entries, of a parameter that is no layer."""
     name, kind = parameter.name(), parameter.type()
     if name == "LANGUAGE":
         return [read_language(given)]

@@ -1,4 +1,4 @@
-"""Plugins > Forestline: the tools that most users want, the models, and the manual."""
+"""Plugins > Forestline: the tools that most users want, the review, the models, and the manual."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ...core.text import tr
 from .. import bundled_models
 from ..locale import shown
+from ..review.entry import PanelOpener
 from .manual import Manual
 
 MENU = "&Forestline"
@@ -31,7 +32,9 @@ def add_menu(iface: Any) -> Callable[[], None]:
     """Add the entries, and return the function that removes them."""
     manual = Manual(iface.mainWindow())
     book = QgsApplication.getThemeIcon("/mActionHelpContents.svg")
+    panel, pencil = PanelOpener(iface), QgsApplication.getThemeIcon("/mActionToggleEditing.svg")
     actions = [*_tools(), _line(), *_models(), _line(), _action(book, tr("Manual"), manual.open)]
+    actions.insert(1, _action(pencil, tr("Review doubts"), panel.open))  # After what finds them.
     for action in actions:
         iface.addPluginToMenu(MENU, action)
 
@@ -39,6 +42,7 @@ def add_menu(iface: Any) -> Callable[[], None]:
         for action in actions:
             iface.removePluginMenu(MENU, action)
         manual.deleteLater()
+        panel.close()
 
     return remove
 

@@ -26,7 +26,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.forest.votes import vote_legend
-from ...core.review import causes
+from ...core.review import causes, verdicts
 from ...core.text import figure, stored, tr
 from ..locale import shown
 
@@ -120,6 +120,20 @@ def forest(layer: Any) -> None:
 
 def outlines(layer: Any) -> None:
     _fill(layer, "0,0,0,0", "#b45309", 0.2)
+
+
+def sketch(layer: Any) -> None:
+    _fill(layer, "255,255,0,30", "#ffff00", 0.7)
+
+
+def decisions(layer: Any) -> None:
+    """Hatched, so that the orthophoto shows through."""
+    entries = []
+    for verdict, colour in ((verdicts.FOREST, "#2bff6a"), (verdicts.NOT_FOREST, "#ff5a3c")):
+        look = {"color": colour, "style": "b_diagonal", "outline_color": colour}
+        symbol = QgsFillSymbol.createSimple(look | {"outline_width": "0.5"})
+        entries.append(QgsRendererCategory(verdict, symbol, shown(causes.MAPPED_LABELS[verdict])))
+    layer.setRenderer(QgsCategorizedSymbolRenderer(verdicts.VERDICT, entries))
 
 
 def stands(layer: Any) -> None:

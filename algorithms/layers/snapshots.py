@@ -40,7 +40,7 @@ _RESOLVED = {
 class LayerSnapshot:
     def __init__(self, layer: Any) -> None:
         self.provider, self.source = str(layer.providerType()), str(layer.source())
-        self.place = place_of(self.provider, self.source)
+        self.id, self.place = str(layer.id()), place_of(self.provider, self.source)
         self.label = label_of(layer, self.place)
         self.crs = layer.crs()
         self.has_own_crs = bool(self.crs == layer.dataProvider().crs())
@@ -62,7 +62,7 @@ class VectorSnapshot(LayerSnapshot):
         self._features, self._chosen = QgsVectorLayerFeatureSource(layer), chosen
         self.fields, self.geometry = QgsFields(layer.fields()), layer.wkbType()
         self.is_spatial, self.is_edited = bool(layer.isSpatial()), bool(layer.isModified())
-        self.is_filtered = bool(layer.subsetString())
+        self.is_filtered, self.is_selection = bool(layer.subsetString()), chosen is not None
         has_own_fields = self.fields.names() == layer.dataProvider().fields().names()
         self.is_as_stored = has_own_fields and chosen is None and not self.is_edited
         keys = [self.fields[number] for number in layer.primaryKeyAttributes()]

@@ -1,5 +1,8 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from ...core.results import Result
 from ...core.text import tr
 from ..arguments import Arguments
@@ -7,6 +10,7 @@ from ..base import Group, Tool
 from ..desktop import styles
 from ..parameters import definitions, execution, forest, method, report, source
 from ..parameters import factories as p
+from ..review import runs
 
 
 class DelineateForest(Tool):
@@ -132,6 +136,10 @@ class DelineateForest(Tool):
                 )
             ),
         ]
+
+    def delivered(self, given: Arguments, outputs: Mapping[str, Any]) -> None:
+        if doubts := outputs.get("DOUBTS"):
+            runs.remember(given, doubts)
 
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.forest import delineate_forest
