@@ -16,6 +16,7 @@ from qgis.core import (
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsSimpleLineSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -163,13 +164,14 @@ def _symbol(layer: Any, colour: str) -> QgsSymbol:
 
 
 def _bright_outline(_: Any, colour: str) -> QgsSymbol:
-    """A dark line under the colour lets it show on any orthophoto, and nothing covers the land."""
-    dark, bright = (
-        QgsFillSymbol.createSimple({"style": "no", "outline_color": line, "outline_width": width})
-        for line, width in (("0,0,0,170", "0.8"), (colour, "0.45"))
-    )
-    dark.appendSymbolLayer(bright.symbolLayer(0).clone())
-    return dark
+    """The line lies inside, so that two neighbours both show. A dark rim suits any photo."""
+    lines = [
+        QgsSimpleLineSymbolLayer(QColor(0, 0, 0, 170), 1.4),
+        QgsSimpleLineSymbolLayer(QColor(colour), 1.0),
+    ]
+    for line in lines:
+        line.setDrawInsidePolygon(True)
+    return QgsFillSymbol(lines)
 
 
 def categories(
