@@ -165,13 +165,12 @@ def _symbol(layer: Any, colour: str) -> QgsSymbol:
 
 def _bright_outline(_: Any, colour: str) -> QgsSymbol:
     """The line lies inside, so that two neighbours both show. A dark rim suits any photo."""
-    lines = [
-        QgsSimpleLineSymbolLayer(QColor(0, 0, 0, 170), 1.4),
-        QgsSimpleLineSymbolLayer(QColor(colour), 1.0),
-    ]
-    for line in lines:
+    symbol = QgsFillSymbol.createSimple({"style": "no", "outline_style": "no"})
+    for ink, width in ((QColor(0, 0, 0, 170), 1.4), (QColor(colour), 1.0)):
+        line = QgsSimpleLineSymbolLayer(ink, width)
         line.setDrawInsidePolygon(True)
-    return QgsFillSymbol(lines)
+        symbol.appendSymbolLayer(line)
+    return symbol
 
 
 def categories(
