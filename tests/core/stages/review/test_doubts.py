@@ -68,6 +68,15 @@ def test_each_kind_is_found_ranked_and_reported():
     assert "Low canopy</span></td><td>1</td><td>1.32</td>" in Path("r.html").read_text("utf-8")
 
 
+def test_forest_on_a_cliff_may_be_rock_where_the_cells_are_coarse():
+    terrain = np.tile(500.0 + np.clip(12 * (np.arange(100) - 40), 0, 180), (100, 1))
+    heights = write_raster("h.tif", np.full((100, 100), 10.0), cell=4)
+    source = Heights(heights, dtm=write_raster("t.tif", terrain, cell=4))
+    delineate_forest(source, RULES, method=UNGUESSED, doubts="d.gpkg")
+    (doubt,) = read_layer("d.gpkg")
+    assert doubt["cause"] == "rock" and doubt["shape"].contains(square(165, 10, 215, 390))
+
+
 def test_tiles_and_workers_change_nothing():
     noise = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=(2, *SHAPE)), (0, 7, 7))
     heights = np.where(noise[0] > 0, 12 + 200 * noise[1], 0).clip(0, 30)
