@@ -95,7 +95,7 @@ class WalkDock(QDockWidget):
         self.pad.focus_changed.connect(self._show_focus)
         self._show_focus(False)
         self._mark = QgsRubberBand(iface.mapCanvas(), QgsWkbTypes.GeometryType.PolygonGeometry)
-        self._mark.setFillColor(QColor("transparent"))
+        self._mark.setFillColor(QColor(255, 255, 0, 30))  # Just enough to show what is inside.
         self._mark.setStrokeColor(QColor("yellow"))
         self._mark.setSecondaryStrokeColor(QColor("black"))
         self._mark.setWidth(3)

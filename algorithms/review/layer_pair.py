@@ -66,8 +66,7 @@ class LayerPair(QObject):
             self.doubts_choice.choose(doubts[0])
 
     def _on_doubts(self) -> None:
-        if self.doubts is None:  # As when the project is closed: nothing is left to warn about.
-            self.decisions_choice.was_removed = False
+        self.decisions_choice.was_removed = False  # Other doubts may begin a new file.
         self._dock.notify("")
         self._follow()
         self.doubts_changed.emit()

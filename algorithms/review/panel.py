@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsApplication, QgsSettings
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QFormLayout, QGridLayout, QLineEdit
 
 from ...core.errors import ForestlineError
@@ -22,6 +22,7 @@ from .sketch import Sketch
 from .walk import Walk
 
 _PERSON = "forestline/review/person"
+_SETTLED = 50  # Milliseconds. By then, QGIS has zoomed to a project's first layer, which we undo.
 
 
 class ReviewPanel(WalkDock):
@@ -34,11 +35,13 @@ class ReviewPanel(WalkDock):
         self.layers, self.reason = LayerPair(self), ReasonBox()
         login = QgsApplication.userFullName() or QgsApplication.userLoginName()
         self.person = QLineEdit(QgsSettings().value(_PERSON, "", str) or login)
+        self._zoom_later = QTimer(self, singleShot=True, interval=_SETTLED, timeout=self._zoom)
         self._add_fields()
         self._add_buttons()
         self.layers.doubts_changed.connect(self._read_doubts)
         self.layers.decisions_chosen.connect(self._resume)
         self.layers.decisions_edited.connect(self._recount)
+        iface.mapCanvas().destinationCrsChanged.connect(self._describe)  # To move the mark.
         self._read_doubts()
 
     def _add_fields(self) -> None:
@@ -76,10 +79,13 @@ class ReviewPanel(WalkDock):
         self.below.addWidget(self.run_button)
 
     def _read_doubts(self) -> None:
-        self._close_sketch()
+        sketch, self.sketch = self.sketch, None
+        if sketch is not None:  # QGIS crashes if a layer is removed while it is removing others.
+            QTimer.singleShot(0, partial(Sketch.close, sketch))
         self.review = None if self.layers.doubts is None else Review(self.layers.doubts)
         self.walk = Walk([])
         self._resume()
+        self._zoom_later.start()
 
     def _resume(self) -> None:
         last = self._match_decisions()
@@ -102,12 +108,15 @@ class ReviewPanel(WalkDock):
         layer, crs = self.layers.decisions, self.layers.doubts.crs()
         return self.review.use(None if layer is None else DecisionLayer(layer, crs))
 
+    def _zoom(self) -> None:
+        if self.review and self.walk.place is not None:
+            self.zoom_to(self.review.outline(self.walk.place), self.layers.doubts)
+
     def _show_place(self) -> None:
-        self.reason.setEditText("")
-        if self.review and (place := self.walk.place) is not None:
-            self.zoom_to(self.review.outline(place), self.layers.doubts)
-            if answer := self.review.answer(place):
-                self.reason.setEditText(answer.reason)
+        place = self.walk.place
+        answer = self.review.answer(place) if self.review and place is not None else None
+        self.reason.setEditText(answer.reason if answer else "")
+        self._zoom()
         if self.walk.came_round:
             self.notify(tr("That was the end of the list. These are the places that you skipped."))
         self._describe()
@@ -128,7 +137,8 @@ class ReviewPanel(WalkDock):
         self.show_progress(sum(review.done), len(review.done), wording.progress(review))
         if place is None:
             self.heading.say(tr("No place is left to decide"))
-            self.text.say(tr("Run again with the decisions to get the reviewed map."))
+            next_step = tr("Run again with the decisions to get the reviewed map.")
+            self.text.say(next_step if review.doubts else tr("No place is in doubt."))
             return
         self.heading.say(wording.heading(review.doubts[place]))
         self.text.say(wording.description(review.doubts[place], review.answer(place)))
@@ -213,6 +223,8 @@ class ReviewPanel(WalkDock):
         self._dialog.show()
 
     def release(self) -> None:
+        self._zoom_later.stop()
+        self.iface.mapCanvas().destinationCrsChanged.disconnect(self._describe)
         self.layers.release()
         self._close_sketch()
         super().release()

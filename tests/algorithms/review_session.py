@@ -124,6 +124,7 @@ def second():
     project.clear()
     press("f", "b", "s", "r")
     project.addMapLayer(QgsVectorLayer(os.environ["DOUBTS"], "doubts"))
+    open_panel()
     press("r")
     utils.unloadPlugin("forestline")
     found["left_behind"] = [x.name() for x in project.mapLayers().values() if x.name() != "doubts"]

@@ -124,15 +124,17 @@ def refused(sitting, words, **how):
     assert not sitting.review.done[2]
 
 
-def test_a_layer_that_would_not_keep_a_decision_is_refused(doubts, monkeypatch):
+def test_a_layer_that_would_not_keep_a_decision_is_refused(doubts):
     refused(Sitting(doubts, "Polygon?crs=EPSG:32632&field=verdict:string", "memory"), "temporary")
     refused(Sitting(doubts, write_polygons("a.shp", ONLY_VERDICT, [])), "room", reason="ä" * 200)
-    monkeypatch.setenv("SQLITE_BUSY_TIMEOUT", "10")
     sitting = Sitting(doubts)
     sitting.decide(0, True)
     with closing(sqlite3.connect("decisions.gpkg")) as other_program:
-        other_program.execute("BEGIN IMMEDIATE")
+        # A lock is refused in the same way, but only after GDAL has waited for 20 s.
+        refusal = "BEFORE INSERT ON decisions BEGIN SELECT RAISE(FAIL, 'busy'); END"
+        other_program.execute(f"CREATE TRIGGER refusal {refusal}")
         refused(sitting, "could not be written")
+        other_program.execute("DROP TRIGGER refusal")
     sitting.decide(1, True)
     assert len(on_disk("decisions.gpkg")) == 2
     sitting.layer.setReadOnly(True)
