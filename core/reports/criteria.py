@@ -114,7 +114,7 @@ def _limit_rows(
         return outcome(areas["whole"], met, areas[name], _by_hand(areas))
 
     forest = areas["forest"] - areas["decided forest"]
-    stocked = forest + areas["area"] + areas["width"] - areas["taken as stocked"]
+    stocked = forest + areas["area"] + areas["width"] - areas["taken_as_stocked"]
     tallest = tr("none") if np.isnan(measured.tallest) else number(measured.tallest, 1, "m")
     patch = _reaches(measured.patch_area, measured.patch_is_whole, "m²")
     cover_rule = tr(
@@ -157,7 +157,7 @@ def _check_row(check: Check, areas: Mapping[str, float]) -> Markup:
     if check.reason != Reason.EXCLUDED:
         decided += areas["artificial object"]
     if check.reason == Reason.SETTLEMENT:
-        decided += areas["settlement"] + areas["taken as stocked"]
+        decided += areas["settlement"] + areas["taken_as_stocked"]
     met = areas["known"] - decided if check.is_made else 0
     result = outcome(areas["whole"], met, not_met, _by_hand(areas))
     return tag("tr", tag("td", check.criterion), tag("td", check.how, colspan=2), tag("td", result))

@@ -19,7 +19,7 @@ NOT_PROSE = (
     *("No module named pip", "No space left|", "No matching distribution", "ssl module"),
     *("connection broken|", "Permission denied|", "import platform", "\nimport importlib"),
     *("Height percentile ", "Vegetation returns (%)", ", in local metres"),
-    *("At most ", " cells can be sorted"),
+    *("At most ", " cells can be sorted", "lost on decided land"),
 )
 
 

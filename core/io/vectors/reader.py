@@ -30,6 +30,7 @@ from .shapes import POINT, POLYGON, Shapes
 KEY = -1  # In place of a field's index.
 _KIND_NAMES = (tr("points"), tr("lines"), tr("polygons"))
 _BATCH = 50_000
+_BYTES_AT_ONCE = 2**22
 _CHECKED_TOGETHER = 200
 _SEGMENTS_A_QUARTER = 90  # Of a disc's outline.
 
@@ -49,12 +50,31 @@ def _value(feature: ogr.Feature, index: int) -> Any:
     return feature.GetFID() if index == KEY else feature.GetField(index)
 
 
+def _is_in_windows_encoding(dataset: gdal.Dataset, files: Sequence[Path]) -> bool:
+    """Tell whether this is a shapefile that names no encoding, and whose text is not UTF-8."""
+    tables = [path for path in files if path.suffix.lower() == ".dbf" and path.is_file()]
+    if len(tables) != 1 or dataset.GetLayer(0).TestCapability(ogr.OLCStringsAsUTF8):
+        return False
+    has_other_letters = False
+    with tables[0].open("rb") as table:
+        table.seek(int.from_bytes(table.read(10)[8:], "little"))  # The end of its header.
+        while text := table.read(_BYTES_AT_ONCE):
+            if not text.decode("utf-8", "ignore").isascii():
+                return False
+            has_other_letters |= not text.isascii()
+    return has_other_letters
+
+
 def open_vector(source: Layer) -> VectorFile:
     name = without_secrets(source.label or str(source.path))
     remedy = tr("Check the path, and that QGIS can show the file")
     with checked(name, tr("it cannot be opened as a vector layer"), remedy):
-        dataset = gdal.OpenEx(str(source.path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR)
+        flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
+        dataset = gdal.OpenEx(str(source.path), flags)
         files = [Path(path) for path in dataset.GetFileList() or []]
+        if _is_in_windows_encoding(dataset, files):
+            close(dataset)
+            dataset = gdal.OpenEx(str(source.path), flags, open_options=["ENCODING=CP1252"])
     file = VectorFile(name, dataset, source.name, files)
     if source.label and (source.fields or not file.attributes):
         file.name_fields(source.fields, source.key)

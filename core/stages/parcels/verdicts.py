@@ -38,9 +38,9 @@ _MASKS = (
     "most",
     "crowns",
     "included",
-    "taken as stocked",
+    "taken_as_stocked",
     "decided forest",
-    "decided without data",
+    "decided_without_data",
     *rules.CRITERIA.values(),
 )
 _DISAGREEMENT_FIELDS = {
@@ -126,9 +126,9 @@ def _masks(
         "most": known & (classes != int(Certainty.CLEARLY_NOT)),
         "crowns": known & (crown_cells.read(tile) == 1),
         "included": codes == int(Reason.INCLUDED),
-        "taken as stocked": stocked & (included is not None and included.read(tile) == 1),
+        "taken_as_stocked": stocked & (included is not None and included.read(tile) == 1),
         "decided forest": codes == int(Reason.DECIDED_FOREST),
-        "decided without data": ~known & (decided is not None and decided.read(tile) > 0),
+        "decided_without_data": ~known & (decided is not None and decided.read(tile) > 0),
         **{name: codes == int(code) for code, name in rules.CRITERIA.items()},
     }
 
@@ -153,7 +153,7 @@ def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> 
     run.info(tr("Forest on the parcels: {hectares:.2f} ha.", hectares=hectares))
     if around and (decisions := around.land.decisions) is not None:
         tell_decided(run, sums["decided forest"].sum() / HECTARE, sums["decision"].sum() / HECTARE)
-        if (unmapped := sums["decided without data"].sum()) >= 1:
+        if (unmapped := sums["decided_without_data"].sum()) >= 1:
             warn_of_no_data(run, decisions, unmapped)
     if not sums["known"].any():
         run.warn(

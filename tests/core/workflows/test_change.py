@@ -184,7 +184,8 @@ def test_the_balance_adds_up_whatever_the_tiles_and_the_order(seed, rules):
     net = found["GAINED_HA"] - found["LOST_HA"] + found["UNSURE_NET_HA"]
     assert found["FOREST_BEFORE_HA"] + net == pytest.approx(found["FOREST_AFTER_HA"], abs=1e-9)
     for path, name in (("a.tif", "FOREST_BEFORE_HA"), ("b.tif", "FOREST_AFTER_HA")):
-        assert delineate_forest(Heights(path), rules).figures["FOREST_HA"] == found[name]
+        alone = delineate_forest(Heights(path), rules, method=UNGUESSED)
+        assert alone.figures["FOREST_HA"] == found[name]
 
 
 @pytest.mark.parametrize(("east", "north"), [(0.4, 0), (3, -1.5), (-7.3, 12)])
