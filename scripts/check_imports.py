@@ -19,6 +19,7 @@ METHODS = (
     "operations",
     "accuracy",
     "review",
+    "sampling",
 )
 _BELOW_STAGES = {"methods", "tiling", "io", "geometry", "shared"}
 MAY_IMPORT = {

@@ -46,6 +46,7 @@ class RasterFile:
     recorded: tuple[str, ...] = ()  # The names of that tool's settings.
     tile_boxes: Array | None = field(default=None, compare=False)
     no_data_reads_as: float = math.nan
+    precision: str = "float32"  # Class codes of eight digits need float64.
 
     def measured_as(self, crs: Crs) -> RasterFile:
         """Return the file with the unit and scale of a run's CRS, if that is the same system."""
@@ -109,7 +110,11 @@ class RasterFile:
         found = nearest(values, rows, cols)
         if smooth and not self.lies_on(window, crs):
             found = np.where(np.isnan(found), np.nan, bilinear(values, rows, cols))
-        return np.where(inside, found, np.float32(np.nan)).astype(np.float32, copy=False)
+        return np.where(inside, found, np.float32(np.nan)).astype(self.precision, copy=False)
+
+    def thinned(self, side: int) -> Array:
+        """Return evenly spread cells of the first band, at most `side` each way."""
+        return self._block(1, 0, 0, *self.shape, step=-(-max(self.shape) // side))
 
     def _pixels(self, window: Grid, crs: Crs) -> tuple[Array, Array]:
         """Return the fractional pixel under each cell centre, as arrays that broadcast."""
@@ -153,7 +158,7 @@ class RasterFile:
             values = values.astype(float) * scale + offset
         if not math.isnan(self.no_data_reads_as):
             values[~known] = self.no_data_reads_as
-        return values.astype(np.float32, copy=False)
+        return values.astype(self.precision, copy=False)
 
     def stored_windows(self, size: int) -> list[Grid]:
         """Return windows of its own grid outside which a sparse GeoTIFF or a mosaic is empty."""

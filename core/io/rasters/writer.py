@@ -114,7 +114,7 @@ def read_legend(path: Path | str) -> Legend:
     found = dataset.GetRasterBand(1).GetMetadata()
     legend = {}
     for key, text in found.items():
-        if key.startswith("CLASS_"):
+        if key.startswith("CLASS_") and key.removeprefix("CLASS_").isdecimal():
             colour, _, label = text.partition(" ")
             legend[int(key.removeprefix("CLASS_"))] = (label, colour)
     return dict(sorted(legend.items()))
