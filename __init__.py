@@ -47,6 +47,7 @@ _MODULES = {
         "Parcels",
         "Points",
         "Sample",
+        "SampleDesign",
         "Segmentation",
         "Shape",
         "Shrubland",
@@ -80,6 +81,7 @@ _MODULES = {
     "core.workflows.mask_accuracy": ("mask_accuracy",),
     "core.workflows.operational_units": ("operational_units",),
     "core.workflows.parcels": ("forest_by_parcel",),
+    "core.workflows.sample": ("draw_sample",),
     "core.workflows.segmentation": ("segment_stands",),
     "core.workflows.shrubland": ("forest_and_shrub_land",),
     "core.workflows.stand_attributes": ("stand_attributes",),
@@ -120,6 +122,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
         Parcels,
         Points,
         Sample,
+        SampleDesign,
         Segmentation,
         Shape,
         Shrubland,
@@ -153,6 +156,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from .core.workflows.mask_accuracy import mask_accuracy
     from .core.workflows.operational_units import operational_units
     from .core.workflows.parcels import forest_by_parcel
+    from .core.workflows.sample import draw_sample
     from .core.workflows.segmentation import segment_stands
     from .core.workflows.shrubland import forest_and_shrub_land
     from .core.workflows.stand_attributes import stand_attributes
@@ -203,6 +207,7 @@ __all__ = [
     "Points",
     "Result",
     "Sample",
+    "SampleDesign",
     "Segmentation",
     "Shape",
     "Shrubland",
@@ -223,6 +228,7 @@ __all__ = [
     "crown_radii",
     "definition",
     "delineate_forest",
+    "draw_sample",
     "forest_and_shrub_land",
     "forest_by_parcel",
     "forest_change",

@@ -15,11 +15,11 @@ from pathlib import Path
 import bench_servers
 import demo_survey
 import numpy as np
-from bench_inputs import write_decisions, write_parcels, write_plots, write_stands
+from bench_inputs import write_decisions, write_mask, write_parcels, write_plots, write_stands
 from make_zip import ROOT
 from qgis_profile import Profile
 
-WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server")
+WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server", "sample")
 DECODE_ONLY = """
 import sys, laspy
 print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))
@@ -166,6 +166,22 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
     }
 
 
+def compare_sampling(profile: Profile, out: Path) -> None:
+    """Drawing must take no longer than the minimum width, and its memory must not grow."""
+    small, large = (write_mask(out / f"mask_{size}.tif", size) for size in (100, 1000))
+    for name, values in (
+        ("minimumwidth, 100 km²", {"MASK": small, "OUTPUT": out / "wide.tif"}),
+        ("drawsample, 100 km²", {"MAP": small, "OUTPUT": out / "sample.gpkg"}),
+        ("drawsample, 1,000 km²", {"MAP": large, "OUTPUT": out / "sample.gpkg"}),
+    ):
+        run = measure(profile.tool_command(name.partition(",")[0], values), profile.environment)
+        print(
+            f"{name}: {run.seconds:.1f} s, {run.own_cpu:.1f} s of CPU, "
+            f"peak {run.mebibytes:,.0f} MiB",
+            flush=True,
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", default="", help="LAZ tiles; generated if not given")
@@ -190,6 +206,8 @@ def main() -> None:
                 report(name, run, floor)
                 if "SCHEDULER" in values:
                     report_main_process(run, start)
+        if "sample".startswith(tuple(options.only)):
+            compare_sampling(profile, Path(folder))
         if "server".startswith(tuple(options.only)):
             bench_servers.compare(
                 profile, points, ROOT / "build" / "copc" / points.name, Path(folder)

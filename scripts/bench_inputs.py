@@ -1,4 +1,4 @@
-"""Parcels, plots and stands for the benchmark, laid over any survey."""
+"""Parcels, plots and stands for the benchmark, laid over any survey, and large masks."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from pathlib import Path
 import laspy
 import numpy as np
 from demo_survey import Array
-from osgeo import ogr
+from osgeo import gdal, ogr, osr
+from scipy import ndimage
 
 _STAND_SIDE, _STAND_STEPS = 84.0, 50  # 0.7 ha, with as many vertices as a traced stand has.
 
@@ -100,3 +101,22 @@ def write_stands(path: Path, count: int) -> Path:
         return np.vstack([*sides, edge(row, col, 1)[::-1]]), [*rng.random(2), rng.integers(3)]
 
     return _write_polygons(path, ["height", "volume", "kind"], map(stand, range(count)))
+
+
+def write_mask(path: Path, square_kilometres: int) -> Path:
+    """Write a mask of 1 m cells, 10 km wide. It repeats one square of woods with ragged edges."""
+    noise = np.random.default_rng(0).normal(size=(2, 1000, 1000))
+    woods, crowns = (
+        ndimage.gaussian_filter(n, s, mode="wrap") * s for n, s in zip(noise, (40, 3))
+    )
+    strip = np.tile(woods + crowns / 5 > 0, 10).astype(np.uint8)
+    rows, options = 100 * square_kilometres, ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1"]
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), 10_000, rows, 1, options=options)
+    reference = osr.SpatialReference()
+    reference.ImportFromEPSG(25832)
+    dataset.SetSpatialRef(reference)
+    dataset.SetGeoTransform((500_000, 1, 0, 5_300_000, 0, -1))
+    for row in range(0, rows, len(strip)):
+        dataset.GetRasterBand(1).WriteArray(strip, 0, row)
+        dataset.FlushCache()
+    return path

@@ -99,6 +99,7 @@ CHAIN = {
         "DISTANCE": "haulingdistance.OUTPUT",
     },
     "maskaccuracy": {"MASK": "generalise.OUTPUT", "REFERENCE": "delineateforest.OUTPUT"},
+    "drawsample": {"MAP": "delineateforest.MASK", "SIZE": 150},
     "boundaryaccuracy": {"INPUT": "generalise.POLYGONS", "REFERENCE": "delineateforest.MASK"},
     "standquality": {"STANDS": "segmentstands.OUTPUT", "PLOTS": "#", "FIELDS": "z"},
     "treeaccuracy": {"TREES": "treetops.OUTPUT", "REFERENCE": "delineateforest.TREES"},

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsRendererCategory,
     QgsRendererRange,
     QgsSimpleLineSymbolLayer,
+    QgsSimpleMarkerSymbolLayer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -155,6 +156,17 @@ def stands(layer: Any) -> None:
 def trees(layer: Any) -> None:
     look = {"name": "triangle", "color": "#e07b1a", "size": "1.6", "outline_style": "no"}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
+
+
+def sample(layer: Any) -> None:
+    """The same ring for every stratum. It leaves the spot itself free, and shows on any photo."""
+    rings = [
+        QgsSimpleMarkerSymbolLayer.create(
+            {"size": "5", "color": "0,0,0,0", "outline_color": ink, "outline_width": width}
+        )
+        for ink, width in (("0,0,0,170", "0.9"), ("#ffff00", "0.4"))
+    ]
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol(rings)))
 
 
 def _symbol(layer: Any, colour: str) -> QgsSymbol:

@@ -40,6 +40,7 @@ from .inventory import Metrics, Sample
 from .limits import CELL_SIZES, MAX_AREA, MAX_HEIGHT, MAX_LENGTH, one_of, within
 from .operations import Hauling, Units
 from .parcels import Parcels
+from .sampling import SampleDesign
 from .servers import Downloads, TileLayer
 from .stands import DEFAULT_PREDICTORS, STAND_METHODS, Attributes, Features, Segmentation
 from .surfaces import TERRAIN_METHODS, Ground, Surfaces
@@ -104,6 +105,7 @@ __all__ = [
     "Points",
     "PointsLike",
     "Sample",
+    "SampleDesign",
     "Segmentation",
     "Shape",
     "Shrubland",

@@ -1,0 +1,74 @@
+from __future__ import annotations
+
+from ...core.results import Result
+from ...core.settings import SampleDesign
+from ...core.text import tr
+from ..arguments import Arguments
+from ..base import Group, Tool
+from ..desktop import styles
+from ..parameters import execution
+from ..parameters import factories as p
+
+
+class DrawSample(Tool):
+    """Draws random points from a map. Once you have labelled them, they give each class's area with
+    a confidence interval.
+
+    Each class is split into two strata: its edge, within 15 m of another class, and its interior.
+    Edges get twice as many points for their area. Each stratum gets at least 30, if the size
+    allows. The log says what error to expect.
+
+    Label the points in the review panel, or write the true class's code in the field 'reference'.
+    Write -1 if you cannot tell. Do not move or delete points.
+    """
+
+    title = tr("Draw a sample")
+    section = Group.ACCURACY
+    numbers = {"POINT_COUNT": tr("Number of points"), "STRATUM_COUNT": tr("Number of strata")}
+    looks = {"OUTPUT": styles.sample}
+
+    def inputs(self) -> list[p.Parameter]:
+        return [
+            p.any_layer(
+                "MAP",
+                tr("Map"),
+                tr(
+                    "A forest mask, a change raster, any raster of classes, or polygons. Polygons "
+                    "are class 1, and the rest of the rectangle around them is class 0."
+                ),
+            ),
+            p.integer(
+                "SIZE",
+                tr("Number of points"),
+                SampleDesign.size,
+                tr("Four times as many points halve the error."),
+                low=2,
+            ),
+            p.integer(
+                "SEED",
+                tr("Random seed"),
+                SampleDesign.seed,
+                tr("The same map, size and seed give the same points."),
+            ),
+            *execution.options(),
+            p.vector_output(
+                "OUTPUT",
+                tr("Sample"),
+                p.POINT,
+                tr(
+                    "The points in random order, with their stratum, its area, and an empty field "
+                    "for the label."
+                ),
+            ),
+        ]
+
+    def execute(self, given: Arguments) -> Result:
+        from ...core.workflows.sample import draw_sample
+
+        return draw_sample(
+            given.any_layer("MAP"),
+            given.integer("SIZE"),
+            given.integer("SEED"),
+            output=given.output("OUTPUT"),
+            execution=execution.read(given),
+        )
