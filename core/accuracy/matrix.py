@@ -52,15 +52,21 @@ def shares(matrix: Array) -> dict[str, tuple[float, float]]:
 def kappa(matrix: Array) -> tuple[float, Interval]:
     """Return Cohen's kappa, and its large-sample 95 % interval if the matrix counts samples."""
     p = matrix / matrix.sum()
-    rows, columns = p.sum(axis=1), p.sum(axis=0)
-    seen, chance = p.trace(), rows @ columns
+    seen, chance = p.trace(), p.sum(axis=1) @ p.sum(axis=0)
     if chance == 1:
         return math.nan, (math.nan, math.nan)
     value = float((seen - chance) / (1 - chance))
     # The delta method: the variance of kappa's gradient over the four cells.
-    gradient = (np.eye(2) - (1 - value) * (columns[:, None] + rows)) / (1 - chance)
+    gradient = kappa_gradient(p, value)
     error = math.sqrt(max((p * gradient**2).sum() - (p * gradient).sum() ** 2, 0) / matrix.sum())
     return value, (max(value - Z_95 * error, -1), min(value + Z_95 * error, 1))
+
+
+def kappa_gradient(p: Array, value: float) -> Array:
+    """Return how kappa, at this `value`, changes with each share of the matrix `p`."""
+    rows, columns = p.sum(axis=1), p.sum(axis=0)
+    gradient: Array = (np.eye(2) - (1 - value) * (columns[:, None] + rows)) / (1 - rows @ columns)
+    return gradient
 
 
 def wilson(part: float, whole: float) -> Interval:

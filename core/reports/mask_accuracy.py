@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..accuracy.matrix import ACCURACIES, BUILDINGS
+from ..arrays import Array
 from ..stages.accuracy.mask_errors import (
     BOTH_FOREST,
     BOTH_OTHER,
@@ -48,8 +49,9 @@ def mask_report(run: Run, errors: MaskErrors) -> str:
     )
     sections = [
         headline(figures),
-        section(tr("Error matrix ({unit})", unit=unit), _matrix(errors, decimals), paragraph(note)),
-        _accuracies(found, sampled=errors.sampled),
+        section(tr("Error matrix ({unit})", unit=unit), _matrix(errors.matrix, decimals), paragraph(note)),
+        *_weighted_matrix(errors),
+        _accuracies(found, sampled=errors.sampled, weighted=bool(errors.stratified)),
         section(tr("Where the errors are"), _error_map(run, errors)),
     ]
     if total := found.get("BUILDING_COUNT"):
@@ -71,8 +73,19 @@ def mask_report(run: Run, errors: MaskErrors) -> str:
     return page(run, tr("Accuracy of the forest mask"), sections)
 
 
-def _matrix(errors: MaskErrors, decimals: int) -> Markup:
-    other, forest = errors.matrix
+def _weighted_matrix(errors: MaskErrors) -> list[Markup]:
+    if not errors.stratified:
+        return []
+    note = tr(
+        "The sample has strata, so each point is weighed by the land that it stands for. The "
+        "accuracies and kappa come from this matrix."
+    )
+    shares = _matrix(100 * errors.stratified.matrix, 2)
+    return [section(tr("Error matrix (% of the area)"), shares, paragraph(note))]
+
+
+def _matrix(matrix: Array, decimals: int) -> Markup:
+    other, forest = matrix
     amounts = {tr("Map: not forest"): other, tr("Map: forest"): forest, tr("Total"): other + forest}
     rows = [
         (label, *(number(value, decimals) for value in (*row, row.sum())))
@@ -81,7 +94,7 @@ def _matrix(errors: MaskErrors, decimals: int) -> Markup:
     return table(("", tr("Reference: not forest"), tr("Reference: forest"), tr("Total")), rows)
 
 
-def _accuracies(found: Mapping[str, Any], *, sampled: bool) -> Markup:
+def _accuracies(found: Mapping[str, Any], *, sampled: bool, weighted: bool) -> Markup:
     header, rows = ["", tr("Value")], []
     for name, label in ACCURACIES.items():
         decimals = 3 if name == "KAPPA" else 2
@@ -95,6 +108,7 @@ def _accuracies(found: Mapping[str, Any], *, sampled: bool) -> Markup:
     )
     if sampled:
         header.append(tr("95 % interval"))
+    if sampled and not weighted:
         note = sentences(note, tr("The intervals assume that the samples were placed at random."))
     return section(tr("Accuracy"), table(header, rows), paragraph(note))
 

@@ -33,7 +33,8 @@ def mask_accuracy(
 
     Args:
         mask: The forest mask to check.
-        reference: The truth, as a raster, polygons or sample points, in any CRS.
+        reference: The truth, as a raster, polygons or sample points, in any CRS. Points with the
+            fields stratum and stratum_ha are weighed by them in the accuracies and in kappa.
         field: The class field of the reference. Empty takes one that is called forest. Polygons
             without a class field are the forest, and all other land is not.
         forest_values: The classes that mean forest. Empty means all but 0, or yes and true.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,9 +23,11 @@ from ..frame import Frame
 from ..inputs.rasters.frames import IMPORT_TILE, open_input
 from ..inputs.rasters.reading import RasterInputs, not_overlapping
 from ..inputs.vectors.field_data import misplaced
-from ..inputs.vectors.reading import burn_layer
+from ..inputs.vectors.reading import burn, burn_layer
 from ..run import Run
+from ..sampling.given_strata import has_strata
 from .mask_references import Reference, Samples
+from .mask_samples import WeightedSamples, check_unweighted, class_hectares, weigh_samples
 from .references import area_shapes, values_at, within_area
 
 COMPARING = Phase(tr("Comparing"), cost=8)
@@ -50,6 +52,7 @@ class MaskErrors:
     frame: Frame
     amounts: Array
     outcomes: Raster | SampleOutcomes
+    stratified: WeightedSamples | None = None
 
     @property
     def sampled(self) -> bool:
@@ -75,6 +78,8 @@ class MaskErrors:
         if self.sampled:
             for name, (low, high) in sample_intervals(self.matrix).items():
                 figures |= {f"{name}_LOW": low, f"{name}_HIGH": high}
+        if self.stratified:
+            figures |= self.stratified.figures
         return figures | {"LEFT_OUT": self.amounts[LEFT_OUT]}
 
 
@@ -162,10 +167,19 @@ def _by_samples(
     on_map = mapped < NO_DATA
     if not on_map.any():
         raise misplaced(samples.data, frame.source)
-    usable = on_map & np.isfinite(samples.flags) & within_area(area_shapes(run, frame, area), x, y)
+    shapes = area_shapes(run, frame, area)
+    inside = on_map & within_area(shapes, x, y)
+    usable = inside & np.isfinite(samples.flags)
     outcome = np.where(usable, 2 * mapped + samples.flags, LEFT_OUT).astype(np.intp)
     counts = np.bincount(outcome, minlength=len(OUTCOMES))
-    return MaskErrors(frame, counts, SampleOutcomes(x, y, outcome))
+    errors = MaskErrors(frame, counts, SampleOutcomes(x, y, outcome))
+    if not usable.any():
+        return errors
+    hectares = class_hectares(run, frame, mask, burn(run, frame, shapes) if shapes else None)
+    if has_strata(samples.data.table):
+        return replace(errors, stratified=weigh_samples(run, samples, mapped, inside, hectares))
+    check_unweighted(run, samples, errors.matrix.sum(axis=1), hectares)
+    return errors
 
 
 def _error_points(frame: Frame, samples: SampleOutcomes) -> Batch:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from ...arrays import NO_DATA, Array, Columns, as_mask
 from ...errors import file_error
 from ...grid import Grid
 from ...io.tables.numbers import parse_number
+from ...io.tables.table import Table
 from ...io.vectors.shapes import POLYGON
+from ...sampling.fields import CANNOT_TELL, REFERENCE
 from ...settings import Layer, LayerLike, PathLike
 from ...text import joined, tr
 from ...tiling.store import Raster, Tiles
@@ -21,6 +23,7 @@ from ..inputs.rasters.reading import RasterInputs, import_raster
 from ..inputs.vectors.field_data import FieldData, read_field_data
 from ..inputs.vectors.reading import burn, is_raster, read_shapes
 from ..run import Run
+from ..sampling.given_strata import has_strata
 from .forest_classes import (
     CLASS_FIELDS,
     LIST_THEM,
@@ -86,7 +89,8 @@ def read_reference(
     data = read_field_data(run, source, crs)
     if data.layer is None or data.layer.kind() != POLYGON:
         field = forest.field or data.table.require(*CLASS_FIELDS)
-        return Reference(name, Samples(data, forest_flags(run, data.table, field, forest.values)))
+        table = _without_undecided(data.table, field, forest.values)
+        return Reference(name, Samples(data, forest_flags(run, table, field, forest.values)))
     shapes = read_shapes(run, frame, data.layer)
     flags = _polygon_flags(run, data, forest)
     if not (flags == 0).any():
@@ -103,6 +107,17 @@ def read_reference(
     differ = any(len(set(cells)) > 1 for cells in data.table.attributes.values())
     unread = differ and not (forest.field or data.table.find("forest"))
     return Reference(name, _Flagged(burn(run, frame, shapes), flags), unread)
+
+
+def _without_undecided(table: Table, field: str, forest_values: Sequence[str]) -> Table:
+    """Empty the labels that say "cannot tell". In other tables than a sample's, -1 may mean yes."""
+    own = table.require(field)
+    labels = table.numbers_among_words(own)
+    is_sample = has_strata(table) or (own == table.find(REFERENCE) and (labels > 0).any())
+    if not is_sample or str(CANNOT_TELL) in forest_values:
+        return table
+    cells = ["" if label == CANNOT_TELL else cell for cell, label in zip(table.texts(own), labels)]
+    return replace(table, columns=table.columns | {own: cells})
 
 
 def _polygon_flags(run: Run, data: FieldData, forest: ForestClass) -> Array:
