@@ -59,6 +59,7 @@ _MODULES = {
         "Vegetation",
         "Window",
     ),
+    "core.workflows.area_estimate": ("estimate_area",),
     "core.workflows.boundary_accuracy": ("boundary_accuracy",),
     "core.workflows.canopy_metrics": ("canopy_metrics",),
     "core.workflows.change": ("forest_change",),
@@ -134,6 +135,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
         Vegetation,
         Window,
     )
+    from .core.workflows.area_estimate import estimate_area
     from .core.workflows.boundary_accuracy import boundary_accuracy
     from .core.workflows.canopy_metrics import canopy_metrics
     from .core.workflows.change import forest_change
@@ -229,6 +231,7 @@ __all__ = [
     "definition",
     "delineate_forest",
     "draw_sample",
+    "estimate_area",
     "forest_and_shrub_land",
     "forest_by_parcel",
     "forest_change",

@@ -96,6 +96,12 @@ def map_classes(declared: Legend, found: Iterable[int]) -> Classes:
     return Classes(legend, tuple(legend), named or ((1,) if is_mask else ()))
 
 
+def with_classes(classes: Classes, codes: Collection[int]) -> Classes:
+    """Add the codes that the legend lacks, as labels."""
+    labels = {*classes.labels, *(code for code in codes if code not in classes.legend)}
+    return Classes(_completed(classes.legend, codes), tuple(sorted(labels)), classes.forest)
+
+
 def _completed(declared: Legend, found: Iterable[int]) -> Legend:
     legend = {}
     for place, code in enumerate(sorted({*declared, *map(int, found)})):
