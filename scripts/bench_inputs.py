@@ -106,9 +106,7 @@ def write_stands(path: Path, count: int) -> Path:
 def write_mask(path: Path, square_kilometres: int) -> Path:
     """Write a mask of 1 m cells, 10 km wide. It repeats one square of woods with ragged edges."""
     noise = np.random.default_rng(0).normal(size=(2, 1000, 1000))
-    woods, crowns = (
-        ndimage.gaussian_filter(n, s, mode="wrap") * s for n, s in zip(noise, (40, 3))
-    )
+    woods, crowns = (ndimage.gaussian_filter(n, s, mode="wrap") * s for n, s in zip(noise, (40, 3)))
     strip = np.tile(woods + crowns / 5 > 0, 10).astype(np.uint8)
     rows, options = 100 * square_kilometres, ["TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1"]
     dataset = gdal.GetDriverByName("GTiff").Create(str(path), 10_000, rows, 1, options=options)

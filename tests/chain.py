@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from demo_survey import SOUTH, WEST, terrain
-from support import line, read_cloud, read_layer, read_raster, square, write_layer
+from support import line, read_cloud, read_layer, read_raster, spots, square, write_layer
 
 ENDINGS = {
     "sink": "gpkg",
@@ -100,6 +100,7 @@ CHAIN = {
     },
     "maskaccuracy": {"MASK": "generalise.OUTPUT", "REFERENCE": "delineateforest.OUTPUT"},
     "drawsample": {"MAP": "delineateforest.MASK", "SIZE": 150},
+    "estimatearea": {"MAP": "delineateforest.MASK", "SAMPLE": "%", "ZONES": "segmentstands.OUTPUT"},
     "boundaryaccuracy": {"INPUT": "generalise.POLYGONS", "REFERENCE": "delineateforest.MASK"},
     "standquality": {"STANDS": "segmentstands.OUTPUT", "PLOTS": "#", "FIELDS": "z"},
     "treeaccuracy": {"TREES": "treetops.OUTPUT", "REFERENCE": "delineateforest.TREES"},
@@ -123,6 +124,8 @@ class Chain:
         self.inputs = {"@": [str(survey / "tile_3.laz")], "#": str(folder / "plots.csv")}
         self.inputs["="] = write_layer(folder / "roads.gpkg", [line((0, 170), (200, 210))])
         self.inputs["^"] = write_layer(folder / "huts.gpkg", [square(30, 200, 38, 206)])
+        labels = [1, 1, 0, 1, -1] * 8
+        self.inputs["%"] = write_layer(folder / "sample.gpkg", spots(zip(x, y)), reference=labels)
         for tool in CHAIN:
             feedback, self.percents[tool] = QgsProcessingFeedback(), []
             feedback.progressChanged.connect(self.percents[tool].append)

@@ -135,7 +135,10 @@ def _accuracies(found: AreaEstimates) -> Markup:
         if not (math.isnan(own.users.value) and math.isnan(own.producers.value)):
             users = tr("User's accuracy of '{name}' (%)", name=name)
             producers = tr("Producer's accuracy of '{name}' (%)", name=name)
-            rows += [(users, *_accuracy_cells(own.users)), (producers, *_accuracy_cells(own.producers))]
+            rows += [
+                (users, *_accuracy_cells(own.users)),
+                (producers, *_accuracy_cells(own.producers)),
+            ]
     note = tr(
         "User's accuracy is the share of the mapped class that is right. Producer's accuracy is "
         "the share of the true class that was found."

@@ -49,7 +49,11 @@ def mask_report(run: Run, errors: MaskErrors) -> str:
     )
     sections = [
         headline(figures),
-        section(tr("Error matrix ({unit})", unit=unit), _matrix(errors.matrix, decimals), paragraph(note)),
+        section(
+            tr("Error matrix ({unit})", unit=unit),
+            _matrix(errors.matrix, decimals),
+            paragraph(note),
+        ),
         *_weighted_matrix(errors),
         _accuracies(found, sampled=errors.sampled, weighted=bool(errors.stratified)),
         section(tr("Where the errors are"), _error_map(run, errors)),

@@ -60,8 +60,10 @@ class WeightedSamples:
         }
 
 
-def weigh_samples(run: Run, samples: Samples, mapped: Array, inside: Array, hectares: Array) -> WeightedSamples:
-    """`inside` marks the points on the land that is compared, whose classes have these `hectares`."""
+def weigh_samples(
+    run: Run, samples: Samples, mapped: Array, inside: Array, hectares: Array
+) -> WeightedSamples:
+    """`inside` marks the points on the compared land, whose classes have these `hectares`."""
     name, strata = samples.data.name, read_strata(samples.data.table)
     labelled = np.isfinite(samples.flags)
     strata.require_labels(name, labelled, needed=strata.design.sums(inside) > 0)

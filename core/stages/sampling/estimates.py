@@ -183,7 +183,9 @@ def _check_variance(run: Run, sample: LabelledSample, whole: LandEstimate) -> No
     share = areas[uniform].sum() / areas.sum()
     if share > 0.5:
         places = np.flatnonzero(uniform & (areas > 0))
-        one_point = (areas / np.maximum(design.sums(sample.labelled & sample.land.inside), 1))[places]
+        one_point = (areas / np.maximum(design.sums(sample.labelled & sample.land.inside), 1))[
+            places
+        ]
         run.warn(
             tr(
                 "Strata without one error ({names}) make up {share:.0f} % of the area. All their "
@@ -200,7 +202,8 @@ def _check_sizes(run: Run, whole: LandEstimate, zones: Sequence[LandEstimate]) -
     if whole.points < ENOUGH_POINTS:
         run.warn(
             tr(
-                "The sample has too few points for a reliable interval: under {enough} have a label.",
+                "The sample has too few points for a reliable interval: under {enough} have a "
+                "label.",
                 enough=ENOUGH_POINTS,
             )
         )
@@ -208,7 +211,8 @@ def _check_sizes(run: Run, whole: LandEstimate, zones: Sequence[LandEstimate]) -
         run.warn(
             trn(
                 "{count} zone has too few points for a reliable interval, under {enough}: {names}.",
-                "{count} zones have too few points for a reliable interval, under {enough}: {names}.",
+                "{count} zones have too few points for a reliable interval, under {enough}: "
+                "{names}.",
                 len(small),
                 enough=ENOUGH_POINTS,
                 names=some_of(small),
