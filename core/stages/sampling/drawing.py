@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import NO_DATA, Array, Columns, select
 from ...errors import file_error
 from ...grid import Grid
+from ...io.reprojection import transform
 from ...io.vectors.writer import POINTS, point_wkb
 from ...sampling import design, fields, lottery
 from ...settings import PathLike
@@ -16,6 +17,7 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import HECTARE
+from ..inputs.vectors.reading import is_table_file
 from ..run import Run
 from .class_map import ClassMap
 
@@ -179,4 +181,8 @@ def draw_points(run: Run, mapped: ClassMap, strata: Strata, points: Array, seed:
 def write_sample(run: Run, target: PathLike, mapped: ClassMap, sample: Columns) -> None:
     crs = mapped.frame.crs
     shapes = point_wkb(sample["x"], sample["y"], crs)
-    run.write_layer(target, crs, POINTS, fields.FIELDS, [(shapes, sample)])
+    written = dict(fields.FIELDS)
+    if is_table_file(target):  # It keeps no geometry.
+        x, y = transform(sample["x"] / crs.unit, sample["y"] / crs.unit, crs, crs.shown)
+        written, sample = written | {"x": float, "y": float}, sample | {"x": x, "y": y}
+    run.write_layer(target, crs, POINTS, written, [(shapes, sample)])

@@ -1,5 +1,8 @@
 """Drawing a sample, against strata that are found by brute force."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 import pytest
 from demo_survey import SOUTH, WEST
@@ -61,6 +64,14 @@ def test_the_seed_alone_chooses_the_points_and_a_larger_sample_keeps_them(land):
     assert drawn(source, output="sample.shp") == sample
     assert set(sample) < set(drawn(source, 500))
     assert len(set(sample) & set(drawn(source, seed=2))) < 15
+
+
+def test_a_table_keeps_the_points_positions(land):
+    source = write_raster("map.tif", land, nodata=-9999)
+    draw_sample(source, output="sample.csv")
+    rows = csv.DictReader(Path("sample.csv").read_text().splitlines())
+    names = ("x", "y", "stratum", "stratum_ha")
+    assert [tuple(float(row[name]) for name in names) for row in rows] == drawn(source)
 
 
 def test_the_stored_sample_is_drawn_again():
