@@ -160,13 +160,12 @@ def trees(layer: Any) -> None:
 
 def sample(layer: Any) -> None:
     """The same ring for every stratum. It leaves the spot itself free, and shows on any photo."""
-    rings = [
-        QgsSimpleMarkerSymbolLayer.create(
-            {"size": "5", "color": "0,0,0,0", "outline_color": ink, "outline_width": width}
-        )
-        for ink, width in (("0,0,0,170", "0.9"), ("#ffff00", "0.4"))
-    ]
-    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol(rings)))
+    hollow = {"size": "5", "color": "0,0,0,0"}
+    rim = hollow | {"outline_color": "0,0,0,170", "outline_width": "0.9"}
+    ring = hollow | {"outline_color": "#ffff00", "outline_width": "0.4"}
+    symbol = QgsMarkerSymbol.createSimple(rim)
+    symbol.appendSymbolLayer(QgsSimpleMarkerSymbolLayer.create(ring))
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
 def _symbol(layer: Any, colour: str) -> QgsSymbol:

@@ -35,6 +35,7 @@ _POLYGON_CELLS = (1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)  # Metres.
 _MOST_POLYGON_CELLS = 1e9
 _JUST_INSIDE = 1e-3  # Metres. An edge on a cell's border must not add a row of cells.
 _USUAL_CLASSES = 15
+_EXACT_IN_FLOAT32 = 2**24
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ def _coded(values: Array, forest: tuple[int, ...] = (), no_data: float = np.nan)
     found, which = np.unique(runs[known], return_inverse=True)
     cells = np.bincount(which, lengths[known], len(found))
     largest = np.abs(found).max(initial=0)
-    codes = np.where(known & (largest <= classes.LARGEST_CODE), runs, NO_CLASS)
+    codes = np.where(known & (float(largest) <= classes.LARGEST_CODE), runs, NO_CLASS)
     codes = codes.astype(np.int8 if largest <= np.iinfo(np.int8).max else np.int32)
     enough = slice(classes.MOST_CLASSES + 2)  # To refuse a raster that has more.
     return {
@@ -104,13 +105,17 @@ def _class_map(frame: Frame, tiles: Tiles, own: Classes, counts: Mapping[float, 
 
 def _from_raster(run: Run, path: PathLike) -> ClassMap:
     frame = raster_frame(run, path)
-    file = replace(open_input(run, path), precision="float64")
+    file = open_input(run, path)
     declared = declared_legend(file)
     forest = classes.forest_codes(declared)
     # In our own rasters 255 is no data, even where a copy has lost that setting.
     no_data = NO_DATA if file.made_by else np.nan
     tiles = import_raster(run, frame, file, _coded, forest, no_data, smooth=False)
     counts = _counted(tiles)
+    if max(map(abs, counts), default=0) >= _EXACT_IN_FLOAT32:
+        file = replace(file, precision="float64")
+        tiles = import_raster(run, frame, file, _coded, forest, no_data, smooth=False)
+        counts = _counted(tiles)
     if cause := classes.why_not_classes(list(counts)):
         raise file_error(path, *cause)
     if classes.has_undeclared_no_data(declared, counts):

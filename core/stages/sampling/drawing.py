@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import NO_DATA, Array, Columns, select
+from ...arrays import NO_DATA, Array, Columns, concatenate, select
 from ...errors import file_error
 from ...grid import Grid
 from ...io.reprojection import transform
@@ -23,6 +23,7 @@ from .class_map import ClassMap
 
 DRAWING = Phase(tr("Drawing the sample"), cost=6)
 _ERRORS_IN_INTERVAL = 1.96
+_CACHED_SIDE = 256  # Cells. The tickets of such a square fit into the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -146,8 +147,14 @@ def tell_design(run: Run, mapped: ClassMap, strata: Strata, points: Array) -> No
 
 def _candidates(tile: Grid, raster: Raster, highest: Array, seed: int) -> Columns:
     """List the cells whose ticket is no higher than the `highest` of their slot."""
-    slots, tickets = raster.read(tile), lottery.tickets(tile, seed)
-    drawn = np.flatnonzero((tickets <= highest[slots]) & (slots != NO_DATA))
+    slots = raster.read(tile)
+    parts = tile.split(_CACHED_SIDE)
+    return concatenate(_drawn(part, slots[tile.slices(part)], highest, seed) for part in parts)
+
+
+def _drawn(tile: Grid, slots: Array, highest: Array, seed: int) -> Columns:
+    tickets = lottery.tickets(tile, seed)
+    drawn = np.flatnonzero((tickets <= highest.take(slots)) & (slots != NO_DATA))
     x, y = tile.centres(*np.divmod(drawn, tile.width))
     return {"x": x, "y": y, "slot": slots.ravel()[drawn], "ticket": tickets.ravel()[drawn]}
 
