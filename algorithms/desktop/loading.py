@@ -14,6 +14,7 @@ from qgis.core import (
 
 from .styles import Style
 
+IS_RESULT = "forestline/result"  # A property of the layer, since not every format has metadata.
 _BACKGROUND_OPACITY = 0.6
 
 
@@ -25,6 +26,7 @@ class _Stack:
         self._layer_ids: dict[str, str] = {}
 
     def add(self, name: str, layer: Any, project: QgsProject | None) -> None:
+        layer.setCustomProperty(IS_RESULT, True)
         self._looks[name](layer)
         if name in self._background:
             layer.setOpacity(_BACKGROUND_OPACITY)

@@ -13,28 +13,33 @@ from qgis.PyQt.QtWidgets import QAction
 from ...core.text import tr
 from .. import bundled_models
 from ..locale import shown
-from ..review.entry import PanelOpener
+from ..review.entry import PanelOpener, doubts_panel, sample_panel
 from .manual import Manual
 
 MENU = "&Forestline"
-_TOOLS = (
-    "delineateforest",
-    "forestbyparcel",
-    "forestchange",
-    "treetops",
-    "segmentstands",
-    "forestinventory",
-    "checksetup",
-)
 
 
 def add_menu(iface: Any) -> Callable[[], None]:
     """Add the entries, and return the function that removes them."""
     manual = Manual(iface.mainWindow())
     book = QgsApplication.getThemeIcon("/mActionHelpContents.svg")
-    panel, pencil = PanelOpener(iface), QgsApplication.getThemeIcon("/mActionToggleEditing.svg")
-    actions = [*_tools(), _line(), *_models(), _line(), _action(book, tr("Manual"), manual.open)]
-    actions.insert(1, _action(pencil, tr("Review doubts"), panel.open))  # After what finds them.
+    pencil = QgsApplication.getThemeIcon("/mActionToggleEditing.svg")
+    review, labelling = PanelOpener(iface, doubts_panel), PanelOpener(iface, sample_panel)
+    actions = [
+        *_tools("delineateforest"),
+        _action(pencil, tr("Review doubts"), review.open),
+        *_tools("forestbyparcel", "forestchange"),
+        _line(),
+        *_tools("drawsample"),
+        _action(pencil, tr("Label a sample"), labelling.open),
+        *_tools("estimatearea"),
+        _line(),
+        *_tools("treetops", "segmentstands", "forestinventory", "checksetup"),
+        _line(),
+        *_models(),
+        _line(),
+        _action(book, tr("Manual"), manual.open),
+    ]
     for action in actions:
         iface.addPluginToMenu(MENU, action)
 
@@ -42,7 +47,8 @@ def add_menu(iface: Any) -> Callable[[], None]:
         for action in actions:
             iface.removePluginMenu(MENU, action)
         manual.deleteLater()
-        panel.close()
+        review.close()
+        labelling.close()
 
     return remove
 
@@ -59,11 +65,11 @@ def _line() -> QAction:
     return action
 
 
-def _tools() -> list[QAction]:
+def _tools(*names: str) -> list[QAction]:
     provider = QgsApplication.processingRegistry().providerById("forestline")
     return [
         _action(tool.icon(), f"{tool.displayName()}\u2026", partial(_open_dialog, tool.id()))
-        for tool in filter(None, map(provider.algorithm, _TOOLS))
+        for tool in filter(None, map(provider.algorithm, names))
     ]
 
 

@@ -34,10 +34,10 @@ def holds_decisions(layer: Any) -> bool:
 def lasting_file(layer: Any) -> Path | None:
     """Return None for a database, and for what QGIS deletes when it closes."""
     place = place_of(layer.providerType(), layer.source())
-    return place.path if isinstance(place, InFile) and not _is_temporary(layer) else None
+    return place.path if isinstance(place, InFile) and not is_temporary(layer) else None
 
 
-def _is_temporary(layer: Any) -> bool:
+def is_temporary(layer: Any) -> bool:
     in_temporary_folder = Path(layer.source()).is_relative_to(QgsProcessingUtils.tempFolder())
     return layer.providerType() == "memory" or in_temporary_folder
 
@@ -49,9 +49,14 @@ def _empty_layer(kinds: dict[str, str], otherwise: str) -> QgsVectorLayer:
 
 
 def create_file(path: Path, crs: QgsCoordinateReferenceSystem) -> None:
-    layer, options = _empty_layer(_KINDS, "string(0)"), QgsVectorFileWriter.SaveVectorOptions()
+    layer = _empty_layer(_KINDS, "string(0)")
     layer.setCrs(crs)
-    options.driverName, options.layerName = "GPKG", "decisions"
+    write_file(layer, path, "decisions")
+
+
+def write_file(layer: Any, path: Path, table: str) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", table
     context = QgsProject.instance().transformContext()
     error, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
         layer, str(path), context, options
@@ -70,7 +75,7 @@ def prepare(layer: Any) -> None:
     """Refuse a layer that would not keep a decision, and add the fields that it lacks."""
     provider, path = layer.dataProvider(), lasting_file(layer)
     remedy = tr("Choose another layer, or a new file")
-    if _is_temporary(layer):
+    if is_temporary(layer):
         raise not_saved(layer, tr("it is temporary, and would be lost when QGIS closes"), remedy)
     if path and not path.exists():
         raise not_saved(layer, tr("its file is gone"), remedy)

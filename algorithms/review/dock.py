@@ -16,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QProgressBar,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
@@ -138,6 +139,27 @@ class WalkDock(QDockWidget):
         if letter:
             self.bind(getattr(Qt.Key, f"Key_{letter}"), button.click)
         return button
+
+    def long_button(self, label: str, action: Action, letter: str) -> QPushButton:
+        """Make a button whose text may need several lines, as the name of a class does."""
+        button = self.button(label, action, letter)
+        text = PlainLabel(button.text())
+        text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        button.setAccessibleName(button.text())
+        button.setText("")
+        button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+        QVBoxLayout(button).addWidget(text)
+        return button
+
+    def discard(self, button: QPushButton) -> None:
+        """Take a button away, and its key with it."""
+        self.pad.keys = {
+            key: action
+            for key, action in self.pad.keys.items()
+            if getattr(action, "__self__", None) is not button
+        }
+        button.hide()
+        button.deleteLater()
 
     def attempt(self, action: Action) -> None:
         self.notify("")
