@@ -16,13 +16,13 @@ def square(rank, side=20):
     return f"POLYGON(({', '.join(f'{x} {y}' for x, y in corners)}))"
 
 
-def write_polygons(path, fields, rows, epsg=32632):
+def write_polygons(path, fields, rows, epsg=32632, shape=ogr.wkbPolygon):
     """Each row is a polygon's WKT and its values."""
     driver = "ESRI Shapefile" if str(path).endswith(".shp") else "GPKG"
     dataset, crs = ogr.GetDriverByName(driver).CreateDataSource(str(path)), osr.SpatialReference()
     crs.ImportFromEPSG(epsg)
     options = [] if driver == "GPKG" else ["ENCODING=UTF-8"]
-    layer = dataset.CreateLayer(Path(path).stem, crs, ogr.wkbPolygon, options)
+    layer = dataset.CreateLayer(Path(path).stem, crs, shape, options)
     for name, kind in fields.items():
         layer.CreateField(ogr.FieldDefn(name, kind))
     layer.StartTransaction()
@@ -44,6 +44,13 @@ def write_doubts(path, count, cause="small", height=12.5):
     return write_polygons(path, fields, rows)
 
 
+def write_sample(path, count, kind=ogr.OFTInteger):
+    """The points lie 100 m apart, from west to east."""
+    fields = {"stratum": ogr.OFTInteger, "stratum_ha": ogr.OFTReal, "reference": kind}
+    rows = ((f"POINT({WEST + 100 * n} {SOUTH})", 11 - n % 2 * 10, 2.5) for n in range(count))
+    return write_polygons(path, fields, rows, shape=ogr.wkbPoint)
+
+
 def on_disk(path):
     """Read with GDAL alone. Each row also has its `area`."""
     dataset = ogr.Open(str(path))
@@ -53,10 +60,10 @@ def on_disk(path):
 def review_and_be_killed(profile):
     """Two sittings in the real desktop, of which the first ends by SIGKILL."""
     script, here = Path(__file__).with_name("algorithms") / "review_session.py", Path.cwd()
-    doubts = write_doubts("doubts.gpkg", 6)
+    doubts, sample = write_doubts("doubts.gpkg", 6), write_sample("sample.shp", 4)
 
     def sitting(name):
-        code = profile.run_desktop(script, SITTING=name, DOUBTS=doubts, OUT=here)
+        code = profile.run_desktop(script, SITTING=name, DOUBTS=doubts, SAMPLE=sample, OUT=here)
         found = json.loads(Path(f"{name}.json").read_text())
         assert found["errors"] == []
         return code, found
@@ -67,6 +74,10 @@ def review_and_be_killed(profile):
     assert found["place_in_view"]
     assert not found["snapping"]
     assert found["layers"] == ["decisions", "doubts"]
+    assert found["points"] == [1, 2, 3, 2, 3, 4]
+    assert found["drawn"] == []
+    assert found["view"] == pytest.approx([WEST + 300, SOUTH, 500])
+    assert [row["reference"] for row in on_disk(sample)] == [1, -1, None, None]
     rows = on_disk("decisions.gpkg")
     assert [(row["verdict"], row["reason"], row["height"]) for row in rows] == [
         ("forest", None, 12.5),
@@ -86,6 +97,10 @@ def review_and_be_killed(profile):
     assert "removed" in found["message"]
     assert found["decisions_in_dialog"]
     assert found["left_behind"] == []
+    assert found["points"] == [3, 4, 4]
+    assert found["ticked"] == [[], ["map", "sample"], [], ["map", "sample"]]
+    assert found["layers_in_dialog"]
+    assert [row["reference"] for row in on_disk(sample)] == [1, -1, 0, 1]
     later = on_disk("decisions.gpkg")
     assert later[:3] == rows
     assert [(row["area"], row["cover"]) for row in later[3:]] == [(400, 80), (100, None)]

@@ -1,6 +1,6 @@
-"""Runs inside the QGIS desktop, and works the review panel by keys and the mouse.
+"""Runs inside the QGIS desktop, and works the panels for doubts and samples by keys and the mouse.
 
-It takes SITTING, DOUBTS and OUT from the environment, and leaves SITTING.json in OUT.
+It takes SITTING, DOUBTS, SAMPLE and OUT from the environment, and leaves SITTING.json in OUT.
 """
 
 import json
@@ -18,15 +18,15 @@ from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLineEdit
 OUT, SITTING = Path(os.environ["OUT"]), os.environ["SITTING"]
 iface, project = utils.iface, QgsProject.instance()
 canvas = iface.mapCanvas()
-found = {"errors": [], "ranks": []}
+found = {"errors": [], "ranks": [], "points": [], "ticked": []}
 
 
-def open_panel():
+def open_panel(entry="Review doubts", name="ForestlineReview"):
     iface.mainWindow().resize(1200, 800)
     menu = next(a.menu() for a in iface.pluginMenu().actions() if "Forestline" in a.text())
-    next(action for action in menu.actions() if action.text() == "Review doubts").trigger()
+    next(action for action in menu.actions() if action.text() == entry).trigger()
     QTest.qWait(300)
-    return iface.mainWindow().findChild(QDockWidget, "ForestlineReview")
+    return iface.mainWindow().findChild(QDockWidget, name)
 
 
 def press(*keys):
@@ -60,6 +60,56 @@ def draw_triangle(box):
         QTest.qWait(30)
 
 
+def open_sample():
+    project.addMapLayer(QgsVectorLayer(os.environ["SAMPLE"], "sample"))
+    sampled = project.addMapLayer(QgsVectorLayer(os.environ["DOUBTS"], "map"))
+    panel = open_panel("Label a sample", "ForestlineSample")
+    panel.map_choice.choose(sampled)
+    while panel.crosshair.point is None:
+        QTest.qWait(20)
+    return panel
+
+
+def label(panel, keys):
+    for key in keys:
+        found["points"].append(int(panel.heading.text().split()[1]))
+        press(key)
+
+
+def note_ticked():
+    names = {layer.name() for layer in project.layerTreeRoot().checkedLayers()}
+    found["ticked"].append(sorted(names - {"doubts"}))
+
+
+def begin_the_sample():
+    panel = open_sample()
+    canvas.zoomScale(500)
+    label(panel, "10bxs")
+    project.layerTreeRoot().findLayer(panel.map_choice.layer.id()).setItemVisibilityChecked(True)
+    canvas.setFocus()
+    label(panel, "1")  # This is not for the panel.
+    found["drawn"] = [layer.name() for layer in canvas.layers()]
+    found["view"] = [*canvas.center(), canvas.scale()]
+    iface.mainWindow().grab().save(str(OUT / "sample.png"))
+
+
+def finish_the_sample():
+    """It ends blind again, for the plugin to be unloaded."""
+    panel = open_sample()
+    note_ticked()
+    label(panel, "01")
+    note_ticked()
+    panel.estimate_button.click()
+    (dialog,) = [w for w in QApplication.topLevelWidgets() if hasattr(w, "runButton") and w.isVisible()]
+    given = [dialog.mainWidget().wrappers[name].parameterValue() for name in ("SAMPLE", "MAP")]
+    found["layers_in_dialog"] = given == [panel.sample.layer.id(), panel.map_choice.layer.id()]
+    dialog.close()
+    open_panel("Label a sample", "ForestlineSample")
+    press("b")
+    label(panel, "b")
+    note_ticked()
+
+
 def first():
     project.addMapLayer(QgsVectorLayer(os.environ["DOUBTS"], "doubts"))
     panel = open_panel()
@@ -88,6 +138,7 @@ def first():
     found["place_in_view"] = canvas.extent().contains(place(panel)) and canvas.scale() < 2000
     found["snapping"] = project.snappingConfig().enabled()
     found["layers"] = sorted(layer.name() for layer in project.mapLayers().values())
+    begin_the_sample()
 
 
 def second():
@@ -124,10 +175,13 @@ def second():
     project.clear()
     press("f", "b", "s", "r")
     project.addMapLayer(QgsVectorLayer(os.environ["DOUBTS"], "doubts"))
+    finish_the_sample()
     open_panel()
     press("r")
     utils.unloadPlugin("forestline")
-    found["left_behind"] = [x.name() for x in project.mapLayers().values() if x.name() != "doubts"]
+    names = {layer.name() for layer in project.mapLayers().values()}
+    found["left_behind"] = sorted(names - {"doubts", "map", "sample"})
+    note_ticked()
     found["left_behind"] += ["panel"] if panel.isVisible() else []
     project.clear()
     QTest.qWait(100)

@@ -15,6 +15,8 @@ from ..decision_files import holds_decisions
 from ..doubts import holds_doubts
 from .points import holds_sample
 
+_HEIGHT_BANDS = ("Terrain", "Surface", "Height above ground")
+
 
 def file_of(layer: Any) -> InFile | None:
     """Return None for a server, which is never asked."""
@@ -41,13 +43,13 @@ def metadata_of(layer: Any) -> dict[str, str]:
     return {name: text for name, text in found.items() if name.startswith("FORESTLINE_")}
 
 
-def _shows_metres(layer: Any) -> bool:
+def _shows_heights(layer: Any) -> bool:
     from osgeo import gdal
 
     if isinstance(layer, QgsRasterLayer) and (place := file_of(layer)):
         with suppress(RuntimeError, AttributeError):
             dataset = gdal.Open(str(place.path))
-            return bool(dataset.GetRasterBand(1).GetUnitType() == "m")
+            return bool(dataset.GetRasterBand(1).GetDescription() in _HEIGHT_BANDS)
     return False
 
 
@@ -56,7 +58,7 @@ def gives_answers(layer: Any) -> bool:
     if holds_sample(layer) or holds_doubts(layer) or holds_decisions(layer):
         return True
     is_result = layer.customProperty(IS_RESULT) or metadata_of(layer)
-    return bool(is_result) and not _shows_metres(layer)
+    return bool(is_result) and not _shows_heights(layer)
 
 
 class Blindfold(QObject):

@@ -235,8 +235,9 @@ class SamplePanel(WalkDock):
     def _estimate(self) -> None:
         import processing
 
-        layers = {"SAMPLE": self.sample_choice.layer, "MAP": self.map_choice.layer}
-        given = {name: layer.id() for name, layer in layers.items() if layer is not None}
+        sample, sampled_map = self.sample_choice.layer, self.map_choice.layer
+        source = classes.recorded_map(sample) if sampled_map is None else sampled_map.id()
+        given = {"SAMPLE": sample.id(), "MAP": source}
         self._dialog = processing.createAlgorithmDialog("forestline:estimatearea", given)
         self._dialog.show()
 
