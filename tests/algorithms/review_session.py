@@ -100,7 +100,9 @@ def finish_the_sample():
     label(panel, "01")
     note_ticked()
     panel.estimate_button.click()
-    (dialog,) = [w for w in QApplication.topLevelWidgets() if hasattr(w, "runButton") and w.isVisible()]
+    (dialog,) = [
+        w for w in QApplication.topLevelWidgets() if hasattr(w, "runButton") and w.isVisible()
+    ]
     given = [dialog.mainWidget().wrappers[name].parameterValue() for name in ("SAMPLE", "MAP")]
     found["layers_in_dialog"] = given == [panel.sample.layer.id(), panel.map_choice.layer.id()]
     dialog.close()

@@ -100,7 +100,9 @@ class Blindfold(QObject):
     def _hide(self) -> None:
         for node in QgsProject.instance().layerTreeRoot().findLayers():
             name = node.layerId()
-            if name in self._was_ticked or (node.layer() is not None and self._must_go(node.layer())):
+            if name in self._was_ticked or (
+                node.layer() is not None and self._must_go(node.layer())
+            ):
                 self._was_ticked.setdefault(name, node.itemVisibilityChecked())
                 node.setItemVisibilityChecked(False)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QObject, Qt, QTimer
+from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QVBoxLayout
 
 from ....core.errors import ForestlineError
@@ -74,11 +74,11 @@ class SamplePanel(WalkDock):
         self.below.addWidget(self.estimate_button)
 
     def _adopt(self, layers: list[Any]) -> None:
-        if self.sample is None and (samples := [*filter(holds_sample, layers)]):
-            self.sample_choice.choose(samples[0])
-        elif self.sample is not None and self.map_choice.layer is None:
-            if found := classes.map_of(self.sample.layer, layers):
-                self.map_choice.choose(found)
+        if self.sample is None:
+            if samples := [*filter(holds_sample, layers)]:
+                self.sample_choice.choose(samples[0])
+        elif self.map_choice.layer is None and (found := classes.map_of(self.sample.layer, layers)):
+            self.map_choice.choose(found)
 
     def _take_sample(self) -> None:
         self._unlink()
@@ -183,7 +183,7 @@ class SamplePanel(WalkDock):
     def _words(self) -> list[str]:
         """Return the heading, and then the paragraphs."""
         if self.sample is None:
-            how = tr("Run 'Draw sample' and save its points as a file, or add such a layer.")
+            how = tr("Run 'Draw a sample' and save its points as a file, or add such a layer.")
             return [tr("No sample is open in QGIS"), how]
         if (place := self.walk.place) is None:
             return [tr("No point is left to label"), tr("Estimate the area now.")]
@@ -200,7 +200,9 @@ class SamplePanel(WalkDock):
         if is_temporary(self.sample.layer):
             words.append(tr("This sample is temporary. Save it as a file before you label it."))
         if self.map_choice.layer is None:
-            words.append(tr("If the map is in this project, choose it above, so that it is hidden."))
+            words.append(
+                tr("If the map is in this project, choose it above, so that it is hidden.")
+            )
         return words
 
     def _say_why_hidden(self, name: str) -> None:

@@ -71,6 +71,7 @@ class Sample:
             cause = tr("it could not be written ({reason})", reason=errors[0] if errors else "?")
             raise self._not_saved(cause, tr("Close other programs that use it, and try again"))
         self.labels[place], self.done[place] = code, True
+        self.layer.triggerRepaint()
 
     def _check_layer(self) -> None:
         layer, remedy = self.layer, tr("Save the sample as a new file")
@@ -94,7 +95,7 @@ class Sample:
         )
 
     def _check_point(self, row: Row, stored: list[Row]) -> None:
-        """A shapefile numbers its points anew after a deletion. A filter may hide a labelled one."""
+        """A shapefile numbers its points anew after a deletion. A filter may hide a point."""
         is_same = stored[0].outline.equals(row.outline) if stored else self.layer.subsetString()
         if not is_same:
             cause = tr("another program has changed its points")
