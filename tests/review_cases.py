@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from osgeo import ogr, osr
+from support import read_layer
 
 WEST, SOUTH = 500_000, 5_200_000
 
@@ -77,7 +78,7 @@ def review_and_be_killed(profile):
     assert found["points"] == [1, 2, 3, 2, 3, 4]
     assert found["drawn"] == []
     assert found["view"] == pytest.approx([WEST + 300, SOUTH, 500])
-    assert [row["reference"] for row in on_disk(sample)] == [1, -1, None, None]
+    assert [row["reference"] for row in read_layer(sample)] == [1, -1, None, None]
     rows = on_disk("decisions.gpkg")
     assert [(row["verdict"], row["reason"], row["height"]) for row in rows] == [
         ("forest", None, 12.5),
@@ -100,7 +101,7 @@ def review_and_be_killed(profile):
     assert found["points"] == [3, 4, 4]
     assert found["ticked"] == [[], ["map", "sample"], [], ["map", "sample"]]
     assert found["layers_in_dialog"]
-    assert [row["reference"] for row in on_disk(sample)] == [1, -1, 0, 1]
+    assert [row["reference"] for row in read_layer(sample)] == [1, -1, 0, 1]
     later = on_disk("decisions.gpkg")
     assert later[:3] == rows
     assert [(row["area"], row["cover"]) for row in later[3:]] == [(400, 80), (100, None)]

@@ -15,6 +15,7 @@ from qgis.core import (
 from .styles import Style
 
 IS_RESULT = "forestline/result"  # A property of the layer, since not every format has metadata.
+SAMPLED_MAP = "forestline/sampled_map"  # A property of a sample: the id of its map's layer.
 _BACKGROUND_OPACITY = 0.6
 
 

@@ -1,11 +1,15 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from ...core.results import Result
 from ...core.settings import SampleDesign
 from ...core.text import tr
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..desktop import styles
+from ..desktop.loading import SAMPLED_MAP
 from ..parameters import execution
 from ..parameters import factories as p
 
@@ -61,6 +65,12 @@ class DrawSample(Tool):
                 ),
             ),
         ]
+
+    def delivered(self, given: Arguments, outputs: Mapping[str, Any]) -> None:
+        """A temporary layer has no metadata in which the panel could find its map."""
+        sample = given.context.temporaryLayerStore().mapLayer(outputs.get("OUTPUT") or "")
+        if sample is not None and (sampled_map := given.snapshot.layers.get("MAP")):
+            sample.setCustomProperty(SAMPLED_MAP, sampled_map.id)
 
     def execute(self, given: Arguments) -> Result:
         from ...core.workflows.sample import draw_sample

@@ -141,3 +141,14 @@ def test_all_that_gives_an_answer_is_hidden_and_comes_back(project):
     saved = QgsProject()
     saved.read(project.fileName())
     assert ticked() == ticked(saved) == before | {"later"}
+
+
+@pytest.mark.parametrize("output", ["TEMPORARY_OUTPUT", "drawn.gpkg"])
+def test_a_drawn_sample_knows_its_map(qgis, project, output):
+    from qgis.core import QgsProcessingUtils
+
+    from forestline.algorithms.review.sample.classes import map_of
+
+    maps = project.addMapLayers([raster(name, np.eye(20)) for name in ("other", "map")])
+    drawn = qgis.run("drawsample", MAP=maps[1].id(), SIZE=20, OUTPUT=output)["OUTPUT"]
+    assert map_of(QgsProcessingUtils.mapLayerFromString(drawn, qgis.context), maps) is maps[1]

@@ -15,12 +15,12 @@ from ....core.errors import file_error
 from ....core.sampling.classes import MASK_CLASSES
 from ....core.sampling.fields import CANNOT_TELL, STRATUM
 from ....core.text import tr
+from ...desktop.loading import SAMPLED_MAP
 from ...layers.map_classes import classes_of
 from ..layer_choice import has_polygons_with
 from ..rows import columns_of
 from .blindfold import file_of, metadata_of
 
-_MAP_ID = "forestline/sampled_map"
 _KEYS = "1234567890ACDEFGHIJKLMNOPQRTUVWYZ"  # Without B, S and X, which have their own use.
 
 
@@ -32,7 +32,7 @@ def may_be_map(layer: Any) -> bool:
 def remember_map(sample: Any, sampled_map: Any) -> None:
     """The project keeps it, since a shapefile cannot."""
     if sampled_map is not None:
-        sample.setCustomProperty(_MAP_ID, sampled_map.id())
+        sample.setCustomProperty(SAMPLED_MAP, sampled_map.id())
 
 
 def recorded_map(sample: Any) -> str | None:
@@ -46,7 +46,7 @@ def recorded_map(sample: Any) -> str | None:
 def map_of(sample: Any, layers: Iterable[Any]) -> Any:
     """Return the sample's map among these layers, or None. A guess could give wrong classes."""
     maps = [*filter(may_be_map, layers)]
-    found = [layer for layer in maps if layer.id() == sample.customProperty(_MAP_ID)]
+    found = [layer for layer in maps if layer.id() == sample.customProperty(SAMPLED_MAP)]
     if source := recorded_map(sample):
         found += [layer for layer in maps if _shows(layer, source)]
     return next(iter(found), None)
