@@ -19,6 +19,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import area_trials
 import cover_trials
 import demo_survey
 import laspy
@@ -122,6 +123,25 @@ def review(data: Path) -> Rows:
             f"{found['KAPPA']:.3f}",
             f"{100 * again / decided.sum():.1f} %" if count else "",
         )
+
+
+def area(data: Path) -> Rows:
+    yield "Figure", "Truth", "Mean estimate", "Mean standard error", "Intervals with the truth"
+    heights, reference = (str(data / "treeline" / name) for name in ("height.tif", "reference.tif"))
+    rules, method = definition().override(min_height=3), s.Method(crowns=s.CrownModel("local"))
+    delineate_forest(s.Heights(heights), rules, method=method, mask="draft.tif", doubts="all.gpkg")
+    ranks = reviewer.ranks("all.gpkg", reference)
+    truth = np.isin(gdal.Open(reference).ReadAsArray(), (1, 2, 3))
+    decisions = reviewer.decide("all.gpkg", ranks, truth, ranks.max(), "decided.gpkg")
+    delineate_forest(s.Heights(heights), rules, method=method, decisions=decisions, mask="new.tif")
+    draft, reviewed = (gdal.Open(name).ReadAsArray() == 1 for name in ("draft.tif", "new.tif"))
+    for name, (true, found) in area_trials.trials(draft, reviewed, truth, 1, 1000).items():
+        unit, (value, error) = "%" if "accuracy" in name else "ha", found[:, :2].mean(axis=0)
+        cells = [f"{figure:.2f} {unit}" for figure in (true, value, error)]
+        if name == "Forest area":
+            ratio = error / area_trials.simple_random_error(truth, 1)
+            cells[-1] += f", or {ratio:.2f} of a simple random sample's"
+        yield name, *cells, f"{area_trials.coverage(true, found):.1f} %"
 
 
 def parkland(_: Path) -> Rows:
@@ -488,6 +508,7 @@ def main(data: Path, only: Sequence[str]) -> None:
     for measure in (
         forest,
         review,
+        area,
         parkland,
         pulses,
         thinning,

@@ -89,6 +89,7 @@ def test_temporary_results_load_with_a_style(chain, tool, tmp_path):
         else:
             assert (tool, name) in {
                 ("comparedefinitions", "OUTPUT"),
+                ("estimatearea", "OUTPUT"),
                 ("forestbyparcel", "DISAGREEMENTS"),
                 ("forestinventory", "GROUP_VALUES"),
                 ("verticallayers", "SHARES"),

@@ -1,5 +1,7 @@
+import area_trials
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from forestline.core.sampling.estimators import Design, is_out_of_proportion
 
@@ -42,3 +44,13 @@ def test_random_samples_are_seldom_suspected():
     draws = np.random.default_rng(0).multinomial(200, areas / 100, 500)
     assert np.mean([is_out_of_proportion(points, areas).any() for points in draws]) < 0.02
     assert is_out_of_proportion(np.array([150, 30, 20, 0]), areas).any()
+
+
+def test_intervals_hold_the_truth_of_a_biased_map():
+    field, noise = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(2, 150, 150)), (0, 6, 6))
+    truth, draft, reviewed = field > 0, field + noise / 2 > -0.01, field + noise / 4 > 0
+    found = area_trials.trials(draft, reviewed, truth, 5, 400)
+    for true, estimates in found.values():
+        assert 90 <= area_trials.coverage(true, estimates) <= 99
+        assert estimates[:, 0].mean() == pytest.approx(true, rel=0.01)
+    assert draft.mean() > 1.05 * truth.mean()
