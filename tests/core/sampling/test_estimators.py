@@ -47,7 +47,9 @@ def test_random_samples_are_seldom_suspected():
 
 
 def test_intervals_hold_the_truth_of_a_biased_map():
-    field, noise = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(2, 150, 150)), (0, 6, 6))
+    field, noise = ndimage.gaussian_filter(
+        np.random.default_rng(0).normal(size=(2, 150, 150)), (0, 6, 6)
+    )
     truth, draft, reviewed = field > 0, field + noise / 2 > -0.01, field + noise / 4 > 0
     found = area_trials.trials(draft, reviewed, truth, 5, 400)
     for true, estimates in found.values():
