@@ -14,7 +14,7 @@ class EstimateArea(Tool):
     """Estimates the area of each class of a map from a labelled sample, with its standard error and
     95 % interval, and gives the map's accuracies.
 
-    Draw the points with 'Draw sample', and label them first. The map may be a revision of the one
+    Draw the points with 'Draw a sample', and label them first. The map may be a revision of the one
     that they were drawn from. The report has a sentence that you can quote.
 
     The interval holds the error of sampling only, and not the errors of the labels. In a change

@@ -18,7 +18,7 @@ class MaskAccuracy(Tool):
     y. Sample points also give 95 % intervals. Whatever has no data on either side is left out and
     counted.
 
-    Points with the fields 'stratum' and 'stratum_ha', as from 'Draw sample', are weighed by the
+    Points with the fields 'stratum' and 'stratum_ha', as from 'Draw a sample', are weighed by the
     areas of their strata. Other points are taken as a simple random sample.
 
     Polygons with a class field cover only their own land. Without one they are the forest, and all

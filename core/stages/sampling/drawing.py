@@ -12,6 +12,7 @@ from ...grid import Grid
 from ...io.reprojection import transform
 from ...io.vectors.writer import POINTS, point_wkb
 from ...sampling import design, fields, lottery
+from ...sampling.estimators import ERRORS_IN_INTERVAL
 from ...settings import PathLike
 from ...text import tr
 from ...tiling.phases import Phase
@@ -22,7 +23,6 @@ from ..run import Run
 from .class_map import ClassMap
 
 DRAWING = Phase(tr("Drawing the sample"), cost=6)
-_ERRORS_IN_INTERVAL = 1.96
 _CACHED_SIDE = 256  # Cells. The tickets of such a square fit into the processor's cache.
 
 
@@ -140,7 +140,7 @@ def tell_design(run: Run, mapped: ClassMap, strata: Strata, points: Array) -> No
                     name=mapped.classes.name(code),
                     hectares=strata.hectares[is_own].sum(),
                     error=error,
-                    margin=_ERRORS_IN_INTERVAL * error,
+                    margin=ERRORS_IN_INTERVAL * error,
                 )
             )
 
