@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..core.errors import Cancelled, ForestlineError
+from ..core.errors import Cancelled, ForestlineError, some_of
 from ..core.progress import Feedback
 from ..core.settings import Layer
 from ..core.text import sentences, tr
@@ -149,6 +149,16 @@ class Arguments(Values):
         if not is_spatial and (table := named.table_file(self._values.get(name))):
             return table
         features, copy = self.features(name), self._folder / f"{name}.gpkg"
+        if kml := layer_files.whole_kml(features):
+            return kml
+        if others := layer_files.other_kml_folders(features):
+            text = tr(
+                "{name}: the chosen layer is one folder of this file, and these were left out: "
+                "{others}. To use all, choose the file itself with the browse button.",
+                name=features.label,
+                others=some_of(others),
+            )
+            self._feedback.pushWarning(shown(text))
         return layer_files.table_file_of(features) or layer_files.vector_file(
             features, copy, self.context, self._feedback, needs_key
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,28 @@ def table_file_of(layer: VectorSnapshot) -> Layer | None:
     if layer.is_spatial or layer.is_filtered or not layer.is_as_stored:
         return None
     return table_file(str(layer.place)) if isinstance(layer.place, InFile) else None
+
+
+def _is_kml(layer: VectorSnapshot) -> bool:
+    place = layer.place
+    return isinstance(place, InFile) and place.path.suffix.lower() in (".kml", ".kmz")
+
+
+def whole_kml(layer: VectorSnapshot) -> Layer | None:
+    """Return a KML file that was given as a whole. QGIS would open only its first folder."""
+    is_unchanged = layer.is_as_stored and layer.has_own_crs and not layer.is_filtered
+    is_whole = _is_kml(layer) and "|" not in layer.source and Path(layer.source).is_file()
+    return Layer(layer.source) if is_whole and is_unchanged else None
+
+
+def other_kml_folders(layer: VectorSnapshot) -> list[str]:
+    """Name the folders of a KML file that are not in this layer of it."""
+    from ...core.io.vectors.reader import open_vector
+
+    if not (_is_kml(layer) and isinstance(layer.place, InFile) and layer.place.table):
+        return []
+    with closing(open_vector(Layer(layer.place.path, layer.place.table))) as file:
+        return file.other_layers()
 
 
 def source_text(layer: RasterSnapshot | VectorSnapshot) -> tuple[str, bool]:

@@ -30,7 +30,7 @@ from ..stages.forest.patch_polygons import write_patches
 from ..stages.forest.shape.generalisation import AREA_AND_WIDTH, apply_shape, apply_width
 from ..stages.forest.window_cover import COVER_BANDS, WINDOW_COVER, cover_in_window
 from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs, mask_bands
-from ..stages.inputs.vectors.reading import open_layer
+from ..stages.inputs.vectors.reading import open_points
 from ..stages.review.decisions import measure_decided, overruled, place_decisions
 from ..stages.run import WRITING, running
 from ..stages.surfaces.base_rasters import BaseRasters
@@ -187,7 +187,7 @@ def crown_cover(
     with running("crowncover", execution, rasters=[output], vectors=[triangles]) as run:
         run.record(trees=Layer.of(trees), mask=mask, cover=settings)
         run.plan(READING_TREES, triples.CROWN_COVER, WRITING)
-        file = open_layer(run, trees)
+        file = open_points(run, trees)
         frame = trees_frame(run, file, mask)
         crowned = triples.read_crowned_trees(run, frame, file, settings)
         crown_cells = RasterInputs(run, frame).mask(mask) if mask else None

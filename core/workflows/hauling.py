@@ -6,7 +6,7 @@ from ..results import Result
 from ..settings import Execution, Hauling, LayerLike, PathLike
 from ..stages.arguments import workflow
 from ..stages.inputs.rasters.reading import READING_RASTERS
-from ..stages.inputs.vectors.reading import check_layers
+from ..stages.inputs.vectors.reading import open_lines
 from ..stages.operations.hauling import DISTANCE_BANDS, HAULING, find_distances, read_features
 from ..stages.run import WRITING, running
 from ..stages.surfaces.slopes import read_terrain
@@ -46,7 +46,9 @@ def hauling_distance(
         run.record(dtm=dtm, roads=roads, barriers=barriers, hauling=settings)
         run.plan(READING_RASTERS, HAULING, WRITING)
         run.phase(READING_RASTERS)
-        check_layers(run, roads, barriers)
+        for layer in (roads, barriers):  # An unreadable one is refused before any work is done.
+            if layer:
+                open_lines(run, layer)
         terrain = read_terrain(run, dtm, height_unit, settings.cell_size)
         ways, obstacles = (read_features(run, terrain.frame, layer) for layer in (roads, barriers))
         distances = find_distances(run, terrain, ways, obstacles, settings)

@@ -8,7 +8,7 @@ from ..results import Result
 from ..settings import Attributes, CrsLike, Execution, LayerLike, PathLike, Tops
 from ..stages.arguments import workflow
 from ..stages.inputs.rasters.reading import RasterInputs
-from ..stages.inputs.vectors.reading import open_layer
+from ..stages.inputs.vectors.reading import open_layer, open_points
 from ..stages.run import WRITING, running
 from ..stages.stands.attribute_inputs import READING, read_stands, read_tree_heights
 from ..stages.stands.attributes import (
@@ -70,7 +70,7 @@ def stand_attributes(
         outlines = read_stands(run, frame, file, settings.plot_radius)
         trees_name = ""
         if trees:
-            tree_file = open_layer(run, trees)
+            tree_file = open_points(run, trees)
             tops, trees_name = read_tree_heights(run, frame, tree_file, heights), tree_file.name
         else:
             search = Tops(min_height=settings.min_height)

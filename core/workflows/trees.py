@@ -14,7 +14,7 @@ from ..settings import (
 )
 from ..stages.arguments import workflow
 from ..stages.inputs.rasters.reading import READING_RASTERS, RasterInputs
-from ..stages.inputs.vectors.reading import open_layer
+from ..stages.inputs.vectors.reading import open_points
 from ..stages.run import WRITING, running
 from ..stages.trees import crown_radii as radii
 from ..stages.trees.given_trees import read_crown_cells, read_tall_trees, write_radii
@@ -112,7 +112,7 @@ def crown_radii(
         run.record(min_height=min_height)
         run.plan(READING_RASTERS, READING_TREES, radii.CROWN_RADII, WRITING)
         run.phase(READING_RASTERS)
-        file = open_layer(run, trees)
+        file = open_points(run, trees)
         frame = trees_frame(run, file, ndsm or mask or dtm, whole=no_data_is_open)
         inputs = RasterInputs(run, frame, height_unit, no_data_is_open=no_data_is_open)
         heights = inputs.heights(ndsm) if ndsm else None

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr
+from osgeo import ogr
 
 from ...arrays import Array, Columns
 from ...errors import file_error
@@ -24,13 +24,15 @@ from ..gdal_errors import checked, close, layer_of, quietly
 from ..reprojection import transform, transformation
 from ..tables.numbers import parse_number
 from ..tables.table import Table
+from .datasets import layers_of, open_dataset
 from .parts import separate_parts, single_parts, valid_parts
 from .shapes import POINT, POLYGON, Shapes
 
 KEY = -1  # In place of a field's index.
-_KIND_NAMES = (tr("points"), tr("lines"), tr("polygons"))
+NO_SHAPE = -1
+_OF_ANY_KIND = (ogr.wkbUnknown, ogr.wkbGeometryCollection)
+KIND_NAMES = (tr("points"), tr("lines"), tr("polygons"))
 _BATCH = 50_000
-_BYTES_AT_ONCE = 2**22
 _CHECKED_TOGETHER = 200
 _SEGMENTS_A_QUARTER = 90  # Of a disc's outline.
 
@@ -50,31 +52,11 @@ def _value(feature: ogr.Feature, index: int) -> Any:
     return feature.GetFID() if index == KEY else feature.GetField(index)
 
 
-def _is_in_windows_encoding(dataset: gdal.Dataset, files: Sequence[Path]) -> bool:
-    """Tell whether this is a shapefile that names no encoding, and whose text is not UTF-8."""
-    tables = [path for path in files if path.suffix.lower() == ".dbf" and path.is_file()]
-    if len(tables) != 1 or dataset.GetLayer(0).TestCapability(ogr.OLCStringsAsUTF8):
-        return False
-    has_other_letters = False
-    with tables[0].open("rb") as table:
-        table.seek(int.from_bytes(table.read(10)[8:], "little"))  # The end of its header.
-        while text := table.read(_BYTES_AT_ONCE):
-            if not text.decode("utf-8", "ignore").isascii():
-                return False
-            has_other_letters |= not text.isascii()
-    return has_other_letters
-
-
 def open_vector(source: Layer) -> VectorFile:
     name = without_secrets(source.label or str(source.path))
     remedy = tr("Check the path, and that QGIS can show the file")
     with checked(name, tr("it cannot be opened as a vector layer"), remedy):
-        flags = gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR
-        dataset = gdal.OpenEx(str(source.path), flags)
-        files = [Path(path) for path in dataset.GetFileList() or []]
-        if _is_in_windows_encoding(dataset, files):
-            close(dataset)
-            dataset = gdal.OpenEx(str(source.path), flags, open_options=["ENCODING=CP1252"])
+        dataset, files = open_dataset(source.path, source.name)
     file = VectorFile(name, dataset, source.name, files)
     if source.label and (source.fields or not file.attributes):
         file.name_fields(source.fields, source.key)
@@ -153,14 +135,34 @@ class VectorFile:
                 return int(geometry.GetDimension())
         return None
 
+    def kinds(self) -> Array:
+        """Return POINT, LINE or POLYGON for each feature, or NO_SHAPE."""
+        geometries = (feature.GetGeometryRef() for feature in self)
+        found = [g.GetDimension() if g and not g.IsEmpty() else NO_SHAPE for g in geometries]
+        return np.array(found, int)
+
+    @property
+    def may_mix_kinds(self) -> bool:
+        return ogr.GT_Flatten(self.layer.GetGeomType()) in _OF_ANY_KIND
+
+    def other_layers(self) -> list[str]:
+        """Name the file's other layers that have shapes."""
+        return [
+            other.GetName()
+            for other in layers_of(self._dataset)
+            if other.GetName() != self.layer.GetName()
+            and other.GetGeomType() != ogr.wkbNone
+            and other.GetFeatureCount()
+        ]
+
     def require_kind(self, *kinds: int) -> None:
         if (kind := self.kind()) not in (*kinds, None):
-            wanted: str = _KIND_NAMES[kinds[0]]
+            wanted: str = KIND_NAMES[kinds[0]]
             for other in kinds[1:]:
-                wanted = tr("{one} or {other}", one=wanted, other=_KIND_NAMES[other])
+                wanted = tr("{one} or {other}", one=wanted, other=KIND_NAMES[other])
             raise file_error(
                 self.name,
-                tr("it holds {shapes}", shapes=_KIND_NAMES[kind or 0]),
+                tr("it holds {shapes}", shapes=KIND_NAMES[kind or 0]),
                 tr("Choose a layer of {shapes}", shapes=wanted),
             )
 
@@ -212,8 +214,7 @@ class VectorFile:
 
     def with_geometry(self) -> Array:
         """Mark the features that have a geometry."""
-        geometries = (feature.GetGeometryRef() for feature in self)
-        return np.array([bool(shape) and not shape.IsEmpty() for shape in geometries], bool)
+        return self.kinds() != NO_SHAPE
 
     def without(self, marked: Array) -> VectorFile:
         """Return a view that lacks the marked features."""

@@ -24,7 +24,7 @@ from ..inputs.datums import shifted_onto
 from ..inputs.rasters.frames import open_input, raster_frame
 from ..inputs.rasters.reading import RasterInputs, not_overlapping
 from ..inputs.vectors.frames import loose_frame
-from ..inputs.vectors.reading import is_raster, open_layer, settle_crs
+from ..inputs.vectors.reading import is_raster, open_lines, settle_crs
 from ..run import Run
 from .references import values_at
 
@@ -68,7 +68,7 @@ def read_borders(
     if is_raster(mapped):
         frame = raster_frame(run, str(mapped))
     else:
-        frame = loose_frame(run, open_layer(run, mapped))
+        frame = loose_frame(run, open_lines(run, mapped))
     ours, theirs = _read(run, frame, mapped), _read(run, frame, reference)
     corners = theirs.segments.reshape(-1, 2)
     low, high = corners.min(axis=0) - MARGIN, corners.max(axis=0) + MARGIN
@@ -95,7 +95,7 @@ def read_borders(
 def _read(run: Run, frame: Frame, source: LayerLike) -> Borders:
     if is_raster(source):
         return _class_borders(run, frame, str(source))
-    file = open_layer(run, source)
+    file = open_lines(run, source)
     settle_crs(run, file, frame)
     shapes = file.shapes(frame.crs, LINE, POLYGON, checkpoint=run.checkpoint)
     segments, part = shapes.all_segments()

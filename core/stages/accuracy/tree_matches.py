@@ -21,7 +21,7 @@ from ...tiling.phases import Phase
 from ..frame import Frame
 from ..inputs.vectors.field_data import FieldData, misplaced
 from ..inputs.vectors.frames import loose_frame
-from ..inputs.vectors.reading import open_layer
+from ..inputs.vectors.reading import open_points
 from ..run import Run
 from .references import area_shapes, within_area
 
@@ -91,7 +91,7 @@ class Matches:
 
 def read_tops(run: Run, trees: LayerLike) -> Tops:
     run.phase(READING_TREES)
-    file = open_layer(run, trees)
+    file = open_points(run, trees)
     frame = loose_frame(run, file)
     table = concatenate(file.points(frame.crs, ["height"], run.checkpoint))
     if not table or not np.isfinite(table["x"] + table["height"]).all():

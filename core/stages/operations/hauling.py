@@ -18,7 +18,7 @@ from ...text import tr
 from ...tiling.phases import Phase
 from ...tiling.store import Raster
 from ..frame import Frame
-from ..inputs.vectors.reading import open_layer, read_shapes
+from ..inputs.vectors.reading import open_lines, read_shapes
 from ..run import Run
 from ..surfaces.slopes import Steps, Terrain, steps_of
 
@@ -50,7 +50,7 @@ class Distances:
 def read_features(run: Run, frame: Frame, source: LayerLike | None) -> Features:
     if not source:
         return Features("", np.empty((0, 4)), Shapes.empty())
-    file = open_layer(run, source)
+    file = open_lines(run, source)
     shapes = read_shapes(run, frame, file, LINE, POLYGON, must_overlap=False)
     if shapes.parts and not shapes.near(frame.grid.grow(1)).parts:
         run.warn(

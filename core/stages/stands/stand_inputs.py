@@ -16,7 +16,7 @@ from ...tiling.store import Raster
 from ..frame import Frame
 from ..inputs.rasters.frames import IMPORT_TILE, open_input
 from ..inputs.rasters.reading import RasterInputs
-from ..inputs.vectors.reading import burn, open_layer, read_shapes
+from ..inputs.vectors.reading import burn, open_lines, read_shapes
 from ..run import Run
 from .regions import Roads, Stack
 
@@ -82,7 +82,7 @@ def _read_roads(run: Run, frame: Frame, source: LayerLike | None) -> tuple[Roads
     """Return the roads' lines and, if they are polygons, the cells that they cover."""
     if not source:
         return Roads(np.empty((0, 4))), None
-    file = open_layer(run, source)
+    file = open_lines(run, source)
     shapes = read_shapes(run, frame, file, LINE, POLYGON)
     paved = burn(run, frame, shapes) if file.kind() == POLYGON else None
     lines, _ = shapes.all_segments()  # Outlines too: a road may be narrower than a cell.

@@ -19,7 +19,7 @@ from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
 from ...trees import crowns
 from ..frame import Frame
-from ..inputs.vectors.reading import open_layer
+from ..inputs.vectors.reading import open_points
 from ..run import Run
 from .numbers import tree_numbers
 from .tops import TREE_TOPS
@@ -74,7 +74,7 @@ class GivenTops(NamedTuple):
 
 def read_tops(run: Run, frame: Frame, source: LayerLike, id_field: str) -> GivenTops:
     run.phase(TREE_TOPS)
-    file = open_layer(run, source)
+    file = open_points(run, source)
     ids = tree_numbers(run, file, id_field)
     tops, _ = read_trees(run, frame, file, ["height"] if file.has("height") else [])
     if file.has("height"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from ....io.tables.reader import read_table
 from ....io.tables.summary_rows import summary_rows
 from ....io.tables.table import Table
 from ....io.vectors.reader import VectorFile, open_vector
-from ....io.vectors.shapes import POINT, POLYGON, Shapes
+from ....io.vectors.shapes import LINE, POINT, POLYGON, Shapes
 from ....io.vectors.writer import TABLE
 from ....settings import TABLE_ENDINGS, Layer, LayerLike
 from ....text import tr
@@ -29,6 +30,7 @@ from ...run import Run
 from ..datums import shifted, shifted_onto
 from ..rasters.frames import IMPORT_TILE
 from ..rasters.reading import not_overlapping
+from .left_out import warn_of_other_layers, without_other_kinds
 
 _MOST_TYPED = 5000  # Points in a layer that someone may have entered by hand.
 
@@ -80,6 +82,8 @@ def open_file(run: Run, source: LayerLike) -> VectorFile:
     is_copy = bool(Layer.of(source).label)
     run.protects(file.files)
     run.reads([Path(file.name)] if is_copy else [*file.files, Path(file.name)])
+    if not Layer.of(source).name:
+        warn_of_other_layers(run, file)
     return file
 
 
@@ -110,13 +114,19 @@ def crs_of_table(run: Run, table: Table, chosen: str) -> Crs:
     return Crs.chosen("EPSG:4326")
 
 
-def open_layer(run: Run, source: LayerLike, crs: str = "") -> VectorFile:
-    """Open a layer with geometry. A table with x and y counts as points. `crs` replaces its own."""
+def open_layer(
+    run: Run, source: LayerLike, crs: str = "", kinds: Sequence[int] = (POLYGON,)
+) -> VectorFile:
+    """Open a layer with geometry. A table with x and y counts as points. `crs` replaces its own.
+
+    Of a layer that mixes points, lines and polygons, only the `kinds` are taken.
+    """
     if is_table_file(source):
         table = read_table_file(run, source)
     elif (file := open_file(run, source)).layer.GetGeomType() == TABLE:
         _, table = without_summaries(run, file)
     else:
+        file = without_other_kinds(run, file, kinds)
         file.crs = Crs.chosen(crs) if crs else file.crs
         return without_summaries(run, file)[0] if _may_be_from_a_table(file) else file
     if not position_pairs(table.columns):
@@ -127,6 +137,15 @@ def open_layer(run: Run, source: LayerLike, crs: str = "") -> VectorFile:
         )
     coordinates(table)  # Refuses doubtful ones.
     return table_layer(table, crs_of_table(run, table, crs))
+
+
+def open_points(run: Run, source: LayerLike) -> VectorFile:
+    return open_layer(run, source, kinds=(POINT,))
+
+
+def open_lines(run: Run, source: LayerLike) -> VectorFile:
+    """Polygons count too, by their outlines or as a whole."""
+    return open_layer(run, source, kinds=(LINE, POLYGON))
 
 
 def check_layers(run: Run, *sources: LayerLike | None) -> None:
