@@ -10,8 +10,9 @@ from osgeo import gdal
 
 from ..secrets import is_address
 from ..windows_os import reachable
+from .archives import ARCHIVE_ENDINGS
 from .gdal_errors import quietly
-from .points.files import ARCHIVE_ENDINGS, ENDINGS, OTHER_POINT_ENDINGS, starts_as_las
+from .points.files import ENDINGS, OTHER_POINT_ENDINGS, starts_as_las
 from .points.index import INDEX_ENDINGS
 
 _RASTER_ENDINGS = (".tif", ".tiff", ".vrt", ".img", ".asc", ".jp2")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import os
-import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,13 +12,13 @@ from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...text import tr
 from ...windows_os import reachable, resolved
+from ..archives import ARCHIVE_ENDINGS, zip_members
 from ..virtual_files import Readable, Zipped
 from . import side_files
 from .index import INDEX_ENDINGS, listed_files, listed_overviews
 from .las_format import SIGNATURE
 
 ENDINGS = (".las", ".laz")
-ARCHIVE_ENDINGS = (".zip", ".7z", ".rar", ".tar", ".gz", ".tgz", ".bz2", ".xz")
 OTHER_POINT_ENDINGS = (".zlas", ".e57", ".ply", ".pts", ".xyz", ".bpf")
 _UNFINISHED_ENDINGS = (".part", ".partial", ".crdownload")
 
@@ -146,13 +145,7 @@ def _identity(file: Path | str) -> Path | str:
 
 def zipped_files(archive: Path, label: str = "", version: str = "") -> list[Zipped]:
     """Return the LAS and LAZ files in a zip; none for any other file."""
-    with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(archive) as opened:
-        return [
-            Zipped(f"{label or archive}/{m.filename}", m.file_size, version, archive, m.filename)
-            for m in opened.infolist()
-            if _is_point_file(Path(m.filename))
-        ]
-    return []
+    return zip_members(archive, lambda m: _is_point_file(Path(m.member)), label, version).files
 
 
 def _unzipped(paths: list[Path]) -> list[Readable]:
