@@ -14,6 +14,9 @@ class HeightModel(Tool):
 
     The result has the surface's grid and is never negative. If you have the points, 'Base rasters'
     is more exact on steep ground.
+
+    Voids in the terrain of up to about 100 m across are filled. Models in different height datums
+    are refused.
     """
 
     title = tr("Height model")

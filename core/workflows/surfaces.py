@@ -128,7 +128,8 @@ def height_model(
 
     Args:
         dsm: A raster of the elevation of the top of everything.
-        dtm: A raster of the elevation of the ground. It is resampled if need be.
+        dtm: A raster of the elevation of the ground. It is resampled if need be, and its voids
+            of up to about 100 m across are filled.
         output: Output: a raster of metres above the ground, never negative.
         height_unit, execution: Shared arguments, explained in `forestline.core.workflows`.
 
