@@ -21,8 +21,8 @@ def files(
     name: str = "POINTS", label: str = tr("Point clouds (LAS, LAZ, COPC, folder, .vpc or .vpz)")
 ) -> Parameter:
     text = tr(
-        "Tiles or flight strips in any layout. They are treated as one survey. For a survey on a "
-        "server, see the advanced parameters."
+        "Tiles or flight strips in any layout, also zipped or as text (XYZ, TXT, CSV). They are "
+        "treated as one survey. For a survey on a server, see the advanced parameters."
     )
     return p.optional(p.helped(PointList(name, shown(label)), text))
 

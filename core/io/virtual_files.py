@@ -61,6 +61,18 @@ class Copy(VirtualFile):
 
 
 @dataclass(frozen=True)
+class Converted(Copy):
+    """One whose `path` has its content in another format. `original` is what the user gave."""
+
+    original: Readable = field(compare=False)
+
+    @classmethod
+    def of(cls, original: Readable, path: Path) -> Converted:
+        version = original.version if isinstance(original, VirtualFile) else ""
+        return cls(str(original), path.stat().st_size, version, path, original)
+
+
+@dataclass(frozen=True)
 class Zipped(VirtualFile):
     """`archive` is the zip on the disk, and `within` the zip inside it that holds the member.
 
@@ -118,3 +130,7 @@ Readable = Union[Path, VirtualFile]
 
 def size_of(file: Readable) -> int:
     return file.size if isinstance(file, VirtualFile) else file.stat().st_size
+
+
+def as_given(file: Readable) -> Readable:
+    return file.original if isinstance(file, Converted) else file

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..digests import file_digest
-from ..io.virtual_files import Readable, VirtualFile
+from ..io.virtual_files import Readable, VirtualFile, as_given
 from ..progress import awaited
 from ..tiling.runner import Runner
 from ..windows_os import reachable
@@ -33,6 +33,7 @@ class Evidence:
     virtual_files: dict[VirtualFile, dict[str, None]] = field(default_factory=dict)
 
     def add(self, path: Readable, digest: str = "") -> None:
+        path = as_given(path)
         if isinstance(path, VirtualFile):
             self.virtual_files.setdefault(path, {}).update({digest: None} if digest else {})
             return

@@ -12,14 +12,17 @@ from ...errors import ForestlineError, file_error
 from ...grid import Bounds
 from ...text import tr
 from ...windows_os import reachable, resolved
-from ..archives import ARCHIVE_ENDINGS, zip_members
-from ..virtual_files import Readable, Zipped
+from ..archives import ARCHIVE_ENDINGS, CUT_OFF, is_cut_off
+from ..virtual_files import Readable
 from . import side_files
 from .index import INDEX_ENDINGS, listed_files, listed_overviews
-from .las_format import SIGNATURE
+from .las_format import ENDINGS, SIGNATURE
+from .text.conversion import grid_error
+from .text.recognition import Content
+from .text.selection import BESIDE_LAS, content_if_readable, why_unread
+from .zips import explain_empty_zip, zipped_points
 
-ENDINGS = (".las", ".laz")
-OTHER_POINT_ENDINGS = (".zlas", ".e57", ".ply", ".pts", ".xyz", ".bpf")
+OTHER_POINT_ENDINGS = (".zlas", ".e57", ".ply", ".bpf")
 _UNFINISHED_ENDINGS = (".part", ".partial", ".crdownload")
 
 
@@ -58,7 +61,7 @@ class _Named:
         elif _ends_with(path, INDEX_ENDINGS):
             self.overviews.update(listed_overviews(path))
             self._add_index(path)
-        elif _holds_points(path) or starts_as_las(path):
+        elif _holds_las(path) or starts_as_las(path) or _holds_text(path):
             self.files.add(path)
         else:
             self.others.add(path)
@@ -72,14 +75,17 @@ class _Named:
         """Add the folder's own tiles, or else those at any depth, or else its indexes.
 
         Beside tiles, a subfolder often holds other versions of them, such as classified copies.
+        Text counts only where there is nothing else.
         """
         everything = _walk(folder)
-        clouds = [path for path in everything if _holds_points(path)]
+        clouds = [path for path in everything if _holds_las(path)]
         indexes = [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
         if not clouds and not indexes:
-            _refuse_archives(everything)
+            clouds = [path for path in everything if _holds_text(path)]
+        if not clouds and not indexes:
+            _refuse_near_misses(everything)
             raise file_error(
-                folder, tr("the folder holds no .las or .laz file"), tr("Choose another folder")
+                folder, tr("the folder holds no .las or .laz file, and no points as text"), tr("Choose another folder")
             )
         self.overviews.update(file for index in indexes for file in listed_overviews(index))
         repeats = side_files.passed_over([*clouds, *indexes], self.overviews)
@@ -108,16 +114,16 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
     addresses = [link for link in links if link not in repeats]
     if not paths and not addresses:
         # QGIS's "Add Directory" lists every file of a delivery, so others count only when alone.
-        _refuse_archives(named.others)
+        _refuse_near_misses(named.others)
         paths = named.others
     if not paths and not addresses:
         raise ForestlineError(tr("No points were given. Choose LAS or LAZ files, or their folder."))
-    files = _unzipped(sorted(set(map(resolved, paths))))
+    files, unread_members = _unzipped(sorted(set(map(resolved, paths))))
     # Once more, for what lies in zips or behind links.
     repeats.update(side_files.passed_over([*files, *addresses]))
     return Found(
         files=[file for file in files if file not in repeats],
-        left_out=_left_out(named, [*paths, *addresses]) | repeats,
+        left_out=_left_out(named, [*paths, *addresses]) | unread_members | repeats,
         indexed_bounds={_identity(file): box for file, box in named.listed.items() if box},
         addresses=addresses,
         doubts=side_files.doubts(path for path in paths if resolved(path) not in repeats),
@@ -130,12 +136,13 @@ def _left_out(named: _Named, read: list[Path | str]) -> dict[Readable | str, str
     repeats = side_files.passed_over([*named.files, *clouds], named.overviews)
     were_read = set(map(_identity, read))
     were_seen = were_read | set(map(_identity, [*named.files, *clouds]))
+    beside_las = bool(named.listed) or any(map(_holds_las, named.files))
     reasons: dict[Readable | str, str] = {}
     for path in unread:
         if folder := side_files.working_folder(path):
             reasons[folder] = side_files.WORKING_FILES
         elif resolved(path) not in were_read:
-            reasons[path] = repeats.get(path) or _why_left_out(path, were_seen)
+            reasons[path] = repeats.get(path) or _why_left_out(path, were_seen, beside_las)
     return {path: reason for path, reason in reasons.items() if reason}
 
 
@@ -143,20 +150,31 @@ def _identity(file: Path | str) -> Path | str:
     return resolved(file) if isinstance(file, Path) else file
 
 
-def zipped_files(archive: Path, label: str = "", version: str = "") -> list[Zipped]:
-    """Return the LAS and LAZ files in a zip; none for any other file."""
-    return zip_members(archive, lambda m: _is_point_file(Path(m.member)), label, version).files
-
-
-def _unzipped(paths: list[Path]) -> list[Readable]:
+def _unzipped(paths: list[Path]) -> tuple[list[Readable], dict[Readable | str, str]]:
+    """Return the files to read, and what is left out of the zips."""
     files: list[Readable] = []
+    left_out: dict[Readable | str, str] = {}
     for path in paths:
-        files += (_ends_with(path, (".zip",)) and zipped_files(path)) or [path]
-    return files
+        if _is_zip(path) and (zipped := zipped_points(path)).files:
+            files += zipped.files
+            left_out.update(zipped.left_out.items())
+        else:
+            files.append(path)
+    return files, left_out
 
 
-def _holds_points(path: Path) -> bool:
-    return _is_point_file(path) or (_ends_with(path, (".zip",)) and bool(zipped_files(path)))
+def _is_zip(path: Path) -> bool:
+    return _ends_with(path, (".zip",))
+
+
+def _holds_las(path: Path) -> bool:
+    return zipped_points(path).are_las if _is_zip(path) else _is_point_file(path)
+
+
+def _holds_text(path: Path) -> bool:
+    if _is_zip(path):
+        return bool(zipped_points(path).files) and not _holds_las(path)
+    return content_if_readable(path) is Content.POINTS
 
 
 def _ends_with(path: Path, endings: tuple[str, ...]) -> bool:
@@ -191,20 +209,31 @@ def _walk(folder: Path) -> list[Path]:
     return found
 
 
-def _refuse_archives(paths: Iterable[Path]) -> None:
+def _refuse_near_misses(paths: Iterable[Path]) -> None:
+    """Where no points were found, name what the user may have taken for them."""
     for path in sorted(paths):
-        if _ends_with(path, ARCHIVE_ENDINGS):
+        if (content := content_if_readable(path)) is Content.GRID:
+            raise grid_error(path)
+        if _is_zip(path):
+            explain_empty_zip(path)
+        if _ends_with(path, ARCHIVE_ENDINGS) and content is Content.OTHER:
             raise file_error(
                 path, tr("it is an archive"), tr("Unpack it, and choose its LAS or LAZ files")
             )
 
 
-def _why_left_out(path: Path, seen: set[Path | str]) -> str:
+def _why_left_out(path: Path, seen: set[Path | str], beside_las: bool) -> str:
     """Return nothing for a file that holds no points, or an index that lists only `seen` files."""
-    if _holds_points(path):
+    if beside_las and _holds_text(path):
+        return BESIDE_LAS
+    if _holds_las(path) or _holds_text(path):
         return tr(
             "in a subfolder, beside tiles. To read such files too, add their folder to POINTS"
         )
+    if reason := why_unread(content_if_readable(path), beside_las):
+        return reason
+    if _is_zip(path) and is_cut_off(path):
+        return CUT_OFF
     if _ends_with(path, ARCHIVE_ENDINGS):
         return tr("an archive. If it holds points, unpack it")
     if _ends_with(path, OTHER_POINT_ENDINGS):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import struct
 from typing import IO
 
+ENDINGS = (".las", ".laz")
 SIGNATURE = b"LASF"
 OLDEST_HEADER_SIZE = 227
 HEADER_SIZE = 375

@@ -14,6 +14,7 @@ from ...requirements import require
 from ...returns import FIRST_OF_MANY, LATER, SINGLE, UNNUMBERED
 from ...text import tr
 from ..remote.files import RemoteFile
+from ..virtual_files import as_given
 from .headers import AGAIN, Chunk, Layout, decoding
 
 NOISE_CLASSES = (7, 18)
@@ -46,7 +47,7 @@ def digest(layout: Layout, chunks: Sequence[Chunk], is_first: bool) -> str:
     """Return a file's SHA-256 with its first batch; or each batch's, if only parts are read."""
     if isinstance(layout.path, RemoteFile):
         return hashlib.sha256(read_bytes(layout, chunks)).hexdigest()
-    return file_digest(layout.path) if is_first else ""
+    return file_digest(as_given(layout.path)) if is_first else ""
 
 
 def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None = None) -> Array:

@@ -11,8 +11,20 @@ from ..crs import Crs
 from ..remote import cache
 from ..remote.files import RemoteFile
 from .catalogues import Catalogues
+from .las_format import ENDINGS, SIGNATURE
+from .text.recognition import is_named_as_text
 
 GIGABYTE = 1e9
+
+
+def is_named_as_points(name: str) -> bool:
+    return name.lower().endswith((*ENDINGS, ".zip")) or is_named_as_text(name)
+
+
+def may_hold_points(file: RemoteFile) -> bool:
+    """Tell points from what a server sends in their place, which is HTML, XML or JSON."""
+    is_page = file.head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"<", b"{"))
+    return file.head.startswith((SIGNATURE, b"PK")) or (is_named_as_text(file.name) and not is_page)
 
 
 def _cache_folder(execution: Execution) -> Path:

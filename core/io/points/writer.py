@@ -19,6 +19,7 @@ import numpy as np
 from ...arrays import Array
 from ...progress import checkpoint
 from ...requirements import require
+from ..virtual_files import Converted
 from . import las_format
 from .headers import Chunk, PointFile
 from .reader import decode
@@ -41,7 +42,9 @@ class _Record(NamedTuple):
 def rewrite(file: PointFile, target: Path, edit: Edit) -> None:
     """`edit` changes a batch of raw records in place. A COPC file stays one."""
     in_order = replace(file, chunks=sorted(file.chunks, key=lambda chunk: chunk.offset))
-    if file.layout.compression and file.chunks:
+    if isinstance(file.path, Converted):
+        _compress(file.path, in_order, target, edit)
+    elif file.layout.compression and file.chunks:
         _rewrite_compressed(in_order, target, edit)
     else:
         _rewrite_plain(in_order, target, edit)
@@ -53,6 +56,20 @@ def _edited(file: PointFile, edit: Edit) -> Iterator[tuple[tuple[Chunk, ...], Ar
         records = decode(file.layout, batch)
         edit(records)
         yield batch, records
+
+
+def _compress(source: Converted, file: PointFile, target: Path, edit: Edit) -> None:
+    """What came in another format becomes LAZ."""
+    laspy, lazrs = require("laspy"), require("lazrs")
+    with source.open() as plain:
+        header = laspy.LasHeader.read_from(plain)
+    try:
+        with target.open("w+b") as copy, laspy.LasWriter(copy, header, do_compress=True) as writer:
+            for _, records in _edited(file, edit):
+                points = records.reshape(-1).view(header.point_format.dtype())
+                writer.write_points(laspy.PackedPointRecord(points, header.point_format))
+    except lazrs.LazrsError as error:
+        raise OSError(str(error)) from error
 
 
 def _rewrite_plain(file: PointFile, target: Path, edit: Edit) -> None:

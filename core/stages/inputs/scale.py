@@ -8,7 +8,8 @@ import numpy as np
 
 from ...errors import file_error
 from ...io.crs import MAX_AREA_DISTORTION, Crs
-from ...text import tr
+from ...io.zones import fitting_crs
+from ...text import sentences, tr
 from ..frame import Frame
 from ..run import Run
 
@@ -22,6 +23,35 @@ def scaled_for_points(crs: Crs, boxes: Sequence[Sequence[float]]) -> Crs:
     stated = np.where(stated == 0, np.roll(stated, 2, axis=1), stated)
     west, south, east, north = np.median(stated, axis=0)
     return crs.true_to_scale((west, south, east, north))
+
+
+def warn_of_zone(run: Run, source: str, crs: Crs, boxes: Sequence[Sequence[float]]) -> None:
+    """Offer the CRS that fits, where eastings begin with a zone that `crs` lacks, or the reverse."""
+    west, south, east, north = np.median(boxes, axis=0)
+    x, y = (west + east) / 2, (south + north) / 2
+    if not (fitting := fitting_crs(crs, x, y)):
+        return
+    remedy = tr(
+        "For points, set the parameter CRS to it. For a raster, use GDAL's 'Assign projection'."
+    )
+    if crs.wkt:
+        finding = tr(
+            "{name}: eastings such as {x:.0f} do not fit {crs}, so the results will lie in the "
+            "wrong place. They differ by a zone number in front. The CRS that fits is {fitting}.",
+            name=source,
+            x=round(x, -3),
+            crs=crs.name,
+            fitting=fitting,
+        )
+    else:
+        finding = tr(
+            "{name}: eastings such as {x:.0f} seem to begin with the number of their zone. The "
+            "usual CRS for them is {fitting}.",
+            name=source,
+            x=round(x, -3),
+            fitting=fitting,
+        )
+    run.warn(sentences(finding, remedy))
 
 
 def warn_of_distortion(run: Run, frame: Frame) -> None:

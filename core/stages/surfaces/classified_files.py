@@ -19,6 +19,7 @@ from ...io.points.files import find_point_files
 from ...io.points.headers import PointFile
 from ...io.points.index_writer import Entry, write_index
 from ...io.points.side_files import side_files_of, side_name
+from ...io.points.text.conversion import las_name
 from ...io.points.writer import rewrite
 from ...io.virtual_files import Readable
 from ...settings import PathLike, Points
@@ -75,14 +76,14 @@ def _classify_file(
 
 
 def _targets(files: Sequence[Readable], folder: PathLike) -> list[Path]:
-    names = Counter(file.name.lower() for file in files)
+    names = Counter(las_name(file).lower() for file in files)
     for name, count in names.items():
         # Beside a.laz, a copy called a.copc.laz would be taken for its side file.
         if count > 1 or side_name(name) in names:
             raise file_error(
                 name, tr("several input files have this name"), tr("Classify them folder by folder")
             )
-    return [Path(folder) / file.name for file in files]
+    return [Path(folder) / las_name(file) for file in files]
 
 
 def _index_beside(targets: Sequence[Path]) -> list[Path]:

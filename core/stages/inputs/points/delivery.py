@@ -15,7 +15,7 @@ from ....text import tr, trn
 from ....tiling.region import Region
 from ...run import Run
 from ..extent import extent_in
-from ..scale import scaled_for_points
+from ..scale import scaled_for_points, warn_of_zone
 from .fetching import crs_of, open_tiles
 from .tile_search import Place, Tiles, find_tiles, given_names, is_searched
 from .wanted import Wanted
@@ -87,7 +87,8 @@ def list_survey(run: Run, points: Points, near: Place | None = None) -> Listing:
         first = next(systems)
         crs = next((crs for crs in itertools.chain([first], systems) if crs.wkt), first)
     crs.require_projected(_name(points))
-    believed = [box for box in tiles.values() if box]
+    if believed := [box for box in tiles.values() if box]:
+        warn_of_zone(run, _name(points), crs, believed)
     run.servers.systems[repr(points)] = crs = scaled_for_points(crs, believed) if believed else crs
     return Listing(tiles, crs)
 
@@ -130,6 +131,8 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
         run.warn(tr("{names}: no points.", names=some_of(empty)))
     crs = Crs.chosen(points.crs) if points.crs else _common_crs(run, filled)
     crs.require_projected(name)
+    if not (listing and any(listing.tiles.values())):
+        warn_of_zone(run, name, crs, [file.layout.stated_bounds for file in filled])
     units = _vertical_units(run, points, files, crs)
     if listing is None:
         crs = scaled_for_points(crs, [file.layout.stated_bounds for file in filled])

@@ -10,27 +10,28 @@ from ....arrays import Columns
 from ....errors import file_error
 from ....io.crs import Crs
 from ....io.points import las_format
-from ....io.points.files import zipped_files
 from ....io.points.headers import AGAIN, PointFile, decoding, open_point_file
-from ....io.points.servers import GIGABYTE
+from ....io.points.servers import GIGABYTE, may_hold_points
+from ....io.points.text.conversion import conversions
+from ....io.points.zips import explain_empty_zip, zipped_points
 from ....io.remote.files import RemoteFile, not_points
 from ....io.virtual_files import Copy, Readable, VirtualFile, Zipped
 from ....progress import awaited, checkpoint, in_parallel
 from ....settings import Points
 from ....text import tr, trn
 from ...run import Run
-from .left_out import without_side_files
+from .left_out import warn_of_left_out, without_side_files
+from .local_copies import converted, unpacked
 from .wanted import Wanted
 
 _ZIP = b"PK"
 _ASKED_AT_ONCE = 60  # Files. A survey that is far too large is refused after the first of them.
-_UNPACKED_AT_ONCE = 2**20  # Bytes.
-_FETCHING_COST, _UNPACKING_COST = 40, 10
+_FETCHING_COST = 40
 
 
 def _look_at(run: Run, address: str) -> RemoteFile:
     file = run.servers.file(address)
-    if not file.head.startswith((las_format.SIGNATURE, _ZIP)):
+    if not may_hold_points(file):
         raise not_points(file.label)
     return file
 
@@ -94,33 +95,13 @@ def _fetched(run: Run, points: Points, files: Sequence[RemoteFile]) -> list[Read
     for file in files:
         if not file.head.startswith(_ZIP):
             found.append(file.copy)
-        elif members := zipped_files(file.copy.path, file.label, file.version):
-            found += without_side_files(run, members)
+        elif (zipped := zipped_points(file.copy.path, file.label, file.version)).files:
+            warn_of_left_out(run, zipped.left_out)
+            found += without_side_files(run, zipped.files)
         else:
+            explain_empty_zip(file.copy.path, file.label)
             raise file_error(file, tr("this zip is damaged, or holds no LAS or LAZ file"), AGAIN)
     return found
-
-
-def _unpack(file: Zipped, target: Path) -> Columns:
-    with target.open("wb") as copy, decoding(file), file.open() as member:
-        while piece := member.read(_UNPACKED_AT_ONCE):
-            checkpoint()
-            copy.write(piece)
-    return {}
-
-
-def _unpacked(run: Run, files: Sequence[Readable]) -> list[Readable]:
-    targets = {file: run.folder / uuid.uuid4().hex for file in files if isinstance(file, Zipped)}
-    if targets:
-        run.require_space(sum(file.size for file in targets), next(iter(targets)).label)
-        calls = {str(number): call for number, call in enumerate(targets.items())}
-        run.jobs(_unpack, calls, cost=_UNPACKING_COST)
-    return [
-        Copy(file.label, file.size, file.version, targets[file])
-        if isinstance(file, Zipped)
-        else file
-        for file in files
-    ]
 
 
 def crs_of(run: Run, points: Points, tile: Readable | str) -> Crs:
@@ -131,7 +112,9 @@ def crs_of(run: Run, points: Points, tile: Readable | str) -> Crs:
             _allow(run, points, remote.label, size)
             _announce(run, size, 1)
             tile = _fetched(run, points, [remote])[0]
-    return awaited(run.checkpoint, open_point_file, _unpacked(run, [tile])[0]).crs
+    if conversions([tile]):
+        return Crs()  # Only LAS states one.
+    return awaited(run.checkpoint, open_point_file, unpacked(run, [tile])[0]).crs
 
 
 def open_tiles(
@@ -148,7 +131,8 @@ def open_tiles(
         _announce(run, sum(sizes), sum(map(bool, sizes)))
     whole = _fetched(run, points, [file for file, _ in plans if isinstance(file, RemoteFile)])
     files = []
-    for path in _unpacked(run, [*(tile for tile in tiles if not isinstance(tile, str)), *whole]):
+    local = unpacked(run, [*(tile for tile in tiles if not isinstance(tile, str)), *whole])
+    for path in converted(run, local):
         run.checkpoint()
         files.append(open_point_file(path))
     return files + [file for file, _ in plans if isinstance(file, PointFile)]

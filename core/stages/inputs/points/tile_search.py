@@ -12,9 +12,10 @@ from typing import Optional, Union
 from ....grid import Bounds, overlap
 from ....io.crs import Crs
 from ....io.points.catalogues import Item
-from ....io.points.files import ENDINGS, find_point_files
+from ....io.points.files import find_point_files
 from ....io.points.index import INDEX_ENDINGS
 from ....io.points.las_format import SIGNATURE
+from ....io.points.servers import is_named_as_points
 from ....io.points.tile_layers import TileFile, listed_tiles, tile_source
 from ....io.reprojection import transform_bounds
 from ....io.virtual_files import Readable, Zipped
@@ -119,7 +120,7 @@ def _is_one_file(run: Run, address: str) -> bool:
     name = shown_address(address).lower()
     if name.endswith((*INDEX_ENDINGS, ".json")):
         return False
-    is_named_so = name.endswith((*ENDINGS, ".zip"))
+    is_named_so = is_named_as_points(name)
     return is_named_so or run.servers.file(address).head.startswith((SIGNATURE, b"PK"))
 
 

@@ -13,7 +13,7 @@ from ....tiling.area import Area
 from ....tiling.region import Region
 from ...frame import Frame, check_size
 from ...run import Run
-from ..scale import warn_of_distortion
+from ..scale import warn_of_distortion, warn_of_zone
 
 # Fixed, so that resampling cannot depend on the run's tile size.
 IMPORT_TILE = 512
@@ -72,6 +72,7 @@ def raster_frame(
             tr("If it is in degrees, reproject it; otherwise resample it"),
         )
     grid = file.grid()
+    warn_of_zone(run, str(path), file.crs, [[edge / file.crs.unit for edge in grid.bounds]])
     if extent:
         west, south, east, north = (edge * file.crs.unit for edge in extent)
         grid = grid.clip(grid.around((west, south, east - _JUST_INSIDE, north - _JUST_INSIDE)))
