@@ -12,6 +12,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import bench_deliveries
 import bench_servers
 import demo_survey
 import numpy as np
@@ -19,7 +20,7 @@ from bench_inputs import write_decisions, write_mask, write_parcels, write_plots
 from make_zip import ROOT
 from qgis_profile import Profile
 
-WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server", "sample")
+WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server", "sample", "text", "zip")
 DECODE_ONLY = """
 import sys, laspy
 print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))
@@ -208,6 +209,10 @@ def main() -> None:
                     report_main_process(run, start)
         if "sample".startswith(tuple(options.only)):
             compare_sampling(profile, Path(folder))
+        if "text".startswith(tuple(options.only)):
+            bench_deliveries.time_text(Path(folder))
+        if "zip".startswith(tuple(options.only)):
+            bench_deliveries.time_zips(Path(folder))
         if "server".startswith(tuple(options.only)):
             bench_servers.compare(
                 profile, points, ROOT / "build" / "copc" / points.name, Path(folder)

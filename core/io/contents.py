@@ -12,8 +12,11 @@ from ..secrets import is_address
 from ..windows_os import reachable
 from .archives import ARCHIVE_ENDINGS
 from .gdal_errors import quietly
-from .points.files import ENDINGS, OTHER_POINT_ENDINGS, starts_as_las
+from .points.files import OTHER_POINT_ENDINGS, starts_as_las
 from .points.index import INDEX_ENDINGS
+from .points.las_format import ENDINGS
+from .points.text.recognition import Content
+from .points.text.selection import content_if_readable
 
 _RASTER_ENDINGS = (".tif", ".tiff", ".vrt", ".img", ".asc", ".jp2")
 
@@ -28,6 +31,8 @@ def holds_points(name: Path | str) -> bool | None:
     local = reachable(name)
     ending = local.suffix.lower()
     if ending in (*ENDINGS, *INDEX_ENDINGS) or starts_as_las(local):
+        return True
+    if content_if_readable(local) is Content.POINTS:  # GDAL may take them for a sparse grid.
         return True
     if _opens_as_raster(local if os.path.exists(local) else name):
         return False

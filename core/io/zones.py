@@ -43,15 +43,15 @@ def _usual(zone: int, y: float) -> str:
 def _with_zone(flat: osr.SpatialReference, zone: int) -> str:
     """Return the same projection with this number before its eastings, if that is its zone's."""
     meridian, easting = flat.GetProjParm("central_meridian"), flat.GetProjParm("false_easting")
+    scale, northing = flat.GetProjParm("scale_factor"), flat.GetProjParm("false_northing")
     utm = (meridian + 183) / 6
     # Brandenburg wrote only the last digit of its UTM zone, and Finland writes the meridian.
-    numbers = (0, utm, utm % 10, (meridian + 3) / 6, meridian / 3, meridian)
-    if zone not in numbers or easting % ZONE != ZONE / 2:
+    numbers = ((meridian + 3) / 6, meridian / 3, meridian) if scale == 1 else (utm, utm % 10)
+    if zone not in (0, *numbers) or easting % ZONE != ZONE / 2:
         return ""
     other = osr.SpatialReference()
     other.SetProjCS("unknown")
     other.CopyGeogCSFrom(flat)
-    scale, northing = flat.GetProjParm("scale_factor"), flat.GetProjParm("false_northing")
     other.SetTM(flat.GetProjParm("latitude_of_origin"), meridian, scale, (zone + 0.5) * ZONE, northing)
     codes = [
         int(match.GetAuthorityCode(None))
