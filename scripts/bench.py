@@ -20,7 +20,18 @@ from bench_inputs import write_decisions, write_mask, write_parcels, write_plots
 from make_zip import ROOT
 from qgis_profile import Profile
 
-WITHOUT_HEIGHTS = ("deli", "class", "forest", "canopy", "oper", "local", "server", "sample", "text", "zip")
+WITHOUT_HEIGHTS = (
+    "deli",
+    "class",
+    "forest",
+    "canopy",
+    "oper",
+    "local",
+    "server",
+    "sample",
+    "text",
+    "zip",
+)
 DECODE_ONLY = """
 import sys, laspy
 print(sum(len(laspy.read(f, laz_backend=laspy.LazBackend.LazrsParallel)) for f in sys.argv[1:]))

@@ -52,7 +52,9 @@ def _with_zone(flat: osr.SpatialReference, zone: int) -> str:
     other = osr.SpatialReference()
     other.SetProjCS("unknown")
     other.CopyGeogCSFrom(flat)
-    other.SetTM(flat.GetProjParm("latitude_of_origin"), meridian, scale, (zone + 0.5) * ZONE, northing)
+    other.SetTM(
+        flat.GetProjParm("latitude_of_origin"), meridian, scale, (zone + 0.5) * ZONE, northing
+    )
     codes = [
         int(match.GetAuthorityCode(None))
         for match, confidence in other.FindMatches()

@@ -7,8 +7,8 @@
    knows. Branch there too, and fill such records.
 4. `writer.rewrite` copies a file with new classes. Only 'Classify ground' needs it.
 
-A format that cannot be decoded in pieces is better converted, as `text/` does: a run then reads a LAS
-copy in its own folder. `zips` finds the point files in a zip.
+A format that cannot be decoded in pieces is better converted, as `text/` does: a run then reads a
+LAS copy in its own folder. `zips` finds the point files in a zip.
 
 An index names tiles: `index` on the disk, `catalogues` on a server, `tile_layers` as polygons.
 `index_writer` writes one. `side_files` tells the copies that QGIS leaves beside a survey.

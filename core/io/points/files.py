@@ -85,7 +85,9 @@ class _Named:
         if not clouds and not indexes:
             _refuse_near_misses(everything)
             raise file_error(
-                folder, tr("the folder holds no .las or .laz file, and no points as text"), tr("Choose another folder")
+                folder,
+                tr("the folder holds no .las or .laz file, and no points as text"),
+                tr("Choose another folder"),
             )
         self.overviews.update(file for index in indexes for file in listed_overviews(index))
         repeats = side_files.passed_over([*clouds, *indexes], self.overviews)

@@ -117,7 +117,9 @@ def _are_possible(name: str, values: Array) -> bool:
         return not np.isinf(values).any()
     if name in AXES:
         return bool((np.abs(values) <= MAX_COORDINATE).all())
-    return bool(((values >= 0) & (values <= _LARGEST_CODE[name]) & (values == values.round())).all())
+    return bool(
+        ((values >= 0) & (values <= _LARGEST_CODE[name]) & (values == values.round())).all()
+    )
 
 
 def _bad_line(

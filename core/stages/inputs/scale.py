@@ -26,7 +26,7 @@ def scaled_for_points(crs: Crs, boxes: Sequence[Sequence[float]]) -> Crs:
 
 
 def warn_of_zone(run: Run, source: str, crs: Crs, boxes: Sequence[Sequence[float]]) -> None:
-    """Offer the CRS that fits, where eastings begin with a zone that `crs` lacks, or the reverse."""
+    """Offer a CRS that fits, where eastings begin with a zone that `crs` lacks, or the reverse."""
     west, south, east, north = np.median(boxes, axis=0)
     x, y = (west + east) / 2, (south + north) / 2
     if not (fitting := fitting_crs(crs, x, y)):

@@ -13,11 +13,15 @@ from forestline.core.io.points.text.las_copy import write_las
 from forestline.core.io.points.text.recognition import content_of
 from forestline.core.io.xyz import reader
 
-POINTS = (np.random.default_rng(0).uniform(0, 50, (120, 3)) + np.array([563e3, 6449e3, -5])).round(2)
+POINTS = (np.random.default_rng(0).uniform(0, 50, (120, 3)) + np.array([563e3, 6449e3, -5])).round(
+    2
+)
 
 
 def text(form="{x} {y} {z}", header=""):
-    rows = (form.format(x=x, y=y, z=z, n=n + 100_000) for n, (x, y, z) in enumerate(POINTS.tolist()))
+    rows = (
+        form.format(x=x, y=y, z=z, n=n + 100_000) for n, (x, y, z) in enumerate(POINTS.tolist())
+    )
     return header + "\n".join(rows) + "\n"
 
 

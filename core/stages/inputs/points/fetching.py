@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import uuid
 from collections.abc import Sequence
-from pathlib import Path
 
 from ....arrays import Columns
 from ....errors import file_error
 from ....io.crs import Crs
 from ....io.points import las_format
-from ....io.points.headers import AGAIN, PointFile, decoding, open_point_file
+from ....io.points.headers import AGAIN, PointFile, open_point_file
 from ....io.points.servers import GIGABYTE, may_hold_points
 from ....io.points.text.conversion import conversions
 from ....io.points.zips import explain_empty_zip, zipped_points
 from ....io.remote.files import RemoteFile, not_points
-from ....io.virtual_files import Copy, Readable, VirtualFile, Zipped
+from ....io.virtual_files import Copy, Readable, VirtualFile
 from ....progress import awaited, checkpoint, in_parallel
 from ....settings import Points
 from ....text import tr, trn
