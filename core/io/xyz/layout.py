@@ -41,6 +41,11 @@ class TextLayout:
     is_named: bool
     sample: Array
 
+    @property
+    def has_ids(self) -> bool:
+        """Tell whether the first column holds numbers that are not otherwise read."""
+        return 0 not in self.columns.values() and bool(np.isfinite(self.sample[:, 0]).mean() > 0.9)
+
 
 def unquoted(lines: bytes, separator: bytes) -> bytes:
     """Drop quotes. Within them a separator parts nothing, and a comma is a decimal mark."""

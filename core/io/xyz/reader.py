@@ -95,6 +95,8 @@ def _values(block: bytes, layout: TextLayout) -> Columns | None:
             name: np.fromiter(map(float, cells[place :: layout.width]), np.float64, count)
             for name, place in layout.columns.items()
         }
+        if layout.has_ids:  # A spreadsheet's row of totals has a word there.
+            np.fromiter(map(float, cells[:: layout.width]), np.float64, count)
     except ValueError:
         return None
     return values if all(_are_possible(*column) for column in values.items()) else None

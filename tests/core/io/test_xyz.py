@@ -82,6 +82,11 @@ def test_a_bad_line_is_named(line, bad, monkeypatch):
         read("\n".join(lines))
 
 
+def test_a_row_of_totals_is_no_point():
+    with pytest.raises(ForestlineError, match="line 122"):
+        read(text("{n},{x},{y},{z}", "id,x,y,z\n") + "Total,67563000.5,773883000.5,2400.5\n")
+
+
 def test_damage_gives_only_clear_errors():
     chance = random.Random(0)
     forms = [form if isinstance(form, bytes) else form.encode() for form in FORMS.values()]
