@@ -132,6 +132,8 @@ class Arguments(Values):
         check_destinations(targets, inputs)
 
     def raster(self, name: str) -> str:
+        if name in self.snapshot.tiles:
+            return self.snapshot.tiles[name]
         layer = self.snapshot.layers.get(name)
         if not isinstance(layer, RasterSnapshot):
             raise ForestlineError(

@@ -13,10 +13,12 @@ from .base import Group
 from .locale import shown
 from .parameters.definitions import list_by_name
 from .parameters.point_kinds import PointList
+from .parameters.raster_kinds import RasterOrTiles
 from .setup.options import preselect_definition
 
 FOLDER = Path(__file__).parent / "models"
 _windows: list[Any] = []  # Without a live Python reference, a window would close at once.
+_OUR_KINDS: dict[str, Any] = {"POINTS": PointList, "DTM": RasterOrTiles}
 _TITLES = {
     "forest_by_tree_triples": tr("Forest, criterion by criterion"),
     "points_to_stands": tr("From points to stands"),
@@ -38,7 +40,7 @@ class BundledModel(QgsProcessingModelAlgorithm):
         model = load(Path(self.sourceFilePath()))
         model.setProvider(self.provider())
         model._in_toolbox = False
-        _keep_points_unopened(model)
+        _keep_inputs_unopened(model)
         if (definition := model.parameterDefinition("DEFINITION")) is not None:
             list_by_name(definition)
         return model
@@ -49,12 +51,12 @@ class BundledModel(QgsProcessingModelAlgorithm):
         return fitted_dialog(self, parent)
 
 
-def _keep_points_unopened(model: QgsProcessingModelAlgorithm) -> None:
-    """A model's file gives QGIS's plain parameter for POINTS. Put ours in its place."""
+def _keep_inputs_unopened(model: QgsProcessingModelAlgorithm) -> None:
+    """A model's file gives QGIS's plain parameters. Put ours in their place."""
     inputs = [each.clone() for each in model.parameterDefinitions() if not each.isDestination()]
     for parameter in inputs:  # An updated parameter moves to the end, so all are, in their order.
-        is_points = parameter.name() == "POINTS"
-        model.updateModelParameter(PointList.like(parameter) if is_points else parameter)
+        kind = _OUR_KINDS.get(parameter.name())
+        model.updateModelParameter(kind.like(parameter) if kind else parameter)
 
 
 def files() -> list[Path]:

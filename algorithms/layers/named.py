@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,15 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProperty,
+    QgsRasterLayer,
 )
 
 from ...core.errors import ForestlineError
 from ...core.settings import TABLE_ENDINGS, Layer
+
+_TILES = (".zip", ".gz", ".xyz", ".txt", ".csv", ".dat", ".asc")
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
@@ -46,6 +51,17 @@ def table_file(value: Any) -> Layer | None:
         return None
     is_table = named[1].lower().endswith(TABLE_ENDINGS) and Path(named[1]).is_file()
     return Layer(named[1], named[2] or "") if is_table else None
+
+
+def tiles_path(value: Any, context: QgsProcessingContext | None) -> str:
+    """Return the folder, zip or text grid that a value names, unless it names a layer."""
+    context = context or QgsProcessingContext()
+    text = plain_value(value, context)
+    if not isinstance(text, str):
+        return ""
+    is_tiles = os.path.isdir(text) or (text.lower().endswith(_TILES) and os.path.isfile(text))
+    layer = is_tiles and QgsProcessingUtils.mapLayerFromString(text, context, False)
+    return text if is_tiles and not isinstance(layer, QgsRasterLayer) else ""
 
 
 def unreadable_input(

@@ -24,7 +24,7 @@ from qgis.core import (
 from ...core.errors import file_error
 from ...core.text import tr
 from .error_watch import ErrorWatch
-from .named import plain_value, table_file, unreadable_input
+from .named import plain_value, table_file, tiles_path, unreadable_input
 from .places import label_of, place_of
 from .point_clouds import CloudEntry, cloud_entries
 
@@ -92,8 +92,12 @@ class Snapshot:
         self.layers: dict[str, LayerSnapshot] = {}
         self.resolved: dict[tuple[str, str], Any] = {}
         self.clouds: dict[str, list[CloudEntry]] = {}
+        self.tiles: dict[str, str] = {}
         for parameter in tool.parameterDefinitions():
             name, kind = parameter.name(), parameter.type()
+            if kind == "raster" and (path := tiles_path(values.get(name), context)):
+                self.tiles[name] = path
+                continue
             if kind in ("multilayer", "pointcloud"):
                 is_layer = kind == "pointcloud"
                 self.clouds[name] = cloud_entries(values.get(name), context, prefer_layers=is_layer)

@@ -27,6 +27,7 @@ from qgis.core import (
 from ...core.text import tr
 from ..layers.named import plain_value
 from ..locale import shown
+from .raster_kinds import RasterOrTiles
 
 Parameter = Any  # A QgsProcessingParameterDefinition; QGIS has no types to check.
 
@@ -35,6 +36,7 @@ LINE = QgsProcessing.SourceType.TypeVectorLine
 POLYGON = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 TABLE = QgsProcessing.SourceType.TypeVector
+IN_TILES = ("DSM", "DTM", "TERRAIN")  # How the names of the rasters end that agencies deliver.
 
 
 class _SavedWhenEmpty:
@@ -86,7 +88,8 @@ def on_request(destination: Parameter) -> Parameter:
 
 
 def raster(name: str, label: str, text: str) -> Parameter:
-    return helped(QgsProcessingParameterRasterLayer(name, shown(label)), text)
+    kind = RasterOrTiles if name.endswith(IN_TILES) else QgsProcessingParameterRasterLayer
+    return helped(kind(name, shown(label)), text)
 
 
 def any_layer(name: str, label: str, text: str) -> Parameter:

@@ -17,6 +17,9 @@ from .points.index import INDEX_ENDINGS
 from .points.las_format import ENDINGS
 from .points.text.recognition import Content
 from .points.text.selection import content_if_readable
+from .rasters.text_grids import begins_as_grid
+from .rasters.tile_files import comes_in_tiles, ending_of, list_tiles
+from .virtual_files import size_of
 
 _RASTER_ENDINGS = (".tif", ".tiff", ".vrt", ".img", ".asc", ".jp2")
 
@@ -34,11 +37,24 @@ def holds_points(name: Path | str) -> bool | None:
         return True
     if content_if_readable(local) is Content.POINTS:  # GDAL may take them for a sparse grid.
         return True
+    if comes_in_tiles(local):
+        return not _holds_rasters(local)
     if _opens_as_raster(local if os.path.exists(local) else name):
         return False
     if os.path.isdir(local) or ending in (*ARCHIVE_ENDINGS, *OTHER_POINT_ENDINGS):
         return True
     return False if os.path.exists(local) else None
+
+
+def _holds_rasters(path: Path) -> bool:
+    """Point clouds count before the rasters that were delivered with them."""
+    found = list_tiles(path)
+    if any(file.name.lower().endswith((*ENDINGS, *INDEX_ENDINGS)) for file in found.others):
+        return False
+    texts = [tile.file for tile in found.tiles if tile.is_xyz]
+    if texts:
+        return begins_as_grid(max(texts, key=size_of))
+    return any(ending_of(tile.file) not in (*ENDINGS, ".tar") for tile in found.tiles)
 
 
 def _opens_as_raster(name: Path | str) -> bool:

@@ -18,6 +18,7 @@ from ..errors import ForestlineError, file_error
 from ..io import outputs as files
 from ..io.crs import Crs
 from ..io.points.servers import Servers
+from ..io.rasters.tile_sets import TileSet
 from ..io.rasters.writer import BLOCK, Bands, write_raster
 from ..io.vectors.copies import copy_with_fields
 from ..io.vectors.reader import VectorFile
@@ -55,6 +56,7 @@ class Run(Runner):
         self.settings: dict[str, object] = {}
         self.figures: dict[str, Any] = {}
         self.evidence = Evidence()
+        self.tile_sets: dict[Path, TileSet] = {}  # Each is opened once a run.
         self.datum_shifts: list[str] = []
         self.servers = Servers(execution)
         self.outputs: files.Outputs

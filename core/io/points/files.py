@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +12,7 @@ from ...grid import Bounds
 from ...text import tr
 from ...windows_os import reachable, resolved
 from ..archives import ARCHIVE_ENDINGS, CUT_OFF, is_cut_off
+from ..folders import walk
 from ..virtual_files import Readable
 from . import side_files
 from .index import INDEX_ENDINGS, listed_files, listed_overviews
@@ -77,7 +77,7 @@ class _Named:
         Beside tiles, a subfolder often holds other versions of them, such as classified copies.
         Text counts only where there is nothing else.
         """
-        everything = _walk(folder)
+        everything = walk(folder)
         clouds = [path for path in everything if _holds_las(path)]
         indexes = [path for path in everything if _ends_with(path, INDEX_ENDINGS)]
         if not clouds and not indexes:
@@ -192,23 +192,6 @@ def starts_as_las(path: Path) -> bool:
     with contextlib.suppress(OSError), path.open("rb") as file:
         return file.read(len(SIGNATURE)) == SIGNATURE
     return False
-
-
-def _walk(folder: Path) -> list[Path]:
-    """List the files at any depth, also behind links, and the folders that cannot be opened."""
-    found: list[Path] = []
-    seen = set()
-
-    def note_closed(error: OSError) -> None:
-        found.append(Path(error.filename))
-
-    for parent, subfolders, files in os.walk(folder, onerror=note_closed, followlinks=True):
-        if (real := resolved(Path(parent))) in seen:
-            subfolders.clear()
-            continue
-        seen.add(real)
-        found += [Path(parent, name) for name in files]
-    return found
 
 
 def _refuse_near_misses(paths: Iterable[Path]) -> None:

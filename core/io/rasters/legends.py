@@ -10,6 +10,7 @@ from osgeo import gdal
 from ...text import stored
 from ..gdal_errors import closed, quietly
 from .reader import RasterFile
+from .tile_sets import TileSet
 from .writer import Legend, read_legend
 
 _GLIMPSE = 1024  # Cells a side.
@@ -20,6 +21,8 @@ def declared_legend(file: RasterFile) -> Legend:
 
     Those have no colours.
     """
+    if isinstance(file, TileSet):
+        file = file.tiles[0].raster
     if own := read_legend(file.path):
         return {code: (stored(name), colour) for code, (name, colour) in own.items()}
     names: dict[int, str] = {}

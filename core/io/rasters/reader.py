@@ -47,6 +47,11 @@ class RasterFile:
     tile_boxes: Array | None = field(default=None, compare=False)
     no_data_reads_as: float = math.nan
     precision: str = "float32"  # Class codes of eight digits need float64.
+    label: str = ""  # Where `path` is a copy or lies in a zip, the name that the user knows.
+
+    @property
+    def name(self) -> str:
+        return self.label or self.path
 
     def measured_as(self, crs: Crs) -> RasterFile:
         """Return the file with the unit and scale of a run's CRS, if that is the same system."""
@@ -104,7 +109,7 @@ class RasterFile:
         # A much finer raster is thinned as it is read, to about two pixels across a cell.
         pixels_a_cell = (bottom - top) * (right - left) / max(window.size, _SMALL_WINDOW)
         step = max(int(math.sqrt(pixels_a_cell) / 2), 1)
-        values = self._block(band, top, left, bottom - top, right - left, step)
+        values = self.block(band, top, left, bottom - top, right - left, step)
         rows = np.nan_to_num(rows - top) * (values.shape[0] / (bottom - top))
         cols = np.nan_to_num(cols - left) * (values.shape[1] / (right - left))
         found = nearest(values, rows, cols)
@@ -114,7 +119,7 @@ class RasterFile:
 
     def thinned(self, side: int) -> Array:
         """Return evenly spread cells of the first band, at most `side` each way."""
-        return self._block(1, 0, 0, *self.shape, step=-(-max(self.shape) // side))
+        return self.block(1, 0, 0, *self.shape, step=-(-max(self.shape) // side))
 
     def _pixels(self, window: Grid, crs: Crs) -> tuple[Array, Array]:
         """Return the fractional pixel under each cell centre, as arrays that broadcast."""
@@ -134,10 +139,11 @@ class RasterFile:
             return y / d + 1e-7, x / a + 1e-7
         return (a * y - c * x) / (a * d - b * c), (d * x - b * y) / (a * d - b * c)
 
-    def _block(self, number: int, top: int, left: int, height: int, width: int, step: int) -> Array:
+    def block(self, number: int, top: int, left: int, height: int, width: int, step: int) -> Array:
+        """Read a box of one band's pixels, or about every `step`-th of them."""
         place = (left, top, width, height, -(-width // step), -(-height // step))
         damaged = checked(
-            self.path, tr("the raster is damaged or cut off"), tr("Copy or create it again")
+            self.name, tr("the raster is damaged or cut off"), tr("Copy or create it again")
         )
         with damaged, closed(gdal.Open(self.path)) as dataset:
             band = dataset.GetRasterBand(number)
@@ -205,21 +211,23 @@ def is_raster_file(path: Path | str) -> bool:
     return False
 
 
-def open_raster(path: Path | str) -> RasterFile:
+def open_raster(path: Path | str, label: str = "") -> RasterFile:
     local = reachable(path)
     name = str(local.absolute() if local.exists() else path)  # Workers are elsewhere.
-    with checked(name, tr("it cannot be opened as a raster"), _REMEDY):
+    with checked(label or name, tr("it cannot be opened as a raster"), _REMEDY):
         dataset = gdal.Open(name)
         bands = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)]
     bands = [band for band in bands if band.GetColorInterpretation() != gdal.GCI_AlphaBand]
     geotransform = dataset.GetGeoTransform(can_return_null=True)
     if not bands:
         raise file_error(
-            name, tr("it has no raster band of its own"), tr("Export one band as a GeoTIFF")
+            label or name,
+            tr("it has no raster band of its own"),
+            tr("Export one band as a GeoTIFF"),
         )
     _, a, b, _, c, d = geotransform or (0,) * 6
     if a * d == b * c or not np.isfinite(geotransform).all():
-        raise file_error(name, tr("it has no map position"), tr("Georeference it first"))
+        raise file_error(label or name, tr("it has no map position"), tr("Georeference it first"))
     crs = Crs.of(dataset.GetSpatialRef())
     return RasterFile(
         path=name,
@@ -234,13 +242,8 @@ def open_raster(path: Path | str) -> RasterFile:
         made_by=dataset.GetMetadataItem("FORESTLINE_TOOL") or "",
         recorded=_recorded(dataset),
         tile_boxes=tile_boxes(dataset),
+        label=label,
     )
-
-
-def declared_no_data(file: RasterFile) -> float | None:
-    dataset = gdal.Open(file.path)
-    value: float | None = dataset.GetRasterBand(1).GetNoDataValue()
-    return value
 
 
 def _true_to_scale(crs: Crs, dataset: gdal.Dataset) -> Crs:

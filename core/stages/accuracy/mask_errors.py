@@ -12,7 +12,6 @@ from ...accuracy.matrix import kappa, percent, sample_intervals, shares
 from ...arrays import NO_DATA, Array, Columns
 from ...errors import file_error
 from ...grid import Grid
-from ...io.rasters.reader import declared_no_data
 from ...io.vectors.writer import POINTS, POLYGONS, Batch, point_wkb
 from ...settings import LayerLike, PathLike
 from ...text import tr
@@ -86,7 +85,7 @@ class MaskErrors:
 def read_mask(run: Run, path: PathLike) -> tuple[Frame, Raster]:
     run.phase(COMPARING)
     inputs = RasterInputs.on_grid_of(run, path)
-    if declared_no_data(open_input(run, path)) == 0:
+    if open_input(run, path).no_data == 0:
         raise file_error(
             path,
             tr("its no-data value is 0, which in a mask means 'not forest'"),

@@ -7,13 +7,17 @@ from pathlib import Path
 from ....errors import ForestlineError, file_error, nothing_there
 from ....grid import Bounds
 from ....io.rasters.reader import RasterFile, is_raster_file, open_raster
+from ....io.rasters.tile_files import comes_in_tiles
 from ....settings import PathLike
 from ....text import tr
 from ....tiling.area import Area
 from ....tiling.region import Region
+from ....windows_os import reachable
 from ...frame import Frame, check_size
 from ...run import Run
 from ..scale import warn_of_distortion, warn_of_zone
+from ..scale import warn_of_distortion
+from .tiles import open_tiles
 
 # Fixed, so that resampling cannot depend on the run's tile size.
 IMPORT_TILE = 512
@@ -22,6 +26,12 @@ _JUST_INSIDE = 1e-3  # Metres. An extent does not hold its east and north edges.
 
 
 def open_input(run: Run, path: PathLike) -> RasterFile:
+    if comes_in_tiles(path):
+        local = reachable(path).absolute()
+        if local not in run.tile_sets:
+            run.tile_sets[local] = open_tiles(run, local)
+            run.protects(run.tile_sets[local].files)
+        return run.tile_sets[local]
     file = open_raster(path)
     run.protects(file.files)
     return file

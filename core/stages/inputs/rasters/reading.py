@@ -15,6 +15,7 @@ from ....forest.reasons import is_forest
 from ....grid import Grid
 from ....io.crs import UNITS, Crs, unit_name
 from ....io.rasters.reader import RasterFile
+from ....io.rasters.tile_sets import TileSet
 from ....io.rasters.writer import Bands
 from ....settings import MAX_HEIGHT, PathLike
 from ....text import sentences, tr
@@ -26,6 +27,7 @@ from ..datums import shifted_onto
 from . import height_checks as checks
 from .edge_zeros import EdgeZeros, find_edge_zeros
 from .frames import IMPORT_TILE, note_files_read, open_input, raster_frame
+from .tiles import tiles_to_read
 from .voids import Voids, find_voids, warn_of_open_land, without_small_voids
 
 READING_RASTERS = Phase(tr("Reading rasters"), cost=3)
@@ -74,9 +76,13 @@ def import_raster(
         )
     if frame.crs.wkt and not file.crs.wkt:
         run.warn(tr("{path} has no CRS. {crs} was assumed.", path=file.path, crs=frame.crs.name))
-    note_files_read(run, frame, file)
-    arguments = (file, frame.crs, band, smooth, run.content_stamp(file.files))
-    tiles = run.tiles(_import, frame.area, *arguments, *convert, size=IMPORT_TILE)
+    if isinstance(file, TileSet):
+        each, stamp = tiles_to_read(run, frame, file, IMPORT_TILE)
+        arguments: tuple[Any, ...] = (frame.crs, band, smooth, stamp)
+    else:
+        note_files_read(run, frame, file)
+        each, arguments = None, (file, frame.crs, band, smooth, run.content_stamp(file.files))
+    tiles = run.tiles(_import, frame.area, *arguments, *convert, size=IMPORT_TILE, each=each)
     if not tiles.total("known").sum():
         if own:
             raise nothing_there(
