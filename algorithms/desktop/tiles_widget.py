@@ -11,8 +11,9 @@ from typing import Any
 from processing.gui.wrappers import dialogTypes
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProject, QgsSettings
 from qgis.gui import QgsGui, QgsProcessingGui, QgsProcessingMapLayerComboBox
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton
+from qgis.PyQt.QtWidgets import QFileDialog, QMenu, QToolButton, QWidget
 
 from ...core.text import tr
 from ..locale import shown
@@ -30,7 +31,8 @@ def _choose(box: Any, is_folder: bool, *_: object) -> None:
         QgsSettings().setValue(_LAST_FOLDER, path if is_folder else path.rpartition("/")[0])
         context = QgsProcessingContext()
         context.setProject(QgsProject.instance())
-        box.setValue(path, context)
+        # QGIS hands the box over as a plain widget.
+        sip.cast(box, QgsProcessingMapLayerComboBox).setValue(path, context)
 
 
 def _add_button(box: Any) -> Any:
@@ -57,8 +59,9 @@ class TilesWidget:
             widget = registry.createModelerParameterWidget(
                 dialog.model, dialog.childId, parameter, dialog.context
             )
-            for box in widget.findChildren(QgsProcessingMapLayerComboBox):
-                _add_button(box)
+            for child in widget.findChildren(QWidget):
+                if child.inherits("QgsProcessingMapLayerComboBox"):
+                    _add_button(child)
         else:
             kind = dialogTypes.get(name, QgsProcessingGui.WidgetType.Standard)
             widget = registry.createParameterWidgetWrapper(parameter, kind)

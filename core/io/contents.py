@@ -35,10 +35,10 @@ def holds_points(name: Path | str) -> bool | None:
     ending = local.suffix.lower()
     if ending in (*ENDINGS, *INDEX_ENDINGS) or starts_as_las(local):
         return True
-    if content_if_readable(local) is Content.POINTS:  # GDAL may take them for a sparse grid.
-        return True
     if comes_in_tiles(local):
         return not _holds_rasters(local)
+    if content_if_readable(local) is Content.POINTS:  # GDAL may take them for a sparse grid.
+        return True
     if _opens_as_raster(local if os.path.exists(local) else name):
         return False
     if os.path.isdir(local) or ending in (*ARCHIVE_ENDINGS, *OTHER_POINT_ENDINGS):

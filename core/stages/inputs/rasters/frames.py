@@ -16,7 +16,6 @@ from ....windows_os import reachable
 from ...frame import Frame, check_size
 from ...run import Run
 from ..scale import warn_of_distortion, warn_of_zone
-from ..scale import warn_of_distortion
 from .tiles import open_tiles
 
 # Fixed, so that resampling cannot depend on the run's tile size.
