@@ -53,17 +53,17 @@ class Rises:
     def open_land(self) -> float | None:
         """Return how far the open land lies above the terrain, or None if none shows."""
         for thickness, least_share in _LEVELS:
-            starts = np.arange(len(self.below))
+            starts = np.flatnonzero(np.diff(self.below))  # The steps that have cells.
             level = self._within(starts, thickness)
-            beneath = self._within(starts - thickness // 2 - len(starts), len(starts))
+            beneath = self.below.take(starts - thickness // 2, mode="clip")
             further = range(thickness, thickness + _NEXT_LEVELS)
             above = np.max([self._within(starts + step, thickness) for step in further], axis=0)
             is_floor = (level > 4 * beneath) & (level > 2 * above)
             is_floor &= level >= max(least_share * self.cells, _LEAST_CELLS)
             if is_floor.any():
-                start = int(np.argmax(level * is_floor))
-                metres = self.quantile((self.below[start] + level[start] / 2) / self.cells)
-                return 0.0 if self._has_ground(metres, level[start]) else metres
+                best = int(np.argmax(level * is_floor))
+                metres = self.quantile((self.below[starts[best]] + level[best] / 2) / self.cells)
+                return 0.0 if self._has_ground(metres, level[best]) else metres
         return None
 
     def _has_ground(self, metres: float, cells: float) -> bool:
