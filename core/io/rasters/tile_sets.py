@@ -85,7 +85,7 @@ class TileSet(RasterFile):
             part = slice(*np.searchsorted(rows, box[::2])), slice(*np.searchsorted(cols, box[1::2]))
             y, x = rows[part[0], None], cols[part[1]]
             precise = tile._replace(raster=replace(tile.raster, precision=self.precision))
-            read = precise.block(number, box, step)
+            read = precise.block(number, box.tolist(), step)
             read = read[
                 (y - box[0]) * read.shape[0] // (box[2] - box[0]),
                 (x - box[1]) * read.shape[1] // (box[3] - box[1]),
