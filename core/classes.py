@@ -6,6 +6,7 @@ NEVER_CLASSIFIED, UNCLASSIFIED, GROUND, BUILDING, KEY_POINTS, OVERLAP = 0, 1, 2,
 VEGETATION = (3, 4, 5)
 # Beside class 2: model key points, water, rail, road, "ignored ground", and a bathymetric surface.
 GROUND_LIKE = (8, 9, 10, 11, 20, 41)
+WATER = (9, 41)
 WIRES = (13, 14, 15, 16, 19)  # With towers and other overhead structures.
 LAST_STANDARD = 22
 # Civil structures in the Netherlands; permanent structures, artefacts and virtual points in France.

@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Array, Columns, run_lengths, run_starts
 from .grid import Grid
 
-GROUND, BUILDING, OTHER, UNCLASSIFIED = range(4)
+GROUND, BUILDING, OTHER, OVERLAP = range(4)  # Overlap has a class that hides its own.
 WIRE = 4  # Never stored: wires are dropped before sorting.
 
 # What a return is to its pulse. As an `extra` of one byte, these sort fastest.

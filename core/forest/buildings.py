@@ -93,12 +93,14 @@ def roofs_halo(cell: float) -> int:
     return round((NEIGHBOURHOOD + EAVES) / cell) + 2
 
 
-def roofs(sure: Array, likely: Array, classified: Array, ndsm: Array, cell: float) -> Array:
+def roofs(sure: Array, likely: Array, classified: Array, overlap: Array, ndsm: Array, cell: float) -> Array:
     """Return the sure roofs and the likely ones near them, with their eaves.
 
-    Near a classified building the producer is believed, and nothing is added.
+    Near a classified building the producer is believed, and nothing is added. But a band of
+    `overlap` has no class to believe.
     """
     near = square(2 * round(NEIGHBOURHOOD / cell) + 1)
     found = sure | (likely & dilate(sure, near))
     found |= dilate(found, disc(max(EAVES / cell, 1) + 0.5)) & (ndsm >= MIN_HEIGHT)
-    return found & ~dilate(classified, near)
+    band = opening(overlap, np.ones_like(overlap), square(3)) if overlap.any() else overlap
+    return found & (band | ~dilate(classified, near))

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, Columns
+from ..arrays import Array, Columns, shifted
 from ..geometry.morphology import blur
-from ..returns import BUILDING, GROUND, Returns
+from ..returns import BUILDING, GROUND, OTHER, OVERLAP, Returns
+
+ROOF_STEPS = 3  # Cells. This is the halo of `roofs_into_overlap`.
+_STEEPEST_ROOF = 1.5  # Rise over run.
 
 
 def one_each(returns: Returns, chosen: Array, name: str) -> Columns:
@@ -26,11 +29,14 @@ def one_each(returns: Returns, chosen: Array, name: str) -> Columns:
 
 
 def highest(returns: Returns) -> Columns:
-    """Return each cell's highest return and whether the cell holds a building."""
+    """Return each cell's highest return, and whether it holds a building or only overlap."""
     building = np.zeros(returns.grid.size, np.uint8)
     building[returns.cell[returns.kind == BUILDING]] = 1
+    overlap = returns.raster(returns.kind[returns.tops] == OVERLAP, False, bool)
+    if overlap.any():
+        overlap.ravel()[returns.cell[returns.kind == OTHER]] = False
     tops = one_each(returns, returns.tops, "top")
-    return tops | {"building": building.reshape(returns.grid.shape)}
+    return tops | {"building": building.reshape(returns.grid.shape), "overlap": overlap}
 
 
 def centroids(returns: Returns) -> Columns:
@@ -59,3 +65,12 @@ def spread_to_empty(marked: Array, occupied: Array) -> Array:
         return marked
     votes = np.where(marked, 1, -occupied.astype(np.int8)).astype(np.int8)
     return marked | (~occupied & (blur(votes, np.ones(3)) > 0))
+
+
+def roofs_into_overlap(roofs: Array, overlap: Array, heights: Array, cell: float) -> Array:
+    """Carry roofs on into the cells of overlap that continue them without a step."""
+    for _ in range(ROOF_STEPS if overlap.any() else 0):
+        known = np.pad(np.where(roofs, heights, np.nan), 1, constant_values=np.nan)
+        steps = [shifted(known, 1, down - 1, right - 1) - heights for down, right in np.ndindex(3, 3)]
+        roofs = roofs | (overlap & (np.abs(steps) <= _STEEPEST_ROOF * cell).any(axis=0))
+    return roofs

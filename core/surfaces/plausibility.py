@@ -18,6 +18,7 @@ _BUCKET_BITS = 15  # A bucket's side, in millimetres.
 _SQUARES = 8  # To a bucket's side, so each is 4.096 m.
 _MOST_SQUARES, _IN_A_SQUARE = 32, 2  # For crags: to a bucket's side; and the returns in each.
 _MOST_IN_WALLS = 0.12  # Of all the rise and fall of crags.
+_FINE_BITS, _OVER = 11, 500  # Cells of 2.048 m; and millimetres over class 2.
 
 ROUGH = 0.3  # Metres between a 2 m cell's top and the mean of the tops around it.
 CLOSED_CANOPY_CELLS, CLOSED_CANOPY_SHARE = 9, 0.6
@@ -43,6 +44,18 @@ def raised_returns(bucket: Columns) -> tuple[Array, Array]:
         if _has_flanks(lowest / 1000):
             raised &= bucket["z"] > near_floor + 1000 * RAISED
     return count_codes(bucket["class"][np.isfinite(floor)]), count_codes(bucket["class"][raised])
+
+
+def over_class_2(bucket: Columns) -> tuple[Array, Array]:
+    """Count by class the returns with class 2 on all four sides, and those above all of that."""
+    side = 2 ** (_BUCKET_BITS - _FINE_BITS)
+    row, col = (bucket[axis] >> _FINE_BITS for axis in "yx")
+    ground, tops = bucket["class"] == GROUND_CLASS, np.full((side + 2, side + 2), np.nan)
+    np.fmax.at(tops, (row[ground] + 1, col[ground] + 1), bucket["z"][ground].astype(float))
+    sides = np.max([shifted(tops, 1, *step) for step in ((0, 1), (1, 0), (0, -1), (-1, 0))], axis=0)
+    judged = np.isfinite(sides)[row, col]
+    over = judged & (bucket["z"] > np.fmax(sides, shifted(tops, 1, 0, 0))[row, col] + _OVER)
+    return count_codes(bucket["class"][judged]), count_codes(bucket["class"][over])
 
 
 def _floors(bucket: Columns, side: int) -> tuple[Array, Array]:

@@ -93,6 +93,8 @@ def pack(encoded: Columns) -> Columns:
         **_class_counts(classes, starts),
         "starts": np.append(starts, len(order)),
         "records": records,
+        "lowest": np.minimum.reduceat(records, starts) >> _Z_SHIFT,
+        "highest": np.maximum.reduceat(records, starts) >> _Z_SHIFT,
         "extent": extent,
     }
     return packed | ({"extra": encoded["extra"].take(order)} if "extra" in encoded else {})
@@ -127,12 +129,39 @@ def unpacked(records: Array) -> Columns:
 
 
 @dataclass(frozen=True)
+class LeftOut:
+    """Noise in the buckets with these sorted `keys`, and the number of the file that lists it.
+
+    A file has `keys`, how many were `removed` in each, and their sorted records as `noise`.
+    """
+
+    folder: Path
+    keys: Array
+    files: Array
+
+    def mark(self, keys: Array, starts: Array, records: Array) -> Array:
+        """Mark the noise among the records of some buckets, each of which begins at its start."""
+        found = np.zeros(len(records), bool)
+        rows = np.searchsorted(self.keys, keys).clip(max=len(self.keys) - 1)
+        for number in np.flatnonzero(self.keys[rows] == keys):
+            with ArrayFile(self.folder / str(self.files[rows[number]])) as file:
+                before = np.searchsorted(file.read("keys"), keys[number])
+                ends = np.append(0, np.cumsum(file.read("removed")))
+                noise = file.read("noise", slice(*ends[before : before + 2]))
+            span = slice(*starts[number : number + 2])
+            nearest = noise.take(np.searchsorted(noise, records[span]), mode="clip")
+            found[span] = nearest == records[span]
+        return found
+
+
+@dataclass(frozen=True)
 class Spool:
     """The parts, one for each decoded batch, and each part's bounds in millimetres."""
 
     folder: Path
     parts: Array
     extents: Array
+    left_out: tuple[LeftOut, ...] = ()
 
     @property
     def bounds(self) -> Bounds:
@@ -175,12 +204,27 @@ class Spool:
     def bucket(self, key: Array) -> Array:
         """Return one bucket's records."""
         place, cells = np.array(bucket_place(key)), self.extents >> BUCKET_BITS
-        found = []
+        found = [np.empty(0, np.int64)]
         for part in self.parts[((cells[:, :2] <= place) & (cells[:, 2:] >= place)).all(axis=1)]:
             with ArrayFile(self.folder / str(part)) as file:
                 span = file.read("starts")[np.searchsorted(file.read("keys"), [key, key + 1])]
                 found.append(file.read("records", slice(*span)))
-        return np.concatenate(found)
+        records = np.concatenate(found)
+        for noise in self.left_out:
+            records = records[~noise.mark(np.array([key]), np.array([0, len(records)]), records)]
+        return records
+
+    def heights(self, keys: Array) -> tuple[Array, Array]:
+        """Return the lowest and highest millimetres that were decoded in these sorted buckets."""
+        lowest, highest = np.full(len(keys), _HALF, np.int64), np.full(len(keys), -_HALF, np.int64)
+        for part in self.parts:
+            with ArrayFile(self.folder / str(part)) as file:
+                own, low, high = map(file.read, ("keys", "lowest", "highest"))
+            rows = np.searchsorted(keys, own).clip(max=len(keys) - 1)
+            wanted = keys[rows] == own
+            np.minimum.at(lowest, rows[wanted], low[wanted])
+            np.maximum.at(highest, rows[wanted], high[wanted])
+        return lowest, highest
 
     def _pieces(
         self, part: int, low: Array, high: Array, with_extra: bool, classes: Array | None
@@ -206,6 +250,9 @@ class Spool:
                 keep = (x >= low[0]) & (x <= high[0])
                 if row in (south, north):
                     keep &= (y >= low[1]) & (y <= high[1])
+                for noise in self.left_out:
+                    within = starts[first : end + 1] - starts[first]
+                    keep &= ~noise.mark(buckets[first:end], within, records)
                 if classes is not None:
                     # A mask picks long runs faster, and an index scattered rows.
                     keep = np.flatnonzero(keep & classes.take(records.astype(np.uint8)))

@@ -14,7 +14,7 @@ from ...grid import Grid
 from ...inventory.metrics import crown_voxels, metric_names, metrics
 from ...inventory.tally import Tally, height_codes
 from ...settings import MAX_HEIGHT
-from ...surfaces import noise
+from ...surfaces.noise import isolated as noise
 from ...text import tr
 from ...tiling.store import Raster
 from ..inputs.points.survey import Survey

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array, Columns, as_mask
 from ...errors import file_error
-from ...forest.buildings import flatness
+from ...forest.buildings import MIN_HEIGHT, flatness
 from ...forest.vegetation import BARE_HEIGHT
 from ...geometry.morphology import dilate, disc
 from ...grid import Grid
@@ -130,19 +130,24 @@ def _surfaces(
     with_ratio: bool,
     with_cover: bool,
 ) -> Columns:
-    window = tile.grow(2 * reach + 1 + cover_heights.INNER_HALO)
+    window = tile.grow(max(2 * reach + cover_heights.INNER_HALO, cells.ROOF_STEPS) + 1)
     core, dtm = window.slices(tile), terrain.read(window)
     tops = _above_terrain(gridded, "top", window, dtm)
     covered = canopy.footprint(window, gridded.grid, tops.occupied, reach)
     height, planes = canopy.surface(tops.height, tops.dx, tops.dy, tile.cell, roughness)
     dsm = dtm + np.maximum(canopy.fill(height, covered, reach), 0)
-    building = cells.spread_to_empty(gridded.mask("building").read(window) == 1, tops.occupied)
+    overlap = gridded.flags("overlap").read(window)
+    building = gridded.mask("building").read(window) == 1
+    raised = overlap & (tops.height >= MIN_HEIGHT)
+    building = cells.roofs_into_overlap(building, raised, tops.height, tile.cell)
+    building = cells.spread_to_empty(building, tops.occupied)
     has_ground = np.isfinite(gridded.floats("z").read(window))
     rasters = {
         "dtm": np.where(covered, dtm, np.nan),
         "dsm": dsm,
         "ndsm": canopy.above_ground(dsm, dtm),
         "buildings": as_mask(building, covered),
+        "overlap": cells.spread_to_empty(overlap, tops.occupied),
         "flatness": flatness(*planes),
         "far_from_ground": ~dilate(has_ground, disc(GROUND_REACH / tile.cell)),
     }

@@ -36,7 +36,8 @@ def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
     ndsm = surfaces.floats("ndsm").read(window)
     if found.any():
         likely = judged.flags("likely").read(window)
-        found = buildings.roofs(found, likely, classified == 1, ndsm, tile.cell)
+        overlap = surfaces.flags("overlap").read(window)
+        found = buildings.roofs(found, likely, classified == 1, overlap, ndsm, tile.cell)
     # Producers who classify their buildings often take glass for vegetation.
     panes = surfaces.integers("panes", "uint8").read(window)
     found = found | (glasshouses.glasshouses(panes, ndsm, tile.cell) & (classified == 0))
@@ -49,7 +50,7 @@ def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
 def find_buildings(run: Run, frame: Frame, surfaces: Tiles) -> Raster:
     """Return the mask of all buildings, classified or found. This takes three stages.
 
-    `surfaces` has `ndsm`, `echo_ratio`, `flatness`, `panes` and the classified `buildings`.
+    `surfaces` has `ndsm`, `echo_ratio`, `flatness`, `panes`, `overlap` and the classified `buildings`.
     """
     judged = with_patches(run, frame.area, (_solid, surfaces), (_judge,))
     tiles = run.tiles(_all_buildings, frame.area, judged, surfaces)

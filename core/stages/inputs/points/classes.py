@@ -10,14 +10,17 @@ from .... import classes as las
 from ....arrays import Array
 from ....errors import file_error
 from ....io.virtual_files import Readable
-from ....returns import BUILDING, GROUND, OTHER, UNCLASSIFIED, WIRE
-from ....surfaces.plausibility import RAISED
+from ....returns import BUILDING, GROUND, OTHER, OVERLAP, WIRE
+from ....surfaces.plausibility import RAISED, over_class_2
 from ....text import joined, tr, trn
+from ....tiling import spool
 from ...run import Run
 
 MAX_WIRE_SHARE = 0.05
 MAX_RAISED_SHARE = 0.05  # Of a class that is to be ground.
 _LEAST_RAISED = 100
+MAX_OVER_SHARE = 0.2  # Of its returns that have class 2 all around them.
+_LEAST_OVER, _SAMPLES = 20, 48  # Returns; buckets.
 
 
 @dataclass(frozen=True)
@@ -58,16 +61,35 @@ def refuse_false_ground(by_file: dict[Readable, ClassCounts]) -> None:
             )
 
 
-def kinds_of_classes(run: Run, counts: ClassCounts, *, trust_ground: bool) -> Array:
-    """Return the kind of return for each class code, and tell the user of every doubt."""
+def plain_kinds(counts: ClassCounts) -> Array:
+    """Return the kind of return for each class code, before the ground's classes are judged."""
     kinds = np.full(256, OTHER, np.int64)
-    kinds[[las.NEVER_CLASSIFIED, las.UNCLASSIFIED]] = UNCLASSIFIED
-    kinds[las.GROUND] = GROUND if trust_ground else UNCLASSIFIED
-    kinds[las.BUILDING] = BUILDING
-    total = counts.kept.sum()
+    kinds[[las.GROUND, las.BUILDING, las.OVERLAP]] = GROUND, BUILDING, OVERLAP
+    for code in las.WIRES:
+        if 0 < counts.kept[code] <= MAX_WIRE_SHARE * counts.kept.sum():
+            kinds[code] = WIRE
+    return kinds
+
+
+def classes_over_ground(stored: spool.Spool, keys: Array, counts: ClassCounts) -> list[int]:
+    """Return the ground-like classes that lie over class 2, as low crowns do. Water may."""
+    codes = [code for code in las.GROUND_LIKE if counts.kept[code] and code not in las.WATER]
+    if not codes or not counts.kept[las.GROUND]:
+        return []
+    sample = keys[:: -(-len(keys) // _SAMPLES)]
+    judged, over = np.sum([over_class_2(spool.unpacked(stored.bucket(k))) for k in sample], axis=0)
+    return [code for code in codes if over[code] > max(MAX_OVER_SHARE * judged[code], _LEAST_OVER)]
+
+
+def kinds_of_classes(
+    run: Run, counts: ClassCounts, over_ground: list[int], *, trust_ground: bool
+) -> Array:
+    """Return the kind of return for each class code, and tell the user of every doubt."""
+    kinds = plain_kinds(counts)
+    kinds[las.GROUND] = GROUND if trust_ground else OTHER
     # Before LAS 1.4 most of these codes were free, and some producers used them for vegetation.
     for code in las.GROUND_LIKE:
-        if counts.is_no_ground(code):
+        if counts.is_no_ground(code) or code in over_ground:
             run.warn(
                 tr(
                     "Class {code} normally lies on the ground, but here many of its returns stand "
@@ -78,17 +100,15 @@ def kinds_of_classes(run: Run, counts: ClassCounts, *, trust_ground: bool) -> Ar
         else:
             kinds[code] = GROUND
     for code in las.WIRES:
-        if counts.kept[code] > MAX_WIRE_SHARE * total:
+        if counts.kept[code] and kinds[code] != WIRE:
             run.warn(
                 tr(
                     "Class {code} normally marks wires or towers, but holds {kept:.0%} of the "
                     "returns, so they were kept.",
                     code=code,
-                    kept=counts.kept[code] / total,
+                    kept=counts.kept[code] / counts.kept.sum(),
                 )
             )
-        elif counts.kept[code]:
-            kinds[code] = WIRE
     _name_unusual_classes(run, counts, kinds)
     return kinds
 

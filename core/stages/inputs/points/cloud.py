@@ -14,7 +14,8 @@ from ....grid import Grid
 from ....progress import checkpoint
 from ....returns import BUILDING, GROUND, MAX_CELLS, WIRE, Returns
 from ....settings import Ground
-from ....surfaces import ground, noise
+from ....surfaces import ground
+from ....surfaces.noise import isolated as noise
 from ....surfaces.sampling import bilinear
 from ....tiling import spool
 from ....tiling.store import Raster

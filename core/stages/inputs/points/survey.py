@@ -11,7 +11,7 @@ from .... import classes as las
 from ....arrays import Array, Columns
 from ....errors import file_error
 from ....grid import Bounds, Grid
-from ....returns import FIRST_OF_MANY, GROUND, LATER, UNCLASSIFIED, UNNUMBERED
+from ....returns import FIRST_OF_MANY, GROUND, LATER, OTHER, UNNUMBERED
 from ....settings import Points
 from ....surfaces import canopy
 from ....text import tr
@@ -23,10 +23,11 @@ from ...run import Run
 from ..rasters.frames import open_input
 from ..scale import warn_of_distortion
 from . import image_matching as matching
-from .classes import kinds_of_classes, refuse_false_ground
+from .classes import classes_over_ground, kinds_of_classes, refuse_false_ground
 from .cloud import Cloud
 from .decoding import READING_POINTS, decode_files
 from .delivery import Delivery, open_delivery
+from .denoising import without_noise
 from .ground_only import require_canopy
 
 __all__ = ["READING_POINTS", "Survey", "read_survey"]
@@ -128,10 +129,12 @@ def read_survey(
         open_input(run, points.dtm)  # Fail now, not after the points have been read.
     delivery = open_delivery(run, points, region)
     decoded = decode_files(run, delivery, colours=colours, echoes=echoes)
+    decoded = without_noise(run, delivery, decoded)
     if needs_ground and not points.dtm:
         refuse_false_ground(decoded.classes_by_file)
     false_ground = any(counts.has_false_ground for counts in decoded.classes_by_file.values())
-    kinds = kinds_of_classes(run, decoded.classes, trust_ground=not false_ground)
+    over_ground = classes_over_ground(decoded.spool, decoded.buckets["keys"], decoded.classes)
+    kinds = kinds_of_classes(run, decoded.classes, over_ground, trust_ground=not false_ground)
     if needs_canopy and not points.bare_land:
         require_canopy(run, delivery, decoded, kinds)
     peak = _peak_density(delivery, decoded.buckets)
@@ -166,7 +169,7 @@ def read_survey(
     ):
         return survey
     if points.dtm:  # The ground class of such points climbs into the crowns.
-        cloud = replace(cloud, kinds=np.where(kinds == GROUND, UNCLASSIFIED, kinds))
+        cloud = replace(cloud, kinds=np.where(kinds == GROUND, OTHER, kinds))
     return replace(survey, cloud=cloud, image_matched=True)
 
 
@@ -204,4 +207,4 @@ def _density(stored: spool.Spool, keys: Array) -> float:
         records = stored.bucket(key)
         count += len(np.unique(records >> spool.X_SHIFT))
         squares += len(np.unique(records & spool.EIGHTHS))
-    return count / (squares * (spool.BUCKET_METRES / 8) ** 2)
+    return count / (max(squares, 1) * (spool.BUCKET_METRES / 8) ** 2)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..returns import GROUND, Returns
+from ...arrays import Array
+from ...returns import GROUND, Returns
+from .voxels import BITS, around
 
-_LAYER_BITS = 12  # Layers of 4.096 m.
 _FEW, _SHARE = 2, 0.004
 _PLENTY = 5  # Times the returns nearby.
 
@@ -23,7 +23,7 @@ def _voxels(returns: Returns, side: int) -> tuple[Array, Array, Array]:
     shape = (grid.height // side, grid.width // side)
     rows, cols = np.arange(grid.height) // side, np.arange(grid.width) // side
     column = returns.of_cells(rows[:, None] * shape[1] + cols)
-    layer = returns.z_mm >> _LAYER_BITS
+    layer = returns.z_mm >> BITS
     layer -= layer.min()
     if layer.max() > 64:  # Close up empty layers, but keep them apart.
         used = np.bincount(layer) > 0
@@ -36,8 +36,8 @@ def _voxels(returns: Returns, side: int) -> tuple[Array, Array, Array]:
 
 def _company(counts: Array) -> tuple[Array, Array]:
     """Count the returns in the 27 voxels around each voxel, and in their nine columns."""
-    in_columns = _around(counts.astype(np.int32), (0, 1))
-    return _around(in_columns, (2,)), in_columns.sum(axis=2, keepdims=True)
+    in_columns = around(counts.astype(np.int32), (0, 1))
+    return around(in_columns, (2,)), in_columns.sum(axis=2, keepdims=True)
 
 
 def isolated(returns: Returns, side: int) -> Array:
@@ -57,7 +57,7 @@ def isolated(returns: Returns, side: int) -> Array:
     ground = returns.kind == GROUND
     if len(doubtful := np.flatnonzero(found & ground)):
         beside = np.bincount(column[ground], minlength=total.size).reshape(total.shape)
-        plenty = _around(beside, (0, 1)).ravel()[column[doubtful]]
+        plenty = around(beside, (0, 1)).ravel()[column[doubtful]]
         found[doubtful] = plenty >= _PLENTY * near.ravel()[voxel[doubtful]]
     return found
 
@@ -69,12 +69,3 @@ def has_doubtful_ground(ground: Returns, side: int) -> bool:
     _, _, counts = _voxels(ground, side)
     near, total = _company(counts)
     return bool(((total >= _PLENTY * near) & (counts > 0)).any())
-
-
-def _around(counts: Array, axes: tuple[int, ...]) -> Array:
-    for axis in axes:
-        source, counts = counts.swapaxes(0, axis), counts.copy()
-        target = counts.swapaxes(0, axis)
-        target[1:] += source[:-1]
-        target[:-1] += source[1:]
-    return counts
