@@ -17,11 +17,11 @@ _CONTRAST, _LEAST_BODY = 3, 12  # Times the usual company in a column; and retur
 _LEAST_RETURNS = 12
 _THIN_COLUMN = 0.3  # Of the usual returns. The edge of the data cuts through such a column.
 _DEEP, _DEEPER_THAN_TREES, _BEYOND = 56.0, 130.0, 12.0  # Metres.
-_SLIGHT_SHARE = 0.15
-_EVEN = 1.5  # Times the pairs that chance puts into one voxel or column.
+_LEAST_HAZE, _SLIGHT_SHARE = 40, 0.15  # Returns; and their share of all.
+_EVEN = 1.5  # Times the pairs that chance puts together.
 _NEIGHBOURS, _CHANCE = 4, 1e-3
-_LOOSER, _ALWAYS_NEAR = 3.0, 1.2  # Times the reach of a return's neighbours; and metres.
-_CELL = 1000  # Millimetres.
+_LOOSER, _ALWAYS_NEAR = 2.0, 0.9  # Times the reach of a return's neighbours; and metres.
+_CELL, _DEEPEST_STAND = 1000, 40_000  # Millimetres.
 _MOST_NOISE_DEPTH = 150.0  # Metres of air that may hold as many returns as the land.
 
 
@@ -58,7 +58,7 @@ def rate(points: Columns) -> float:
         depth(filled) > _DEEPER_THAN_TREES
         or (depth(under) >= _BEYOND and depth(voxels.from_lowest(ground)) > 0)
         or (depth(filled) >= _DEEP and min(depth(over), depth(under)) >= _BEYOND)
-        or (depth(filled) >= _DEEP and returns < _SLIGHT_SHARE * len(voxel))
+        or (depth(filled) >= _DEEP and _LEAST_HAZE <= returns < _SLIGHT_SHARE * len(voxel))
     )
     return float(returns / outside.sum() / voxels.METRES**3) if is_no_canopy else 0.0
 
@@ -72,9 +72,10 @@ def _dense(counts: Array, filled: Array) -> Array:
 
 
 def _is_even(counts: Array, room: Array) -> bool:
-    """Crowns and stems crowd their returns into a few voxels or columns. Chance does not."""
+    """Crowns and stems crowd their returns into a few voxels, columns or layers. Chance does not."""
     mean = counts.sum() / room.sum()
-    for found, space in ((counts, room), (counts.sum(axis=2), room.sum(axis=2))):
+    for axes in ((), (2,), (0, 1)):
+        found, space = counts.sum(axis=axes), room.sum(axis=axes)
         pairs, expected = (found * (found - 1)).sum() / 2, ((mean * space) ** 2).sum() / 2
         if pairs > _EVEN * expected + 3 * np.sqrt(expected) + 2:
             return False
@@ -110,4 +111,5 @@ def _between(points: Columns, true: Array) -> Array:
     lowest, highest = np.full(cell.max() + 1, z.max() + 1), np.full(cell.max() + 1, z.min() - 1)
     np.minimum.at(lowest, cell[true], z[true])
     np.maximum.at(highest, cell[true], z[true])
-    return (z >= lowest[cell]) & (z <= highest[cell])
+    is_one_stand = highest - lowest <= _DEEPEST_STAND  # Or it is the air under a cloud.
+    return true | (is_one_stand[cell] & (z >= lowest[cell]) & (z <= highest[cell]))
