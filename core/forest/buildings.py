@@ -93,7 +93,9 @@ def roofs_halo(cell: float) -> int:
     return round((NEIGHBOURHOOD + EAVES) / cell) + 2
 
 
-def roofs(sure: Array, likely: Array, classified: Array, overlap: Array, ndsm: Array, cell: float) -> Array:
+def roofs(
+    sure: Array, likely: Array, classified: Array, overlap: Array, ndsm: Array, cell: float
+) -> Array:
     """Return the sure roofs and the likely ones near them, with their eaves.
 
     Near a classified building the producer is believed, and nothing is added. But a band of

@@ -71,6 +71,8 @@ def roofs_into_overlap(roofs: Array, overlap: Array, heights: Array, cell: float
     """Carry roofs on into the cells of overlap that continue them without a step."""
     for _ in range(ROOF_STEPS if overlap.any() else 0):
         known = np.pad(np.where(roofs, heights, np.nan), 1, constant_values=np.nan)
-        steps = [shifted(known, 1, down - 1, right - 1) - heights for down, right in np.ndindex(3, 3)]
+        steps = [
+            shifted(known, 1, down - 1, right - 1) - heights for down, right in np.ndindex(3, 3)
+        ]
         roofs = roofs | (overlap & (np.abs(steps) <= _STEEPEST_ROOF * cell).any(axis=0))
     return roofs

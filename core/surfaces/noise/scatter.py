@@ -20,7 +20,7 @@ _DEEP, _DEEPER_THAN_TREES, _BEYOND = 56.0, 130.0, 12.0  # Metres.
 _LEAST_HAZE, _SLIGHT_SHARE = 40, 0.15  # Returns; and their share of all.
 _EVEN = 1.5  # Times the pairs that chance puts together.
 _NEIGHBOURS, _CHANCE = 4, 1e-3
-_LOOSER, _ALWAYS_NEAR = 2.0, 0.9  # Times the reach of a return's neighbours; and metres.
+_LOOSER, _ALWAYS_NEAR = 2.5, 1.0  # Times the reach of a return's neighbours; and metres.
 _CELL, _DEEPEST_STAND = 1000, 40_000  # Millimetres.
 _MOST_NOISE_DEPTH = 150.0  # Metres of air that may hold as many returns as the land.
 
@@ -72,7 +72,7 @@ def _dense(counts: Array, filled: Array) -> Array:
 
 
 def _is_even(counts: Array, room: Array) -> bool:
-    """Crowns and stems crowd their returns into a few voxels, columns or layers. Chance does not."""
+    """Trees crowd their returns into a few voxels, columns or layers. Chance does not."""
     mean = counts.sum() / room.sum()
     for axes in ((), (2,), (0, 1)):
         found, space = counts.sum(axis=axes), room.sum(axis=axes)

@@ -50,7 +50,7 @@ def _all_buildings(tile: Grid, judged: Tiles, surfaces: Tiles) -> Columns:
 def find_buildings(run: Run, frame: Frame, surfaces: Tiles) -> Raster:
     """Return the mask of all buildings, classified or found. This takes three stages.
 
-    `surfaces` has `ndsm`, `echo_ratio`, `flatness`, `panes`, `overlap` and the classified `buildings`.
+    `surfaces` has `ndsm`, `echo_ratio`, `flatness`, `panes`, `overlap` and classified `buildings`.
     """
     judged = with_patches(run, frame.area, (_solid, surfaces), (_judge,))
     tiles = run.tiles(_all_buildings, frame.area, judged, surfaces)

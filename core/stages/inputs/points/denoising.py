@@ -14,8 +14,8 @@ from .... import classes as las
 from ....arrays import Array, Columns, concatenate, run_starts, select
 from ....errors import file_error
 from ....returns import WIRE
-from ....surfaces.plausibility import raised_returns
 from ....surfaces.noise import clouds, scatter
+from ....surfaces.plausibility import raised_returns
 from ....text import tr, trn
 from ....tiling import arrayfile, spool
 from ...frame import HECTARE

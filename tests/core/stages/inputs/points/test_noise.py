@@ -5,6 +5,7 @@ from pathlib import Path
 import laspy
 import numpy as np
 import pytest
+from demo_survey import WEST
 from support import read_raster, write_cloud
 
 from forestline.core.errors import ForestlineError
@@ -49,14 +50,28 @@ def read(path):
 @pytest.mark.parametrize("slope", [0, 0.6])
 @pytest.mark.parametrize(
     "noise",
-    [(2, 90, 110, 80), (1, 58, 66, 60), (8, 300, 340, 20), (0.05, 60, 80), (1, 70, 73, 6)],
-    ids=["cloud", "low cloud", "small cloud", "haze", "flock"],
+    [(2, 90, 110, 80), (1, 58, 66, 60), (8, 300, 340, 20), (1, 70, 73, 6)],
+    ids=["cloud", "low cloud", "small cloud", "flock"],
 )
 def test_what_hangs_free_is_left_out(noise, slope):
     clean, _ = read(written(wood(), slope))
     found, warnings = read(written(np.vstack([wood(), box(*noise)]), slope))
     assert np.array_equal(found, clean)
     assert "clouds" in warnings or len(box(*noise)) < 100
+
+
+@pytest.mark.parametrize("slope", [0, 0.6])
+def test_thin_haze_is_left_out(slope):
+    """On a slope it counts as noise that fills the air, whose filter costs a few true returns."""
+    rows = wood()
+    with running("test", None) as run:
+        path = written(np.vstack([rows, box(0.05, 60, 80)]), slope)
+        survey = read_survey(run, Points(path))
+        found = survey.cloud.spool.read(Grid.covering(survey.bounds, 1).bounds, False)
+    heights = found["z"] / 1000 - 500 - slope * (found["x"] / 1000 - WEST)
+    assert heights.max() < 25.1
+    assert len(heights) > 0.99 * len(rows)
+    assert "haze" in " ".join(run.warnings)
 
 
 def test_a_cloud_that_hides_the_ground():
