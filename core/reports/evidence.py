@@ -44,6 +44,7 @@ def evidence_sections(run: Run) -> list[Markup]:
     dates = paragraph(
         tr("Dates of the survey (GPS time): {dates}.", dates=flight_dates(run.evidence.dates))
     )
+    years = map(paragraph, run.evidence.years)
     origin = run.execution.origin
     repeat = [paragraph(tr("This run came from Python. Repeat it with the settings above."))]
     if origin.command:
@@ -51,6 +52,6 @@ def evidence_sections(run: Run) -> list[Markup]:
         note = paragraph(tr("This command writes the same outputs again, over those that exist."))
         repeat = [note, *caveats, tag("pre", origin.command, id="command")]
     return [
-        section(tr("Files that were read"), dates, tag("div", files, class_="files")),
+        section(tr("Files that were read"), dates, *years, tag("div", files, class_="files")),
         section(tr("To repeat this run"), *repeat),
     ]

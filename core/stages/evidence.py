@@ -30,6 +30,7 @@ class Evidence:
     wanted: bool = False
     digests: dict[Path, str] = field(default_factory=dict)
     dates: set[datetime.date] = field(default_factory=set)
+    years: list[str] = field(default_factory=list)  # Which of several decided how much land.
     virtual_files: dict[VirtualFile, dict[str, None]] = field(default_factory=dict)
 
     def add(self, path: Readable, digest: str = "") -> None:

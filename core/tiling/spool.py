@@ -25,6 +25,7 @@ AROUND = np.array(
     [(row << 32) + col for row in (-1, 0, 1) for col in (-1, 0, 1)]
 )  # Added to a key.
 SUMMARY = ("keys", "returns", "ground", "unclassified", "overlap")  # For each bucket of a part.
+_CARRIED = ("extra", "strip")  # Columns that may go with the records.
 # A record is one integer: from the top, z, then y and x within the bucket, then the class.
 X_SHIFT = 8
 _Y_SHIFT = X_SHIFT + BUCKET_BITS
@@ -67,7 +68,7 @@ def encode(points: Columns) -> Columns:
         "records": (z << _Z_SHIFT) | place | points["class"],
         "extents": np.array([[x.min(), y.min(), x.max(), y.max()]]),
     }
-    return encoded | ({"extra": points["extra"]} if "extra" in points else {})
+    return encoded | {name: points[name] for name in _CARRIED if name in points}
 
 
 def pack(encoded: Columns) -> Columns:
@@ -97,7 +98,7 @@ def pack(encoded: Columns) -> Columns:
         "highest": np.maximum.reduceat(records, starts) >> _Z_SHIFT,
         "extent": extent,
     }
-    return packed | ({"extra": encoded["extra"].take(order)} if "extra" in encoded else {})
+    return packed | {name: encoded[name].take(order) for name in _CARRIED if name in encoded}
 
 
 def _class_counts(codes: Array, starts: Array) -> Columns:

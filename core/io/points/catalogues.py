@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -14,6 +15,7 @@ from ...text import tr
 from ..remote.files import not_points
 from ..remote.transport import Response, ask, content
 from .index import MALFORMED, MAX_INDEX_BYTES, documents, followed, own_bounds, point_links
+from .index_dates import date_of_item
 
 _ITEMS_A_PAGE = 100
 
@@ -24,7 +26,7 @@ class Item(NamedTuple):
     address: str
     bounds: Bounds | None
     degrees: Bounds | None
-    year: str
+    date: datetime.date | None
 
 
 class Catalogues:
@@ -104,9 +106,8 @@ def _below(base: str, collection: Any, degrees: Bounds | None) -> list[tuple[str
 
 
 def _tiles_of(base: str, item: Any) -> Iterator[Item]:
-    box, properties = [float(edge) for edge in item.get("bbox") or ()], item.get("properties") or {}
+    box = [float(edge) for edge in item.get("bbox") or ()]
     upper = len(box) // 2
     degrees = (box[0], box[1], box[upper], box[upper + 1]) if len(box) in (4, 6) else None
-    year = str(properties.get("datetime") or properties.get("start_datetime") or "")[:4]
     for link in point_links(shown_address(base), item):
-        yield Item(_address(base, link), own_bounds(item), degrees, year)
+        yield Item(_address(base, link), own_bounds(item), degrees, date_of_item(item))

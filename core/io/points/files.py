@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...errors import ForestlineError, file_error
-from ...grid import Bounds
 from ...text import tr
 from ...windows_os import reachable, resolved
 from ..archives import ARCHIVE_ENDINGS, CUT_OFF, is_cut_off
 from ..folders import walk
 from ..virtual_files import Readable
 from . import side_files
-from .index import INDEX_ENDINGS, listed_files, listed_overviews
+from .index import INDEX_ENDINGS, Listed, listed_files, listed_overviews
 from .las_format import ENDINGS, SIGNATURE
 from .text.conversion import grid_error
 from .text.recognition import Content
@@ -35,7 +34,7 @@ class Found:
 
     files: list[Readable]
     left_out: dict[Readable | str, str]
-    indexed_bounds: dict[Readable | str, Bounds]
+    listed: dict[Path | str, Listed]
     addresses: list[str]
     doubts: list[str]
 
@@ -45,7 +44,7 @@ class _Named:
     """What the user's names stand for."""
 
     files: set[Path] = field(default_factory=set)
-    listed: dict[Path | str, Bounds | None] = field(default_factory=dict)  # By indexes.
+    listed: dict[Path | str, Listed] = field(default_factory=dict)  # By indexes.
     overviews: set[Path] = field(default_factory=set)  # Of indexes.
     missing: list[Path] = field(default_factory=list)
     others: set[Path] = field(default_factory=set)  # Named, but no point files.
@@ -126,7 +125,7 @@ def find_point_files(names: Iterable[Path | str]) -> Found:
     return Found(
         files=[file for file in files if file not in repeats],
         left_out=_left_out(named, [*paths, *addresses]) | unread_members | repeats,
-        indexed_bounds={_identity(file): box for file, box in named.listed.items() if box},
+        listed={_identity(file): entry for file, entry in named.listed.items()},
         addresses=addresses,
         doubts=side_files.doubts(path for path in paths if resolved(path) not in repeats),
     )

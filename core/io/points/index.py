@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import io
 import json
 import math
@@ -10,13 +11,14 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urljoin
 
 from ...errors import file_error
 from ...grid import Bounds
 from ...secrets import is_address, shown_address
 from ...text import tr
+from .index_dates import date_of_item
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28
@@ -32,11 +34,20 @@ MALFORMED = (
 )
 
 
-def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
-    """Return every item's file or address, with its bounds. An item with neither is refused."""
+class Listed(NamedTuple):
+    bounds: Bounds | None
+    date: datetime.date | None
+
+
+def listed_files(index: Path) -> dict[Path | str, Listed]:
+    """Return every item's file or address. An item with neither is refused."""
     try:
         items = _items(index)
-        links = {link: own_bounds(item) for item in items for link in point_links(index, item)}
+        links = {
+            link: Listed(own_bounds(item), date_of_item(item))
+            for item in items
+            for link in point_links(index, item)
+        }
     except (*MALFORMED, OSError) as error:
         raise file_error(
             index,
@@ -47,7 +58,7 @@ def listed_files(index: Path) -> dict[Path | str, Bounds | None]:
         raise file_error(
             index, tr("it lists no file"), tr("Build it again, or choose the tiles' folder")
         )
-    return {followed(index, index.parent, link): bounds for link, bounds in links.items()}
+    return {followed(index, index.parent, link): listed for link, listed in links.items()}
 
 
 def listed_overviews(index: Path) -> list[Path]:

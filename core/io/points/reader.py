@@ -26,6 +26,7 @@ _FIRST_EXTENDED_FORMAT = 6
 _RETURNS_AT = 14
 _FLAGS_AT, _CLASS_AT, _RED_AT, _NEAR_INFRARED_AT = 15, 16, 30, 36
 _LEGACY_TIME_AT, _TIME_AT, _UNTIMED_FORMATS = 20, 22, (0, 2)
+_LEGACY_STRIP_AT, _STRIP_AT = 18, 20
 _LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
 _LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
 
@@ -143,6 +144,12 @@ def gps_times(layout: Layout, records: Array) -> Array:
         return np.empty(0)
     extended = layout.point_format >= _FIRST_EXTENDED_FORMAT
     return _field(records, _TIME_AT if extended else _LEGACY_TIME_AT, "<f8")
+
+
+def strips(layout: Layout, records: Array) -> Array:
+    """Return the point source ids, which number the flight strips."""
+    extended = layout.point_format >= _FIRST_EXTENDED_FORMAT
+    return _field(records, _STRIP_AT if extended else _LEGACY_STRIP_AT, "<u2").copy()
 
 
 def set_classes(layout: Layout, records: Array, codes: Array) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from pathlib import Path
 
@@ -42,6 +43,7 @@ class Servers:
         self._files: dict[str, RemoteFile] = {}
         self.catalogues = Catalogues(execution.downloads)
         self.systems: dict[str, Crs] = {}
+        self.dates: dict[str, set[datetime.date]] = {}  # Of tiles, as any index gives them.
         self.fetched_bytes = 0
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import itertools
 import re
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from ...settings import Layer, TileLayer
 from ...text import joined, tr
 from ..vectors.reader import open_vector, undamaged
 from .index import followed
+from .index_dates import date_fields, date_in
 
 _SAMPLES = 10  # Tiles, from which the field is guessed.
 
@@ -72,13 +74,15 @@ def _field_of_links(layer: TileLayer, chosen: str, samples: list[Sequence[object
 
 def listed_tiles(
     layer: TileLayer, field: str, box: Bounds | None
-) -> Iterator[tuple[str, Bounds | None]]:
-    """Yield what the tiles that reach a box have in the field, and their bounds."""
+) -> Iterator[tuple[str, Bounds | None, datetime.date | None]]:
+    """Yield what the tiles that reach a box have in the field, their bounds and their dates."""
     tiles = layer.tiles(box)
     if first := list(itertools.islice(tiles, _SAMPLES)):
         place = _field_of_links(layer, field, [values for values, _ in first])
+        dated = date_fields(layer.fields)
         for values, bounds in itertools.chain(first, tiles):
-            yield str(values[place] or "").strip(), bounds
+            date = next(filter(None, (date_in(values[number]) for number in dated)), None)
+            yield str(values[place] or "").strip(), bounds, date
 
 
 def tile_source(layer: TileLayer, link: str) -> Path | str:

@@ -146,6 +146,13 @@ def write_classified(run: Run, targets: list[Path], survey: Survey, model: Groun
         ]
         write_index(run.outputs.draft(index, FILE), entries, delivery.crs)
     _warn_of_side_files(run, targets)
+    if run.evidence.years:
+        run.warn(
+            tr(
+                "The copies keep the returns of all years. Where years overlap, the older returns "
+                "were classified by the newest ground. To compare years, classify each alone."
+            )
+        )
     ground, total = np.sum([result["counts"] for result in results], axis=0)
     run.info(tr("{ground:,} of {total:,} returns are ground.", ground=ground, total=total))
     return 100 * ground / total

@@ -6,6 +6,7 @@ import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ....io.points.headers import Chunk, Layout
 from ....io.points.las_damage import refuse_damage
 from ....io.virtual_files import Readable
 from ....returns import ECHO_BITS, Z_RANGE
+from ....surfaces.newest import is_replaced
 from ....surfaces.plausibility import raised_returns
 from ....text import tr, trn
 from ....tiling import arrayfile, spool
@@ -26,6 +28,9 @@ from ...run import Run
 from .classes import ClassCounts
 from .delivery import NO_RETURN_INSIDE, Delivery
 from .fetching import content_stamp
+from .overlaps.heights import check_overlaps
+from .overlaps.strips import with_strips
+from .overlaps.years import days_of_records, find_replaced
 from .strays import stray_buckets
 from .wanted import Wanted
 
@@ -72,11 +77,12 @@ def _spool_batch(
     vertical_unit: float,
     is_first: bool,
     reading: _Reading,
+    replaced: Columns | None = None,
 ) -> Columns:
     # Hashed beside its first batch, the file comes from the disk once, and then from the cache.
     digest = point_reader.digest(layout, chunks, is_first) if reading.with_evidence else ""
     fields = ("Z", "CLASSIFICATION", "FLAGS") + (("RGB", "NIR") if reading.colours else ())
-    fields += ("GPS_TIME",) if reading.with_evidence else ()
+    fields += ("GPS_TIME", "POINT_SOURCE_ID")
     records = point_reader.decode(layout, chunks, fields)
     refuse_damage(layout, chunks, records)
     lowest, highest = (int(metres * 1000) for metres in Z_RANGE)
@@ -91,7 +97,12 @@ def _spool_batch(
         echo = point_reader.echoes(layout, part)
         if reading.colours or reading.echoes:
             points["extra"] = point_reader.colours(part) if reading.colours else echo
+        points["strip"] = point_reader.strips(layout, part)
         usable &= reading.wanted.holds(points["x"], points["y"])
+        if replaced:
+            usable &= ~is_replaced(
+                replaced, points["x"], points["y"], days_of_records(layout, part)
+            )
         blanks = point_reader.blank(part)
         usable[blanks] = False
         blank += len(blanks)
@@ -108,16 +119,24 @@ def _spool_batch(
         echoes[:_ECHO_KINDS] += [
             np.count_nonzero((echo == kind) & usable) for kind in range(_ECHO_KINDS)
         ]
-        if reading.with_evidence:
-            times = point_reader.gps_times(layout, part)
-            days.append(days_of(times[usable] if len(times) else times))
+        days.append(days_of(point_reader.gps_times(layout, part), usable))
         pieces.append(spool.encode(points if usable.all() else select(points, usable)))
-    packed = spool.pack(concatenate(pieces))
+    packed = with_strips(spool.pack(concatenate(pieces)))
     judged, raised = _judge_classes(packed)
     classes = {"kept": kept, "ignored": ignored, "judged": judged, "raised": raised}
     evidence = {"digest": np.array([digest]), "days": np.unique(np.concatenate(days))}
     counted = {"left_out": np.array([blank, impossible]), "echoes": echoes}
     return packed | classes | evidence | counted
+
+
+def _spool_newest(
+    batch: tuple[Any, ...], replaced: Path | None, before: Path, reading: _Reading
+) -> Columns:
+    """Decode a batch again without its `replaced` returns, or keep it as it was `before`."""
+    if replaced is None:
+        return arrayfile.load(before)
+    layout, chunks, unit, is_first = batch
+    return _spool_batch(layout, chunks, unit, is_first, reading, arrayfile.load(replaced))
 
 
 def _judge_classes(packed: Columns) -> Array:
@@ -167,7 +186,13 @@ def decode_files(run: Run, delivery: Delivery, *, colours: bool, echoes: bool) -
     )
     calls = {str(number): batch for number, batch in enumerate(batches)}
     folder = run.jobs(_spool_batch, calls, reading, cost=READING_POINTS.cost)
-    return _summarise(run, delivery, folder, [layout for layout, *_ in batches], colours)
+    if replaced := find_replaced(run, delivery, folder, [batch[:2] for batch in batches]):
+        again = {name: (calls[name], replaced.get(int(name)), folder / name) for name in calls}
+        before, folder = folder, run.jobs(_spool_newest, again, reading)
+        run.discard(before)
+    decoded = _summarise(run, delivery, folder, [layout for layout, *_ in batches], colours)
+    check_overlaps(run, delivery, decoded.spool, [batches[n][0].path for n in decoded.spool.parts])
+    return decoded
 
 
 def _summarise(

@@ -17,6 +17,7 @@ from ...run import Run
 from ..extent import extent_in
 from ..scale import scaled_for_points, warn_of_zone
 from .fetching import crs_of, open_tiles
+from .overlaps.listed_dates import listed_days
 from .tile_search import Place, Tiles, find_tiles, given_names, is_searched
 from .wanted import Wanted
 
@@ -38,6 +39,7 @@ class Delivery:
     name: str
     wanted: Wanted
     ignored_classes: tuple[int, ...]
+    listed_days: dict[Readable, int]  # When the files were flown, if an index says so.
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,8 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
         wanted = Wanted(crs.unit)
     else:
         crs = _as_listed(filled[0].path, crs, listing.crs)
-    return Delivery(files, units, crs, name, wanted, tuple(points.ignore_classes))
+    days = listed_days(run, [file.path for file in filled])
+    return Delivery(files, units, crs, name, wanted, tuple(points.ignore_classes), days)
 
 
 def _as_listed(path: Readable, crs: Crs, listed: Crs) -> Crs:

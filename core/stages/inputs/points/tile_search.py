@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,9 +21,9 @@ from ....io.virtual_files import Readable, Zipped
 from ....progress import awaited
 from ....secrets import is_address, shown_address
 from ....settings import Layer, PathLike, Points, TileLayer
-from ....text import joined, tr
 from ...run import Run
 from .left_out import warn_of_left_out, without_side_files
+from .overlaps.listed_dates import note_date
 from .wanted import Wanted
 
 # Each file or address, with its bounds in map units if they are known.
@@ -97,7 +96,10 @@ def _on_disk(run: Run, names: list[PathLike]) -> Tiles:
     paths = (file.archive if isinstance(file, Zipped) else file for file in found.files)
     run.protects(path for path in paths if isinstance(path, Path))
     tiles: list[Readable | str] = [*found.files, *found.addresses]
-    return {tile: found.indexed_bounds.get(tile) for tile in tiles}
+    for tile, entry in found.listed.items():
+        note_date(run, tile, entry.date)
+    bounds: Tiles = {tile: entry.bounds for tile, entry in found.listed.items()}
+    return {tile: bounds.get(tile) for tile in tiles}
 
 
 def _in_tile_layer(run: Run, points: Points, place: Place | None) -> Iterator[Path | str]:
@@ -110,10 +112,13 @@ def _in_tile_layer(run: Run, points: Points, place: Place | None) -> Iterator[Pa
         run.open_files.callback(opened.file.close)
         run.protects(opened.file.files)
     crs = Crs.chosen(layer.crs) if layer.crs else Crs()
-    for link, bounds in listed_tiles(layer, points.url_field, place.box_in(crs) if place else None):
+    box = place.box_in(crs) if place else None
+    for link, bounds, date in listed_tiles(layer, points.url_field, box):
         run.checkpoint()
         if place is None or place.meets(bounds, crs):
-            yield tile_source(layer, link)
+            source = tile_source(layer, link)
+            note_date(run, source, date)
+            yield source
 
 
 def _is_one_file(run: Run, address: str) -> bool:
@@ -133,8 +138,8 @@ def _at_address(run: Run, address: str, place: Place | None, most: int) -> Tiles
     )
     needed = (item for item in items if place is None or _reaches(item, place, degrees))
     found = list(itertools.islice(needed, most))
-    if place is None or place.wanted:
-        _warn_of_several_years(run, address, found)
+    for item in found:
+        note_date(run, item.address, item.date)
     return {item.address: item.bounds for item in found}
 
 
@@ -142,19 +147,3 @@ def _reaches(item: Item, place: Place, degrees: Crs) -> bool:
     if place.wanted and item.bounds:
         return place.wanted.meets(item.bounds)
     return not place.crs.wkt or place.meets(item.degrees, degrees)
-
-
-def _warn_of_several_years(run: Run, address: str, items: list[Item]) -> None:
-    years = defaultdict(set)
-    for item in items:
-        if item.degrees and item.year:
-            years[tuple(round(edge, 3) for edge in item.degrees)].add(item.year)
-    if mixed := max((sorted(found) for found in years.values() if len(found) > 1), default=None):
-        run.warn(
-            tr(
-                "{address} has the same land from {years}, and all of it was read as one survey. "
-                "For one date, list that date's files in a tile index.",
-                address=shown_address(address),
-                years=joined(mixed),
-            )
-        )
