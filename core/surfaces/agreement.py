@@ -91,7 +91,10 @@ def offset_of(steps: Array) -> float:
     limit = REFUSED_OFFSET if abs(offset) >= REFUSED_OFFSET else WARNED_OFFSET
     is_general = np.percentile(np.sign(ground) * steps[:, 0], _DISSENT) >= limit / 2
     # The lowest of the first returns lie above those of the last, but their tops do not.
-    moves_all = abs(ground) > _ABOVE_ANY_SHRUB or abs(top - ground) <= min(abs(ground) / 2, _TOPS_VARY)
+    if abs(ground) > _ABOVE_ANY_SHRUB:
+        moves_all = top / ground >= 0.5
+    else:
+        moves_all = abs(top - ground) <= min(abs(ground) / 2, _TOPS_VARY)
     return offset if abs(offset) >= WARNED_OFFSET and is_general and moves_all else 0.0
 
 

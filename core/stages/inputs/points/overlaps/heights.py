@@ -97,7 +97,8 @@ def _felled_area(first: Source, second: Source, offset: float) -> float:
 
 def _compare(first: Source, second: Source, files: tuple[_File, _File]) -> list[float]:
     one, other = files
-    only_ground = one.is_all_ground or other.is_all_ground
+    # Strip 0 is what belongs to none, which may be a cloud or noise.
+    only_ground = one.is_all_ground or other.is_all_ground or first.strip == 0
     steps = _ground_steps(first, second, only_ground)
     offset, felled = agreement.offset_of(steps), 0.0
     low, high = np.maximum(one.extent, other.extent)[:2], np.minimum(one.extent, other.extent)[2:]
