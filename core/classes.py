@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 NEVER_CLASSIFIED, UNCLASSIFIED, GROUND, BUILDING, KEY_POINTS, OVERLAP = 0, 1, 2, 6, 8, 12
-WATER = 9
 VEGETATION = (3, 4, 5)
 # Beside class 2: model key points, water, rail, road, "ignored ground", and a bathymetric surface.
 GROUND_LIKE = (8, 9, 10, 11, 20, 41)

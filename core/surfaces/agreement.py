@@ -52,7 +52,7 @@ def ground_steps(first: Columns, second: Columns, only_ground: bool) -> Array:
     if only_ground:
         return NO_STEPS
     # Water rises and falls between flights.
-    lows = [_lowest(select(p, p["class"] != las.WATER), _CELL_BITS) for p in sets]
+    lows = [_lowest(select(p, ~np.isin(p["class"], las.WATER)), _CELL_BITS) for p in sets]
     return _steps(*lows) if min(map(len, lows)) >= _NEAREST else NO_STEPS
 
 
