@@ -6,7 +6,7 @@ QUIET = -W "ignore:Valid PROJ data" -W "ignore:Neither osr"
 # The checkout's folder may have any name, so the package is linked under its own.
 PACKAGE = build/path/forestline
 # The tools follow the system's language, and the reference and the models are English.
-ENVIRONMENT = LC_ALL=C.UTF-8 PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen
+ENVIRONMENT = LC_ALL=C.UTF-8 PYTHONPATH=$(CURDIR)/build/path QT_QPA_PLATFORM=offscreen PROJ_NETWORK=OFF
 RUN = $(ENVIRONMENT) $(PYTHON)
 PDAL_QGIS ?= build/qgis-pdal
 # In the order of the files, since the longest come first there.

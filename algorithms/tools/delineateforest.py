@@ -66,7 +66,7 @@ class DelineateForest(Tool):
                     )
                 )
             ),
-            forest.smooth(),
+            *p.advanced(forest.smooth()),
             *definitions.overrides(*definitions.OVERRIDES, *definitions.TRIPLE_OVERRIDES),
             *definitions.own_definition(),
             *method.options(),

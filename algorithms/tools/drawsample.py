@@ -43,14 +43,14 @@ class DrawSample(Tool):
             ),
             p.integer(
                 "SIZE",
-                tr("Number of points"),
+                tr("Sample size (points)"),
                 SampleDesign.size,
                 tr("Four times as many points halve the error."),
                 low=2,
             ),
             p.integer(
                 "SEED",
-                tr("Random seed"),
+                tr("Random seed (any whole number)"),
                 SampleDesign.seed,
                 tr("The same map, size and seed give the same points."),
             ),

@@ -31,7 +31,10 @@ class Generalise(Tool):
             forest.criterion("MIN_AREA"),
             forest.criterion("MIN_GAP"),
             forest.criterion("MIN_WIDTH"),
-            *forest.land_layers(),
+            forest.exclude(),
+            forest.include(),
+            forest.footprints(),
+            *p.advanced(forest.decisions()),
             *p.advanced(rasters.buildings(), forest.criterion("JOIN_DISTANCE"), forest.smooth()),
             *forest.settlement_options(),
             *p.advanced(
