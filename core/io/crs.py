@@ -20,6 +20,7 @@ from ..errors import ForestlineError, file_error
 from ..grid import Bounds
 from ..text import tr
 from .gdal_errors import quietly
+from .proj_data import require_database
 
 FOOT, US_FOOT = 0.3048, 1200 / 3937
 UNITS = {
@@ -103,6 +104,7 @@ class Crs:
     @classmethod
     def chosen(cls, text: str) -> Crs:
         if (crs := cls.parse(text)) is None:
+            require_database()
             raise ForestlineError(
                 tr("'{text}' is not a CRS. Give a code such as EPSG:2154, or WKT.", text=text)
             )

@@ -18,9 +18,10 @@ from osgeo import gdal
 
 from ..errors import file_error
 from ..progress import awaited
-from ..text import tr
+from ..text import tr, trn
 from ..windows_os import is_held_open, reachable, resolved
 from .gdal_errors import checked, closed, driver_for, layer_of
+from .tables.formulas import defuse_formulas
 
 RASTER, VECTOR, FILE = gdal.DCAP_RASTER, gdal.DCAP_VECTOR, ""
 _NATIVE = {RASTER: (".tif", ".tiff"), VECTOR: (".gpkg",)}
@@ -119,11 +120,13 @@ class Outputs:
         self._drafts[reachable(target)] = draft, kind
         return draft
 
-    def publish(self, checkpoint: Callable[[], None]) -> None:
+    def publish(self, checkpoint: Callable[[], None], warn: Callable[[str], None]) -> None:
         moves: dict[Path, Path | None] = {}
         for target, (draft, kind) in self._drafts.items():
             if draft.name != target.name:
                 awaited(checkpoint, _convert, draft, target, kind)
+            if target.suffix.lower() == ".csv":
+                _keep_text_as_text(draft.with_name(target.name), checkpoint, warn)
             moves |= {leftover: None for leftover in _leftovers_of(target) if leftover.exists()}
             moves |= {target.with_name(file.name): file for file in draft.parent.iterdir()}
         try:
@@ -139,6 +142,23 @@ class Outputs:
                 ),
                 tr("Use them there, or close that program and move them"),
             ) from failure
+
+
+def _keep_text_as_text(
+    table: Path, checkpoint: Callable[[], None], warn: Callable[[str], None]
+) -> None:
+    if count := awaited(checkpoint, defuse_formulas, table):
+        warn(
+            trn(
+                "{name}: an apostrophe was put before {count:,} text that begins with =, +, - or "
+                "@, since a spreadsheet would run it as a formula. A GeoPackage keeps it as it is.",
+                "{name}: an apostrophe was put before {count:,} texts that begin with =, +, - or "
+                "@, since a spreadsheet would run them as formulas. A GeoPackage keeps them as "
+                "they are.",
+                count,
+                name=table.name,
+            )
+        )
 
 
 class _CannotReplace(Exception):

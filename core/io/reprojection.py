@@ -4,18 +4,26 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import nullcontext
 
 import numpy as np
-from osgeo import osr
+from osgeo import ogr, osr
 
 from ..arrays import Array
+from ..errors import ForestlineError
 from ..grid import Bounds
+from ..text import tr
 from .crs import Crs
 from .gdal_errors import quietly
+from .proj_data import require_database
 
 _SAME_AXIS = 0.5  # Metres between the axes of ellipsoids that count as one.
 _SAME_LATITUDE = 1e-10  # Radians: under a millimetre.
 _POINTS_A_SIDE = 9  # Of a box. Its sides may bend, so its corners are not enough.
+
+
+class NotConvertible(ForestlineError):
+    """PROJ has no way from one system to the other."""
 
 
 def _steps(pipeline: str) -> list[str]:
@@ -49,26 +57,60 @@ def from_degrees(crs: Crs) -> str:
     )
 
 
-def transformation(source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
-    if source.agrees_with(target):
-        return None
+def _not_convertible(source: Crs, target: Crs, failures: list[str]) -> NotConvertible:
+    return NotConvertible(
+        tr(
+            "Coordinates cannot be converted from {source} to {target} ({reason}). Check the CRS "
+            "of each input, and that the grids of its datum shift are installed.",
+            source=source.name,
+            target=target.name,
+            reason=failures[0].strip() if failures else tr("unknown"),
+        )
+    )
+
+
+def _new_transformation(source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
     forth, back = source.shift_to(target), target.shift_to(source)
     pipeline = forth.pipeline if forth else back and back.pipeline and inverse(back.pipeline)
     if not pipeline:
-        return osr.CoordinateTransformation(source.flat(), target.flat())
+        return osr.CreateCoordinateTransformation(source.flat(), target.flat())
     options = osr.CoordinateTransformationOptions()
     options.SetOperation(pipeline)
     return osr.CoordinateTransformation(None, None, options)  # With systems, GDAL would swap axes.
 
 
+def transformation(source: Crs, target: Crs) -> osr.CoordinateTransformation | None:
+    """Return None if nothing needs converting. Refuse what PROJ cannot convert."""
+    if source.agrees_with(target):
+        return None
+    require_database()
+    with quietly() as failures:
+        convert = _new_transformation(source, target)
+        if getattr(convert, "this", None) is not None:  # After a failure, it is an empty shell.
+            return convert
+    raise _not_convertible(source, target, failures)
+
+
 def transform(x: Array, y: Array, source: Crs, target: Crs) -> tuple[Array, Array]:
-    """Convert map coordinates; those that cannot be converted become infinite."""
-    with quietly():
-        if not x.size or (convert := transformation(source, target)) is None:
-            return x, y
+    """Convert map coordinates. A place beyond the range of either system becomes infinite."""
+    if not x.size or (convert := transformation(source, target)) is None:
+        return x, y
+    # With GDAL's exceptions on, one such place would cost all the others.
+    one_by_one = osr.ExceptionMgr(False) if hasattr(osr, "ExceptionMgr") else nullcontext()
+    with quietly() as failures, one_by_one:
         moved = np.array(convert.TransformPoints(np.column_stack([x.ravel(), y.ravel()]).tolist()))
         return moved[:, 0].reshape(x.shape), moved[:, 1].reshape(x.shape)
-    return np.full(x.shape, np.inf), np.full(x.shape, np.inf)
+    raise _not_convertible(source, target, failures)
+
+
+def transform_shape(
+    shape: ogr.Geometry, convert: osr.CoordinateTransformation, source: Crs, target: Crs
+) -> None:
+    """Convert a geometry in place. GDAL would leave one that fails where it was."""
+    with quietly() as failures:
+        if shape.Transform(convert) == ogr.OGRERR_NONE:
+            return
+    raise _not_convertible(source, target, failures)
 
 
 def transform_bounds(bounds: Bounds, source: Crs, target: Crs) -> Bounds:

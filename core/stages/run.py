@@ -18,6 +18,7 @@ from ..errors import ForestlineError, file_error
 from ..io import outputs as files
 from ..io.crs import Crs
 from ..io.points.servers import Servers
+from ..io.proj_data import search_variables
 from ..io.rasters.tile_sets import TileSet
 from ..io.rasters.writer import BLOCK, Bands, write_raster
 from ..io.vectors.copies import copy_with_fields
@@ -61,6 +62,9 @@ class Run(Runner):
         self.servers = Servers(execution)
         self.outputs: files.Outputs
         self.open_files = ExitStack()  # Windows cannot delete or replace a file that is open.
+
+    def worker_variables(self) -> dict[str, str]:
+        return search_variables()
 
     def record(self, **settings: object) -> None:
         """Add to the settings that every output carries."""
@@ -179,7 +183,7 @@ def running(
         try:
             yield run
             run.checkpoint()
-            run.outputs.publish(run.checkpoint)
+            run.outputs.publish(run.checkpoint, run.warn)
         except ForestlineError as error:
             _let_go_of_files(error)
             raise

@@ -14,7 +14,7 @@ import queue
 import subprocess  # nosec B404
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -65,8 +65,8 @@ class _Died(Exception):
 
 
 class _Worker:
-    def __init__(self, python: Path) -> None:
-        self._python, self._lock = python, threading.Lock()
+    def __init__(self, python: Path, variables: Mapping[str, str]) -> None:
+        self._python, self._variables, self._lock = python, variables, threading.Lock()
         self._process: Any = None
         self._dismissed = False
 
@@ -80,7 +80,7 @@ class _Worker:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | _ONE_THREAD,
+                    env={**os.environ, **self._variables, **_ONE_THREAD},
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
                 self._process.stdin.write(json.dumps([*map(str, sys.path)]).encode() + b"\n")
@@ -121,11 +121,17 @@ class Unavailable(Exception):
 class Processes:
     """A thread of this process attends to each worker. One that dies is replaced."""
 
-    def __init__(self, python: Path | None, workers: int, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        python: Path | None,
+        workers: int,
+        checkpoint: Callable[[], None],
+        variables: Mapping[str, str],
+    ) -> None:
         if python is None:
             raise Unavailable(tr("QGIS's Python was not found as a program"))
         self.slots = workers or worker_count()
-        self._workers = [_Worker(python) for _ in range(self.slots)]
+        self._workers = [_Worker(python, variables) for _ in range(self.slots)]
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         self._pool = ThreadPoolExecutor(self.slots, "forestline")
         try:

@@ -71,11 +71,17 @@ class Runner:
             raise
         return self
 
+    def worker_variables(self) -> dict[str, str]:
+        """Return what worker processes need in their environment, beyond that of this one."""
+        return {}
+
     def _started(self, scheduler: str) -> Cluster | Processes | Threads:
         if scheduler.lower() == LOCAL:
             try:
                 python = self.execution.find_python() or own_python()
-                processes = Processes(python, self.execution.workers, self.checkpoint)
+                processes = Processes(
+                    python, self.execution.workers, self.checkpoint, self.worker_variables()
+                )
                 self.info(
                     trn(
                         "Running in {count} worker process.",

@@ -18,7 +18,7 @@ from ...geometry.polygons import Polygons
 from ...progress import awaited
 from ..crs import Crs
 from ..gdal_errors import closed, driver_for, layer_of, writing
-from ..reprojection import transformation
+from ..reprojection import transform_shape, transformation
 
 POINTS, LINES, POLYGONS, TABLE = ogr.wkbPoint, ogr.wkbLineString, ogr.wkbPolygon, ogr.wkbNone
 MULTIPOLYGONS = ogr.wkbMultiPolygon
@@ -135,11 +135,12 @@ def plain_rows(columns: Columns, fields: Fields) -> Iterator[tuple[Any, ...]]:
 
 
 def _converted(shapes: Sequence[bytes], source: Crs, target: Crs) -> list[bytes]:
-    convert = transformation(source, target)
+    if (convert := transformation(source, target)) is None:
+        return list(shapes)
 
     def one(shape: bytes) -> bytes:
         geometry = ogr.CreateGeometryFromWkb(shape)
-        geometry.Transform(convert)
+        transform_shape(geometry, convert, source, target)
         return bytes(geometry.ExportToWkb(ogr.wkbNDR))
 
     return [shape and one(shape) for shape in shapes]

@@ -47,7 +47,13 @@ def _middle(bounds: Bounds) -> Array:
 
 
 def _converted(place: Array, source: Crs, target: Crs) -> Array:
-    return np.array(transform(place[0], place[1], source, target))
+    """A named shift whose grid is missing leads nowhere, and the caller says so."""
+    try:
+        return np.array(transform(place[0], place[1], source, target))
+    except reprojection.NotConvertible:
+        if source.shift and source.shift.pipeline:
+            return np.full(place.shape, np.inf)
+        raise
 
 
 def _known_shifts(run: Run, source: Crs, target: Crs) -> list[DatumShift]:
