@@ -17,10 +17,15 @@ from ..run import Run
 
 _SPACING = 4.0  # Metres between the cells that are looked at. A share needs no more.
 _USUAL_PERCENT = 25
+_SMALLEST_FIELD = 1000.0  # Square metres.
+
+
+def _step(cell: float) -> int:
+    return max(int(_SPACING / cell), 1)
 
 
 def _count(tile: Grid, mask: Raster, ndsm: Raster, given: Sequence[Raster]) -> Columns:
-    step = max(int(_SPACING / tile.cell), 1)
+    step = _step(tile.cell)
     sampled = np.s_[-tile.row % step :: step, -tile.col % step :: step]  # The same in any tile.
     forest = mask.read(tile)[sampled] == 1
     if not forest.any():
@@ -46,7 +51,8 @@ def warn_of_crops(
         return
     forest, low = run.tiles(_count, frame.area, mask, ndsm, given, cost=0.2).total("counts")
     percent = float(100 * low / max(forest, 1))
-    if percent > _USUAL_PERCENT:
+    low_area = low * _step(frame.grid.cell) ** 2 * frame.grid.cell_area
+    if percent > _USUAL_PERCENT and low_area >= _SMALLEST_FIELD:
         run.warn(
             tr(
                 "About {percent:.0f} % of the forest under {id} has hardly any tree of "
