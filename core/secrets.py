@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from urllib.parse import urlsplit
 
 _PASSWORD = re.compile(r"""\b(password|pwd)\s*=\s*('(?:\\.|[^'\\])*'|[^\s;&"]+)""", re.IGNORECASE)
 _LOGIN = re.compile(r"(\b[a-z][a-z0-9+]*://)[^/\s\"]+@", re.IGNORECASE)
@@ -21,3 +22,18 @@ def is_address(name: object) -> bool:
 def shown_address(address: str) -> str:
     """Return an address without its login and its query."""
     return re.sub(r"(?<=://)[^/]*@", "", re.split("[?#]", address)[0])
+
+
+def host_of(address: str) -> str:
+    """Return the scheme, the host and the port. A login serves only addresses that share all."""
+    scheme, _, rest = shown_address(address).lower().partition("://")
+    usual_port = ":443" if scheme == "https" else ":80"
+    return f"{scheme}://{rest.partition('/')[0].removesuffix(usual_port)}"
+
+
+def with_login_of(index: str, link: str) -> str:
+    """Give a link the login in its index's address, if it is on that host and has none itself."""
+    if not is_address(index) or host_of(link) != host_of(index) or "@" in urlsplit(link).netloc:
+        return link
+    login = urlsplit(index).netloc.rpartition("@")[0]
+    return link.replace("://", f"://{login}@", 1) if login else link

@@ -77,7 +77,7 @@ class Request(BaseHTTPRequestHandler):
         if not self.server.fault(self):
             self.send_file()
 
-    do_POST = do_GET
+    do_POST = do_CONNECT = do_GET
 
 
 class Server(ThreadingHTTPServer):

@@ -12,7 +12,7 @@ from ..layers.datum_shifts import ProjectShifts
 from ..setup.installer import interpreter
 from ..setup.options import downloads, local_when_large
 from . import factories as p
-from . import report
+from . import logins, report
 from .factories import Parameter
 
 
@@ -57,7 +57,7 @@ def read(given: Arguments) -> s.Execution:
     return replace(
         in_qgis,
         tile_size=given.number("TILE_SIZE"),
-        downloads=downloads(),
+        downloads=replace(downloads(), logins=logins.read(given)),
         local_when_large=local_when_large(),
         find_python=lambda: interpreter(given.feedback),
         workers=given.integer("WORKERS"),

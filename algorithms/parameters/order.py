@@ -46,7 +46,7 @@ SUBJECTS = {
         "REFINE_GROUND",
         "BARE_LAND",
     ),
-    "other sources": ("POINT_LAYER", "ADDRESS", "TILE_INDEX", "URL_FIELD", "MAX_DOWNLOAD"),
+    "other sources": ("POINT_LAYER", "ADDRESS", "TILE_INDEX", "URL_FIELD", "LOGIN", "MAX_DOWNLOAD"),
     "results": ("SMOOTH", "LANGUAGE", "ALL_PAGES", "MOST_PAGES"),
     "rasters": ("COVER_HEIGHTS", "ECHO_RATIO", "BUILDINGS", "NO_DATA_IS_OPEN", "EDGE_ZEROS"),
     "surfaces": ("CELL_SIZE", "FIND_BUILDINGS", "THRESHOLD", "SEARCH_RADIUS", "ROUGHNESS"),

@@ -18,6 +18,7 @@ from ..layers.point_clouds import CloudEntry
 from ..layers.snapshots import VectorSnapshot
 from ..locale import shown
 from . import factories as p
+from . import logins
 from .factories import Parameter
 from .point_kinds import PointLayer
 
@@ -59,6 +60,7 @@ def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
             f"{prefix}TILE_INDEX",
             tr("Empty takes the one field that fits."),
         ),
+        logins.parameter(f"{prefix}LOGIN", dated(tr("Login for the server"))),
     ]
     return p.advanced(*map(p.added, parameters))
 
@@ -85,7 +87,7 @@ def read_names(given: Arguments, prefix: str) -> list[str]:
     names = [entry.source for entry in entries]
     if given.has(f"{prefix}ADDRESS"):
         names.append(given.text(f"{prefix}ADDRESS").strip())
-    return names
+    return [logins.without_id(name) for name in names]
 
 
 def _entries(given: Arguments, prefix: str) -> list[CloudEntry]:
@@ -156,6 +158,7 @@ class _TileLayer:
         self.crs = crs_text(layer.crs)
         self.fields: Sequence[str] = layer.fields.names()
         self.folder = _local_folder(layer)
+        self.address = logins.address_in(layer.source)
 
     def __str__(self) -> str:
         return self._layer.label

@@ -12,7 +12,7 @@ from qgis.core import QgsSettings
 
 from ...core.definitions import built_in
 from ...core.settings import Downloads
-from .network import proxy_variables
+from .network import authorities, proxy_variables
 
 GROUP = "Forestline"  # The provider's name, under which the options page lists them.
 DEFINITION = "FORESTLINE_DEFINITION"
@@ -47,7 +47,7 @@ def downloads() -> Downloads:
     settings = QgsSettings()
     folder = settings.value(key(CACHE_FOLDER), "", str)
     gigabytes = settings.value(key(CACHE_GB), float(Downloads.cache_gb), float)
-    return Downloads(Path(folder) if folder else None, gigabytes, proxy_variables())
+    return Downloads(Path(folder) if folder else None, gigabytes, proxy_variables(), authorities())
 
 
 def local_when_large() -> bool:

@@ -64,7 +64,7 @@ class Execution:
         origin: What reports say of how the run was started.
         datum_shifts: The shifts between datums that are known or chosen.
         temporary_folder: Where working files go without a `work_folder`. None is the system's.
-        downloads: The cache and the proxy for points from servers.
+        downloads: The cache, the proxy and the logins for points from servers.
         local_when_large: Whether a large run without a `scheduler` moves to worker processes.
         find_python: Gives the Python program for worker processes. A host such as QGIS must set it.
         language: That of the report: "en", "de" or "fr".

@@ -22,6 +22,9 @@ class Downloads:
         cache_folder: Where they are kept. None is the user's folder for caches.
         cache_gb: The size of that cache, in GB.
         proxy: Has `http_proxy`, `https_proxy` and `no_proxy`. Without it, the system's applies.
+        certificates: Authorities to trust beside the system's, each as PEM text.
+        logins: For the address of a server, the headers that log in there, such as
+            `Authorization`. They go only to that scheme, host and port.
 
     Raises:
         ForestlineError: A value has a wrong type or is out of range.
@@ -30,6 +33,8 @@ class Downloads:
     cache_folder: Path | str | None = None
     cache_gb: float = 20
     proxy: Mapping[str, str] = field(default_factory=dict, repr=False)
+    certificates: Sequence[str] = field(default=(), repr=False)
+    logins: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         normalise_fields(self)

@@ -1,12 +1,22 @@
 """Addresses and tile indexes as the tools take them."""
 
+import shutil
+import ssl
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
 import servers
 from osgeo import gdal
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsAuthMethodConfig,
+    QgsProcessingException,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtNetwork import QSslCertificate
 from support import SOUTH, WEST, read_raster, square, write_layer
 
 
@@ -68,6 +78,65 @@ def test_a_wfs_is_asked_for_the_land_and_a_cut_answer_is_no_gap(qgis, server, is
     assert {"BBOX=" in path for path in asked if "GetFeature" in path} == {True}
 
 
+def test_the_login_in_a_tile_layers_address_serves_its_links(qgis, server):
+    index = write_layer("i.gpkg", [square(0, 150, 200, 300)], url=[f"{server.address}/tile_3.laz"])
+    gdal.VectorTranslate("i.geojson", index).FlushCache()
+    tiles, logins = Path("i.geojson").read_bytes(), set()
+
+    def protected(request):
+        if not request.path.endswith(".laz"):
+            return request.answer(200, tiles)
+        return logins.add(request.headers["Authorization"])
+
+    server.fault = protected
+    layer = QgsVectorLayer(server.address.replace("//", "//me:s3cret@") + "/i.geojson", "tiles")
+    extent = f"{WEST + 50},{WEST + 90},{SOUTH + 200},{SOUTH + 240}"
+    qgis.run("delineateforest", TILE_INDEX=layer, EXTENT=extent, MASK="m.tif", REPORT="r.html")
+    assert logins == {"Basic bWU6czNjcmV0"}
+    assert "s3cret" not in qgis.log + Path("r.html").read_text(encoding="utf-8")
+
+
 def test_a_tool_without_points_says_what_it_takes(qgis):
     with pytest.raises(QgsProcessingException, match="their address or a tile index"):
         qgis.run("terrainmodel", OUTPUT="t.tif")
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed.")
+def test_the_authorities_and_logins_of_qgis_serve_worker_processes(qgis, server, tmp_path_factory):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout k.pem -out c.pem"
+    named = ["-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run([*command.split(), *named], check=True, capture_output=True)
+    context, accept = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), server.get_request
+    context.load_cert_chain("c.pem", "k.pem")
+    server.get_request = lambda: (context.wrap_socket(accept()[0], server_side=True), None)
+    encoded = "bWU6czNjcmV0"  # me:s3cret
+    server.fault = lambda r: r.headers["Authorization"] != f"Basic {encoded}" and r.answer(401)
+    manager, login = QgsApplication.authManager(), QgsAuthMethodConfig("Basic")
+    assert tmp_path_factory.getbasetemp() in Path(manager.authenticationDatabasePath()).parents
+    QgsSettings().setValue("auth/use_password_helper", False)  # Keeps off the key chain.
+    login.setName("Survey")
+    login.setConfigMap({"username": "me", "password": "s3cret"})
+    assert manager.setMasterPassword("master", True) and manager.storeAuthenticationConfig(login)[0]
+    address = server.address.replace("http", "https") + "/tile_3.laz"
+    values = {"EXTENT": f"{WEST + 50},{WEST + 90},{SOUTH + 200},{SOUTH + 240}", "MASK": "m.tif"}
+    with pytest.raises(QgsProcessingException, match="certificate is not trusted"):
+        qgis.run("delineateforest", ADDRESS=address, **values)
+    assert manager.storeCertAuthority(QSslCertificate(Path("c.pem").read_bytes()))
+    assert manager.rebuildCaCertsCache() and manager.rebuildTrustedCaCertsCache()
+    index = write_layer(Path("i.gpkg").absolute(), [square(0, 150, 200, 300)], url=[address])
+    for source, refusal in [
+        ({"ADDRESS": address}, "server asks for a login"),
+        ({"ADDRESS": address, "LOGIN": "unknown"}, "'unknown' is unknown"),
+        ({"TILE_INDEX": index, "LOGIN": login.id()}, "not clear which server"),
+    ]:
+        with pytest.raises(QgsProcessingException, match=refusal):
+            qgis.run("delineateforest", **source, **values)
+    apart = {"SCHEDULER": "local", "WORKERS": 1, "WORK_FOLDER": "work", "REPORT": "r.html"}
+    qgis.run("delineateforest", ADDRESS=address, LOGIN=login.id(), **apart, **values)
+    files = [path for path in Path().rglob("*") if path.is_file()]
+    written = [qgis.log, *map(str, files), *(path.read_text("latin-1") for path in files)]
+    assert not any(secret in text for text in written for secret in ("s3cret", encoded))
+    qgis.run("delineateforest", POINTS=[f"{address} authcfg='{login.id()}'"], **values)
+    login.setUri(address)
+    assert manager.updateAuthenticationConfig(login)
+    qgis.run("delineateforest", TILE_INDEX=index, LOGIN=login.id(), **values)

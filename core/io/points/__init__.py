@@ -11,6 +11,7 @@ A format that cannot be decoded in pieces is better converted, as `text/` does: 
 LAS copy in its own folder. `zips` finds the point files in a zip.
 
 An index names tiles: `index` on the disk, `catalogues` on a server, `tile_layers` as polygons.
+`stac/` has what STAC says of an item's files and of a search.
 `index_writer` writes one. `side_files` tells the copies that QGIS leaves beside a survey.
 What only LAS, LAZ and COPC need is in the modules `las_*`.
 """

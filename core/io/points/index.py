@@ -16,12 +16,14 @@ from urllib.parse import unquote, urljoin
 
 from ...errors import file_error
 from ...grid import Bounds
-from ...secrets import is_address, shown_address
+from ...secrets import is_address
 from ...text import tr
 from .index_dates import date_of_item
+from .stac.assets import is_overview, links_of, point_assets
 
 INDEX_ENDINGS = (".vpc", ".vpz")
 MAX_INDEX_BYTES = 2**28
+_GZIP = b"\x1f\x8b"
 MALFORMED = (
     ValueError,
     LookupError,
@@ -44,9 +46,9 @@ def listed_files(index: Path) -> dict[Path | str, Listed]:
     try:
         items = _items(index)
         links = {
-            link: Listed(own_bounds(item), date_of_item(item))
+            links_of(asset, is_local=True)[0]: Listed(own_bounds(item), date_of_item(item))
             for item in items
-            for link in point_links(index, item)
+            for asset in needed_assets(index, item)
         }
     except (*MALFORMED, OSError) as error:
         raise file_error(
@@ -68,7 +70,7 @@ def listed_overviews(index: Path) -> list[Path]:
             str(asset["href"])
             for item in _items(index)
             for name, asset in (item.get("assets") or {}).items()
-            if name != "data" and _is_overview(name, asset)
+            if is_overview(name, asset)
         }
         return [index.parent / link.replace("\\", "/") for link in links if not is_address(link)]
     return []
@@ -76,10 +78,6 @@ def listed_overviews(index: Path) -> list[Path]:
 
 def _items(index: Path) -> list[Any]:
     return [item for part in documents(index.read_bytes()) for item in part["features"]]
-
-
-def _is_overview(name: str, asset: Any) -> bool:
-    return "overview" in (name, *asset.get("roles", ()))
 
 
 def own_bounds(item: Any) -> Bounds | None:
@@ -93,6 +91,8 @@ def own_bounds(item: Any) -> Bounds | None:
 
 
 def documents(content: bytes) -> list[Any]:
+    if content.startswith(_GZIP):
+        content = zlib.decompressobj(wbits=16 + zlib.MAX_WBITS).decompress(content, MAX_INDEX_BYTES)
     if not zipfile.is_zipfile(io.BytesIO(content)):
         return [json.loads(content)]
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -106,23 +106,14 @@ def documents(content: bytes) -> list[Any]:
         return [json.loads(archive.read(member)) for member in members]
 
 
-def point_links(index: Path | str, item: Any) -> list[str]:
-    """List an item's points: its asset `data`, or else each LAS or LAZ file but an overview."""
-    assets = item.get("assets") or {}
-    if "data" in assets:
-        return [str(assets["data"]["href"])]
-    links = [str(asset["href"]) for name, asset in assets.items() if not _is_overview(name, asset)]
-    clouds, zipped = (
-        [link for link in links if shown_address(link).lower().endswith(endings)]
-        for endings in ((".las", ".laz"), ".zip")
+def needed_assets(index: Path | str, item: Any) -> list[Any]:
+    if assets := point_assets(item):
+        return assets
+    raise file_error(
+        index,
+        tr("its item '{item}' names no file", item=item.get("id", "")),
+        tr("Build the index again"),
     )
-    if not links:
-        raise file_error(
-            index,
-            tr("its item '{item}' names no file", item=item.get("id", "")),
-            tr("Build the index again"),
-        )
-    return clouds or zipped or links[:1]
 
 
 def followed(index: Path | str, folder: Path | None, link: str) -> Path | str:

@@ -6,6 +6,7 @@ import datetime
 import os
 from pathlib import Path
 
+from ...errors import Cancelled, ForestlineError
 from ...settings import Execution
 from ...windows_os import reachable
 from ..crs import Crs
@@ -44,6 +45,9 @@ class Servers:
         self.catalogues = Catalogues(execution.downloads)
         self.systems: dict[str, Crs] = {}
         self.dates: dict[str, set[datetime.date]] = {}  # Of tiles, as any index gives them.
+        self.tile_systems: dict[str, Crs] = {}  # Likewise.
+        self.assumed_systems: dict[str, Crs] = {}  # In which a survey without a CRS is searched.
+        self.alternates: dict[str, list[str]] = {}  # Other addresses of the same file.
         self.fetched_bytes = 0
 
     @property
@@ -52,9 +56,16 @@ class Servers:
 
     def file(self, address: str) -> RemoteFile:
         if address not in self._files:
-            downloads = self._execution.downloads
-            self._files[address] = RemoteFile.at(address, downloads, self.cache_folder)
+            self._files[address] = self._first_to_answer(address, self.alternates.get(address, []))
         return self._files[address]
+
+    def _first_to_answer(self, address: str, alternates: list[str]) -> RemoteFile:
+        try:
+            return RemoteFile.at(address, self._execution.downloads, self.cache_folder)
+        except ForestlineError as error:
+            if isinstance(error, Cancelled) or not alternates:
+                raise
+        return self._first_to_answer(alternates[0], alternates[1:])
 
     def close(self) -> None:
         if self._files:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...errors import file_error
 from ...grid import Bounds
-from ...secrets import is_address, shown_address
+from ...secrets import is_address, shown_address, with_login_of
 from ...settings import Layer, TileLayer
 from ...text import joined, tr
 from ..vectors.reader import open_vector, undamaged
@@ -29,6 +29,7 @@ class TileFile:
         self.fields: Sequence[str] = [field.name for field in self.file.layer.schema]
         is_local = Path(source.path).exists()
         self.folder = Path(source.path).absolute().parent if is_local else None
+        self.address = str(source.path).removeprefix("/vsicurl/")
 
     def __str__(self) -> str:
         return self.file.name
@@ -89,6 +90,8 @@ def tile_source(layer: TileLayer, link: str) -> Path | str:
     if not link:
         cause = tr("a tile that is needed has no address or path")
         raise file_error(str(layer), cause, tr("Fill it in, or filter that tile out of the layer"))
+    if is_address(link):
+        return with_login_of(getattr(layer, "address", ""), link)  # Users' own layers have none.
     name = (
         str(layer) if layer.folder else tr("the layer {layer}", layer=layer)
     )  # No base for relative addresses.

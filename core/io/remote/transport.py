@@ -6,10 +6,8 @@ Retry-After, cannot be cancelled, and keeps stale bytes for as long as QGIS runs
 
 from __future__ import annotations
 
-import base64
 import contextlib
 import email.utils
-import functools
 import http.client
 import json
 import ssl
@@ -18,7 +16,7 @@ import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import quote, urlsplit
 
 from ... import __version__
 from ...errors import ForestlineError, file_error
@@ -26,6 +24,7 @@ from ...progress import checkpoint
 from ...secrets import shown_address
 from ...settings import Downloads
 from ...text import tr
+from .access import Logins, trust, tunnel_status
 
 T = TypeVar("T")
 Response = http.client.HTTPResponse
@@ -56,7 +55,8 @@ def _opener(address: str, downloads: Downloads) -> urllib.request.OpenerDirector
     for handler in (
         urllib.request.ProxyHandler({} if is_exempt else chosen or None),
         urllib.request.HTTPHandler(),
-        urllib.request.HTTPSHandler(context=_trust()),
+        urllib.request.HTTPSHandler(context=trust(tuple(downloads.certificates))),
+        Logins(address, downloads),
         urllib.request.HTTPRedirectHandler(),
         urllib.request.HTTPDefaultErrorHandler(),
         urllib.request.HTTPErrorProcessor(),
@@ -64,11 +64,6 @@ def _opener(address: str, downloads: Downloads) -> urllib.request.OpenerDirector
     ):
         opener.add_handler(handler)
     return opener
-
-
-@functools.cache
-def _trust() -> ssl.SSLContext:
-    return ssl.create_default_context()
 
 
 def _request(address: str, headers: Mapping[str, str], body: object) -> urllib.request.Request:
@@ -81,11 +76,6 @@ def _request(address: str, headers: Mapping[str, str], body: object) -> urllib.r
     )
     if body is not None:
         request.add_header("Content-Type", "application/json")
-    if parts.username:
-        login = unquote(f"{parts.username}:{parts.password or ''}").encode()
-        request.add_unredirected_header(
-            "Authorization", f"Basic {base64.b64encode(login).decode()}"
-        )
     return request
 
 
@@ -127,8 +117,14 @@ def _failure(address: str, error: Exception) -> ForestlineError | _Passing:
         return file_error(
             name,
             tr("the server's certificate is not trusted ({reason})", reason=reason.verify_message),
-            tr("Tell its operator. Behind a proxy, name the proxy's certificate in SSL_CERT_FILE"),
+            tr(
+                "Tell its operator, or add its authority in QGIS, under Settings > Options > "
+                "Authentication"
+            ),
         )
+    if (code := tunnel_status(reason)) in (403, 407):
+        cause, remedy = _REFUSALS[code] if code == 407 else (tr("the proxy refuses it"), _LATER)
+        return file_error(name, tr("{cause} (HTTP {code})", cause=cause, code=code), remedy)
     if isinstance(error, (ValueError, http.client.InvalidURL)):
         return file_error(name, tr("it is not a valid address"), tr("Check its spelling"))
     return _Passing(tr("the connection failed ({reason})", reason=reason))

@@ -17,6 +17,7 @@ from ...run import Run
 from ..extent import extent_in
 from ..scale import scaled_for_points, warn_of_zone
 from .fetching import crs_of, open_tiles
+from .listed_systems import or_as_listed, with_listed_systems
 from .overlaps.listed_dates import listed_days
 from .tile_search import Place, Tiles, find_tiles, given_names, is_searched
 from .wanted import Wanted
@@ -85,10 +86,12 @@ def list_survey(run: Run, points: Points, near: Place | None = None) -> Listing:
         crs = Crs.chosen(points.crs)
     else:
         few = itertools.islice(tiles, _FILES_FOR_THE_CRS)
-        systems = (crs_of(run, points, tile) for tile in few)
+        systems = (or_as_listed(run, tile, crs_of(run, points, tile)) for tile in few)
         first = next(systems)
         crs = next((crs for crs in itertools.chain([first], systems) if crs.wkt), first)
     crs.require_projected(_name(points))
+    if near and not crs.wkt and not near.crs.geographic:
+        run.servers.assumed_systems[repr(points)] = near.crs  # The land is taken as it is.
     if believed := [box for box in tiles.values() if box]:
         warn_of_zone(run, _name(points), crs, believed)
     run.servers.systems[repr(points)] = crs = scaled_for_points(crs, believed) if believed else crs
@@ -105,7 +108,8 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
         wanted = Wanted(listing.crs.unit, extent_in(run, points, listing.crs), region)
         tiles = listing.tiles
         if is_searched(points) and wanted.bounds:
-            place = Place(wanted.bounds, listing.crs, wanted)
+            searched_in = run.servers.assumed_systems.get(repr(points), listing.crs)
+            place = Place(wanted.bounds, searched_in, wanted)
             tiles = _with_bounds(run, find_tiles(run, points, place, _MOST_TILES))
         reaching = [tile for tile, box in tiles.items() if box is None or wanted.meets(box)]
         run.info(
@@ -124,6 +128,7 @@ def open_delivery(run: Run, points: Points, region: Region | None = None) -> Del
             tr("Choose an EXTENT"),
         )
     files = open_tiles(run, points, name, reaching, wanted)
+    files = files if points.crs else with_listed_systems(run, files)
     filled = [file for file in files if file.count]
     if not filled and listing:
         raise nothing_there(name, *NO_RETURN_INSIDE)

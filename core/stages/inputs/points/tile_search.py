@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Optional, Union
 
+from ....errors import file_error
 from ....grid import Bounds, overlap
 from ....io.crs import Crs
 from ....io.points.catalogues import Item
@@ -21,8 +22,10 @@ from ....io.virtual_files import Readable, Zipped
 from ....progress import awaited
 from ....secrets import is_address, shown_address
 from ....settings import Layer, PathLike, Points, TileLayer
+from ....text import tr
 from ...run import Run
 from .left_out import warn_of_left_out, without_side_files
+from .listed_systems import note_crs
 from .overlaps.listed_dates import note_date
 from .wanted import Wanted
 
@@ -30,6 +33,7 @@ from .wanted import Wanted
 Tiles = dict[Union[Readable, str], Optional[Bounds]]
 
 _DATUM_MARGIN = 300.0  # Metres by which an index in another CRS may lie off.
+_MOST_UNPLACED = 100  # Tiles that are taken because nothing tells whether they are needed.
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,7 @@ def _in_tile_layer(run: Run, points: Points, place: Place | None) -> Iterator[Pa
 
 def _is_one_file(run: Run, address: str) -> bool:
     name = shown_address(address).lower()
-    if name.endswith((*INDEX_ENDINGS, ".json")):
+    if name.removesuffix(".gz").endswith((*INDEX_ENDINGS, ".json")):
         return False
     is_named_so = is_named_as_points(name)
     return is_named_so or run.servers.file(address).head.startswith((SIGNATURE, b"PK"))
@@ -137,10 +141,21 @@ def _at_address(run: Run, address: str, place: Place | None, most: int) -> Tiles
         address, place.box_in(degrees) if place and place.crs.wkt else None
     )
     needed = (item for item in items if place is None or _reaches(item, place, degrees))
-    found = list(itertools.islice(needed, most))
-    for item in found:
-        note_date(run, item.address, item.date)
-    return {item.address: item.bounds for item in found}
+    found: Tiles = {}
+    for item in itertools.islice(needed, most):
+        found[item.address] = item.bounds
+        is_unplaced = place and not place.crs.wkt and item.degrees and not item.bounds
+        if is_unplaced and len(found) > _MOST_UNPLACED:
+            raise file_error(
+                shown_address(address),
+                tr("it cannot be searched, since neither its files nor the land state a CRS"),
+                tr("Set the parameter CRS=EPSG:nnnn"),
+            )
+        run.servers.alternates[item.address] = item.alternates
+        for link in (item.address, *item.alternates):
+            note_date(run, link, item.date)
+            note_crs(run, link, item.crs)
+    return found
 
 
 def _reaches(item: Item, place: Place, degrees: Crs) -> bool:
