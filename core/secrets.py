@@ -6,8 +6,9 @@ import re
 from urllib.parse import urlsplit
 
 _PASSWORD = re.compile(r"""\b(password|pwd)\s*=\s*('(?:\\.|[^'\\])*'|[^\s;&"]+)""", re.IGNORECASE)
-_LOGIN = re.compile(r"(\b[a-z][a-z0-9+]*://)[^/\s\"]+@", re.IGNORECASE)
-_QUERY = re.compile(r"""(\bhttps?://[^\s?"]+)\?[^\s"]*[^\s".,:;')]""", re.IGNORECASE)
+_WEB = r"\bhttps?:[/\\]+"  # An address that has been through `Path` has one slash, or backslashes.
+_LOGIN = re.compile(rf'(\b[a-z][a-z0-9+]*://|{_WEB})[^/\s"]+@', re.IGNORECASE)
+_QUERY = re.compile(rf"""({_WEB}[^\s?"]+)\?[^\s"]*[^\s".,:;')]""", re.IGNORECASE)
 
 
 def without_secrets(text: str) -> str:

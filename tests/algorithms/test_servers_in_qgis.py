@@ -93,7 +93,8 @@ def test_the_login_in_a_tile_layers_address_serves_its_links(qgis, server):
     extent = f"{WEST + 50},{WEST + 90},{SOUTH + 200},{SOUTH + 240}"
     qgis.run("delineateforest", TILE_INDEX=layer, EXTENT=extent, MASK="m.tif", REPORT="r.html")
     assert logins == {"Basic bWU6czNjcmV0"}
-    assert "s3cret" not in qgis.log + Path("r.html").read_text(encoding="utf-8")
+    written = [qgis.log, *(Path(name).read_text("latin-1") for name in ("r.html", "m.tif"))]
+    assert not any("s3cret" in text for text in written)
 
 
 def test_a_tool_without_points_says_what_it_takes(qgis):
