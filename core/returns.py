@@ -160,6 +160,12 @@ class Returns:
         values[self.occupied] = per_cell
         return values.reshape(self.grid.shape)
 
+    def cells_with(self, chosen: Array) -> Array:
+        """Mark the cells that hold any of the chosen returns."""
+        marked = np.zeros(self.grid.size, bool)
+        marked[self.cell.take(np.flatnonzero(chosen))] = True
+        return marked.reshape(self.grid.shape)
+
     def sums(self, values: Array) -> Array:
         """Sum a value of the returns in each occupied cell."""
         return np.add.reduceat(values, self.starts) if len(self) else values

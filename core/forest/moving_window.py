@@ -18,19 +18,19 @@ def window_shape(metres: float, shape: str, cell: float) -> Array:
 def counts(mask: Array, shape: Array) -> Array:
     """Count the cells of the mask under the shape. The halo is half its width."""
     reach, (height, width) = len(shape) // 2, mask.shape
-    # Running sums may wrap around: their differences are right as long as a count fits.
-    counter = np.uint16 if shape.size < 2**16 else np.uint32
-    running: Array = np.cumsum(
-        np.pad(mask, ((reach, reach), (reach + 1, reach))), axis=1, dtype=counter
-    )
+    counter = np.min_scalar_type(np.count_nonzero(shape))  # The narrower, the faster.
+    padded = np.pad(mask, reach).astype(counter)
+    in_row: Array = padded[:, reach:][:, :width].copy()
     total: Array = np.zeros(mask.shape, counter)
     halves = shape.sum(axis=1) // 2
-    for half in np.unique(halves).tolist():
+    for half in range(reach + 1):
         checkpoint()
-        in_row = running[:, reach + half + 1 :][:, :width] - running[:, reach - half :][:, :width]
+        if half:
+            in_row += padded[:, reach - half :][:, :width]
+            in_row += padded[:, reach + half :][:, :width]
         for row in np.flatnonzero(halves == half):
             total += in_row[row : row + height]
-    return total
+    return total.astype(np.promote_types(counter, np.uint16), copy=False)
 
 
 def cover(crowns: Array, counted: Array, shape: Array) -> Array:

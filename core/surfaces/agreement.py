@@ -31,9 +31,10 @@ def _lowest(points: Columns, bits: int) -> Array:
     if not len(x):
         return np.empty((0, 4))
     cells = ((y >> bits) - (y.min() >> bits) << 8) + (x >> bits) - (x.min() >> bits)
-    order = np.argsort(cells << 32 | z - z.min(), kind="stable")
+    order = np.argsort(cells.astype(np.uint16), kind="stable")  # 16 bits sort by radix.
     starts = run_starts(cells[order])
-    low, high = order[starts], order[np.append(starts[1:], len(x)) - 1]
+    heights = z[order] * len(z) + order  # Of equal returns, the first is the lowest.
+    low, high = (end.reduceat(heights, starts) % len(z) for end in (np.minimum, np.maximum))
     return np.column_stack([x[low], y[low], z[low], z[high]]) / 1000
 
 
@@ -107,7 +108,7 @@ def felled_area(first: Columns, second: Columns, offset: float, side: int) -> fl
     grids = []
     for points, lift in ((first, offset), (second, 0.0)):
         cells = (points["y"] >> _CELL_BITS) * across + (points["x"] >> _CELL_BITS)
-        order = np.argsort(cells, kind="stable")
+        order = np.argsort(cells.astype(np.uint16), kind="stable")  # 16 bits sort by radix.
         starts, z = run_starts(cells[order]), points["z"][order] / 1000 + lift
         counts = np.diff(starts, append=len(z))
         grid = np.full((2, across**2), np.nan)
@@ -120,5 +121,6 @@ def felled_area(first: Columns, second: Columns, offset: float, side: int) -> fl
     for (low, top), (_, other_top) in (grids, grids[::-1]):
         with np.errstate(invalid="ignore"):
             is_bare = other_top - top >= np.maximum(FELLED, top - low)
-        cells_lost += int(ndimage.binary_opening(is_bare, np.ones((3, 3))).sum())
+        if is_bare.any():
+            cells_lost += int(ndimage.binary_opening(is_bare, np.ones((3, 3))).sum())
     return cells_lost * _CELL_AREA

@@ -14,10 +14,11 @@ _STEEPEST_ROOF = 1.5  # Rise over run.
 
 def one_each(returns: Returns, chosen: Array, name: str) -> Columns:
     """Lay out one chosen return a cell, as `z`, `dx`, `dy` and `is_ground` after this name."""
+    places = returns.cell[chosen]
 
     def raster(values: Array, fill: float, dtype: type = np.float32) -> Array:
         cells: Array = np.full(returns.grid.size, fill, dtype)
-        cells[returns.cell[chosen]] = values
+        cells[places] = values
         return cells.reshape(returns.grid.shape)
 
     return {
@@ -30,13 +31,12 @@ def one_each(returns: Returns, chosen: Array, name: str) -> Columns:
 
 def highest(returns: Returns) -> Columns:
     """Return each cell's highest return, and whether it holds a building or only overlap."""
-    building = np.zeros(returns.grid.size, np.uint8)
-    building[returns.cell[returns.kind == BUILDING]] = 1
+    building = returns.cells_with(returns.kind == BUILDING).view(np.uint8)
     overlap = returns.raster(returns.kind[returns.tops] == OVERLAP, False, bool)
     if overlap.any():
-        overlap.ravel()[returns.cell[returns.kind == OTHER]] = False
+        overlap &= ~returns.cells_with(returns.kind == OTHER)
     tops = one_each(returns, returns.tops, "top")
-    return tops | {"building": building.reshape(returns.grid.shape), "overlap": overlap}
+    return tops | {"building": building, "overlap": overlap}
 
 
 def centroids(returns: Returns) -> Columns:

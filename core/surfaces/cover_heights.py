@@ -62,10 +62,7 @@ def _is_numbered(returns: Returns) -> Array:
     Software that drops the numbers writes 0, or calls every return the only one. Each place is
     judged alone, since a delivery may mix such files with others.
     """
-    several = np.zeros(returns.grid.shape, bool)
-    several.ravel()[returns.cell[(returns.extra == LATER) | (returns.extra == FIRST_OF_MANY)]] = (
-        True
-    )
+    several = returns.cells_with((returns.extra == LATER) | (returns.extra == FIRST_OF_MANY))
     return dilate(several, square(2 * NUMBERED_HALO + 1)).ravel()[returns.occupied]
 
 

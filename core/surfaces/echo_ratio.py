@@ -43,9 +43,7 @@ def echo_ratio(returns: Returns, radius: float) -> Array:
     window = square(2 * around.reach + 1)
     occupied = np.isfinite(highest)
     uneven = occupied & (maximum(highest, window) - minimum(lowest, window) > LEVEL_RANGE)
-    above_ground = np.zeros_like(uneven)
-    above_ground.ravel()[returns.cell[returns.kind != GROUND]] = True
-    uneven &= dilate(above_ground, window)
+    uneven &= dilate(returns.cells_with(returns.kind != GROUND), window)
     cylinder, sphere, deep = around.count(dilate(uneven, window).ravel()[returns.occupied])
     inside = np.zeros_like(uneven)
     inside[around.reach : -around.reach, around.reach : -around.reach] = True

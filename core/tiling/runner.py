@@ -241,7 +241,8 @@ class Runner:
     ) -> Tiles:
         """Call `job(tile, *args)` for every tile, or `job(tile, each[key], *args)`."""
         size = size or self.tile_cells(area.grid)
-        keys = area.tile_keys(size)
+        # The slivers along the edge come last, so that the workers finish together.
+        keys = sorted(area.tile_keys(size), key=lambda key: -area.grid.tile(key, size).size)
         calls = {
             tile_name(key): (area.grid.tile(key, size), *(() if each is None else (each[key],)))
             for key in keys

@@ -114,15 +114,28 @@ class StoredTable:
 
     def read(self, window: Grid) -> Columns:
         """Return the rows inside the window, from north to south and then west to east."""
+        return _by_position(self.read_unsorted(window))
+
+    def read_unsorted(self, window: Grid) -> Columns:
+        """Return them in an order that depends on the tiles."""
         return self._read(self.tiles.touching(window), window)
 
     def batches(self) -> Iterator[Columns]:
         """Yield all rows, in the same order whatever the tile size."""
-        return (self._read(keys, self.tiles.grid) for keys in self.tiles.tile_rows())
+        return (_by_position(self._read(keys, self.tiles.grid)) for keys in self.tiles.tile_rows())
 
     def _read(self, keys: list[TileKey], window: Grid) -> Columns:
-        table = concatenate(self.tiles.load(key, *self.names) for key in keys)
-        if not table:
-            return {name: np.empty(0) for name in self.names}
-        inside = np.flatnonzero(window.contains(table["x"], table["y"]))
-        return select(table, inside[np.lexsort((table["x"][inside], -table["y"][inside]))])
+        table = concatenate(self._inside(key, window) for key in keys)
+        return table or {name: np.empty(0) for name in self.names}
+
+    def _inside(self, key: TileKey, window: Grid) -> Columns:
+        with arrayfile.ArrayFile(self.tiles.path(key)) as file:
+            rows = np.flatnonzero(window.contains(file.read("x"), file.read("y")))
+            # Of a neighbouring tile, often only the first or the last rows are wanted.
+            span = slice(rows[0], rows[-1] + 1) if len(rows) else slice(0)
+            table = {name: file.read(name, span) for name in self.names}
+        return table if len(rows) == len(table["x"]) else select(table, rows - rows[0])
+
+
+def _by_position(table: Columns) -> Columns:
+    return select(table, np.lexsort((table["x"], -table["y"])))

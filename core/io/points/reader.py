@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 from collections.abc import Sequence
 
@@ -31,14 +32,15 @@ _LEGACY_CLASS_BITS, _LEGACY_FLAG_BITS = 0b0001_1111, 0b1110_0000
 _LEGACY_WITHHELD, _WITHHELD = 0b1000_0000, 0b0000_0100
 
 
-def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytearray:
+def read_bytes(layout: Layout, chunks: Sequence[Chunk]) -> bytes:
     if isinstance(layout.path, RemoteFile):
-        return bytearray(layout.path.read([(chunk.offset, chunk.size) for chunk in chunks]))
+        return bytes(layout.path.read([(chunk.offset, chunk.size) for chunk in chunks]))
     with decoding(layout.path), layout.path.open("rb") as file:
-        data = bytearray()
+        pieces = []
         for chunk in chunks:
             file.seek(chunk.offset)
-            data += file.read(chunk.size)
+            pieces.append(file.read(chunk.size))
+        data = b"".join(pieces)
         if len(data) != sum(chunk.size for chunk in chunks):
             raise ValueError(tr("points are missing"))
         return data
@@ -59,13 +61,13 @@ def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None
     data = read_bytes(layout, chunks)
     with decoding(layout.path):
         if not layout.compression:
-            return np.frombuffer(data, np.uint8).reshape(-1, layout.record_size)
+            return np.frombuffer(bytearray(data), np.uint8).reshape(-1, layout.record_size)
         lazrs = require("lazrs")
         records = np.empty((sum(chunk.count for chunk in chunks), layout.record_size), np.uint8)
         wanted = ("ALL",) if fields is None else ("XY_RETURNS_CHANNEL", *fields)
         selection = sum(getattr(lazrs, f"SELECTIVE_DECOMPRESS_{name}") for name in wanted)
         lazrs.decompress_points_with_chunk_table(
-            bytes(data),
+            data,
             layout.compression,
             records.reshape(-1),
             [(chunk.count, chunk.size) for chunk in chunks],
@@ -75,9 +77,9 @@ def decode(layout: Layout, chunks: Sequence[Chunk], fields: Sequence[str] | None
 
 
 def _field(records: Array, offset: int, dtype: str) -> Array:
-    layout = {"names": ["f"], "formats": [dtype], "offsets": [offset], "itemsize": records.shape[1]}
-    values: Array = records.reshape(-1).view(layout)["f"]  # type: ignore[call-overload]
-    return values
+    if not len(records):
+        return np.empty(0, dtype)
+    return np.ndarray(len(records), dtype, np.ascontiguousarray(records), offset, records.shape[1:])
 
 
 def raw_coordinates(records: Array, axis: int) -> Array:
@@ -132,10 +134,15 @@ def classes(layout: Layout, records: Array) -> tuple[Array, Array]:
 def echoes(layout: Layout, records: Array) -> Array:
     """Return what each point is to its pulse."""
     bits = 4 if layout.point_format >= _FIRST_EXTENDED_FORMAT else 3
+    return _echo_meanings(bits).take(records[:, _RETURNS_AT])
+
+
+@functools.cache
+def _echo_meanings(bits: int) -> Array:
+    """Tell each value of the byte that has a return's number and their count, in so many bits."""
     number, count = (np.arange(256) >> shift & (2**bits - 1) for shift in (0, bits))
     rules = {UNNUMBERED: number == 0, LATER: number > 1, FIRST_OF_MANY: count > 1}
-    meanings: Array = np.select(list(rules.values()), list(rules), SINGLE).astype(np.uint8)
-    return meanings.take(records[:, _RETURNS_AT])
+    return np.select(list(rules.values()), list(rules), SINGLE).astype(np.uint8)
 
 
 def gps_times(layout: Layout, records: Array) -> Array:

@@ -70,7 +70,7 @@ def _read_canopy(tiles: Tiles, window: Grid) -> canopy.CanopyCover:
 
 def _triples(tile: Grid, trees: StoredTable, land: Tiles | None, settings: Cover) -> Columns:
     window = tile.grow(tile.cells(triples.halo(settings)))
-    found = triples.triples(trees.read(window), tile, settings)
+    found = triples.triples(trees.read_unsorted(window), tile, settings)
     if land is None:
         return found
     return triples.with_canopy(window, found, _read_canopy(land, window), settings)
@@ -132,7 +132,7 @@ def discard_triples(run: Run, found: Triples) -> None:
 
 def _stocked(tile: Grid, found: Triples, crown_cells: Raster, objects: Raster | None) -> Columns:
     window = tile.grow(tile.cells(found.largest_radius))
-    near = found.table.read(window.grow(tile.cells(triples.halo(found.settings))))
+    near = found.table.read_unsorted(window.grow(tile.cells(triples.halo(found.settings))))
     by_canopy: Array = np.zeros(window.shape, bool)
     if found.land is not None:
         by_canopy = found.land.flags("stocked").read(window)

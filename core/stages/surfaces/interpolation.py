@@ -78,7 +78,7 @@ def stored(run: Runner, area: Area, surface: Raster) -> Raster:
 def interpolate(run: Runner, area: Area, points: Centroids | _Sums) -> Surface:
     """Return the surface through the points. It may be read up to HALO cells around the area."""
     coarse = area.coarsen(FACTOR)
-    size = coarse.snug_size(2 * DEFAULT_TILE_CELLS // FACTOR, SMALLEST_SNUG_TILE // FACTOR)
+    size = coarse.snug_size(DEFAULT_TILE_CELLS // FACTOR, SMALLEST_SNUG_TILE // FACTOR)
     sums = _Sums(run.tiles(_sum, coarse, points, size=size))
     wanted = coarse.grow(2 * HALO // FACTOR + 2)
     if coarse.grid.cell >= multilevel.COARSEST_CELL:

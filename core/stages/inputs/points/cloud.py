@@ -67,8 +67,11 @@ class Cloud:
     with_extra: bool = False  # It slows the sorting, so only those who need it ask for it.
     only_ground: bool = False
 
-    def read(self, window: Grid) -> Returns:
-        """Return the returns of a grid around the window, without wires, duplicates or noise."""
+    def read(self, window: Grid, needs_margin: bool = True) -> Returns:
+        """Return the returns of a grid around the window, without wires, duplicates or noise.
+
+        Unless the caller `needs_margin`, the cells outside the window may be left empty.
+        """
         side = noise.voxel_cells(window.cell, self.spacing)
         grid = window.snap(side).grow(side)
         if self.only_ground and self.ground is None:
@@ -77,7 +80,9 @@ class Cloud:
             if not noise.has_doubtful_ground(returns, side):
                 return returns
         returns = self._sorted(grid, self.kinds != WIRE if WIRE in self.kinds else None)
-        returns = returns.where(~noise.isolated(returns, side))
+        wanted = np.full(grid.shape, needs_margin)
+        wanted[grid.slices(window)] = True
+        returns = returns.where(returns.of_cells(wanted) & ~noise.isolated(returns, side))
         if self.ground is not None:
             found = self.ground.accepts(*returns.positions(), returns.z)
             found &= returns.kind != BUILDING
@@ -89,18 +94,20 @@ class Cloud:
         points["kind"] = self.kinds.take(points.pop("class"))
         return Returns.sort(grid, points)
 
-    def blocks(self, tile: Grid, halo: int) -> Iterator[tuple[Grid, Returns]]:
+    def blocks(
+        self, tile: Grid, halo: int, needs_margin: bool = True
+    ) -> Iterator[tuple[Grid, Returns]]:
         """Cut a tile into blocks whose returns fit in little memory, however dense they are."""
         margin = halo + 2 * noise.voxel_cells(tile.cell, self.spacing)
         wanted = int(math.sqrt(BLOCK_POINTS / self.peak_density) / tile.cell)
         for block in tile.split(max(min(wanted, math.isqrt(MAX_CELLS) - 2 * margin), 1)):
             checkpoint()
-            yield block, self.read(block.grow(halo))
+            yield block, self.read(block.grow(halo), needs_margin)
 
     def rasters(self, tile: Grid, halo: int, method: Callable[..., Columns], *args: Any) -> Columns:
         """Put together the rasters that `method(returns, *args)` makes of each block."""
         whole: Columns = {}
-        for block, returns in self.blocks(tile, halo):
+        for block, returns in self.blocks(tile, halo, needs_margin=False):
             for name, values in method(returns, *args).items():
                 target = whole.setdefault(name, np.empty(tile.shape, values.dtype))
                 target[tile.slices(block)] = values[returns.grid.slices(block)]
