@@ -5,10 +5,12 @@ from __future__ import annotations
 import contextlib
 import shutil
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsApplication,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -33,6 +35,7 @@ _NAMING_FILES = ("source", "raster", "layer", "file")
 class _Relay(Feedback):
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
+        self._is_command = QgsApplication.platform() == "qgis_process"
 
     def progress(self, percent: float) -> None:
         self._feedback.setProgress(percent)
@@ -44,6 +47,9 @@ class _Relay(Feedback):
         self._feedback.pushWarning(shown(message))
 
     def cancelled(self) -> bool:
+        if self._is_command and threading.current_thread() is threading.main_thread():
+            # qgis_process hears of Ctrl-C by an event, and itself looks only when the bar moves.
+            QgsApplication.processEvents()
         return bool(self._feedback.isCanceled())
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import laspy
 from bench_inputs import write_parcels
 from copc import write_copc
+from qgis.PyQt.QtCore import QSettings
 from qgis_profile import Profile
 from servers import Server
 
@@ -29,6 +30,9 @@ def compare(profile: Profile, points: Path, copies: Path, out: Path) -> None:
     """The COPC files are written into `copies`, once."""
     files, parcel = as_copc(points, copies), write_parcels(out / "one.gpkg", points, 1)
     profile.environment |= {"XDG_CACHE_HOME": str(out), "no_proxy": "127.0.0.1"}
+    options = QSettings(str(profile.home / "QGIS" / "QGIS3.ini"), QSettings.Format.IniFormat)
+    options.setValue("Processing/Configuration/FORESTLINE_REQUESTS_PER_SECOND", 1000)
+    options.sync()
     with Server(copies, DELAY) as server:
         remote = [f"{server.address}/{file.name}" for file in files]
         for name, source in (("disk", copies), ("server", remote), ("cache", remote)):

@@ -46,24 +46,30 @@ class Request(BaseHTTPRequestHandler):
     def log_message(self, *_: Any) -> None:
         """Keep quiet."""
 
-    def answer(self, status: int, body: bytes = b"", cut: bool = False, **headers: str) -> bool:
+    def answer(
+        self, status: int, body: bytes = b"", cut: bool | int = False, **headers: str
+    ) -> bool:
+        """`cut` is the number of bytes after which the line breaks, or True for half."""
         self.send_response(status)
         for name, value in (headers | {"Content_Length": str(len(body))}).items():
             self.send_header(name.replace("_", "-"), value)
         self.end_headers()
         with contextlib.suppress(ConnectionError):
-            self.wfile.write(body[: len(body) // 2] if cut else body)
+            self.wfile.write(body[: len(body) // 2 if cut is True else cut or None])
         return True
 
-    def send_file(self, ranges: bool = True, cut: bool = False, tagged: bool = True) -> bool:
+    def send_file(self, ranges: bool = True, cut: bool | int = False, tagged: bool = True) -> bool:
         path = self.server.root / unquote(urlsplit(self.path).path).lstrip("/")
         if not path.is_file():
             return self.answer(404)
         status = path.stat()
         tag = hashlib.sha256(f"{status.st_mtime_ns} {status.st_size}".encode()).hexdigest()[:9]
         headers = {"ETag": f'"{tag}"'} if tagged else {}
-        span = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")) if ranges else None
-        first, last = (int(span[1]), int(span[2])) if span else (0, status.st_size - 1)
+        ranges = ranges and self.headers["If-Range"] in (None, f'"{tag}"')
+        span = re.fullmatch(r"bytes=(\d+)-(\d*)", self.headers.get("Range", "")) if ranges else None
+        first, last = (
+            (int(span[1]), int(span[2] or status.st_size)) if span else (0, status.st_size)
+        )
         with path.open("rb") as file:
             file.seek(first)
             body = file.read(last + 1 - first)
@@ -78,6 +84,24 @@ class Request(BaseHTTPRequestHandler):
             self.send_file()
 
     do_POST = do_CONNECT = do_GET
+
+
+class Limit:
+    """A `fault` that refuses more than so many requests in any second, as France's server does."""
+
+    def __init__(self, a_second: int) -> None:
+        self.a_second, self.refused = a_second, 0
+        self.served: list[float] = []
+        self._lock = threading.Lock()
+
+    def __call__(self, request: Request) -> bool:
+        with self._lock:
+            now = time.monotonic()
+            if sum(moment > now - 1 for moment in self.served) < self.a_second:
+                self.served.append(now)
+                return False
+            self.refused += 1
+        return request.answer(429, Retry_After="1")
 
 
 class Server(ThreadingHTTPServer):

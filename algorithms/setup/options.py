@@ -18,6 +18,7 @@ GROUP = "Forestline"  # The provider's name, under which the options page lists 
 DEFINITION = "FORESTLINE_DEFINITION"
 LOCAL_WHEN_LARGE = "FORESTLINE_LOCAL_WHEN_LARGE"
 CACHE_FOLDER, CACHE_GB = "FORESTLINE_CACHE_FOLDER", "FORESTLINE_CACHE_GB"
+REQUESTS = "FORESTLINE_REQUESTS_PER_SECOND"
 _LAST_DEFINITION = "Forestline/lastDefinition"
 
 
@@ -47,7 +48,9 @@ def downloads() -> Downloads:
     settings = QgsSettings()
     folder = settings.value(key(CACHE_FOLDER), "", str)
     gigabytes = settings.value(key(CACHE_GB), float(Downloads.cache_gb), float)
-    return Downloads(Path(folder) if folder else None, gigabytes, proxy_variables(), authorities())
+    rate = settings.value(key(REQUESTS), float(Downloads.requests_per_second), float)
+    cache = Path(folder) if folder else None
+    return Downloads(cache, gigabytes, proxy_variables(), authorities(), requests_per_second=rate)
 
 
 def local_when_large() -> bool:

@@ -46,6 +46,7 @@ def _settings() -> list[Setting]:
     labels |= {rules.id: rules.label for rules in built_in().values()}
     folder = tr("Cache for points from servers (empty: the user's folder for caches)")
     size, gigabytes = tr("Size of that cache (GB)"), float(Downloads.cache_gb)
+    pace, rate = tr("Most requests a second to one server"), float(Downloads.requests_per_second)
     return [
         _Choice(options.DEFINITION, tr("Forest definition with which dialogs open"), labels),
         Setting(
@@ -56,6 +57,7 @@ def _settings() -> list[Setting]:
         ),
         Setting(options.GROUP, options.CACHE_FOLDER, shown(folder), "", valuetype=Setting.FOLDER),
         Setting(options.GROUP, options.CACHE_GB, shown(size), gigabytes, valuetype=Setting.FLOAT),
+        Setting(options.GROUP, options.REQUESTS, shown(pace), rate, valuetype=Setting.FLOAT),
     ]
 
 

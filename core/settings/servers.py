@@ -25,6 +25,7 @@ class Downloads:
         certificates: Authorities to trust beside the system's, each as PEM text.
         logins: For the address of a server, the headers that log in there, such as
             `Authorization`. They go only to that scheme, host and port.
+        requests_per_second: The most that go to one host, from all workers together.
 
     Raises:
         ForestlineError: A value has a wrong type or is out of range.
@@ -35,10 +36,12 @@ class Downloads:
     proxy: Mapping[str, str] = field(default_factory=dict, repr=False)
     certificates: Sequence[str] = field(default=(), repr=False)
     logins: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
+    requests_per_second: float = 9
 
     def __post_init__(self) -> None:
         normalise_fields(self)
         within(tr("size of the cache"), self.cache_gb, 0, 1e6)
+        within(tr("number of requests a second"), self.requests_per_second, 0.1, 1e6)
 
 
 @runtime_checkable

@@ -186,6 +186,7 @@ def running(
             run.outputs.publish(run.checkpoint, run.warn)
         except ForestlineError as error:
             _let_go_of_files(error)
+            run.servers.distrust_blamed(error)
             raise
         except OSError as error:
             _let_go_of_files(error)

@@ -44,8 +44,8 @@ def _run_and_save(path: Path, job: Job, args: tuple[Any, ...]) -> None:
     arrayfile.save(path, job(*args))
 
 
-def _named_digest(path: Path) -> tuple[str, str]:
-    return str(path), file_digest(path)
+def _named_digest(path: Path, name: str) -> tuple[str, str]:
+    return name, file_digest(path)
 
 
 class Runner:
@@ -222,13 +222,17 @@ class Runner:
         cells = round((self.execution.tile_size or DEFAULT_TILE_CELLS) / grid.cell)
         return min(max(cells, 4), self.tile_cells(grid))
 
-    def content_stamp(self, paths: Sequence[Path]) -> str:
-        """Return text that changes whenever these files do, for jobs that read them."""
+    def content_stamp(self, paths: Sequence[Path], names: Mapping[Path, str] | None = None) -> str:
+        """Return text that changes whenever these files do, for jobs that read them.
+
+        `names` stand for the paths of copies, which lie elsewhere in each run.
+        """
         if not self._resumable:
             return ""
         if not paths or not all(path.is_file() for path in paths):
             return self.folder.name  # What cannot be hashed is never reused.
-        return fingerprint(sorted(self._completed([(_named_digest, path) for path in paths])))
+        work = [(_named_digest, path, (names or {}).get(path, str(path))) for path in paths]
+        return fingerprint(sorted(self._completed(work)))
 
     def tiles(
         self,

@@ -1,8 +1,10 @@
 """Addresses and tile indexes as the tools take them."""
 
 import shutil
+import signal
 import ssl
 import subprocess
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -141,3 +143,18 @@ def test_the_authorities_and_logins_of_qgis_serve_worker_processes(qgis, server,
     login.setUri(address)
     assert manager.updateAuthenticationConfig(login)
     qgis.run("delineateforest", TILE_INDEX=index, LOGIN=login.id(), **values)
+
+
+def test_ctrl_c_ends_a_command_whose_download_has_stalled(profile, server, tmp_path):
+    stalled, over = threading.Event(), threading.Event()
+    server.fault = lambda request: not request.headers["Range"] and (stalled.set() or over.wait())
+    values = {"ADDRESS": f"{server.address}/tile_3.laz", "OUTPUT": tmp_path / "t.tif"}
+    environment = profile.environment | {"XDG_CACHE_HOME": str(tmp_path), "no_proxy": "127.0.0.1"}
+    with subprocess.Popen(profile.tool_command("terrainmodel", values), env=environment) as process:
+        try:
+            assert stalled.wait(60)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(15) > 0 and not Path("t.tif").exists()
+        finally:
+            over.set()
+            process.kill()

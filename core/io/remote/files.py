@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import io
-import re
+import math
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,28 +18,14 @@ from ...settings import Downloads
 from ...text import tr
 from ..virtual_files import Copy, VirtualFile
 from . import cache
-from .transport import Response, ask, content
+from .transport import Response, ask, content, is_exact, part
 
 Span = tuple[int, int]  # Offset and size, in bytes.
 
 HEAD_BYTES = 480  # A LAS header, and the name of its first record.
 _BLOCK = 2**14  # Bytes. Headers and indexes are fetched in such blocks.
 _LONGEST_REQUEST = 2**22  # Bytes. Longer stretches are fetched side by side.
-_PARTIAL = 206
 _WHOLE = "whole"
-
-
-def _range(offset: int, size: int) -> dict[str, str]:
-    return {"Range": f"bytes={offset}-{offset + size - 1}"}
-
-
-def _state(response: Response) -> tuple[int, int, str]:
-    """Return where the answer starts, the file's size or 0 for unknown, and its version."""
-    version = response.headers.get("ETag") or response.headers.get("Last-Modified") or ""
-    stated = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", response.headers.get("Content-Range", ""))
-    if response.status == _PARTIAL:
-        return (int(stated[1]), int(stated[2]), version) if stated else (0, 0, version)
-    return 0, response.length or 0, version
 
 
 @dataclass(frozen=True)
@@ -52,22 +39,27 @@ class RemoteFile(VirtualFile):
     downloads: Downloads = field(repr=False, compare=False)
 
     @classmethod
-    def at(cls, address: str, downloads: Downloads, cache_folder: Path) -> RemoteFile:
+    def at(cls, address: str, downloads: Downloads) -> RemoteFile:
         """Ask with GET, since some servers and signed links refuse HEAD."""
 
         def look(response: Response) -> RemoteFile:
-            _, size, version = _state(response)
+            size, version = response.size, response.version
             head, label = b"".join(content(response, HEAD_BYTES)), shown_address(address)
             # Without a version, nothing shows that an earlier copy is still right.
-            folder = cache.folder_for(cache_folder, label, size, head, version or uuid.uuid4())
-            has_ranges = response.status == _PARTIAL and size > 0
+            identity = (label, size, head, version or uuid.uuid4())
+            folder = cache.folder_for(cache.root(downloads), *identity)
+            has_ranges = response.is_part and size > 0
             return cls(label, size, version, head, folder, has_ranges, address, downloads)
 
-        return ask(address, downloads, look, _range(0, HEAD_BYTES))
+        return ask(address, downloads, look, part(0, HEAD_BYTES))
 
     @property
     def is_cached(self) -> bool:
-        return (self.folder / _WHOLE).exists()
+        return cache.has(self.folder / _WHOLE)
+
+    def check_copy(self) -> None:
+        """Have a damaged copy fetched anew."""
+        cache.check(self.folder / _WHOLE)
 
     @property
     def copy(self) -> Copy:
@@ -76,37 +68,41 @@ class RemoteFile(VirtualFile):
         return Copy(self.label, path.stat().st_size, self.version, path)
 
     def fetch_whole(self, most_bytes: float) -> None:
-        def pieces(response: Response) -> Iterator[bytes]:
-            self._check_unchanged(response)
-            count = 0
-            for piece in content(response, most_bytes + 1, self.size):
-                if not count and not self.head.startswith(piece[: len(self.head)]):
-                    raise self._changed()
-                count += len(piece)
-                yield piece
-            if count > most_bytes:
+        if self.is_cached:
+            return
+        with cache.continued(self.folder / _WHOLE) as draft:
+            can_resume = self.has_ranges and is_exact(self.version) and 0 < draft.size < self.size
+            rest = part(draft.size, self.size - draft.size, self.version) if can_resume else None
+            ask(self.address, self.downloads, partial(self._write, draft, most_bytes), rest)
+
+    def _write(self, draft: cache.Draft, most_bytes: float, response: Response) -> None:
+        self._check_unchanged(response, draft.size)
+        draft.cut_to(response.start)
+        for piece in content(response, math.inf, self.size - response.start):
+            if not piece.startswith(self.head[draft.size :][: len(piece)]):
+                raise self._changed()
+            draft.write(piece)
+            if draft.size > most_bytes:
                 raise file_error(
                     self.label, tr("it is larger than MAX_DOWNLOAD"), tr("Raise that limit")
                 )
 
-        if not self.is_cached:
-            path = self.folder / _WHOLE
-            ask(self.address, self.downloads, lambda response: cache.keep(path, pieces(response)))
-
     def lacking(self, spans: Sequence[Span]) -> list[Span]:
-        return sorted(span for span in spans if not self._piece(span).exists())
+        return sorted(span for span in spans if not cache.has(self._piece(span)))
 
     def read(self, spans: Sequence[Span]) -> bytes:
         """Return these stretches in a row. Neighbours that the cache lacks share one request."""
+        found = {span: data for span in spans if (data := cache.load(self._piece(span)))}
         requests: list[list[Span]] = []
         end = -1
-        for offset, size in self.lacking(spans):
+        for offset, size in sorted({*spans} - {*found}):
             if offset != end or end - requests[-1][0][0] > _LONGEST_REQUEST:
                 requests.append([])
             requests[-1].append((offset, size))
             end = offset + size
-        in_parallel(checkpoint, self._fetch, requests)
-        return b"".join(self._piece(span).read_bytes() for span in spans)
+        for fetched in in_parallel(checkpoint, self._fetch, requests):
+            found |= fetched
+        return b"".join(found[span] for span in spans)
 
     def open(self, mode: str = "rb") -> IO[bytes]:
         return io.BufferedReader(_Blocks(self), buffer_size=256)
@@ -114,30 +110,31 @@ class RemoteFile(VirtualFile):
     def _piece(self, span: Span) -> Path:
         return self.folder / "{}+{}".format(*span)
 
-    def _fetch(self, neighbours: list[Span]) -> None:
+    def _fetch(self, neighbours: list[Span]) -> dict[Span, bytes]:
         first, size = neighbours[0][0], sum(size for _, size in neighbours)
 
         def take(response: Response) -> bytes:
-            start = self._check_unchanged(response)
-            if start > first:
-                raise file_error(
-                    self.label, tr("the server sent the wrong part"), tr("Download the file")
-                )
-            end = first + size - start  # A server may ignore the range after all.
-            return b"".join(content(response, end, end))[first - start :]
+            self._check_unchanged(response, first)
+            end = first + size - response.start  # A server may ignore the range after all.
+            return b"".join(content(response, end, end))[first - response.start :]
 
-        data = ask(self.address, self.downloads, take, _range(first, size))
-        for offset, length in neighbours:
-            cache.keep(self._piece((offset, length)), [data[offset - first :][:length]])
+        data = ask(self.address, self.downloads, take, part(first, size))
+        pieces = {(at, length): data[at - first : at - first + length] for at, length in neighbours}
+        for span, piece in pieces.items():
+            cache.keep(self._piece(span), piece)
+        return pieces
 
-    def _check_unchanged(self, response: Response) -> int:
-        start, size, version = _state(response)
+    def _check_unchanged(self, response: Response, latest_start: int) -> None:
+        size = response.size
         is_page = response.headers.get_content_type() == "text/html" and size != self.size
         if is_page:
             raise not_points(self.label)
-        if version != self.version or (size and self.size and size != self.size):
+        if response.version != self.version or (size and self.size and size != self.size):
             raise self._changed()
-        return start
+        if response.start > latest_start or (response.is_part and not size):
+            raise file_error(
+                self.label, tr("the server sent the wrong part"), tr("Download the file")
+            )
 
     def _changed(self) -> ForestlineError:
         return file_error(

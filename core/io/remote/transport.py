@@ -6,33 +6,29 @@ Retry-After, cannot be cancelled, and keeps stale bytes for as long as QGIS runs
 
 from __future__ import annotations
 
-import contextlib
-import email.utils
 import http.client
 import json
 import ssl
-import time
 import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from typing import Any, TypeVar
 from urllib.parse import quote, urlsplit
 
 from ... import __version__
 from ...errors import ForestlineError, file_error
-from ...progress import checkpoint
 from ...secrets import shown_address
 from ...settings import Downloads
 from ...text import tr
 from .access import Logins, trust, tunnel_status
+from .connection import Connection
+from .pace import Pace, asked_pause, wait
 
 T = TypeVar("T")
-Response = http.client.HTTPResponse
 
 PAUSES = (0.5, 1, 2, 4, 8)  # Seconds before each further attempt.
 TIMEOUT = 30.0
-_LONGEST_PAUSE = 120.0
-_READ_AT_ONCE = 2**18  # Bytes.
 _LATER = tr("Check the address, the network and the proxy set in QGIS, or try again later")
 _ACCESS = tr("Check your access. A signed link may have expired")
 _REFUSALS = {
@@ -54,6 +50,7 @@ def _opener(address: str, downloads: Downloads) -> urllib.request.OpenerDirector
     opener = urllib.request.OpenerDirector()
     for handler in (
         urllib.request.ProxyHandler({} if is_exempt else chosen or None),
+        Pace(downloads),
         urllib.request.HTTPHandler(),
         urllib.request.HTTPSHandler(context=trust(tuple(downloads.certificates))),
         Logins(address, downloads),
@@ -79,22 +76,6 @@ def _request(address: str, headers: Mapping[str, str], body: object) -> urllib.r
     return request
 
 
-def _asked_pause(retry_after: str) -> float:
-    """The header holds seconds or a date."""
-    if retry_after.strip().isdigit():
-        return float(retry_after)
-    with contextlib.suppress(TypeError, ValueError):
-        return email.utils.parsedate_to_datetime(retry_after).timestamp() - time.time()
-    return 0
-
-
-def _wait(seconds: float) -> None:
-    end = time.monotonic() + min(seconds, _LONGEST_PAUSE)
-    while time.monotonic() < end:
-        checkpoint()
-        time.sleep(0.02)
-
-
 class _Passing(Exception):
     """A failure that another attempt may not meet."""
 
@@ -107,7 +88,7 @@ def _failure(address: str, error: Exception) -> ForestlineError | _Passing:
     if isinstance(error, urllib.error.HTTPError):
         error.close()
         if error.code in (408, 429) or error.code >= 500:
-            pause = _asked_pause(error.headers.get("Retry-After", ""))
+            pause = asked_pause(error.headers.get("Retry-After", ""))
             return _Passing(
                 tr("the server is busy or faulty (HTTP {code})", code=error.code), pause
             )
@@ -130,6 +111,65 @@ def _failure(address: str, error: Exception) -> ForestlineError | _Passing:
     return _Passing(tr("the connection failed ({reason})", reason=reason))
 
 
+class _Attempts:
+    """Pauses after each failure, and ends the run after too many."""
+
+    def __init__(self, address: str) -> None:
+        self._address, self._pauses = address, iter(PAUSES)
+
+    def failed(self, failure: _Passing) -> None:
+        if (pause := next(self._pauses, None)) is None:
+            count = len(PAUSES) + 1
+            cause = tr("after {count} attempts, {cause}", count=count, cause=failure.cause)
+            raise file_error(shown_address(self._address), cause, _LATER) from None
+        wait(max(pause, failure.pause))
+
+    def repeat(self, attempt: Callable[..., T], *args: Any) -> T:
+        while True:
+            try:
+                return attempt(*args)
+            except _Passing as failure:
+                self.failed(failure)
+
+
+def part(offset: int, size: float = 0, version: str = "") -> dict[str, str]:
+    """Return the headers that ask for a stretch, or for all from `offset`, of a file's version."""
+    last = offset + int(size) - 1 if size else ""
+    return {"Range": f"bytes={offset}-{last}"} | ({"If-Range": version} if version else {})
+
+
+def is_exact(version: str) -> bool:
+    """Tell whether parts of this version may be joined. A weak ETag allows other bytes."""
+    return bool(version) and not version.startswith("W/")
+
+
+class Response(Connection):
+    """An answer that knows how to ask for its own rest."""
+
+    def __init__(
+        self, address: str, downloads: Downloads, headers: Mapping[str, str], body: object = None
+    ) -> None:
+        self.address, self._downloads, self._asked = address, downloads, headers
+        try:
+            request, opener = _request(address, headers, body), _opener(address, downloads)
+            super().__init__(lambda: opener.open(request, timeout=TIMEOUT))
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            raise _failure(address, error) from None  # Its own text may hold a token.
+        self.can_resume = body is None and is_exact(self.version)
+
+    def rest(self, count: int, size: float) -> Response | None:
+        """Ask for what follows `count` bytes. None if the server sends anything else."""
+        start = self.start + count
+        headers = {**self._asked, **part(start, size, self.version)}
+        rest = Response(self.address, self._downloads, headers)
+        is_same_file = rest.version == self.version and self.size in (0, rest.size)
+        is_packed_alike = rest.headers["Content-Encoding"] == self.headers["Content-Encoding"]
+        if rest.start == start and is_same_file and is_packed_alike:
+            return rest
+        rest.close()
+        return None
+
+
 def ask(
     address: str,
     downloads: Downloads,
@@ -138,37 +178,41 @@ def ask(
     body: object = None,
 ) -> T:
     """Return what `take` makes of the answer. With a `body`, the request posts it as JSON."""
+    asked = dict(headers or {})
 
     def attempt() -> T:
-        try:
-            request = _request(address, headers or {}, body)
-            response = _opener(address, downloads).open(request, timeout=TIMEOUT)
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            raise _failure(address, error) from None  # Its own text may hold a token.
-        with response:
+        with closing(Response(address, downloads, dict(asked), body)) as response:
+            asked.pop("Accept-Encoding", None)  # What is packed on the way may not be resumable.
             return take(response)
 
-    for pause in PAUSES:
-        try:
-            return attempt()
-        except _Passing as failure:
-            _wait(max(pause, failure.pause))
-    try:
-        return attempt()
-    except _Passing as failure:
-        cause = tr("after {count} attempts, {cause}", count=len(PAUSES) + 1, cause=failure.cause)
-        raise file_error(shown_address(address), cause, _LATER) from None
+    return _Attempts(address).repeat(attempt)
 
 
 def content(response: Response, most: float, expected: int = 0) -> Iterator[bytes]:
-    """Yield the answer, up to `most` bytes. One that breaks off makes `ask` try again."""
+    """Yield the answer, up to `most` bytes. One that breaks off goes on where it stopped.
+
+    Only attempts that bring nothing count. Where it cannot go on, `ask` starts afresh.
+    """
     promised, count = min(expected or response.length or 0, most), 0
-    try:
-        while piece := response.read(int(min(_READ_AT_ONCE, most - count))):
-            checkpoint()
-            count += len(piece)
-            yield piece
-    except (OSError, http.client.HTTPException) as error:
-        raise _Passing(tr("the connection failed ({reason})", reason=error)) from None
-    if count < promised:
-        raise _Passing(tr("the connection was cut"))
+    attempts = _Attempts(response.address)
+    current: Response | None = response
+    while current:
+        before, failure = count, _Passing(tr("the connection was cut"))
+        try:
+            for piece in current.pieces((promised or most) - count):
+                count += len(piece)
+                yield piece
+            if count >= promised:
+                return
+        except (OSError, http.client.HTTPException) as error:
+            failure = _Passing(tr("the connection failed ({reason})", reason=error))
+        finally:
+            current.close()
+        if not response.can_resume:
+            break
+        if count > before:
+            attempts = _Attempts(response.address)
+        else:
+            attempts.failed(failure)
+        current = attempts.repeat(response.rest, count, max(promised - count, 0))
+    raise failure

@@ -10,7 +10,7 @@ def folders(tmp_path):
     """Four files of 100 bytes, each fetched a day after the one before."""
     found = [cache.folder_for(tmp_path, day) for day in range(4)]
     for day, folder in enumerate(found):
-        cache.keep(folder / "piece", [bytes(100)])
+        cache.keep(folder / "piece", bytes(100))
         os.utime(folder, (1e9 + 86400 * day,) * 2)
     return found
 
@@ -25,3 +25,15 @@ def test_a_file_that_is_used_again_counts_as_new(tmp_path, folders):
     cache.folder_for(tmp_path, 0)
     cache.trim(tmp_path, 200)
     assert [folder.exists() for folder in folders] == [True, False, False, True]
+
+
+def test_what_another_run_uses_stays_until_it_ends(tmp_path, folders):
+    other = cache.Claims()
+    other.add(folders[0])
+    other.add(folders[2])
+    (tmp_path / f"{folders[1].name}.claims").write_text(folders[1].name)  # Of a killed run.
+    cache.trim(tmp_path, 0)
+    assert [folder.exists() for folder in folders] == [True, False, True, False]
+    other.close()
+    cache.trim(tmp_path, 0)
+    assert os.listdir(tmp_path) == ["lock"]

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import servers
 from chain import CHAIN, Chain
 from distributed import Client
 from sameness import assert_same, products
@@ -19,6 +20,9 @@ from support import ROOT, Log, read_raster
 
 from forestline.core.errors import ForestlineError
 from forestline.core.settings import Execution, Points
+from forestline.core.stages.inputs.points.fetching import open_tiles
+from forestline.core.stages.inputs.points.wanted import Wanted
+from forestline.core.stages.run import running
 from forestline.core.workflows.forest import delineate_forest
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="Dask's sockets hang under Wine 8.")
@@ -32,7 +36,8 @@ class Cluster:
         # Workers must do without QGIS, so a package of that name that cannot be imported hides it.
         (folder / "qgis.py").write_text("raise ImportError('no QGIS on a worker')")
         self.environment = os.environ | {
-            "PYTHONPATH": f"{folder}{os.pathsep}{os.environ.get('PYTHONPATH', '')}"
+            "PYTHONPATH": f"{folder}{os.pathsep}{os.environ.get('PYTHONPATH', '')}",
+            "no_proxy": "127.0.0.1",
         }
 
     def start(self, *words):
@@ -81,6 +86,18 @@ def cluster(tmp_path_factory):
 
 def test_the_cluster_gives_the_same_products(cluster, survey, expected):
     assert_same(products(Points(survey), Execution(170, scheduler=cluster.address)), expected)
+
+
+def test_the_workers_share_the_turns_of_a_server(cluster, survey, tmp_path, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    execution = Execution(scheduler=cluster.address, work_folder=tmp_path / "work")
+    with servers.Server(survey) as server:
+        server.fault = limit = servers.Limit(10)
+        with running("fetch", execution) as run:
+            addresses = [f"{server.address}/{path.name}" for path in survey.glob("*.laz")]
+            open_tiles(run, Points(addresses), "survey", addresses, Wanted(1))
+    assert len(limit.served) == 2 * len(addresses) and not limit.refused
+    assert limit.served[-1] - limit.served[len(addresses)] > 0.05 * (len(addresses) - 1)
 
 
 def test_the_cluster_on_real_tiles(cluster, data):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from ....arrays import Columns
 from ....errors import file_error
@@ -13,8 +14,8 @@ from ....io.points.servers import GIGABYTE, may_hold_points
 from ....io.points.text.conversion import conversions
 from ....io.points.zips import explain_empty_zip, zipped_points
 from ....io.remote.files import RemoteFile, not_points
-from ....io.virtual_files import Copy, Readable, VirtualFile
-from ....progress import awaited, checkpoint, in_parallel
+from ....io.virtual_files import Copy, Readable
+from ....progress import awaited, in_parallel
 from ....settings import Points
 from ....text import tr, trn
 from ...run import Run
@@ -40,7 +41,7 @@ def _plan(run: Run, address: str, wanted: Wanted) -> tuple[RemoteFile | PointFil
     bounds = las_format.stated_bounds(file.head)
     if bounds and not wanted.meets(bounds):
         return None, 0
-    if file.is_cached:
+    if run.servers.has_copy(file):
         return file, 0
     if file.has_ranges and las_format.is_copc(file.head) and not wanted.is_everything:
         opened = open_point_file(file)
@@ -81,7 +82,7 @@ def _announce(run: Run, size: int, count: int) -> None:
 
 
 def _fetch(file: RemoteFile, most_bytes: float, _once: str) -> Columns:
-    awaited(checkpoint, file.fetch_whole, most_bytes)
+    file.fetch_whole(most_bytes)
     return {}
 
 
@@ -105,8 +106,9 @@ def _fetched(run: Run, points: Points, files: Sequence[RemoteFile]) -> list[Read
 def crs_of(run: Run, points: Points, tile: Readable | str) -> Crs:
     if isinstance(tile, str):
         tile = remote = awaited(run.checkpoint, _look_at, run, tile)
-        if remote.is_cached or not remote.has_ranges or remote.head.startswith(_ZIP):
-            size = 0 if remote.is_cached else remote.size
+        is_cached = awaited(run.checkpoint, run.servers.has_copy, remote)
+        if is_cached or not remote.has_ranges or remote.head.startswith(_ZIP):
+            size = 0 if is_cached else remote.size
             _allow(run, points, remote.label, size)
             _announce(run, size, 1)
             tile = _fetched(run, points, [remote])[0]
@@ -138,5 +140,9 @@ def open_tiles(
 
 def content_stamp(run: Run, files: Sequence[Readable]) -> str:
     """A file that is read in parts is known by its version, which is in its jobs' arguments."""
-    paths = [file.path if isinstance(file, Copy) else file for file in files]
-    return run.content_stamp([path for path in paths if not isinstance(path, VirtualFile)])
+    on_disk = {
+        file.path if isinstance(file, Copy) else file: str(file)
+        for file in files
+        if isinstance(file, (Copy, Path))
+    }
+    return run.content_stamp(list(on_disk), on_disk) if on_disk else ""

@@ -1,14 +1,19 @@
 """Surveys on servers give the cells of the local files, or a refusal. All is on loopback."""
 
+import gzip
 import hashlib
 import itertools
 import json
 import os
 import shutil
+import signal
 import ssl
 import subprocess
+import sys
+import threading
 import time
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
@@ -23,7 +28,7 @@ from shapely.geometry import box
 from support import Log, read_layer, read_raster, reference, square, write_cloud, write_layer
 
 from forestline.core.errors import Cancelled, ForestlineError
-from forestline.core.io.remote import transport
+from forestline.core.io.remote import pace, transport
 from forestline.core.settings import Downloads, Execution, Points
 from forestline.core.workflows.forest import delineate_forest
 from forestline.core.workflows.ground import classify_ground
@@ -63,13 +68,15 @@ def site(tmp_path_factory):
 @pytest.fixture
 def server(site, monkeypatch):
     monkeypatch.setattr(transport, "PAUSES", (0.001,) * 4)
+    monkeypatch.setattr(pace, "LONGEST_GAP", 0.001)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with servers.Server(site) as running:
         yield running
 
 
 def cached(log=None, **options):
-    return Execution(feedback=log or Log(), downloads=Downloads(Path("cache"), **options))
+    downloads = Downloads(Path("cache"), **{"requests_per_second": 1e4} | options)
+    return Execution(feedback=log or Log(), downloads=downloads)
 
 
 def heights(paths=(), execution=None, extent=CORNER, **options):
@@ -181,9 +188,9 @@ def test_timeouts_redirects_and_a_server_that_ignores_ranges(server, local, monk
 
 def test_the_pause_that_a_server_asks_for_is_kept(server, monkeypatch):
     pauses = []
-    monkeypatch.setattr(transport, "_wait", pauses.append)
-    server.fault = lambda request: request.answer(429, Retry_After="7")
-    with pytest.raises(ForestlineError, match=r"after 5 attempts.*429"):
+    monkeypatch.setattr(transport, "wait", pauses.append)
+    server.fault = lambda request: request.answer(503, Retry_After="7")
+    with pytest.raises(ForestlineError, match=r"after 5 attempts.*503"):
         heights(f"{server.address}/a.laz")
     assert pauses == [7] * 4
 
@@ -239,7 +246,7 @@ def test_the_cache_serves_a_second_run_but_no_changed_file(server, site, local):
     assert heights(names) == local
     assert {name for name, size in server.sent if size > 480} == {"a.copc.laz"}
     heights(names, cached(cache_gb=0))
-    assert not list(Path("cache").iterdir())
+    assert os.listdir("cache") == ["lock"]
 
 
 def test_too_much_is_refused_before_it_is_fetched_and_a_run_can_be_cancelled(server):
@@ -289,3 +296,74 @@ def test_side_files_on_a_server_are_passed_over(server, site):
         points = Points([f"{server.address}/{name}" for name in names], extent=CORNER)
         warnings = base_rasters(points, ndsm="h.tif", execution=cached()).warnings
         assert "a.copc.laz left out" in " ".join(warnings)
+
+
+def a_tenth(request):
+    data = (request.server.root / request.path.lstrip("/")).read_bytes()
+    if request.path.endswith(".vpc") and request.headers["Accept-Encoding"] == "gzip":
+        return request.answer(200, gzip.compress(data), True, Content_Encoding="gzip", ETag='W/"1"')
+    return request.send_file(cut=len(data) // 10)
+
+
+@pytest.mark.parametrize("source", ["a.laz b.laz", "a.zip b.zip", "all.vpc", "static.json"])
+def test_a_server_that_cuts_every_answer_after_a_tenth_of_the_file(server, local, source):
+    server.fault = a_tenth
+    assert heights([f"{server.address}/{name}" for name in source.split()]) == local
+
+
+@pytest.mark.parametrize("ending", [".zip", ".copc.laz"])
+def test_a_damaged_cache_is_fetched_anew(server, local, ending):
+    names = [f"{server.address}/{name}{ending}" for name in "ab"]
+    heights(names)
+    damages = (lambda data: data[:-9], lambda data: b"", lambda data: data[:-40] + b"x" * 40)
+    for damage, path in zip(itertools.cycle(damages), sorted(Path("cache").glob("*/*"))):
+        if path.suffix != ".seal":
+            path.write_bytes(damage(path.read_bytes()))
+    assert heights(names) == local
+
+
+def test_a_file_that_arrived_damaged_is_not_kept(server, site, local):
+    whole = (site / "a.zip").read_bytes()
+    body, names = whole[:-99] + bytes(99), [f"{server.address}/{name}.zip" for name in "ab"]
+    server.fault = lambda request: request.path == "/a.zip" and request.answer(200, body, ETag="1")
+    with pytest.raises(ForestlineError, match="damaged"):
+        heights(names)
+    body = whole
+    assert heights(names) == local
+
+
+@pytest.mark.parametrize("source", ["{site}/a.zip", "{server}/a.zip", "{server}/a.copc.laz"])
+def test_zipped_tiles_and_nodes_resume_from_a_work_folder(server, site, source):
+    source = source.format(site=site, server=server.address)
+    execution = replace(cached(), work_folder=Path("work"))
+    first = heights(source, execution)
+    decoded = {path: path.stat().st_mtime_ns for path in Path("work").glob("spool_batch*/*")}
+    assert heights(source, execution) == first and decoded
+    assert {p: p.stat().st_mtime_ns for p in Path("work").glob("spool_batch*/*")} == decoded
+
+
+def test_worker_processes_keep_to_ten_requests_a_second(server, local):
+    server.fault = limit = servers.Limit(10)
+    execution = Execution(scheduler="local", workers=2, downloads=Downloads(Path("cache")))
+    assert heights(f"{server.address}/static.json", execution) == local
+    assert len(limit.served) > 10 and limit.refused <= 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console.")
+def test_ctrl_c_leaves_a_stalled_download(server):
+    stalled, over = threading.Event(), threading.Event()
+    server.fault = lambda request: not request.headers["Range"] and (stalled.set() or over.wait())
+    script = f"""
+import signal, checkout, forestline as f
+signal.signal(signal.SIGINT, signal.default_int_handler)
+execution = f.Execution(downloads=f.Downloads("cache"))
+f.base_rasters(f.Points("{server.address}/a.laz"), ndsm="h.tif", execution=execution)"""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with subprocess.Popen([sys.executable, "-c", script], env=environment) as process:
+        try:
+            assert stalled.wait(60)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(transport.TIMEOUT / 2) == -signal.SIGINT
+        finally:
+            over.set()
+            process.kill()

@@ -23,6 +23,7 @@ from forestline.core.workflows.surfaces import base_rasters
 
 LAND = (7.0, 46.0, 7.1, 46.1)
 YEAR = "2019-01-01T00:00:00+01:00/2019-12-31T00:00:00Z"
+UNPACED = Downloads("cache", requests_per_second=1e4)
 
 
 @pytest.fixture
@@ -58,12 +59,12 @@ def linking(relation, *hrefs, **more):
 
 
 def names(address, land=LAND):
-    return [Path(tile.address).name for tile in Catalogues(Downloads()).items(address, land)]
+    return [Path(tile.address).name for tile in Catalogues(UNPACED).items(address, land)]
 
 
 def heights(source, **options):
     points = Points(source, extent=(WEST, SOUTH, WEST + 20, SOUTH + 20), **options)
-    base_rasters(points, ndsm="h.tif", execution=Execution(downloads=Downloads(Path("cache"))))
+    base_rasters(points, ndsm="h.tif", execution=Execution(downloads=UNPACED))
     return read_raster("h.tif").tobytes()
 
 
@@ -179,7 +180,9 @@ def test_a_407_is_the_proxys_refusal(pair, scheme, monkeypatch):
     monkeypatch.delenv("no_proxy")
     monkeypatch.delenv("NO_PROXY", raising=False)
     proxy.fault = lambda request: refusals.append(request.command) or request.answer(407)
-    downloads = Downloads(proxy={f"{scheme}_proxy": proxy.address})
+    downloads = Downloads(
+        "cache", requests_per_second=1e4, proxy={f"{scheme}_proxy": proxy.address}
+    )
     with pytest.raises(ForestlineError, match=r"the proxy asks for a login \(HTTP 407"):
         transport.ask(home.address.replace("http", scheme), downloads, print)
     assert refusals == ["GET" if scheme == "http" else "CONNECT"]
