@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array, shifted
+from ..geometry.morphology import in_bits
 from . import width
 
 DIRECTIONS = 16
@@ -35,10 +36,17 @@ def settled(buildings: Array, distance_cells: int) -> Array:
     rows, cols = (np.flatnonzero(buildings.any(axis=axis)) for axis in (1, 0))
     built_up = np.s_[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]  # No line leaves this box.
     linked = buildings.copy()
-    for angle in np.arange(DIRECTIONS) * math.pi / DIRECTIONS:
-        line = _line(angle, distance_cells)
-        linked[built_up] |= _between(buildings[built_up], line, distance_cells)
+    linked[built_up] = in_bits(
+        buildings[built_up], distance_cells, lambda bits: _linked(bits, distance_cells)
+    )
     return merged(linked, distance_cells)
+
+
+def _linked(buildings: Array, distance_cells: int) -> Array:
+    linked = buildings.copy()
+    for angle in np.arange(DIRECTIONS) * math.pi / DIRECTIONS:
+        linked |= _between(buildings, _line(angle, distance_cells), distance_cells)
+    return linked
 
 
 def _line(angle: float, length: int) -> list[tuple[int, int]]:
@@ -55,7 +63,7 @@ def _between(buildings: Array, line: list[tuple[int, int]], margin: int) -> Arra
     meets = shifted(padded, margin, 0, 0).copy()
     for down, right in line:
         meets |= shifted(padded, margin, down, right)
-    between = np.ones_like(buildings)
+    between = ~np.zeros_like(buildings)
     for down, right in line:
         between &= shifted(meets, margin, -down, -right)
     return between

@@ -6,6 +6,7 @@ Beyond the array's edge there is nothing: it neither grows nor erodes anything.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -48,19 +49,32 @@ def _sweep(values: Array, shape: Array, before: int, combine: np.ufunc, neutral:
     return result
 
 
-def _sweep_bits(mask: Array, shape: Array, before: int) -> Array:
-    """Dilate eight strips of the mask at once, each in one bit of a byte."""
-    size, height = len(shape), len(mask)
+def in_bits(mask: Array, reach: int, method: Callable[[Array], Array]) -> Array:
+    """Filter eight strips of a mask at once, each in one bit of a byte.
+
+    The `method` must treat all bits alike, look at most `reach` rows up and down, and take what
+    lies beyond the edge as zero.
+    """
+    cells, (height, width) = mask.astype(bool, copy=False).view(np.uint8), mask.shape
     rows = -(-height // _BITS)
-    if rows < size:  # The strips would be mostly overlap.
-        return _sweep(mask, shape, before, np.logical_or, False)
-    after = _BITS * rows - height + size - 1 - before
-    padded = np.pad(mask.astype(bool, copy=False), ((before, after), (0, 0))).view(np.uint8)
-    packed: Array = np.zeros((rows + size - 1, mask.shape[1]), np.uint8)
+    if rows <= 2 * reach:  # The strips would be mostly overlap.
+        return method(cells).astype(bool)
+    packed: Array = np.zeros((rows + 2 * reach, width), np.uint8)
     for bit in range(_BITS):
-        packed |= padded[bit * rows :][: len(packed)] * np.uint8(1 << bit)
-    packed = _sweep(packed, shape, before, np.bitwise_or, 0)[before : before + rows]
-    return np.concatenate([packed & np.uint8(1 << bit) != 0 for bit in range(_BITS)])[:height]
+        first = bit * rows - reach
+        strip = cells[max(first, 0) : first + len(packed)]
+        packed[max(-first, 0) :][: len(strip)] |= strip * np.uint8(1 << bit)
+    packed = method(packed)[reach : reach + rows]
+    strips = np.empty((_BITS, rows, width), bool)
+    for bit in range(_BITS):
+        np.not_equal(packed & np.uint8(1 << bit), 0, out=strips[bit])
+    return strips.reshape(_BITS * rows, width)[:height]
+
+
+def _sweep_bits(mask: Array, shape: Array, before: int) -> Array:
+    return in_bits(
+        mask, len(shape) // 2, lambda bits: _sweep(bits, shape, before, np.bitwise_or, 0)
+    )
 
 
 def dilate(mask: Array, shape: Array) -> Array:

@@ -49,13 +49,14 @@ class Runs:
         return components(len(starts), upper, ranges(first_below, count_below)) + 1
 
     def sums(self, raster: Array) -> Array:
-        """Sum a raster over each run."""
+        """Sum a raster over each run. It may be flat, and have only the runs' own cells."""
+        if raster.ndim == 1:
+            firsts = np.cumsum(self.lengths) - self.lengths
+            return np.add.reduceat(raster, firsts, dtype=np.int64)
         if raster.dtype == bool and np.count_nonzero(raster) < raster.size // 8:
             marked = np.flatnonzero(raster)
             return np.searchsorted(marked, self.ends) - np.searchsorted(marked, self.starts)
-        cells = raster.ravel()[self._cells]
-        running = np.append(0, np.cumsum(cells, dtype=np.int64))
-        return np.diff(running[np.cumsum(self.lengths)], prepend=0)
+        return self.sums(raster.take(self._cells))
 
     def painted(self, values: Array) -> Array:
         """Return the raster with each run's value, and zero between the runs."""

@@ -6,6 +6,7 @@ folder can hold no code.
 
 from __future__ import annotations
 
+import functools
 import io
 import json
 import math
@@ -21,6 +22,7 @@ from ..text import tr
 # Windows is slow to open a file, and a tile is read by all its neighbours. Small ones stay here.
 _small_files: dict[Path, bytes] = {}
 _SMALL_BYTES, _MOST_KEPT = 2**16, 512
+_parsed = functools.lru_cache(_MOST_KEPT)(json.loads)  # Most tiles of a stage have the same index.
 
 
 def forget_small_files() -> None:
@@ -72,7 +74,7 @@ class ArrayFile:
             size = self._file.seek(0, os.SEEK_END)
             self._file.seek(0)
             length = min(int.from_bytes(self._file.read(8), "little"), size)
-            header = json.loads(self._file.read(length))
+            header = _parsed(self._file.read(length))
             if size != 8 + length + header["bytes"]:
                 raise ValueError("wrong length")
         except ValueError as error:

@@ -21,6 +21,7 @@ from .runner import Job, Runner
 from .store import Tiles
 
 # Takes a tile and arguments. Returns the member cells, and named rasters to sum over each patch.
+# A raster may also be flat, with the values of the member cells alone.
 Measure = Callable[..., tuple[Array, Columns]]
 
 

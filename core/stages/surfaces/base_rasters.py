@@ -102,15 +102,14 @@ def _grid_returns(tile: Grid, cloud: Cloud, radius: float) -> Columns:
 
 
 def _above_terrain(gridded: Tiles, name: str, window: Grid, dtm: Array) -> _Gridded:
-    z, dx, dy = (gridded.floats(f"{name}_{part}").read(window) for part in ("z", "dx", "dy"))
-    occupied = np.isfinite(z)
-    dx, dy = np.where(occupied, dx, 0), np.where(occupied, dy, 0)
+    z = gridded.floats(f"{name}_z").read(window)
+    dx, dy = (gridded.integers(f"{name}_{part}", "float32").read(window) for part in ("dx", "dy"))
     # Measured under the return itself: under the cell's centre, slopes would seem to carry shrubs.
     height = z - multilevel.at_offsets(dtm, dx, dy, window.cell)
     # At a dam or a cliff, the terrain raster cuts the corner under the ground's own returns.
     height[gridded.flags(f"{name}_is_ground").read(window) & (height > STEP)] = 0
     clouds = height > MAX_HEIGHT
-    return _Gridded(occupied, np.where(clouds, np.nan, height), dx, dy, clouds)
+    return _Gridded(np.isfinite(z), np.where(clouds, np.nan, height), dx, dy, clouds)
 
 
 def _cover_heights(spots: _Gridded, ndsm: Array, cell: float, reach: int) -> Array:

@@ -57,19 +57,16 @@ def _marks(tile: Grid, ndsm: Raster, rock: Raster | None, lattice: Grid, factor:
     core, stored = window.slices(tile), {}
     for kind, (planar, marks) in shapes.planar_cells(heights, tile.cell).items():
         rows, cols = np.divmod(np.flatnonzero(planar[core]), tile.width)
-        values = [cells[core][rows, cols] for cells in marks.values()]
+        places = (rows + shapes.HALO) * window.width + cols + shapes.HALO
+        values = [cells.take(places) for cells in marks.values()]  # Only of the planar cells.
         stored[kind], stored[f"{kind}_names"] = planar[core], np.array(list(marks))
         stored[f"{kind}_marks"] = np.array(values, np.int16)
     return stored
 
 
 def _planar(tile: Grid, marks: Tiles, kind: str) -> tuple[Array, Columns]:
-    """Unpack the marks, which were stored only for the planar cells."""
     stored = marks.load(marks.key_of(tile), kind, f"{kind}_names", f"{kind}_marks")
-    planar, names = stored[kind], stored[f"{kind}_names"].tolist()
-    rasters = np.zeros((len(names), tile.size), np.int16)
-    rasters[:, np.flatnonzero(planar)] = stored[f"{kind}_marks"]
-    return planar, dict(zip(names, rasters.reshape(-1, *tile.shape)))
+    return stored[kind], dict(zip(stored[f"{kind}_names"].tolist(), stored[f"{kind}_marks"]))
 
 
 def _judge_loose(tile: Grid, patches: Patches) -> Columns:
