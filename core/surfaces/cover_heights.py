@@ -62,7 +62,7 @@ def _is_numbered(returns: Returns) -> Array:
     Software that drops the numbers writes 0, or calls every return the only one. Each place is
     judged alone, since a delivery may mix such files with others.
     """
-    of_several: Array = (returns.extra == LATER) | (returns.extra == FIRST_OF_MANY)
+    of_several = np.logical_or(returns.extra == LATER, returns.extra == FIRST_OF_MANY)
     several = returns.cells_with(of_several)
     return dilate(several, square(2 * NUMBERED_HALO + 1)).ravel()[returns.occupied]
 
