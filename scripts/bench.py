@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import bench_deliveries
+import bench_parcels
 import bench_servers
 import demo_survey
 import numpy as np
@@ -29,6 +30,7 @@ WITHOUT_HEIGHTS = (
     "local",
     "server",
     "sample",
+    "scattered",
     "text",
     "zip",
 )
@@ -220,6 +222,8 @@ def main() -> None:
                     report_main_process(run, start)
         if "sample".startswith(tuple(options.only)):
             compare_sampling(profile, Path(folder))
+        if "scattered".startswith(tuple(options.only)):
+            bench_parcels.time_scattered(Path(files[len(files) // 2]), Path(folder))
         if "text".startswith(tuple(options.only)):
             bench_deliveries.time_text(Path(folder))
         if "zip".startswith(tuple(options.only)):

@@ -60,6 +60,11 @@ def write_parcels(path: Path, points: Path, count: int) -> Path:
     return _write_polygons(path, ["forest"], rows)
 
 
+def write_squares(path: Path, corners: Array, side: float) -> Path:
+    ring = side * np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
+    return _write_polygons(path, [], ((corner + ring, []) for corner in corners))
+
+
 def write_decisions(path: Path, points: Path, count: int) -> Path:
     """Write jagged outlines 10 to 50 m across, each decided a minute after the last."""
     rng, (low, high) = np.random.default_rng(0), _corners(points)

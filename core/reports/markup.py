@@ -40,6 +40,12 @@ def tag(name: str, /, *content: object, **attributes: object) -> Markup:
     return Markup(partial(_element, name, content, attributes))
 
 
+def finished(run: Run, markup: Markup) -> Markup:
+    """Word it now, in the report's language. Its parts, each a copy of its text, are let go."""
+    text = translated(markup, run.spoken)
+    return Markup(lambda _: text)
+
+
 def with_unit(amount: str, unit: str) -> str:
     return joined([amount, unit], "\u00a0") if unit else amount
 

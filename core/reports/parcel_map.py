@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import NO_DATA, Array
 from ..forest.reasons import is_forest
-from ..geometry.smoothing import smoothed_keeping_areas
+from ..geometry.smoothing import corner_numbers, smoothed_keeping_areas
+from ..grid import Grid
 from ..io.crs import Crs
 from ..stages.parcels.close_ups import CloseUp
 from ..text import tr
@@ -27,6 +31,14 @@ _LARGEST_SCALE = 250  # 1 : 250, at which a cell of 1 m is 4 mm wide.
 _PIXELS_A_MILLIMETRE = 96 / 25.4  # The drawing's own units are CSS pixels.
 _WIDTH = _FRAME[0] * _PIXELS_A_MILLIMETRE
 _BELOW = 46  # Room for the coordinates and the scale.
+_TRACED_TOGETHER = 16
+
+
+class Picture(NamedTuple):
+    """`forest` has the segments of the forest's smoothed rings."""
+
+    close_up: CloseUp
+    forest: Array
 
 
 def _rgb(colour: str) -> list[int]:
@@ -40,18 +52,40 @@ def _pixels(close_up: CloseUp) -> Array:
     return pixels
 
 
-def _forest_outline(close_up: CloseUp) -> tuple[Array, Array]:
-    """Return the segments of the forest's rings, and which of them border on known land."""
-    grid = close_up.grid
-    traced = outlines.of_mask(grid, is_forest(close_up.reasons))
-    if traced is None:
-        return np.empty((0, 4)), np.empty(0, bool)
-    rings = smoothed_keeping_areas(grid, traced.polygons, traced.junction)
-    start, end = rings.xy, rings.xy[rings.following()]
+def with_forest_outlines(close_ups: Iterator[CloseUp]) -> Iterator[Picture]:
+    while batch := list(islice(close_ups, _TRACED_TOGETHER)):
+        yield from map(Picture, batch, _forest_outlines(batch))
+
+
+def _forest_outlines(close_ups: list[CloseUp]) -> list[Array]:
+    """Trace and smooth them on one sheet, a row apart, since small arrays are slow one by one."""
+    heights, widths = np.array([close_up.grid.shape for close_up in close_ups]).T
+    tops = np.cumsum(heights + 1) - (heights + 1)
+    sheet = Grid(1.0, 0, 0, int(tops[-1] + heights[-1]), int(widths.max()))
+    forest, edges = np.zeros(sheet.shape, bool), []
+    for close_up, top, height, width in zip(close_ups, tops, heights, widths):
+        forest[top : top + height, :width] = is_forest(close_up.reasons)
+        rows, cols = top + np.arange(height + 1), np.arange(width + 1)
+        edges += [corner_numbers(rows[[0, -1], None], cols), corner_numbers(rows, cols[-1])]
+    segments = np.empty((0, 4))
+    if (traced := outlines.of_mask(sheet, forest)) is not None:
+        pinned = np.concatenate([corners.ravel() for corners in edges])
+        rings = smoothed_keeping_areas(sheet, traced.polygons, traced.junction, pinned)
+        segments = np.hstack([rings.xy, rings.xy[rings.following()]])
+    owners = np.searchsorted(tops - 0.5, -segments[:, 1]) - 1
+    found = []
+    for number, (close_up, top) in enumerate(zip(close_ups, tops)):
+        west, _, _, north = close_up.grid.bounds
+        cells = segments[owners == number] + (0, top, 0, top)
+        found.append(cells * close_up.grid.cell + (west, north, west, north))
+    return found
+
+
+def _borders_on_known_land(close_up: CloseUp, segments: Array) -> Array:
+    grid, start, end = close_up.grid, segments[:, :2], segments[:, 2:]
     east, north = (end - start).T * grid.cell / np.hypot(*(end - start).T)
     x, y = (start + end).T / 2
-    outside = grid.sample(close_up.reasons, x + north, y - east, outside=NO_DATA)
-    return np.hstack([start, end]), outside != NO_DATA
+    return grid.sample(close_up.reasons, x + north, y - east, outside=NO_DATA) != NO_DATA
 
 
 def _path(segments: Array) -> str:
@@ -91,7 +125,8 @@ def _view(close_up: CloseUp, segments: Array) -> tuple[int, Array]:
     return denominator, np.concatenate(corners)
 
 
-def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
+def parcel_map(picture: Picture, segments: Array, crs: Crs) -> Markup:
+    close_up, rings = picture
     denominator, (west, south, east, north) = _view(close_up, segments)
     scale = _PIXELS_A_MILLIMETRE * 1000 / denominator
     width, height = (east - west) * scale, (north - south) * scale
@@ -100,9 +135,9 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     def placed(metres: Array) -> Array:
         return (metres - (west, north, west, north)) * (scale, -scale, scale, -scale)
 
-    rings, is_boundary = _forest_outline(close_up)
+    is_boundary = _borders_on_known_land(close_up, rings)
     forest, parcel = placed(rings), placed(segments)
-    picture = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
+    canopy = "data:image/png;base64," + base64.b64encode(png(_pixels(close_up))).decode()
     x, bottom, right, y = placed(np.array(close_up.grid.bounds))
     place = {"x": x, "y": y, "width": right - x, "height": bottom - y}
     bar = _scale_length(east - west)
@@ -116,7 +151,7 @@ def parcel_map(close_up: CloseUp, segments: Array, crs: Crs) -> Markup:
     )
     land = tag(
         "svg",  # It cuts off what lies outside the frame.
-        tag("image", href=picture, preserveAspectRatio="none", **place),
+        tag("image", href=canopy, preserveAspectRatio="none", **place),
         tag("path", d=_path(forest), fill=_FOREST, fill_opacity=_FOREST_OPACITY),
         _line(parcel, "#fff", 4.5, "halo"),
         _line(parcel, _PARCEL, 2.5, "parcel-border"),

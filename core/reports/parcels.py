@@ -10,7 +10,7 @@ from ..forest import parcels as rules
 from ..settings import Method, Parcels
 from ..stages.forest.checks import Check, checks_of
 from ..stages.frame import HECTARE
-from ..stages.parcels.close_ups import CloseUp, close_ups
+from ..stages.parcels.close_ups import close_ups
 from ..stages.parcels.decided import OnParcel, decisions_on
 from ..stages.parcels.surroundings import Surroundings
 from ..stages.parcels.verdicts import Verdicts
@@ -24,6 +24,7 @@ from .evidence import evidence_sections, flight_dates
 from .forest import SENSITIVITY, margins_table
 from .markup import (
     Markup,
+    finished,
     headline,
     interval,
     number,
@@ -34,7 +35,7 @@ from .markup import (
     table,
     tag,
 )
-from .parcel_map import parcel_map
+from .parcel_map import Picture, parcel_map, with_forest_outlines
 
 MOST_ROWS = 1000  # Of the list of disagreements.
 RULE = tr(
@@ -67,7 +68,7 @@ _REASONS = {
 def parcel_report(
     run: Run,
     verdicts: Verdicts,
-    around: Surroundings | None,
+    maps: list[Surroundings],
     definition: Definition,
     method: Method,
     settings: Parcels,
@@ -84,20 +85,38 @@ def parcel_report(
             paragraph(LAND_USE),
         ),
     ]
-    if around:
+    if maps:
+        around = maps[0]
         base, margins = around.land.base, margins_table(definition, method, around.land)
         checks = checks_of(around.land, method)
         sections.append(checks_section(checks_table(checks, bool(around.land.decisions))))
         sections.append(cover_section(run, base.frame, method, has_pulses=base.has_pulses))
         sections += ground_sections(around.forest.percent_far_from_ground)
         sections.append(section(tr("Sensitivity range"), paragraph(SENSITIVITY), margins))
-        pictures = close_ups(run, around, verdicts.cadastre.outlines, chosen, definition)
-        for parcel, close_up in run.track(zip(chosen, pictures), len(chosen)):
-            decided = decisions_on(around, verdicts.cadastre.outlines, parcel)
-            sections.append(
-                _parcel_page(run, verdicts, parcel, close_up, definition, checks, decided)
-            )
+        pages: dict[int, Markup] = {}
+        for own in maps:
+            pages |= _pages(run, verdicts, own, chosen, definition, checks_of(own.land, method))
+        sections += [pages[parcel] for parcel in chosen]
     return page(run, tr("Forest by parcel"), sections, evidence_sections(run))
+
+
+def _pages(
+    run: Run,
+    verdicts: Verdicts,
+    around: Surroundings,
+    chosen: Array,
+    definition: Definition,
+    checks: list[Check],
+) -> dict[int, Markup]:
+    """Return the pages of the chosen parcels for which this map answers."""
+    outlines, parcels = verdicts.cadastre.outlines, chosen[np.isin(chosen, around.parcels)]
+    pictures = with_forest_outlines(close_ups(run, around, outlines, parcels, definition))
+    pages = {}
+    for parcel, picture in run.track(zip(parcels, pictures), len(parcels)):
+        decided = decisions_on(around, outlines, parcel)
+        own = _parcel_page(run, verdicts, parcel, picture, definition, checks, decided)
+        pages[parcel] = finished(run, own)
+    return pages
 
 
 def _parcels_with_a_page(verdicts: Verdicts, settings: Parcels) -> tuple[Array, str]:
@@ -205,7 +224,7 @@ def _parcel_page(
     run: Run,
     verdicts: Verdicts,
     parcel: int,
-    close_up: CloseUp,
+    picture: Picture,
     definition: Definition,
     checks: list[Check],
     decided: list[OnParcel],
@@ -246,8 +265,8 @@ def _parcel_page(
         "section",
         tag("h2", tr("Parcel {name}", name=cadastre.names[parcel])),
         headline(figures),
-        parcel_map(close_up, segments, cadastre.crs),
-        parcel_criteria(definition, checks, close_up.measured, own["cover"], areas),
+        parcel_map(picture, segments, cadastre.crs),
+        parcel_criteria(definition, checks, picture.close_up.measured, own["cover"], areas),
         *decisions_on_a_parcel(decided),
         paragraph(sentences(*facts)),
         tag("div", *(tag("div", label) for label in _TO_FILL_IN), class_="filing"),

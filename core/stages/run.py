@@ -8,7 +8,7 @@ import shutil
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -144,9 +144,13 @@ class Run(Runner):
             ):
                 self.warn(note)
 
+    @cached_property
+    def spoken(self) -> Language:
+        """Return the language of the report."""
+        return WithLabels(language(self.execution.language), self.execution.origin.labels)
+
     def write_report(self, target: PathLike, page: str) -> None:
-        spoken = WithLabels(language(self.execution.language), self.execution.origin.labels)
-        text = translated(page, spoken)
+        text = translated(page, self.spoken)
         self.outputs.draft(Path(target), files.FILE).write_text(text, encoding="utf-8")
 
     @property

@@ -87,6 +87,8 @@ def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
     for key in labelled:
         tile = labelled.load(key, "north", "south", "west", "east", "ids", "sums")
         own_ids, own_sums = tile.pop("ids"), tile.pop("sums")
+        if key in labelled.trimmed:
+            tile = _on_the_seams(tile, labelled.window(key), labelled.grid.tile(key, labelled.size))
         rim = np.setdiff1d(np.concatenate(list(tile.values())), [0])
         node = np.full(len(own_ids), -1)
         node[rim] = count + np.arange(len(rim))
@@ -109,6 +111,22 @@ def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
         key: {"labels": rim, "ids": whole_ids[group[span]], "sums": totals[group[span]]}
         for (key, span), rim in zip(spans.items(), labels)
     }
+
+
+def _on_the_seams(sides: Columns, window: Grid, square: Grid) -> Columns:
+    """Turn the sides of a trimmed window into those of its whole tile."""
+    rows, cols = square.slices(window)
+    lines = {}
+    for side, on_seam, along, length in (
+        ("north", rows.start == 0, cols, square.width),
+        ("south", rows.stop == square.height, cols, square.width),
+        ("west", cols.start == 0, rows, square.height),
+        ("east", cols.stop == square.width, rows, square.height),
+    ):
+        lines[side] = np.zeros(length, sides[side].dtype)
+        if on_seam:
+            lines[side][along] = sides[side]
+    return lines
 
 
 def _touching(rims: dict[TileKey, Columns], key: TileKey, diagonal: bool) -> list[Array]:

@@ -55,4 +55,6 @@ class Region:
         return bool((end > first).any())
 
     def area(self, grid: Grid) -> Area:
-        return bucket_area(self.keys, grid)
+        """Return this land, with its tiles trimmed to it."""
+        land = bucket_area(self.keys, grid)
+        return Area(grid, land.boxes, wanted=land)

@@ -60,6 +60,7 @@ class Runner:
         self._resumable = execution.work_folder is not None
         self._reused = 0
         self._is_large = False
+        self._is_scattered = False
 
     def __enter__(self) -> Runner:
         self._scratch = Scratch(self.execution.work_folder, self.execution.temporary_folder)
@@ -206,9 +207,14 @@ class Runner:
                 return max(grid.shape)  # Two tiles a side at most, and not one between slivers.
             # Large tiles spend less time on halos and in Python, but every worker needs some.
             plenty = grid.size >= 2 * self._executor.slots * (2 * DEFAULT_TILE_CELLS) ** 2
-            return DEFAULT_TILE_CELLS * (2 if plenty else 1)
+            return DEFAULT_TILE_CELLS * (2 if plenty and not self._is_scattered else 1)
         cells = round(self.execution.tile_size / grid.cell)
         return min(max(cells, MIN_TILE_CELLS), MAX_TILE_CELLS)
+
+    def fit_tiles_to(self, area: Area) -> None:
+        """Do without large tiles where each would span the land between wanted places."""
+        large = 2 * DEFAULT_TILE_CELLS
+        self._is_scattered = bool(area.wanted) and area.snug_size(large, large // 2) < large
 
     def snug_tile_cells(self, area: Area) -> int:
         """Return a tile size that wastes little on the land between scattered data."""
@@ -246,12 +252,13 @@ class Runner:
         """Call `job(tile, *args)` for every tile, or `job(tile, each[key], *args)`."""
         size = size or self.tile_cells(area.grid)
         # The slivers along the edge come last, so that the workers finish together.
-        keys = sorted(area.tile_keys(size), key=lambda key: -area.grid.tile(key, size).size)
+        windows = dict(sorted(area.windows(size).items(), key=lambda tile: -tile[1].size))
         calls = {
-            tile_name(key): (area.grid.tile(key, size), *(() if each is None else (each[key],)))
-            for key in keys
+            tile_name(key): (window, *(() if each is None else (each[key],)))
+            for key, window in windows.items()
         }
-        return Tiles(self.jobs(job, calls, *args, cost=cost), area.grid, size, frozenset(keys))
+        folder = self.jobs(job, calls, *args, cost=cost)
+        return Tiles(folder, area.grid, size, frozenset(windows), area.trimmed_tiles(size))
 
     def jobs(
         self, job: Job, calls: Mapping[str, tuple[Any, ...]], *shared: Any, cost: float = 1

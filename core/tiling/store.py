@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
@@ -36,12 +36,13 @@ class Tiles:
     grid: Grid
     size: int
     keys: frozenset[TileKey]
+    trimmed: dict[TileKey, Grid] = field(default_factory=dict, hash=False)
 
     def __iter__(self) -> Iterator[TileKey]:
         return iter(sorted(self.keys))
 
     def window(self, key: TileKey) -> Grid:
-        return self.grid.tile(key, self.size)
+        return self.trimmed.get(key) or self.grid.tile(key, self.size)
 
     def key_of(self, tile: Grid) -> TileKey:
         return tile.row // self.size, tile.col // self.size
@@ -61,7 +62,8 @@ class Tiles:
         return values.sum(axis=0, dtype=np.int64 if values.dtype.kind == "i" else None)
 
     def touching(self, window: Grid) -> list[TileKey]:
-        return [key for key in window.clip(self.grid).tile_keys(self.size) if key in self.keys]
+        keys = (key for key in window.clip(self.grid).tile_keys(self.size) if key in self.keys)
+        return [key for key in keys if self.trimmed.get(key, window).clip(window).size]
 
     def tile_rows(self) -> Iterator[list[TileKey]]:
         return (list(keys) for _, keys in itertools.groupby(self, lambda key: key[0]))

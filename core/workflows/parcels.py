@@ -84,13 +84,13 @@ def forest_by_parcel(
         run.evidence.wanted = bool(report)
         cadastre = read_cadastre(run, source, parcels, settings)
         layers = LandLayers(exclude, include, footprints, decisions)
-        around = map_around(run, source, cadastre.outlines, rules, method, layers)
-        verdicts = judge_parcels(run, cadastre, around)
+        maps = map_around(run, source, cadastre.outlines, rules, method, layers)
+        verdicts = judge_parcels(run, cadastre, maps)
         run.figures |= verdicts.figures
 
         run.phase(WRITING)
         write_parcels(run, output, verdicts)
         write_disagreements(run, disagreements, verdicts)
         if report:
-            run.write_report(report, parcel_report(run, verdicts, around, rules, method, settings))
+            run.write_report(report, parcel_report(run, verdicts, maps, rules, method, settings))
     return run.result

@@ -15,12 +15,13 @@ from ...forest.reasons import Reason, is_forest
 from ...geometry.segments import enclosed_cells
 from ...grid import Grid
 from ...tiling import arrayfile
+from ...tiling.allocator import release_freed_memory
 from ...tiling.patches import Patches, with_patches
 from ...tiling.runner import DEFAULT_TILE_CELLS
 from ...tiling.store import Raster
 from ..inputs.vectors.outlines import Outlines
 from ..run import Run
-from .surroundings import Surroundings, unsure_land
+from .surroundings import Surroundings
 
 PIXELS = 600  # Along a picture's longer side. A larger parcel shows every n-th cell.
 _LEAST_MARGIN, _MARGIN_SHARE = 35.0, 0.15
@@ -53,7 +54,7 @@ class CloseUp(NamedTuple):
 class _Rasters:
     heights: Raster
     reasons: Raster  # The method's, since the criteria were measured before any decision.
-    final: Raster
+    final: Raster | None  # After the decisions, if there are any.
     crown_cells: Raster
     patch_areas: Raster
     patch_leaves: Raster
@@ -74,6 +75,8 @@ def _patch_areas(tile: Grid, patches: Patches) -> Columns:
 
 def _thinned(raster: Raster, window: Grid, step: int) -> Array:
     """Return the middle cell of every square of `step` cells, reading a strip at a time."""
+    if step == 1:
+        return raster.read(window)
     rows = step * max(DEFAULT_TILE_CELLS // step, 1)
     strips = [
         window.clip(window.window(window.row + top, window.col, rows, window.width))
@@ -96,7 +99,7 @@ def _close_up(window: Grid, step: int, segments: Array, rasters: _Rasters) -> Co
     widths = rasters.mean_widths
     mean_width = _most_common(_thinned(widths, window, step)[inside]) if widths else 0
     measured = (tallest, areas.max(), not leaves, *_widest(grid, reasons, inside), mean_width)
-    final = _thinned(rasters.final, window, step)
+    final = _thinned(rasters.final, window, step) if rasters.final else reasons
     return {"heights": heights, "reasons": final, "measured": np.array(measured, float)}
 
 
@@ -132,12 +135,12 @@ def close_ups(
     if not len(parcels):
         return
     frame, forest = around.land.frame, around.forest
-    measure = (_stocked_patches, forest.by_method.reasons, unsure_land(run, around).flags("unsure"))
+    measure = (_stocked_patches, forest.by_method.reasons, around.unsure)
     patches = with_patches(run, frame.area, measure, (_patch_areas,))
     rasters = _Rasters(
         heights=around.land.base.ndsm,
         reasons=forest.by_method.reasons,
-        final=forest.reasons,
+        final=forest.reasons if around.land.decided else None,
         crown_cells=forest.tall_cells,
         patch_areas=patches.floats("areas"),
         patch_leaves=patches.flags("leaves"),
@@ -148,6 +151,7 @@ def close_ups(
         segments, _ = outlines.segments_of(np.array([parcel]))
         calls[str(parcel)] = (*_window(frame.grid, outlines.boxes[parcel], definition), segments)
     folder = run.jobs(_close_up, calls, rasters)
+    release_freed_memory()  # The pages cannot use what the jobs' threads have kept.
     for name, (window, step, _) in calls.items():
         found = arrayfile.load(folder / name)
         measured = Measured(*found["measured"])

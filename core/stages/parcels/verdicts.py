@@ -133,11 +133,11 @@ def _masks(
     }
 
 
-def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> Verdicts:
+def judge_parcels(run: Run, cadastre: Cadastre, maps: list[Surroundings]) -> Verdicts:
     run.phase(MEASURING)
     outlines = cadastre.outlines
     sums: Columns = {name: np.zeros(len(outlines)) for name in _MASKS}
-    if around:
+    for around in maps:
         forest, included = around.forest, around.land.use.included
         masks = (
             _masks,
@@ -147,11 +147,13 @@ def judge_parcels(run: Run, cadastre: Cadastre, around: Surroundings | None) -> 
             included,
             around.land.decided,
         )
-        sums = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)
+        found = areas_under(run, around.land.frame.area, outlines, _MASKS, masks)
+        for name, areas in found.items():
+            sums[name][around.parcels] = areas[around.parcels]
     columns = rules.fields(outlines.areas, sums)
     hectares = sums["forest"].sum() / HECTARE
     run.info(tr("Forest on the parcels: {hectares:.2f} ha.", hectares=hectares))
-    if around and (decisions := around.land.decisions) is not None:
+    if maps and (decisions := maps[0].land.decisions) is not None:
         tell_decided(run, sums["decided forest"].sum() / HECTARE, sums["decision"].sum() / HECTARE)
         if (unmapped := sums["decided_without_data"].sum()) >= 1:
             warn_of_no_data(run, decisions, unmapped)

@@ -113,7 +113,36 @@ def test_a_thin_patch_or_gap_is_followed_until_it_is_decided(is_gap, length, lar
     assert row["verdict"] == ("forest" if large != is_gap else "not forest")
 
 
-def test_a_wider_margin_repeats_no_warning():
+def test_scattered_parcels_have_the_forest_of_the_whole_map():
+    heights = np.tile(scenes.mixed_land(3, 400), (1, 4))
+    source = Heights(write_raster("h.tif", np.vstack([heights, heights[::-1]])))
+    delineate_forest(source, "lulucf_de", output="whole.gpkg")
+    seam_x, seam_y = (WEST // 512 + 1) * 512 - WEST, (SOUTH // 512 + 1) * 512 - SOUTH
+    places = ((seam_x, seam_y), (seam_x + 700, 50), (1540, 740))
+    shapes = [square(x - 40, y - 40, x + 40, y + 40) for x, y in places]
+    rows, _ = judged(source, shapes, "lulucf_de", method=Method())
+    expected = [area_under(read_layer("whole.gpkg"), shape) for shape in shapes]
+    assert [row["forest_m2"] for row in rows] == pytest.approx(expected, abs=1e-3)
+    assert any(expected)
+
+
+def test_only_the_parcel_that_needs_it_gets_a_wider_margin():
+    heights = np.zeros((200, 2400))
+    heights[94:106, 100:1200] = heights[:, 1900:] = 15
+    source = Heights(write_raster("h.tif", heights))
+    rules = definition("lulucf_de").override(min_area=10_000)
+    shapes = [square(110, 98, 120, 102), square(2380, 98, 2390, 102)]
+    rows, _ = judged(source, shapes, rules, report="r.html")
+    assert [row["forest_m2"] for row in rows] == [40, 40]
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert re.findall(r"<h2>Parcel no\. (\d)", page) == ["1", "2"]
+    strip, wood = re.findall(r"largest patch on it: \D*([\d,]+)", page)
+    assert int(strip.replace(",", "")) > 13_000
+    assert int(wood.replace(",", "")) < 71 * 105  # Only the first 50 m around it are sure.
+
+
+@pytest.mark.parametrize("others", [[], [square(1380, 10, 1390, 20)]])
+def test_a_wider_margin_repeats_no_warning(others):
     x, y = np.random.default_rng(0).uniform(0, (1400, 200), (200_000, 2)).T
     in_strip = (abs(y - 100) < 8) & (x > 100) & (x < 1200) & (np.arange(len(x)) % 4 > 0)
     classes = np.where(in_strip, 5, 2)
@@ -123,7 +152,7 @@ def test_a_wider_margin_repeats_no_warning():
     )
     rules, log = definition("lulucf_de").override(min_area=10_000), Log()
     _, result = judged(
-        source, [square(110, 98, 120, 102)], rules, execution=Execution(feedback=log)
+        source, [square(110, 98, 120, 102), *others], rules, execution=Execution(feedback=log)
     )
     assert log.find("A strip, a small patch or a gap leads away")
     assert len([warning for warning in result.warnings if "67" in warning]) == 1

@@ -59,6 +59,7 @@ class Survey:
     dates: frozenset[datetime.date] = frozenset()
     has_echoes: bool = False  # They were kept, whether or not the files number them.
     has_return_numbers: bool = False
+    region: Region | None = None
 
     @property
     def has_ground(self) -> bool:
@@ -83,7 +84,8 @@ class Survey:
         grid = Grid.covering(self.bounds, cell_size)
         check_size(grid, self.delivery.name)
         reach = canopy.void_cells(cell_size, self.cloud.spacing) + 1
-        return Area(grid, spool.bucket_area(self.buckets["keys"], grid).grow(reach).boxes)
+        boxes = spool.bucket_area(self.buckets["keys"], grid).grow(reach).boxes
+        return Area(grid, boxes, self.region.area(grid) if self.region else None)
 
     def frame(self, run: Run, cell_size: float = 0, quiet: bool = False) -> Frame:
         """Return the frame of the outputs. `quiet` is for those that interpolate nothing."""
@@ -104,6 +106,7 @@ class Survey:
         run.record(cell_size=cell_size)
         frame = Frame(self.area(cell_size), self.delivery.crs, self.delivery.name)
         run.require_space(_BYTES_A_CELL * frame.area.cells, frame.source)
+        run.fit_tiles_to(frame.area)
         warn_of_distortion(run, frame)
         return frame
 
@@ -161,6 +164,7 @@ def read_survey(
         has_colours=decoded.has_colours,
         dates=decoded.dates,
         has_echoes=echoes,
+        region=region,
         has_return_numbers=_are_numbered(decoded.classes.echoes),
     )
     windows = survey.sample_windows(matching.SAMPLES, matching.SAMPLE_METRES, matching.CANOPY_CELL)

@@ -101,5 +101,6 @@ def raster_frame(
     frame = Frame(area, file.crs, file.path)
     run.require_space(4 * frame.area.cells, file.path)
     run.expect(cells=frame.area.cells)
+    run.fit_tiles_to(area)
     warn_of_distortion(run, frame)
     return frame
