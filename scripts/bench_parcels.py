@@ -2,35 +2,43 @@
 
 from __future__ import annotations
 
+import importlib
 import struct
+import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import laspy
 import numpy as np
 from bench_inputs import write_squares
 from demo_survey import Array
+from make_zip import ROOT
 from osgeo import gdal
-
-from forestline import Heights, Points, base_rasters, forest_by_parcel
 
 _PARCELS, _DISTRICT, _SIDE = 8, 20_000, 100  # The last two are metres.
 _PLACE = slice(155, 211)  # In a LAS header: the offsets, and the bounds in x and y.
 _MOSAIC = 3  # Copies a side, so that the heights reach beyond what a parcel needs.
 
 
-def _scattered_points(file: Path, shifts: Array, folder: Path) -> Points:
+def _forestline() -> Any:
+    sys.path.append(str(ROOT.parent))
+    return importlib.import_module(ROOT.name)
+
+
+def _scattered_points(file: Path, shifts: Array, folder: Path) -> Path:
     folder.mkdir()
     for number, (east, north) in enumerate(shifts):
         content = bytearray(file.read_bytes())
-        place = np.frombuffer(content[_PLACE], "<f8") + (east, north, 0, east, east, north, north)
+        shift = (east, north, 0, east, east, north, north)
+        place = np.frombuffer(content[_PLACE], "<f8") + shift
         content[_PLACE] = struct.pack("<7d", *place)
         (folder / f"{number}{file.suffix}").write_bytes(content)
-    return Points.of(folder)
+    return folder
 
 
-def _scattered_heights(file: Path, shifts: Array, out: Path) -> Heights:
-    base_rasters(Points.of(file), ndsm=out / "one.tif")
+def _scattered_heights(file: Path, shifts: Array, out: Path) -> Path:
+    _forestline().base_rasters(file, ndsm=out / "one.tif")
     one = gdal.Open(str(out / "one.tif"))
     west, cell, _, north, _, _ = one.GetGeoTransform()
     mosaic = np.tile(one.ReadAsArray(), (_MOSAIC, _MOSAIC))
@@ -44,15 +52,15 @@ def _scattered_heights(file: Path, shifts: Array, out: Path) -> Heights:
     for east, up in shifts:
         whole.GetRasterBand(1).WriteArray(mosaic, int(east / cell), int((_DISTRICT - up) / cell))
     whole.FlushCache()
-    return Heights(path)
+    return path
 
 
-def _seconds(source: Points | Heights, corners: Array, out: Path) -> Array:
+def _seconds(source: object, corners: Array, out: Path) -> Array:
     """Return those on the clock and those of CPU."""
     (path := out / "scattered.gpkg").unlink(missing_ok=True)
     parcels = write_squares(path, corners, _SIDE)
     start = np.array([time.perf_counter(), time.process_time()])
-    forest_by_parcel(source, parcels, output=out / "verdicts.gpkg")
+    _forestline().forest_by_parcel(source, parcels, output=out / "verdicts.gpkg")
     return np.array([time.perf_counter(), time.process_time()]) - start
 
 
@@ -62,8 +70,8 @@ def time_scattered(file: Path, out: Path) -> None:
     with laspy.open(file) as reader:
         corners = (reader.header.mins[:2] + reader.header.maxs[:2] - _SIDE) / 2 + shifts
     for name, source in (
-        ("heights", _scattered_heights(file, shifts, out)),
-        ("points", _scattered_points(file, shifts, out / "scattered")),
+        ("heights", _forestline().Heights(_scattered_heights(file, shifts, out))),
+        ("points", _forestline().Points.of(_scattered_points(file, shifts, out / "scattered"))),
     ):
         together = _seconds(source, corners, out)
         alone = np.sum([_seconds(source, corner[None], out) for corner in corners], axis=0)

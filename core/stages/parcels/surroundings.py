@@ -30,7 +30,7 @@ FIRST_SURE_MARGIN = 50.0  # Metres around the parcels in which the map is that o
 GROWTH, LAST_SURE_MARGIN = 3, 5000.0
 _REACH_BEYOND_TRIPLES = 50.0  # Of circles, crowns and a width of 10 m.
 _USUAL_WIDTH = 10.0
-_AMOUNT = re.compile(r"(?<!\S)\d[\d,.]*(?= )")
+_AMOUNT = re.compile(r"(?<![^ (])\d[\d,.]*(?= [a-z%])")  # A number before its unit.
 
 
 @dataclass(frozen=True)

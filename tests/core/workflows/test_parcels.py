@@ -138,7 +138,7 @@ def test_only_the_parcel_that_needs_it_gets_a_wider_margin():
     assert re.findall(r"<h2>Parcel no\. (\d)", page) == ["1", "2"]
     strip, wood = re.findall(r"largest patch on it: \D*([\d,]+)", page)
     assert int(strip.replace(",", "")) > 13_000
-    assert int(wood.replace(",", "")) < 71 * 105  # Only the first 50 m around it are sure.
+    assert wood == f"{(150 + 20) * 200:,}"  # It needs a margin of 150 m, and the strip 1,350 m.
 
 
 @pytest.mark.parametrize("others", [[], [square(1380, 10, 1390, 20)]])
