@@ -9,11 +9,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import bench_deliveries
 import bench_parcels
+import bench_growth
 import bench_servers
 import demo_survey
 import numpy as np
@@ -33,6 +35,8 @@ WITHOUT_HEIGHTS = (
     "scattered",
     "text",
     "zip",
+    "poly",
+    "work",
 )
 DECODE_ONLY = """
 import sys, laspy
@@ -183,12 +187,18 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
 def compare_sampling(profile: Profile, out: Path) -> None:
     """Drawing must take no longer than the minimum width, and its memory must not grow."""
     small, large = (write_mask(out / f"mask_{size}.tif", size) for size in (100, 1000))
-    for name, values in (
-        ("minimumwidth, 100 km²", {"MASK": small, "OUTPUT": out / "wide.tif"}),
-        ("drawsample, 100 km²", {"MAP": small, "OUTPUT": out / "sample.gpkg"}),
-        ("drawsample, 1,000 km²", {"MAP": large, "OUTPUT": out / "sample.gpkg"}),
-    ):
-        run = measure(profile.tool_command(name.partition(",")[0], values), profile.environment)
+    rows: list[bench_growth.Case] = [
+        ("minimumwidth, 100 km²", "minimumwidth", {"MASK": small, "OUTPUT": out / "wide.tif"}),
+        ("drawsample, 100 km²", "drawsample", {"MAP": small, "OUTPUT": out / "sample.gpkg"}),
+        ("drawsample, 1,000 km²", "drawsample", {"MAP": large, "OUTPUT": out / "sample.gpkg"}),
+    ]
+    time_cases(profile, rows)
+
+
+def time_cases(profile: Profile, rows: Iterable[bench_growth.Case]) -> None:
+    """For tools that read no points."""
+    for name, tool, values in rows:
+        run = measure(profile.tool_command(tool, values), profile.environment)
         print(
             f"{name}: {run.seconds:.1f} s, {run.own_cpu:.1f} s of CPU, "
             f"peak {run.mebibytes:,.0f} MiB",
@@ -224,6 +234,10 @@ def main() -> None:
             compare_sampling(profile, Path(folder))
         if "scattered".startswith(tuple(options.only)):
             bench_parcels.time_scattered(Path(files[len(files) // 2]), Path(folder))
+        if "workbook".startswith(tuple(options.only)):
+            time_cases(profile, bench_growth.workbook_cases(Path(folder)))
+        if "polygons".startswith(tuple(options.only)):
+            time_cases(profile, bench_growth.polygon_cases(Path(folder)))
         if "text".startswith(tuple(options.only)):
             bench_deliveries.time_text(Path(folder))
         if "zip".startswith(tuple(options.only)):

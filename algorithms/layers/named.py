@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...core.errors import ForestlineError
-from ...core.settings import TABLE_ENDINGS, Layer
+from ...core.settings import TABLE_ENDINGS, WORKBOOK_ENDINGS, Layer
 
 _TILES = (".zip", ".gz", ".xyz", ".txt", ".csv", ".dat", ".asc")
 
@@ -53,6 +53,12 @@ def table_file(value: Any) -> Layer | None:
     return Layer(named[1], named[2] or "") if is_table else None
 
 
+def is_workbook(value: Any) -> bool:
+    """The core reads it. QGIS need not open it too, which takes long if it has many empty rows."""
+    table = table_file(value)
+    return table is not None and str(table.path).lower().endswith(WORKBOOK_ENDINGS)
+
+
 def tiles_path(value: Any, context: QgsProcessingContext | None) -> str:
     """Return the folder, zip or text grid that a value names, unless it names a layer."""
     context = context or QgsProcessingContext()
@@ -72,6 +78,8 @@ def unreadable_input(
         value, kind = values.get(parameter.name()), parameter.type()
         is_path = isinstance(value, str) and value and "|" not in value
         if kind not in ("raster", "source", "layer") or not is_path:
+            continue
+        if kind != "raster" and is_workbook(value):
             continue
         try:
             if not parameter.checkValueIsAcceptable(value, context):

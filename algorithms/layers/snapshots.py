@@ -24,7 +24,7 @@ from qgis.core import (
 from ...core.errors import file_error
 from ...core.text import tr
 from .error_watch import ErrorWatch
-from .named import plain_value, table_file, tiles_path, unreadable_input
+from .named import is_workbook, plain_value, table_file, tiles_path, unreadable_input
 from .places import label_of, place_of
 from .point_clouds import CloudEntry, cloud_entries
 
@@ -124,7 +124,7 @@ def _layer(
         read = tool.parameterAsRasterLayer if kind == "raster" else tool.parameterAsLayer
         if isinstance(raster := read(*given), QgsRasterLayer):
             return RasterSnapshot(raster) if raster.isValid() else None
-    if kind not in ("source", "layer"):
+    if kind not in ("source", "layer") or is_workbook(values[name]):
         return None
     layer = tool.parameterAsVectorLayer(*given)
     if layer is None or not layer.isValid():

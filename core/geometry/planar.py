@@ -94,6 +94,17 @@ def _with_stub(lines: Geometry, area: Geometry) -> Geometry:
     return require("shapely.geometry").MultiLineString([xy.tolist() for xy in parts])
 
 
+def meet_line(geometries: Iterable[Geometry], vertices: Array) -> Array:
+    """Tell which of them a line touches."""
+    line = _prepared(require("shapely.geometry").LineString(vertices))
+    return np.array([line.intersects(geometry) for geometry in geometries], bool)
+
+
+def _prepared(geometry: Geometry) -> Geometry:
+    """Return it with an index, for many questions."""
+    return require("shapely.prepared").prep(geometry)
+
+
 def corridors(lines: Geometry, *widths: float) -> list[Geometry]:
     """Return, for each width, the land that is no farther than this from the lines."""
     # GEOS is slow to buffer long jagged lines, and can leave false holes in closed ones.
@@ -117,14 +128,15 @@ def dissolved(
     holes = (polygon(ring) for part in parts for ring in part.interiors)
     if len(polygons) > 1 and (len(parts) > 1 or any(h.area < gap * h.length / 2 for h in holes)):
         closed = whole.buffer(gap / 2, join_style=_MITRE).buffer(-gap / 2, join_style=_MITRE)
-        closed = closed.difference(union(list(others()))).union(whole)
-        parts = [part for part in getattr(closed, "geoms", [closed]) if _shares_land(part, whole)]
+        if in_the_way := list(filter(_prepared(closed).intersects, others())):
+            closed = closed.difference(union(in_the_way))
+        closed = closed.union(whole)
+        # Where a sliver collapses, an overlay leaves a line.
+        parts = [part for part in getattr(closed, "geoms", [closed]) if part.area]
+        if len(parts) > 1:
+            parts = [part for part in parts if _shares_land(part, whole)]
     return parts
 
 
 def _shares_land(first: Geometry, second: Geometry) -> bool:
     return bool(first.intersects(second) and not first.touches(second))
-
-
-def multipolygon(parts: Sequence[Geometry]) -> Geometry:
-    return require("shapely.geometry").MultiPolygon(parts)

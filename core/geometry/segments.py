@@ -6,6 +6,8 @@ on a shared border to both sides or to neither.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array, ranges
@@ -36,6 +38,17 @@ def near_bounds(segments: Array, bounds: tuple[float, ...]) -> Array:
     low = np.minimum(segments[:, :2], segments[:, 2:])
     high = np.maximum(segments[:, :2], segments[:, 2:])
     return np.asarray(((low <= bounds[2:]) & (high >= bounds[:2])).all(axis=1))
+
+
+def meeting_boxes(boxes: Array) -> Iterator[tuple[int, Array]]:
+    """Sweep from west to east, and yield a box with the later ones that touch or overlap it."""
+    order = np.argsort(boxes[:, 0], kind="stable")
+    west, south, east, north = boxes[order].T.copy()
+    for place, end in enumerate(np.searchsorted(west, east, "right").tolist()):
+        ahead = slice(place + 1, end)
+        met = order[ahead][(south[ahead] <= north[place]) & (north[ahead] >= south[place])]
+        if len(met):
+            yield int(order[place]), met
 
 
 def cut(segments: Array, longest: float) -> tuple[Array, Array]:

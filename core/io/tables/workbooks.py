@@ -16,13 +16,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Optional
-from xml.etree.ElementTree import Element, ParseError, fromstring  # nosec B405: see `_part`
+from xml.etree.ElementTree import Element, ParseError  # nosec B405: nothing is parsed here
 
 from ...errors import file_error
 from ...text import tr
-from .layout import MAX_BYTES, Row, row_of, table_of
+from .layout import Row, row_of, table_of
 from .numbers import StoredNumber
 from .table import Table
+from .workbook_parts import read_part
 
 _DATE_FORMATS = (*range(14, 23), 45, 46, 47)  # Those that are built into xlsx.
 _MOST_REPEATS = 2**20  # The rows of a sheet.
@@ -40,8 +41,7 @@ def read_sheet(path: Path, sheet: str, warn: Callable[[str], None]) -> Table:
             if sheet and sheet not in sheets:
                 remedy = tr("Choose one of: {names}", names=", ".join(sheets))
                 raise file_error(path, tr("it has no sheet '{sheet}'", sheet=sheet), remedy)
-            filled = [sheet] if sheet else [name for name, rows in sheets.items() if any(rows())]
-            rows = list(filter(None, sheets[filled[0]]())) if filled else []
+            filled, rows = _first_filled({sheet: sheets[sheet]} if sheet else sheets)
     except OSError as error:
         raise file_error(
             path, tr("it cannot be read ({reason})", reason=error.strerror), tr("Check the path")
@@ -63,13 +63,15 @@ def read_sheet(path: Path, sheet: str, warn: Callable[[str], None]) -> Table:
     return replace(table_of(str(path), rows), row_word="row")
 
 
-def _part(book: zipfile.ZipFile, name: str) -> Element:
-    """No workbook declares entities, with which a small file could fill the memory."""
-    if book.getinfo(name).file_size > MAX_BYTES:
-        raise ValueError(tr("it is too large to be a table"))
-    if b"<!DOCTYPE" in (content := book.read(name)):
-        raise ValueError(tr("it declares a document type"))
-    return fromstring(content)  # nosec B314: without a document type there are no entities
+def _first_filled(sheets: Sheets) -> tuple[list[str], list[Row]]:
+    """Return the names of the sheets that hold anything, and the rows of the first of them."""
+    names, rows = [], list[Row]()
+    for name, read in sheets.items():
+        found = filter(None, read())
+        if first := next(found, None):
+            names.append(name)
+            rows = rows or [first, *found]
+    return names, rows
 
 
 def _attribute(element: Element, name: str, default: str = "") -> str:
@@ -80,7 +82,7 @@ def _attribute(element: Element, name: str, default: str = "") -> str:
 
 class _Xlsx:
     def __init__(self, book: zipfile.ZipFile) -> None:
-        self._book, self._index = book, _part(book, "xl/workbook.xml")
+        self._book, self._index = book, read_part(book, "xl/workbook.xml")
         self._texts = [_runs(text) for text in self._optional("sharedStrings").iterfind("{*}si")]
         styles = self._optional("styles")
         dates = {str(number) for number in _DATE_FORMATS}
@@ -100,10 +102,10 @@ class _Xlsx:
 
     def _optional(self, name: str) -> Element:
         path = f"xl/{name}.xml"
-        return _part(self._book, path) if path in self._book.namelist() else Element("none")
+        return read_part(self._book, path) if path in self._book.namelist() else Element("none")
 
     def sheets(self) -> Sheets:
-        links = _part(self._book, "xl/_rels/workbook.xml.rels")
+        links = read_part(self._book, "xl/_rels/workbook.xml.rels")
         paths = {
             link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links
         }
@@ -116,7 +118,7 @@ class _Xlsx:
 
     def _rows(self, path: str) -> Iterator[Row | None]:
         line = 0
-        for row in _part(self._book, path).iterfind("{*}sheetData/{*}row"):
+        for row in read_part(self._book, path).iterfind("{*}sheetData/{*}row"):
             line, cells = int(row.get("r", line + 1)), list[str]()
             for cell in row.iterfind("{*}c"):
                 cells += [""] * (_column(cell.get("r", "")) - len(cells))
@@ -155,7 +157,7 @@ def _column(reference: str) -> int:
 
 
 def _ods_sheets(book: zipfile.ZipFile) -> Sheets:
-    sheets = _part(book, "content.xml").iterfind("{*}body/{*}spreadsheet/{*}table")
+    sheets = read_part(book, "content.xml").iterfind("{*}body/{*}spreadsheet/{*}table")
     return {_attribute(sheet, "name"): functools.partial(_ods_rows, sheet) for sheet in sheets}
 
 

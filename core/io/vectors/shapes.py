@@ -2,38 +2,54 @@
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...arrays import Array, ranges
+from ...arrays import Array, ranges, run_starts
 from ...geometry import planar
 from ...geometry.coverage import signed_areas
 from ...geometry.segments import encloses, near_bounds
 from ...grid import Grid
 from ..gdal_errors import quietly
+from .rings import (
+    LARGE,
+    VERTEX_BYTES,
+    LargePolygon,
+    boxes_of,
+    is_large_polygon,
+    line_of,
+    ring_segments,
+    rings_of,
+    stretches_of,
+)
 
 POINT, LINE, POLYGON = 0, 1, 2
 _ROUNDING = 1e-6  # Metres.
 _SEGMENTS_A_CORNER = 6
-_POLYGON_HEADER = 9  # Bytes of WKB: the byte order, the type and the number of rings.
+_PARTS_AT_ONCE = 1000
 
 
 def memory_dataset() -> ogr.DataSource:
     return (ogr.GetDriverByName("Memory") or ogr.GetDriverByName("MEM")).CreateDataSource("")
 
 
-def _rings(polygon: bytes) -> Iterator[Array]:
-    """Yield each ring as x, y, x, y and so on. The WKB is little-endian, in two dimensions."""
-    position = _POLYGON_HEADER
-    while position < len(polygon):
-        (count,) = struct.unpack_from("<I", polygon, position)
-        ring = np.frombuffer(polygon, "<f8", 2 * count, position + 4)
-        position += 4 + ring.nbytes
-        yield ring
+def _oriented_segments(polygons: Sequence[bytes], unit: float) -> tuple[Array, Array]:
+    """Also return how many each polygon has."""
+    own_rings = [list(rings_of(polygon)) for polygon in polygons]
+    rings = [ring for own in own_rings for ring in own]
+    is_shell = np.array([number == 0 for own in own_rings for number in range(len(own))])
+    xy = np.concatenate(rings) * unit
+    ring_of = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
+    within_ring = ring_of[1:] == ring_of[:-1]
+    segments, ring_of = np.hstack([xy[:-1], xy[1:]])[within_ring], ring_of[1:][within_ring]
+    anticlockwise = signed_areas(segments, ring_of, len(rings)) > 0
+    backwards = (anticlockwise != is_shell)[ring_of]
+    segments[backwards] = np.roll(segments[backwards], 2, axis=1)
+    return segments, np.array([sum(map(len, own)) - len(own) for own in own_rings])
 
 
 @dataclass(frozen=True)
@@ -51,6 +67,45 @@ class Shapes:
 
     def near(self, window: Grid) -> Shapes:
         return self._where(near_bounds(self.bounds, window.bounds))
+
+    @cached_property
+    def _large(self) -> dict[int, LargePolygon]:
+        parts = enumerate(self.parts)
+        return {row: LargePolygon(part) for row, part in parts if is_large_polygon(part)}
+
+    def _in_map_units(self, bounds: Sequence[float]) -> tuple[float, ...]:
+        """With room for rounding."""
+        return tuple((np.array(bounds) + np.array([-1, -1, 1, 1]) * _ROUNDING) / self.unit)
+
+    def cropped(self, bounds: tuple[float, ...], stay_valid: bool = False) -> Shapes:
+        """Return the parts that may reach into the bounds. Large polygons are true only there.
+
+        Elsewhere they may even cross themselves, unless they must stay valid for shapely.
+        """
+        rows = np.flatnonzero(near_bounds(self.bounds, bounds))
+        large, within = self._large, self._in_map_units(bounds)
+        parts = tuple(
+            large[row].cropped(within, stay_valid) if row in large else self.parts[row]
+            for row in rows.tolist()
+        )
+        return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
+
+    def large_ones_as_lines(self) -> Shapes:
+        """Replace each large polygon by short stretches of its rings, which are quick to grow."""
+        if not self._large:
+            return self
+        parts, boxes = [], []
+        for row, part in enumerate(self.parts):
+            if row in self._large:
+                lines = [line for ring in rings_of(part) for line in stretches_of(ring)]
+                parts.append([line_of(line) for line in lines])
+                boxes.append(boxes_of(lines) * self.unit)
+            else:
+                parts.append([part])
+                boxes.append(self.bounds[row])
+        features = self.features.repeat([len(own) for own in parts])
+        every = tuple(part for own in parts for part in own)
+        return Shapes(every, features, np.vstack(boxes), self.unit)
 
     def only_polygons(self) -> Shapes:
         return self._where(np.array([part[1] == ogr.wkbPolygon for part in self.parts], bool))
@@ -70,6 +125,8 @@ class Shapes:
 
     def segments(self, part: int) -> Array:
         """Return the straight pieces of a line or of a polygon's rings, in metres."""
+        if self.parts[part][1] == ogr.wkbPolygon:
+            return ring_segments(self.parts[part]) * self.unit
         return planar.to_segments(planar.from_wkb(self.parts[part])) * self.unit
 
     def union(self) -> planar.Geometry:
@@ -83,26 +140,15 @@ class Shapes:
         return np.vstack([np.empty((0, 4)), *found]), np.repeat(np.arange(len(found)), counts)
 
     def oriented_segments(self) -> tuple[Array, Array]:
-        """Return the polygons' segments in metres, inside on the left, and their features.
-
-        Straight from the WKB, since shapely before version 2 is slow to hand out each ring.
-        """
-        rings: list[Array] = [np.empty(0)]
-        is_shell, features = [], []
-        for part, feature in zip(self.parts, self.features.tolist()):
-            for number, ring in enumerate(_rings(part)):
-                rings.append(ring)
-                is_shell.append(number == 0)
-                features.append(feature)
-        lengths = [len(ring) // 2 for ring in rings[1:]]
-        xy = np.concatenate(rings).reshape(-1, 2) * self.unit
-        ring_of = np.repeat(np.arange(len(lengths)), np.array(lengths, np.intp))
-        within_ring = ring_of[1:] == ring_of[:-1]
-        segments, ring_of = np.hstack([xy[:-1], xy[1:]])[within_ring], ring_of[1:][within_ring]
-        anticlockwise = signed_areas(segments, ring_of, len(lengths)) > 0
-        backwards = (anticlockwise != np.array(is_shell, bool))[ring_of]
-        segments[backwards] = np.roll(segments[backwards], 2, axis=1)
-        return segments, np.array(features, np.int64)[ring_of]
+        """Return the polygons' segments in metres, inside on the left, and their features."""
+        most = sum(map(len, self.parts)) // VERTEX_BYTES
+        segments, counts, end = np.empty((most, 4)), np.zeros(len(self.parts), np.intp), 0
+        for first in range(0, len(self.parts), _PARTS_AT_ONCE):
+            batch = slice(first, first + _PARTS_AT_ONCE)
+            found, counts[batch] = _oriented_segments(self.parts[batch], self.unit)
+            segments[end : end + len(found)] = found
+            end += len(found)
+        return segments[:end], self.features.astype(np.int64).repeat(counts)
 
     def areas(self, count: int) -> Array:
         """Return the area of each of `count` features, in square metres."""
@@ -129,7 +175,20 @@ class Shapes:
             near = order[first[part] : end[part]]
             near = near[(y[near] >= south[part]) & (y[near] <= north[part])]
             if len(near):
-                yield self.features[part], near[encloses(self.segments(part), x[near], y[near])]
+                yield self.features[part], near[self._encloses(part, x[near], y[near])]
+
+    def _encloses(self, part: int, x: Array, y: Array) -> Array:
+        """A large polygon is asked square by square, or each point would meet a row of holes."""
+        if not is_large_polygon(self.parts[part]) or len(x) < LARGE:
+            return encloses(self.segments(part), x, y)
+        squares = len(self.parts[part]) / VERTEX_BYTES / LARGE
+        side = (self.bounds[part, 2:] - self.bounds[part, :2]).max() / squares**0.5
+        order, inside = np.lexsort((x // side, y // side)), np.zeros(len(x), bool)
+        for own in np.split(order, run_starts(x[order] // side, y[order] // side)[1:]):
+            box = self._in_map_units((x[own].min(), y[own].min(), x[own].max(), y[own].max()))
+            rings = ring_segments(self._large[part].cropped(box)) * self.unit
+            inside[own] = encloses(rings, x[own], y[own])
+        return inside
 
     def features_at(self, x: Array, y: Array) -> Array:
         """Return the last polygon feature over each point; -1 where there is none."""

@@ -56,10 +56,11 @@ def compare_borders(
     nearby = {}
     for key in land.tile_keys(TILE):
         tile = land.grid.tile(key, TILE)
+        reach = tile.grow(tile.cells(LONGEST)).bounds
         nearby[key] = _Nearby(
             borders.mapped.near(tile, buffers.far + LONGEST),
             borders.reference.near(tile, buffers.far + LONGEST),
-            None if shapes is None else shapes.near(tile.grow(tile.cells(LONGEST))),
+            None if shapes is None else shapes.cropped(reach, stay_valid=True),
         )
     tiles = run.tiles(_measure, land, buffers, size=TILE, each=nearby, cost=_BUFFERING_COST)
     figures = _figures(tiles)

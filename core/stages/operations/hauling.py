@@ -38,7 +38,7 @@ class Features:
 
     def near(self, window: Grid) -> Features:
         segments = self.segments[near_bounds(self.segments, window.grow(2).bounds)]
-        return Features(self.name, segments, self.polygons.near(window))
+        return Features(self.name, segments, self.polygons.cropped(window.bounds))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array, Columns
 from ...geometry import planar
 from ...geometry.segments import near_bounds
+from ...io.vectors.rings import multipolygon_of
 from ...io.vectors.shapes import Shapes
 from ...io.vectors.writer import MULTIPOLYGONS, POLYGONS
 from ...settings import PathLike
@@ -96,10 +97,11 @@ def _polygons(run: Run, stands: StandsToGroup, grouping: Grouping) -> tuple[int,
     for first, end in run.track(zip(ends, ends[1:]), len(grouping), cost=4):
         own = order[first:end]
         pieces = [planar.from_wkb(shapes.parts[part]) for part in own]
-        found.append(planar.dissolved(pieces, GAP / shapes.unit, partial(_around, shapes, own)))
+        parts = planar.dissolved(pieces, GAP / shapes.unit, partial(_around, shapes, own))
+        found.append([part.wkb for part in parts])
     if all(len(parts) == 1 for parts in found):
-        return POLYGONS, [parts[0].wkb for parts in found]
-    return MULTIPOLYGONS, [planar.multipolygon(parts).wkb for parts in found]
+        return POLYGONS, [parts[0] for parts in found]
+    return MULTIPOLYGONS, [multipolygon_of(parts) for parts in found]
 
 
 def write_units(

@@ -9,7 +9,6 @@ import numpy as np
 from ...arrays import Array, Columns, best_in_group, select
 from ...errors import file_error
 from ...geometry.crossings import cross_any
-from ...geometry.segments import lengths
 from ...operations.units import merge_stands
 from ...settings import Units
 from ...text import tr, trn
@@ -98,10 +97,9 @@ def group_stands(
     order = order[outlines.areas[order] > 0]
     rank = np.full(len(outlines), -1)
     rank[order] = np.arange(len(order))
-    owners = np.repeat(np.arange(len(outlines)), np.diff(outlines.first))
     table = {
         "area": outlines.areas,
-        "perimeter": np.bincount(owners, lengths(outlines.segments), len(outlines)),
+        "perimeter": outlines.perimeters(),
         "values": np.column_stack([stands.means[name] for name in stands.alike]),
         "min_area": stands.min_areas,
         "kind": _kinds(stands, site, settings),

@@ -10,10 +10,11 @@ from ...arrays import Array, Columns, best_in_group, select
 from ...geometry.crossings import share_beside
 from ...geometry.segments import middles, near_bounds
 from ...grid import Grid
+from ...io.vectors.shapes import Shapes
 from ...stands.neighbours import GAP, contacts
 from ...text import trn
 from ...tiling.area import Area
-from ..inputs.vectors.outlines import Near, Outlines, features_near
+from ..inputs.vectors.outlines import Near, Outlines, near_tile
 from ..run import Run
 
 TILE_METRES = 1000.0  # Fixed, so that lengths add up the same whatever the run's tiles.
@@ -52,8 +53,9 @@ def _by_pair(rows: Columns, count: int) -> Columns:
     return {"first": names // count, "second": names % count, **sums, "gates": gates}
 
 
-def _borders(tile: Grid, around: tuple[Near, Array], count: int) -> Columns:
-    near, roads = around
+def _borders(tile: Grid, around: tuple[Shapes, Array], count: int) -> Columns:
+    shapes, roads = around
+    near = Near.of(shapes)
     own = tile.contains(*middles(near.segments).T)
     found = contacts(near.segments[own], near.owners[own], near.each_feature())
     pieces, length = found["pieces"], found["length"]
@@ -68,15 +70,14 @@ def _borders(tile: Grid, around: tuple[Near, Array], count: int) -> Columns:
     return _by_pair(select(rows, (found["first"] != found["second"]) & (length > 0)), count)
 
 
-def _around(tile: Grid, stands: Outlines, roads: Array) -> tuple[Near, Array]:
+def _around(tile: Grid, stands: Outlines, roads: Array) -> tuple[Shapes, Array]:
     """A segment belongs to the tile of its middle, but may reach far out of it."""
-    segments, _ = stands.segments_of(features_near(stands.boxes, tile))
+    segments = near_tile(stands, tile).segments
     own = segments[tile.contains(*middles(segments).T)]
     ends = np.append(own, tile.bounds).reshape(-1, 2)
     low, high = ends.min(axis=0) - GAP, ends.max(axis=0) + GAP
-    features = np.flatnonzero(near_bounds(stands.boxes, (*low, *high)))
     near_roads = roads[near_bounds(roads, (*(low - BESIDE), *(high + BESIDE)))]
-    return Near(features, *stands.segments_of(features)), near_roads
+    return stands.shapes.cropped((*low, *high)), near_roads
 
 
 def find_borders(run: Run, stands: Outlines, roads: Array | None = None) -> Borders:

@@ -1,6 +1,8 @@
 """Workbooks, labels, and the columns of positions."""
 
 import datetime
+import tracemalloc
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +78,41 @@ def test_a_damaged_workbook_is_refused(name):
     Path(name).write_bytes(Path(write_workbook(name, plots=ROWS)).read_bytes()[:300])
     with pytest.raises(ForestlineError, match=f"{name}: it is no readable workbook"):
         read_table(Path(name), pytest.fail)
+
+
+def with_rows_before(name, mark, rows):
+    """Write a workbook of three plots, and put XML before the last place where `mark` stands."""
+    with zipfile.ZipFile(write_workbook(name, plots=[HEADER, *ROWS])) as book:
+        parts = {part: book.read(part).decode() for part in book.namelist()}
+    with zipfile.ZipFile(name, "w") as book:
+        for part, content in parts.items():
+            before, found, after = content.rpartition(mark)
+            book.writestr(part, before + rows + found + after if found else content)
+    return Path(name)
+
+
+def test_styled_empty_rows_are_counted_and_take_no_memory():
+    empty = "".join(
+        f'<row r="{n}" s="1"><c r="A{n}" s="1"/><c></c></row>' for n in range(5, 50_005)
+    )
+    xlsx = with_rows_before("t.xlsx", "</sheetData>", f"{empty}<row><c/><c><v>7</v></c></row>")
+    row, cell = (
+        "<table:table-row{}>{}</table:table-row>",
+        '<table:table-cell table:style-name="a"/>',
+    )
+    empty = (
+        row.format("", cell * 2) + row.format(' table:number-rows-repeated="3"', cell)
+    ) * 12_500
+    seven = row.format("", cell + '<table:table-cell office:value-type="float" office:value="7"/>')
+    ods = with_rows_before("t.ods", "<table:table-row table:number-rows", empty + seven)
+    for path in (xlsx, ods):
+        tracemalloc.start()
+        table = read_table(path, pytest.fail)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert table.numbers("volume").tolist() == [1.234, 250, 31.5, 7]
+        assert list(table.lines) == [2, 3, 4, 50_005]
+        assert peak < 15e6
 
 
 @given(st.lists(st.floats(-1e7, 1e7).map(lambda v: round(v, 3)), min_size=1, max_size=5))

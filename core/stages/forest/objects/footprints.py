@@ -25,11 +25,12 @@ class Footprints(NamedTuple):
     roofs: Raster
 
 
-def _burn(tile: Grid, outlines: Shapes, known: Raster | None) -> Columns:
+def _burn(tile: Grid, near: tuple[Shapes, Shapes], known: Raster | None) -> Columns:
+    outlines, to_grow = near
     buildings = outlines.burn(tile) > 0
+    roofs = buildings | (to_grow.burn(tile, FOOTPRINT_MARGIN) > 0)
     if known is not None:
         buildings |= known.read(tile) == 1
-    roofs = outlines.burn(tile, FOOTPRINT_MARGIN) > 0
     return {"buildings": buildings.view(np.uint8), "roofs": roofs.view(np.uint8)}
 
 
@@ -37,6 +38,9 @@ def read_footprints(
     run: Run, frame: Frame, layer: LayerLike, known: Raster | None = None, must_overlap: bool = True
 ) -> Footprints:
     outlines = read_shapes(run, frame, open_layer(run, layer), must_overlap=must_overlap)
-    near = near_tiles(frame, outlines, IMPORT_TILE, FOOTPRINT_MARGIN)
+    to_grow = near_tiles(frame, outlines.large_ones_as_lines(), IMPORT_TILE, FOOTPRINT_MARGIN)
+    near = {
+        key: (own, to_grow[key]) for key, own in near_tiles(frame, outlines, IMPORT_TILE).items()
+    }
     tiles = run.tiles(_burn, frame.area, known, size=IMPORT_TILE, each=near)
     return Footprints(tiles.mask("buildings"), tiles.mask("roofs"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,10 +10,11 @@ import numpy as np
 
 from ....arrays import Array, Columns, ranges
 from ....geometry.coverage import covered_areas, signed_areas
-from ....geometry.segments import near_bounds
+from ....geometry.segments import lengths, near_bounds
 from ....grid import Grid, TileKey
 from ....io.crs import Crs
 from ....io.vectors.reader import VectorFile
+from ....io.vectors.rings import LARGE
 from ....io.vectors.shapes import POINT, POLYGON, Shapes
 from ....text import tr, trn
 from ....tiling.area import Area
@@ -22,6 +23,15 @@ from ...run import Run
 from .reading import settle_crs_for
 
 _DECIMALS = 6  # Of square metres.
+_FEATURES_AT_ONCE = 1000
+
+
+def _in_batches(segments: Array, first: Array) -> Iterator[tuple[Array, Array, int]]:
+    """Yield some features' segments, each one's place among them, and their number."""
+    for start in range(0, max(len(first) - 1, 1), _FEATURES_AT_ONCE):
+        own = first[start : start + _FEATURES_AT_ONCE + 1]
+        count = len(own) - 1
+        yield segments[own[0] : own[-1]], np.repeat(np.arange(count), np.diff(own)), count
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,10 @@ class Outlines:
     def placed_boxes(self) -> Array:
         return self.boxes[self.areas > 0]
 
+    def perimeters(self) -> Array:
+        batches = _in_batches(self.segments, self.first)
+        return np.concatenate([np.bincount(owners, lengths(own), n) for own, owners, n in batches])
+
     def segments_of(self, features: Array) -> tuple[Array, Array]:
         """Also return each segment's place among these features."""
         counts = np.diff(self.first)[features]
@@ -61,7 +75,7 @@ def read_outlines(run: Run, file: VectorFile, crs: Crs, plot_radius: Array | flo
 def outlines_of(run: Run, file: VectorFile, shapes: Shapes, crs: Crs) -> Outlines:
     segments, owners = shapes.oriented_segments()
     first = np.searchsorted(owners, np.arange(len(file) + 1))
-    areas = signed_areas(segments, owners, len(file))
+    areas = np.concatenate([signed_areas(*batch) for batch in _in_batches(segments, first)])
     boxes, has_land = np.full((len(file), 4), np.nan), np.diff(first) > 0
     for columns, extreme in ((np.s_[:2], np.minimum), (np.s_[2:], np.maximum)):
         if has_land.any():
@@ -89,13 +103,22 @@ class Near(NamedTuple):
     segments: Array
     owners: Array
 
+    @classmethod
+    def of(cls, shapes: Shapes) -> Near:
+        segments, features = shapes.oriented_segments()
+        numbers = np.unique(shapes.features)
+        return cls(numbers, segments, np.searchsorted(numbers, features))
+
     def each_feature(self) -> list[Array]:
         ends = np.searchsorted(self.owners, np.arange(len(self.features) + 1))
         return [self.segments[start:end] for start, end in zip(ends, ends[1:])]
 
 
 def near_tile(outlines: Outlines, tile: Grid) -> Near:
+    """The outline of a large feature is true only in the tile and the cells next to it."""
     features = features_near(outlines.boxes, tile)
+    if (outlines.first[features + 1] - outlines.first[features] > LARGE).any():
+        return Near.of(outlines.shapes.cropped(tile.grow(1).bounds))
     return Near(features, *outlines.segments_of(features))
 
 

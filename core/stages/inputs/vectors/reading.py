@@ -235,8 +235,10 @@ def burn(run: Run, frame: Frame, shapes: Shapes) -> Raster:
 
 
 def near_tiles(frame: Frame, shapes: Shapes, size: int, margin: float = 0) -> dict[TileKey, Shapes]:
+    """Return each tile's shapes. Large polygons are true only in the tile and its margin."""
     grid, halo = frame.grid, frame.grid.cells(margin)
-    return {key: shapes.near(grid.tile(key, size).grow(halo)) for key in frame.area.tile_keys(size)}
+    windows = {key: grid.tile(key, size).grow(halo) for key in frame.area.tile_keys(size)}
+    return {key: shapes.cropped(window.bounds) for key, window in windows.items()}
 
 
 def burn_layer(run: Run, frame: Frame, source: LayerLike | None, *kinds: int) -> Raster | None:
