@@ -79,8 +79,6 @@ def unreadable_input(
         is_path = isinstance(value, str) and value and "|" not in value
         if kind not in ("raster", "source", "layer") or not is_path:
             continue
-        if kind != "raster" and is_workbook(value):
-            continue
         try:
             if not parameter.checkValueIsAcceptable(value, context):
                 _try_to_open(str(value), kind)

@@ -25,7 +25,7 @@ from qgis.core import (
 )
 
 from ...core.text import tr
-from ..layers.named import plain_value
+from ..layers.named import is_workbook, plain_value
 from ..locale import shown
 from .raster_kinds import RasterOrTiles
 
@@ -51,6 +51,28 @@ class _Field(_SavedWhenEmpty, QgsProcessingParameterField):
 
 
 class _File(_SavedWhenEmpty, QgsProcessingParameterFile):
+    pass
+
+
+class _WorkbookUnopened:
+    """qgis_process asks for these before a run, and QGIS would read every row to answer."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        if is_workbook(value):
+            return True
+        return bool(super().checkValueIsAcceptable(value, context))  # type: ignore[misc]
+
+    def valueAsJsonObject(self, value: Any, context: QgsProcessingContext) -> Any:
+        if is_workbook(value):
+            return value
+        return super().valueAsJsonObject(value, context)  # type: ignore[misc]
+
+
+class _AnyLayer(_WorkbookUnopened, QgsProcessingParameterMapLayer):
+    pass
+
+
+class _Features(_WorkbookUnopened, QgsProcessingParameterFeatureSource):
     pass
 
 
@@ -94,11 +116,11 @@ def raster(name: str, label: str, text: str) -> Parameter:
 
 def any_layer(name: str, label: str, text: str) -> Parameter:
     kinds = [QgsProcessing.SourceType.TypeRaster, TABLE]
-    return helped(QgsProcessingParameterMapLayer(name, shown(label), types=kinds), text)
+    return helped(_AnyLayer(name, shown(label), types=kinds), text)
 
 
 def features(name: str, label: str, kinds: Sequence[Any], text: str) -> Parameter:
-    return helped(QgsProcessingParameterFeatureSource(name, shown(label), list(kinds)), text)
+    return helped(_Features(name, shown(label), list(kinds)), text)
 
 
 def number(

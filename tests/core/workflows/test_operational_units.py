@@ -159,6 +159,13 @@ def test_stands_up_to_half_a_metre_apart_give_the_units_of_those_that_touch(gap,
     assert unary_union(shapes).area == pytest.approx(sum(shape.area for shape in shapes), abs=1e-3)
 
 
+def test_closing_the_gaps_of_real_stands_leaves_only_polygons(data):
+    stands = [row["shape"] for row in read_layer(data / "rmf" / "stands.gpkg")]
+    apart = [shape.buffer(-0.1, join_style=2) for shape in stands]
+    _, units = merged(apart, np.random.default_rng(0).random(len(apart)), Units(200_000))
+    assert all(unit["shape"].geom_type == "MultiPolygon" and unit["shape"].is_valid for unit in units)
+
+
 def test_a_wider_gap_or_a_thin_stand_of_another_type_parts_two_stands():
     assert merged([ROW[0], square(100.6, 0, 200, 100)], [1, 2])[0] == [1, 2]
     stands = [ROW[0], square(100, 0, 100.3, 100), square(100.3, 0, 200, 100)]
