@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import bench_deliveries
-import bench_parcels
 import bench_growth
+import bench_parcels
 import bench_servers
 import demo_survey
 import numpy as np

@@ -163,7 +163,9 @@ def test_closing_the_gaps_of_real_stands_leaves_only_polygons(data):
     stands = [row["shape"] for row in read_layer(data / "rmf" / "stands.gpkg")]
     apart = [shape.buffer(-0.1, join_style=2) for shape in stands]
     _, units = merged(apart, np.random.default_rng(0).random(len(apart)), Units(200_000))
-    assert all(unit["shape"].geom_type == "MultiPolygon" and unit["shape"].is_valid for unit in units)
+    assert all(
+        unit["shape"].geom_type == "MultiPolygon" and unit["shape"].is_valid for unit in units
+    )
 
 
 def test_a_wider_gap_or_a_thin_stand_of_another_type_parts_two_stands():
