@@ -298,6 +298,18 @@ def trees(data: Path) -> Rows:
             )
 
 
+def stems(data: Path) -> Rows:
+    points, plots = s.Points(data / "vercors", FRANCE), data / "vercors" / "plots.csv"
+    base_rasters(points, ndsm="default.tif")
+    yield "Source, vercors", "Mean `trees_ha`", "Field", "Ratio", "R by plot"
+    for label, source in (("`POINTS`", points), ("`NDSM` from *Base rasters*", "default.tif")):
+        stand_attributes(plots, source, s.Attributes(plot_radius=15), output="stems.gpkg")
+        table = open_vector(s.Layer("stems.gpkg")).table()
+        found, counted = table.numbers("trees_ha"), table.numbers("stems_ha")
+        ratio, r = found.mean() / counted.mean(), np.corrcoef(found, counted)[0, 1]
+        yield label, f"{found.mean():.0f}", f"{counted.mean():.0f}", f"{ratio:.2f}", f"{r:.2f}"
+
+
 def inventory(data: Path) -> Rows:
     points, plots = s.Points(data / "vercors", crs=FRANCE), data / "vercors" / "plots.csv"
     with plots.open(encoding="utf-8") as file:
@@ -516,6 +528,7 @@ def main(data: Path, only: Sequence[str]) -> None:
         roofs,
         guessed_roofs,
         trees,
+        stems,
         inventory,
         intervals,
         volume,

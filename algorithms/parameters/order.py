@@ -38,6 +38,7 @@ SUBJECTS = {
     "survey": (
         "EXTENT",
         "CRS",
+        "POINTS_CRS",
         "HEIGHT_UNIT",
         "DTM",
         "DTM_UNIT",

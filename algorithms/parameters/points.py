@@ -94,18 +94,30 @@ def terrain(name: str) -> Parameter:
     return p.advanced(p.added(p.raster(name, tr("Terrain model under the points"), text)))[0]
 
 
-def options(*, with_extent: bool = True, with_canopy: bool = True) -> list[Parameter]:
+def options(
+    *, with_extent: bool = True, with_canopy: bool = True, crs_name: str = "CRS"
+) -> list[Parameter]:
     limit, bare = [extent()] if with_extent else [], [bare_land()] if with_canopy else []
     remote = [*servers.sources(), servers.max_download()]
-    return [*remote, crs(), *limit, rasters.height_unit(), ignore_classes(), *bare, refine_ground()]
+    return [
+        *remote,
+        crs(crs_name),
+        *limit,
+        rasters.height_unit(),
+        ignore_classes(),
+        *bare,
+        refine_ground(),
+    ]
 
 
-def read(given: Arguments, terrain_name: str = "", prefix: str = "") -> s.Points:
+def read(
+    given: Arguments, terrain_name: str = "", prefix: str = "", crs_name: str = "CRS"
+) -> s.Points:
     """`terrain_name` is that of the tool's terrain model. `prefix` tells two surveys apart."""
     limited = given.has("EXTENT")
     return s.Points(
         paths=servers.read_names(given, prefix),
-        crs=given.crs(f"{prefix}CRS") or servers.read_crs_of_layers(given, prefix),
+        crs=given.crs(prefix + crs_name) or servers.read_crs_of_layers(given, prefix),
         height_unit=rasters.read_height_unit(given, prefix),
         extent=given.extent("EXTENT") if limited else None,
         extent_crs=given.extent_crs("EXTENT") if limited else "",

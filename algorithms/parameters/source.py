@@ -41,20 +41,23 @@ def options() -> list[Parameter]:
     )
 
 
+def tree_cell_size() -> Parameter:
+    text = tr("For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does.")
+    return p.added(p.helped(surfaces.cell_size(), text))
+
+
 def tree_options() -> list[Parameter]:
     """For the tools that seek single trees."""
-    text = tr("For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does.")
-    cell_size = p.added(p.helped(surfaces.cell_size(), text))
     terrain = p.helped(rasters.dtm(), _TERRAIN_HELP)
     return p.advanced(
-        terrain, cell_size, *map(p.added, points.options()), rasters.no_data_is_open()
+        terrain, tree_cell_size(), *map(p.added, points.options()), rasters.no_data_is_open()
     )
 
 
-def read_for_trees(given: Arguments) -> s.Points | s.PathLike:
+def read_for_trees(given: Arguments, crs_name: str = "CRS") -> s.Points | s.PathLike:
     if _takes_points(given, ""):
-        return points.read(given, "DTM")
-    _refuse_without_points(given, "CRS", "EXTENT")
+        return points.read(given, "DTM", crs_name=crs_name)
+    _refuse_without_points(given, crs_name, "EXTENT")
     return given.raster("NDSM")
 
 

@@ -129,7 +129,8 @@ class ForestInventory(Tool):
                     p.ANY_GEOMETRY,
                     tr(
                         "Adds predicted, which is made without that plot; residual; in_fit; "
-                        "outside, which is 1 beyond the other plots' range; and suspect."
+                        "outside, which is 1 beyond the other plots' range; and suspect. For a "
+                        "field 'volume', est_volume and res_volume repeat the first two."
                     ),
                 )
             ),
@@ -140,7 +141,9 @@ class ForestInventory(Tool):
                     p.POLYGON,
                     tr(
                         "Adds predicted, std_error, low_95, high_95, total (times the hectares "
-                        "with data), data_pct and outside_pct."
+                        "with data), data_pct and outside_pct. For a field 'volume', est_volume, "
+                        "err_volume, low_volume, upp_volume and tot_volume repeat the first five. "
+                        "A run on another field leaves those alone."
                     ),
                 )
             ),

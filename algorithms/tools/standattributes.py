@@ -7,14 +7,20 @@ from ...core.text import tr
 from ..arguments import Arguments
 from ..base import Group, Tool
 from ..desktop import styles
-from ..parameters import execution, forest, rasters, references
+from ..parameters import execution, forest, points, rasters, references, source
 from ..parameters import factories as p
 
 LIMITS = ("THICKET_HEIGHT", "POLE_HEIGHT", "TIMBER_HEIGHT", "OLD_TIMBER_HEIGHT")
+POINTS_CRS = "POINTS_CRS"  # Here, CRS was released as that of a table of plots.
 
 
 class StandAttributes(Tool):
     """Adds tree counts, heights, cover, the volume integral and a growth class to stands or plots.
+
+    Give point clouds if you have them: they show more trees than canopy heights of 1 m, and their
+    cover is measured by pulses, as in the forest map. Overtopped trees are never counted, so a
+    count in the field is usually higher. The upper cover is the share of the stand under canopy
+    above two thirds of its upper height.
 
     The upper height is the mean of the tallest fifth of the trees. The second layer's is that of
     the tallest fifth of those under two thirds of it. The volume integral is the space under the
@@ -42,7 +48,7 @@ class StandAttributes(Tool):
                     "table."
                 ),
             ),
-            rasters.ndsm(),
+            *source.alternatives(),
             p.optional(
                 p.features(
                     "TREES",
@@ -58,7 +64,16 @@ class StandAttributes(Tool):
                     tr("From 'Stand features', with near-infrared. It gives the species type."),
                 )
             ),
-            p.added(p.raster("DTM", tr("Terrain (DTM)"), tr("It gives the mean slope."))),
+            p.added(
+                p.raster(
+                    "DTM",
+                    tr("Terrain (DTM)"),
+                    tr(
+                        "It gives the mean slope. Points have their own; if you give one, their "
+                        "heights are measured from it."
+                    ),
+                )
+            ),
             *p.advanced(
                 references.plot_radius(),
                 references.table_crs(),
@@ -75,7 +90,9 @@ class StandAttributes(Tool):
                     )
                 ),
             ),
-            rasters.height_unit(),
+            *p.advanced(
+                source.tree_cell_size(), *map(p.added, points.options(crs_name=POINTS_CRS))
+            ),
             p.added(rasters.height_unit("DTM_UNIT", tr("Unit of the terrain's heights"))),
             rasters.no_data_is_open(),
             *execution.options(),
@@ -85,8 +102,9 @@ class StandAttributes(Tool):
                 p.ANY_GEOMETRY,
                 tr(
                     "area_ha, data_pct, trees, trees_ha, h_mean, h_upper, h_second, h_std (m), "
-                    "cover (%), vol_int (m³), vol_int_ha and growth. With features: hardwood (% of "
-                    "the canopy) and species. With a terrain: slope_pct."
+                    "cover and cover_upper (%), vol_int (m³), vol_int_ha and growth. With "
+                    "features: hardwood (% of the canopy) and species. With points or a terrain: "
+                    "slope_pct."
                 ),
             ),
         ]
@@ -101,7 +119,7 @@ class StandAttributes(Tool):
         )
         return stand_attributes(
             given.layer("STANDS"),
-            given.raster("NDSM"),
+            source.read_for_trees(given, POINTS_CRS),
             settings,
             trees=given.optional_layer("TREES"),
             features=given.optional_raster("FEATURES"),
@@ -112,4 +130,5 @@ class StandAttributes(Tool):
             height_unit=rasters.read_height_unit(given),
             no_data_is_open=rasters.read_no_data_is_open(given),
             execution=execution.read(given),
+            cell_size=given.number("CELL_SIZE"),
         )

@@ -28,6 +28,11 @@ def tree_heights(heights: Array) -> tuple[float, float, float, float]:
     return float(rising.mean()), upper, _tallest_fifth(below_two_thirds), float(rising.std())
 
 
+def upper_layer_from(upper_heights: Array, min_height: float) -> Array:
+    """Return the height at which each stand's upper layer begins."""
+    return np.maximum(2 * upper_heights / 3, min_height)
+
+
 def cell_sums(heights: Array, min_height: float) -> Array:
     """Return the CELL_SUMS: known cells, those that reach the height, and all their heights."""
     known = heights[np.isfinite(heights)]

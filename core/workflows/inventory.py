@@ -23,6 +23,7 @@ from ..stages.inputs.rasters.frames import open_input
 from ..stages.inventory.canopy import COLUMN, read_canopy
 from ..stages.inventory.fitting import FITTING, fit_plots, write_plot_values
 from ..stages.inventory.metrics import ZONE_METRICS, zone_metrics
+from ..stages.inventory.named_columns import with_named_copies
 from ..stages.inventory.plots import read_plots
 from ..stages.inventory.predictions import OUTSIDE_BANDS, PREDICTING, predict, within_mask
 from ..stages.inventory.stands import STAND_FIELDS, read_stands, value_stands
@@ -120,7 +121,8 @@ def forest_inventory(
         run.write_raster(outside, frame, OUTSIDE_BANDS, mapped.outside)
         write_plot_values(run, plot_values, fitted)
         if values:
-            run.extend_layer(stand_values, values.stands.file, STAND_FIELDS, values.columns)
+            named = with_named_copies(STAND_FIELDS, values.columns, field_plots.field)
+            run.extend_layer(stand_values, values.stands.file, *named)
         write_groups(run, group_values, frame.crs, totals)
         if report:
             run.write_report(report, inventory_report(run, fitted, mapped, values, totals))

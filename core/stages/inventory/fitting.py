@@ -18,6 +18,7 @@ from ...text import joined, sentences, tr, trn
 from ...tiling.phases import Phase
 from ..inputs.vectors.outlines import Outlines
 from ..run import Run
+from .named_columns import with_named_copies
 from .plots import FEW_PLOTS, FEWEST_PLOTS, Plots, require_variety
 
 FITTING = Phase(tr("Fitting"), cost=3)
@@ -225,4 +226,5 @@ def write_plot_values(run: Run, target: PathLike | None, fitted: Fitted) -> None
         "outside": fitted.outside,
         "suspect": fitted.suspect,
     }
-    run.extend_layer(target, fitted.plots.outlines.file, PLOT_FIELDS, columns)
+    named = with_named_copies(PLOT_FIELDS, columns, fitted.plots.field)
+    run.extend_layer(target, fitted.plots.outlines.file, *named)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array, Columns
 from ...errors import file_error
-from ...geometry.segments import enclosed_cells, encloses
+from ...geometry.segments import encloses
 from ...grid import Grid
 from ...io.vectors.shapes import Shapes
 from ...settings import Attributes, PathLike
@@ -18,10 +18,12 @@ from ...stands.attributes import CELL_SUMS, TREE_FIELDS
 from ...text import tr, trn
 from ...tiling.phases import Phase
 from ...tiling.store import Raster, StoredTable, Tiles
-from ..frame import HECTARE, Frame
+from ..frame import HECTARE
 from ..inputs.vectors.outlines import Outlines
 from ..inputs.vectors.reading import near_tiles
 from ..run import Run
+from ..trees.source import TreeRasters
+from .cover import cells_inside, covered_cells
 
 ATTRIBUTES = Phase(tr("Attributes"), cost=6)
 
@@ -84,16 +86,12 @@ def _measure(
     unreached = _outside(tile, reach) & (canopy >= min_height)
     sums, beyond, heights = [], [], []
     for number in numbers:
-        parts = np.flatnonzero(shapes.features == number)
-        rings = [shapes.segments(int(part)) for part in parts]
-        west, south = shapes.bounds[parts, :2].min(axis=0)
-        east, north = shapes.bounds[parts, 2:].max(axis=0)
-        window = tile.around((west, south, east, north)).clip(tile)
-        cells = np.any([enclosed_cells(ring, window) for ring in rings], axis=0)
-        sums.append(attributes.cell_sums(canopy[tile.slices(window)][cells], min_height))
-        beyond.append(np.count_nonzero(unreached[tile.slices(window)][cells]))
+        stand = cells_inside(tile, shapes, number)
+        place, (west, south, east, north) = tile.slices(stand.window), stand.bounds
+        sums.append(attributes.cell_sums(canopy[place][stand.cells], min_height))
+        beyond.append(np.count_nonzero(unreached[place][stand.cells]))
         near = np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north))
-        inside = np.any([encloses(ring, x[near], y[near]) for ring in rings], axis=0)
+        inside = np.any([encloses(ring, x[near], y[near]) for ring in stand.rings], axis=0)
         heights.append(table["height"][near[inside]])
     return {
         "numbers": numbers,
@@ -184,24 +182,31 @@ def _without_unsurveyed(run: Run, totals: _Totals, source: str) -> _Totals:
 
 def measure_stands(
     run: Run,
-    frame: Frame,
+    canopy: TreeRasters,
     stands: Outlines,
-    ndsm: Raster,
     trees: StoredTable,
     settings: Attributes,
     *,
     trees_name: str,
 ) -> Columns:
-    """Return the FIELDS, one row a stand. `trees_name` is empty if the run found the trees."""
+    """Return the FIELDS and `cover_upper`. `trees_name` is empty if the run found the trees."""
     run.phase(ATTRIBUTES)
+    frame = canopy.frame
     near = near_tiles(frame, stands.shapes, run.tile_cells(frame.grid))
-    arguments = ndsm, trees, settings.min_height, _reach(trees)
+    arguments = canopy.heights, trees, settings.min_height, _reach(trees)
     totals = _add_up(
-        run, run.tiles(_measure, frame.area, *arguments, each=near, cost=5), len(stands)
+        run, run.tiles(_measure, frame.area, *arguments, each=near, cost=4), len(stands)
     )
     if trees_name:
         totals = _without_unsurveyed(run, totals, trees_name)
-    return _columns(totals, stands.shapes.areas(len(stands)), frame.grid.cell_area, settings)
+    columns = _columns(totals, stands.shapes.areas(len(stands)), frame.grid.cell_area, settings)
+    known = np.where(totals.cell_sums["known"] > 0, totals.cell_sums["known"], np.nan)
+    if canopy.cover_heights is not None:
+        lowest = np.full(len(stands), settings.min_height)
+        columns["cover"] = 100 * covered_cells(run, canopy, near, lowest) / known
+    upper_from = attributes.upper_layer_from(columns["h_upper"], settings.min_height)
+    upper = 100 * covered_cells(run, canopy, near, upper_from) / known
+    return columns | {"cover_upper": np.where(columns["cover"] == 0, 0, upper)}
 
 
 def check_coverage(run: Run, columns: Columns, stands: Outlines, ndsm_name: PathLike) -> None:

@@ -105,6 +105,12 @@ def read_terrain(
 ) -> Terrain:
     fine = raster_frame(run, dtm)
     heights = _elevations(run, fine, dtm, height_unit, unit_parameter)
+    return averaged_terrain(run, fine, heights, cell_size)
+
+
+def averaged_terrain(
+    run: Run, fine: Frame, heights: Raster, cell_size: float = Hauling.cell_size
+) -> Terrain:
     factor = max(round(cell_size / fine.grid.cell), 1)
     frame = replace(fine, area=fine.area.coarsen(factor))
     size = _tile_cells(run, frame.grid, factor)

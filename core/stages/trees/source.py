@@ -22,7 +22,7 @@ _FINE_FROM = 5  # Returns a square metre.
 
 @dataclass(frozen=True)
 class TreeSource:
-    """`ndsm` and the rest are as the arguments of `tree_tops`."""
+    """As the arguments of `tree_tops`. Points also give cover heights if `with_cover` is set."""
 
     ndsm: PathLike | Points
     mask: PathLike | None
@@ -30,6 +30,7 @@ class TreeSource:
     height_unit: str
     no_data_is_open: bool
     cell_size: float
+    with_cover: bool = False
 
     @property
     def phases(self) -> tuple[Phase, ...]:
@@ -42,6 +43,7 @@ class TreeRasters:
     heights: Raster
     mask: Raster | None
     terrain: Raster | None
+    cover_heights: Raster | None = None
 
 
 def read_tree_rasters(run: Run, source: TreeSource) -> TreeRasters:
@@ -60,10 +62,25 @@ def _from_points(run: Run, points: Points, source: TreeSource) -> TreeRasters:
     settings = Surfaces(source.cell_size)
     if source.mask:
         open_input(run, source.mask)  # Fail now, not after the points have been read.
-    survey = read_survey(run, points)
+    survey = read_survey(run, points, echoes=source.with_cover)
     if not settings.cell_size and survey.density >= _FINE_FROM:
         run.info(tr("Cell size: {cell_size:g} m, chosen for this density.", cell_size=FINE_CELL))
         settings = Surfaces(FINE_CELL)
     base = base_rasters(run, survey, settings, with_ratio=False)
     mask = RasterInputs(run, base.frame).mask(source.mask) if source.mask else None
-    return TreeRasters(base.frame, base.ndsm, mask, base.dtm)
+    return TreeRasters(base.frame, base.ndsm, mask, base.dtm, base.cover_heights)
+
+
+def warn_if_too_coarse_to_count(run: Run, frame: Frame) -> None:
+    if round(frame.grid.cell, 2) > FINE_CELL:
+        run.warn(
+            tr(
+                "{source}: cells of {cell:.3g} m are too coarse for counting trees. Small crowns "
+                "merge, so trees and trees_ha are too low. Give point clouds of at least {density} "
+                "returns/m², or canopy heights with cells of {fine:g} m.",
+                source=frame.source,
+                cell=frame.grid.cell,
+                density=_FINE_FROM,
+                fine=FINE_CELL,
+            )
+        )

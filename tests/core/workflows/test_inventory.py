@@ -53,6 +53,23 @@ def test_the_intervals_of_stands_hold_the_truth():
     assert np.mean(totals) == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.parametrize(
+    ("ending", "field", "name"),
+    [("gpkg", "G (m²/ha)", "est_G_m2_ha"), ("shp", "basal_area", "est_basal_")],
+)
+def test_two_runs_on_one_layer_keep_their_columns_apart(small, ending, field, name):
+    forest, _, (head, *rows) = small
+    lines = [f"{head},{field}", *(f"{row},{float(row.split(',')[-1]) / 10}" for row in rows)]
+    first, both = f"first.{ending}", f"both.{ending}"
+    inventory(small, lines, stands=forest.stands("s.gpkg"), stand_values=first)
+    inventory(small, lines, field, stands=first, stand_values=both, plot_values="p.gpkg")
+    copies = {"est": "predicted", "err": "std_error", "low": "low_95", "upp": "high_95"}
+    for prefix, plain in (copies | {"tot": "total"}).items():
+        assert column(both, f"{prefix}_volume") == pytest.approx(column(first, plain))
+    assert column(both, name) == pytest.approx(column(first, "predicted") / 10, rel=1e-3)
+    assert column(both, name) == pytest.approx(column(both, "predicted"))
+
+
 def test_empty_plots_are_predicted_as_if_left_out(small):
     head, first, *others = small[2]
     result = inventory(small, plot_values="all.gpkg", output="m.tif", report="r.html")
