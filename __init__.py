@@ -36,6 +36,7 @@ _MODULES = {
         "Downloads",
         "Execution",
         "Features",
+        "Gaps",
         "Ground",
         "Hauling",
         "Heights",
@@ -75,6 +76,7 @@ _MODULES = {
     ),
     "core.workflows.crowns": ("tree_crowns",),
     "core.workflows.forest": ("delineate_forest",),
+    "core.workflows.gaps": ("canopy_gaps",),
     "core.workflows.ground": ("classify_ground",),
     "core.workflows.hauling": ("hauling_distance",),
     "core.workflows.inventory": ("forest_inventory",),
@@ -112,6 +114,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
         Downloads,
         Execution,
         Features,
+        Gaps,
         Ground,
         Hauling,
         Heights,
@@ -151,6 +154,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     )
     from .core.workflows.crowns import tree_crowns
     from .core.workflows.forest import delineate_forest
+    from .core.workflows.gaps import canopy_gaps
     from .core.workflows.ground import classify_ground
     from .core.workflows.hauling import hauling_distance
     from .core.workflows.inventory import forest_inventory
@@ -196,6 +200,7 @@ __all__ = [
     "Features",
     "Feedback",
     "ForestlineError",
+    "Gaps",
     "Ground",
     "Hauling",
     "Heights",
@@ -223,6 +228,7 @@ __all__ = [
     "base_rasters",
     "boundary_accuracy",
     "built_in",
+    "canopy_gaps",
     "canopy_metrics",
     "classify_ground",
     "compare_definitions",

@@ -162,6 +162,15 @@ def cases(points: Path, large: Path | None, out: Path) -> dict[str, tuple[str, d
             "forestchange",
             {"BEFORE_POINTS": points, "AFTER_POINTS": points, **change},
         ),
+        "canopygaps": (
+            "canopygaps",
+            {
+                "POINTS": points,
+                "MAX_LENGTH": 40,
+                "OUTPUT": out / "gaps.gpkg",
+                "REPORT": out / "gaps.html",
+            },
+        ),
         "canopymetrics": ("canopymetrics", {"POINTS": points, "OUTPUT": out / "metrics.tif"}),
         "forestinventory": ("forestinventory", inventory),
         "forestinventory with stands": ("forestinventory", inventory | with_stands),

@@ -85,6 +85,7 @@ CHAIN = {
         "STANDS": "segmentstands.OUTPUT",
         "MASK": "delineateforest.MASK",
     },
+    "canopygaps": {"POINTS": "@", "WITHIN": "segmentstands.OUTPUT", "MAX_LENGTH": 20},
     "haulingdistance": {"DTM": "baserasters.DTM", "ROADS": "=", "MAX_DISTANCE": 120},
     "operationalunits": {
         "STANDS": "standattributes.OUTPUT",

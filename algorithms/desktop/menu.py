@@ -34,7 +34,7 @@ def add_menu(iface: Any) -> Callable[[], None]:
         _action(pencil, tr("Label a sample"), labelling.open),
         *_tools("estimatearea"),
         _line(),
-        *_tools("treetops", "segmentstands", "forestinventory", "checksetup"),
+        *_tools("treetops", "segmentstands", "canopygaps", "forestinventory", "checksetup"),
         _line(),
         *_models(),
         _line(),

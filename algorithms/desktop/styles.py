@@ -29,6 +29,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.forest.votes import vote_legend
 from ...core.review import causes, verdicts
+from ...core.stands import gaps as gap_classes
 from ...core.text import figure, stored, tr
 from ..locale import shown
 
@@ -184,6 +185,12 @@ def _bright_outline(_: Any, colour: str) -> QgsSymbol:
     return symbol
 
 
+def _tinted(_: Any, colour: str) -> QgsSymbol:
+    """A hillshade or a photo shows through."""
+    look = {"color": f"#78{colour[1:]}", "outline_color": colour, "outline_width": "0.4"}
+    return QgsFillSymbol.createSimple(look)
+
+
 def categories(
     field: str,
     legend: Mapping[Any, tuple[str, str]],
@@ -206,6 +213,7 @@ def categories(
 ERROR_COLOURS = {"omitted": (tr("Omitted"), "#3b86c4"), "committed": (tr("Committed"), "#d9542b")}
 errors = categories("error", ERROR_COLOURS)
 doubts = categories(causes.CAUSE, causes.LEGEND, _bright_outline)
+gaps = categories(gap_classes.CLASS_EXPRESSION, gap_classes.LEGEND, _tinted)
 
 
 def graded(field: str, classes: Sequence[tuple[float, float, str, str]]) -> Style:

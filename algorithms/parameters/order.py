@@ -65,6 +65,7 @@ SUBJECTS = {
 }
 # Parameters that have a listed name, and yet belong with their tool's own.
 _OWN = {
+    "canopygaps": ("MIN_WIDTH",),
     "classifyground": ("CELL_SIZE", "THRESHOLD"),
     "standattributes": ("MIN_HEIGHT",),
     "treetops": ("JOIN_MAXIMA",),

@@ -11,7 +11,7 @@ from ..stages.run import Run
 from ..tiling.runner import DEFAULT_TILE_CELLS
 from ..tiling.store import Raster
 from .markup import Markup
-from .pictures import class_map
+from .pictures import Labels, class_map
 
 PIXELS = 900
 
@@ -31,8 +31,13 @@ def overview(run: Run, frame: Frame, raster: Raster, fill: float) -> Array:
 
 
 def draw_map(
-    run: Run, frame: Frame, codes: Raster, legend: Legend, heights: Raster | None = None
+    run: Run,
+    frame: Frame,
+    codes: Raster,
+    legend: Legend,
+    heights: Raster | None = None,
+    labels: Labels = (),
 ) -> Markup:
     shade = None if heights is None else overview(run, frame, heights, 0)
     classes = overview(run, frame, codes, NO_DATA).astype(np.uint8)
-    return class_map(classes, legend, frame.grid.width * frame.grid.cell, shade)
+    return class_map(classes, legend, frame.grid.width * frame.grid.cell, shade, labels)

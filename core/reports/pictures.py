@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import struct
 import zlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from .markup import Markup, swatch, tag
 
 _NO_DATA_COLOUR = "#ffffff"
 _SHOWN = (820, 680)  # Pixels.
+
+Labels = Sequence[tuple[float, float, str]]  # Shares of the width and of the height, and a text.
 
 
 def png(pixels: Array) -> bytes:
@@ -37,7 +40,11 @@ def png(pixels: Array) -> bytes:
 
 
 def class_map(
-    codes: Array, legend: Legend, metres_across: float, shade: Array | None = None
+    codes: Array,
+    legend: Legend,
+    metres_across: float,
+    shade: Array | None = None,
+    labels: Labels = (),
 ) -> Markup:
     """Draw classes with their legend. `shade` holds heights, which darken the colours a little."""
     legend = {**legend, NO_DATA: (tr("No data"), _NO_DATA_COLOUR)}
@@ -53,8 +60,8 @@ def class_map(
     present = set(np.unique(codes).tolist())
     keys = (swatch(colour, label) for code, (label, colour) in legend.items() if code in present)
     scale = tag("div", tr("North is up. The map is {metres:,.0f} m wide.", metres=metres_across))
-    return tag(
-        "figure",
-        tag("img", src=source, width=shown, alt=tr("Map")),
-        tag("figcaption", *keys, scale),
-    )
+    picture = tag("img", src=source, width=shown, alt=tr("Map"))
+    if labels:
+        marks = (tag("b", text, style=f"left:{x:.1%};top:{y:.1%}") for x, y, text in labels)
+        picture = tag("div", picture, *marks, class_="labelled")
+    return tag("figure", picture, tag("figcaption", *keys, scale))

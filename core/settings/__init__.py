@@ -19,6 +19,7 @@ from .forest import (
     Vegetation,
     Window,
 )
+from .gaps import Gaps
 from .inputs import (
     EDGE_ZEROS,
     HEIGHT_UNITS,
@@ -91,6 +92,7 @@ __all__ = [
     "Downloads",
     "Execution",
     "Features",
+    "Gaps",
     "Ground",
     "Hauling",
     "Heights",

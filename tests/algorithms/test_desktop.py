@@ -14,7 +14,7 @@ def test_a_new_users_first_hour(survey, tmp_path):
     assert Profile(Path("profile")).run_desktop(script, **given) == 0
     found = json.loads(Path("findings.json").read_text())
     assert found["errors"] == []
-    assert found["tools"] == found["tools_again"] == 38
+    assert found["tools"] == found["tools_again"] == 39
     assert found["renderers"]["Canopy heights (nDSM)"] == "singlebandpseudocolor"
     assert found["renderers"]["Layer classes"] == found["renderers"]["Forest mask"] == "paletted"
     assert found["renderers"]["Certainty"] == "paletted"
