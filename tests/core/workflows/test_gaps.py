@@ -79,7 +79,7 @@ def test_a_gully_that_bends_by_a_right_angle(banks, cell):
     is_gap = (abs(aside) < 8) & (angle > 0) & (angle < np.pi / 2)
     (gap,) = measured(scene(is_gap, incline(80 * angle, 30) + banks * abs(aside), cell))
     assert gap["fall_line_m"] == pytest.approx(40 * np.pi / np.cos(np.radians(30)), rel=0.1)
-    assert gap["width_m"] == pytest.approx(16, rel=0.1)
+    assert gap["width_m"] == pytest.approx(16, abs=max(1.6, cell))  # The stairs of 2 m cells.
 
 
 def test_a_width_follows_the_contour_round_a_hill_and_goes_round_only_once():
