@@ -16,6 +16,7 @@ from pathlib import Path
 import bench_deliveries
 import bench_growth
 import bench_parcels
+import bench_peer
 import bench_servers
 import demo_survey
 import numpy as np
@@ -37,6 +38,7 @@ WITHOUT_HEIGHTS = (
     "zip",
     "poly",
     "work",
+    "peer",
 )
 DECODE_ONLY = """
 import sys, laspy
@@ -204,8 +206,20 @@ def compare_sampling(profile: Profile, out: Path) -> None:
     time_cases(profile, rows)
 
 
+def compare_with_peer(profile: Profile, points: Path, files: list[str], out: Path) -> None:
+    if not bench_peer.is_installed():
+        print("QGIS's Export to raster is skipped. 'make test-pdal' installs a QGIS that has it.")
+        return
+    for name, command in bench_peer.commands(files, out).items():
+        run = measure(command, bench_peer.environment(out))
+        cpu = run.own_cpu + run.workers_cpu
+        print(f"QGIS's own tools, {name}: {run.seconds:.1f} s, {cpu:.1f} s of CPU", flush=True)
+    given = {"POINTS": points, "CELL_SIZE": 1, "DTM": out / "dtm.tif", "DSM": out / "dsm.tif"}
+    time_cases(profile, [("baserasters, DTM and DSM", "baserasters", dict(given))])
+
+
 def time_cases(profile: Profile, rows: Iterable[bench_growth.Case]) -> None:
-    """For tools that read no points."""
+    """Without a ratio to the read floor."""
     for name, tool, values in rows:
         run = measure(profile.tool_command(tool, values), profile.environment)
         print(
@@ -239,6 +253,8 @@ def main() -> None:
                 report(name, run, floor)
                 if "SCHEDULER" in values:
                     report_main_process(run, start)
+        if "peer".startswith(tuple(options.only)):
+            compare_with_peer(profile, points, files, Path(folder))
         if "sample".startswith(tuple(options.only)):
             compare_sampling(profile, Path(folder))
         if "scattered".startswith(tuple(options.only)):
