@@ -48,7 +48,8 @@ def definition_file() -> Parameter:
 
 def own_definition() -> list[Parameter]:
     text = tr(
-        "Which row of the file replaces the chosen definition. Not needed if it has only one."
+        "The id of the row to use from your table of definitions. That row replaces the chosen "
+        "definition. Not needed if the table has only one row."
     )
     return p.advanced(
         definition_file(), p.words("DEFINITION_ID", tr("Id of the own definition"), text)

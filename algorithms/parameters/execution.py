@@ -38,7 +38,10 @@ def options() -> list[Parameter]:
         p.folder(
             "WORK_FOLDER",
             tr("Work folder"),
-            tr("Keeps finished tiles, so that a stopped run resumes. A cluster must share it."),
+            tr(
+                "Keeps finished tiles, so that a stopped run can resume. On a cluster, every "
+                "computer must have access to this folder."
+            ),
         ),
     )
 

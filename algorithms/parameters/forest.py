@@ -52,7 +52,10 @@ CRITERIA = {
     "JOIN_MAXIMA": Criterion(
         tr("Join maxima within a height of (m)"),
         s.Tops.join_within,
-        tr("Maxima in one window that differ by less than this are one tree."),
+        tr(
+            "Two high points in one search window count as one tree if their heights differ by "
+            "less than this."
+        ),
     ),
 }
 
@@ -135,7 +138,8 @@ def width_measure() -> Parameter:
 
 def max_circumradius() -> Parameter:
     text = tr(
-        "Skips triples on a larger circle, which only span open land or the edge of the data."
+        "Three neighbouring trees (a triple) are skipped if the circle through them has a larger "
+        "radius. Such triples only span open land or the edge of the data."
     )
     label = tr("Largest circumradius of a triple (m)")
     return p.number(
@@ -145,8 +149,9 @@ def max_circumradius() -> Parameter:
 
 def border() -> Parameter:
     text = tr(
-        "How far the forest reaches past its outer stems. 'nearest' takes the largest crown of the "
-        "nearest triple. 'largest' takes the run's largest, and so depends on its extent."
+        "How far the forest reaches past its outer stems. 'nearest' takes the largest crown "
+        "radius of the nearest tree triple. 'largest' takes the largest in the whole run, so the "
+        "result depends on the extent that you map."
     )
     label = tr("Reach of the border crowns")
     return p.added(p.choice("BORDER", label, s.BORDERS, s.Cover.border, text))

@@ -70,8 +70,8 @@ def _read_ignored_classes(given: Arguments) -> tuple[int, ...]:
 
 def bare_land() -> Parameter:
     text = tr(
-        "A survey of nothing but ground may have lost its other returns, and is refused where that "
-        "shows. Tick this if it is complete, and the land has no trees."
+        "Tick this if the land has no trees, so that every return is ground. Otherwise, such a "
+        "survey is refused if there are signs that its other returns were removed."
     )
     switch = p.switch("BARE_LAND", tr("A survey of only ground is bare land"), False, text)
     return p.advanced(p.added(switch))[0]
@@ -79,8 +79,9 @@ def bare_land() -> Parameter:
 
 def refine_ground() -> Parameter:
     text = tr(
-        "Where the ground is classified here, lowers it out of shrubs and crowns, and off the "
-        "roofs of halls. Untick it for the ground of Forestline 1.1.0."
+        "Keeps shrubs, crowns and the roofs of halls out of the ground. It applies only where "
+        "Forestline classifies the ground itself. Untick it to get the same ground as Forestline "
+        "1.1.0."
     )
     switch = p.switch("REFINE_GROUND", tr("Refine the ground"), s.Points.refine_ground, text)
     return p.advanced(p.added(switch))[0]

@@ -17,8 +17,8 @@ def ndsm() -> Parameter:
 
 def cover_heights(name: str = "COVER_HEIGHTS", label: str = tr("Heights for cover")) -> Parameter:
     text = tr(
-        "From 'Base rasters', with its canopy heights. Without them, a crown takes every cell that "
-        "it touches, and cover is overstated."
+        "From the same run of 'Base rasters' as the canopy heights. Without this raster, a crown "
+        "takes every cell that it touches, and cover is overstated."
     )
     return p.added(p.raster(name, label, text))
 
@@ -52,8 +52,8 @@ def height_unit(
 
 def no_data_is_open() -> Parameter:
     text = tr(
-        "For canopy heights from which the open land was cut out: no data counts as a height of 0. "
-        "Otherwise small voids are filled, and larger ones are unknown land."
+        "Tick this if the open land was cut out of your canopy heights. No data then counts as a "
+        "height of 0. Otherwise small voids are filled, and larger ones are unknown land."
     )
     switch = p.switch(
         "NO_DATA_IS_OPEN", tr("No data in the canopy heights is open land"), False, text
@@ -63,8 +63,8 @@ def no_data_is_open() -> Parameter:
 
 def edge_zeros() -> Parameter:
     text = tr(
-        "Areas of exactly 0 that reach the edge of the canopy heights may be left by clipping. "
-        "'auto' takes them as no data where the open land has other values."
+        "Clipping a raster can leave areas of exactly 0 along its edge. 'auto' takes them as no "
+        "data if the open land elsewhere has other values than 0."
     )
     choice = p.choice("EDGE_ZEROS", tr("Zeros along the edge are"), s.EDGE_ZEROS, "auto", text)
     return p.advanced(p.added(choice))[0]

@@ -17,7 +17,8 @@ def plot_radius() -> Parameter:
 
 def table_crs(name: str = "CRS") -> Parameter:
     text = tr(
-        "Without it, degrees are taken as WGS 84, and all else to be in the other input's CRS."
+        "If this is empty, coordinates in degrees are taken as WGS 84. Other coordinates are "
+        "taken to be in the CRS of the other input."
     )
     return p.crs(name, tr("CRS of the table's x and y"), text)
 

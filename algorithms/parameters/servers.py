@@ -37,28 +37,31 @@ def sources(prefix: str = "", survey: str = "") -> list[Parameter]:
             f"{prefix}ADDRESS",
             dated(tr("Web address of the points")),
             tr(
-                "Of a LAS, LAZ, COPC or zip file, a .vpc, or a STAC collection. POINTS takes it "
-                "too."
+                "The address of a LAS, LAZ, COPC or zip file, a .vpc, or a STAC collection. In a "
+                "command, you can also give it as POINTS."
             ),
         ),
         p.helped(
             layer,
             tr(
-                "A layer that is open in QGIS. A CRS that you set on it counts. A filter is "
-                "refused."
+                "A point cloud layer that is open in QGIS. If you have set a CRS on it, that CRS "
+                "is used. The layer must not have a filter."
             ),
         ),
         p.features(
             f"{prefix}TILE_INDEX",
             dated(tr("Tile index")),
             [p.POLYGON],
-            tr("Tiles with the address or the path of their points. Only those needed are read."),
+            tr(
+                "A layer of tile outlines, with a field that holds the address or path of each "
+                "tile's points. Only the tiles that are needed are read."
+            ),
         ),
         p.field(
             f"{prefix}URL_FIELD",
             dated(tr("Field with the tiles' addresses")),
             f"{prefix}TILE_INDEX",
-            tr("Empty takes the one field that fits."),
+            tr("Not needed if only one field holds addresses or paths."),
         ),
         logins.parameter(f"{prefix}LOGIN", dated(tr("Login for the server"))),
     ]

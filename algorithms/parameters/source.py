@@ -13,8 +13,8 @@ from . import forest, points, rasters, servers, surfaces
 from .factories import Parameter
 
 _TERRAIN_HELP = tr(
-    "With points, heights are measured from it; those from image matching need one. With canopy "
-    "heights, it gives each tree its elevation."
+    "With point clouds, heights are measured from this terrain model. Points from image matching "
+    "need one. With canopy heights, it gives each tree its elevation."
 )
 _FOREST_TERRAIN_HELP = sentences(
     _TERRAIN_HELP, tr("Without an echo ratio, it tells bare rock from crowns.")
@@ -42,7 +42,10 @@ def options() -> list[Parameter]:
 
 
 def tree_cell_size() -> Parameter:
-    text = tr("For points. 0 chooses 0.5 m from 5 returns/m², and else as 'Base rasters' does.")
+    text = tr(
+        "For point clouds only. With 0, cells are 0.5 m if the survey has at least 5 "
+        "returns/m². Sparser surveys get the same size as in 'Base rasters'."
+    )
     return p.added(p.helped(surfaces.cell_size(), text))
 
 

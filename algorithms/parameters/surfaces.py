@@ -10,7 +10,10 @@ from .factories import Parameter
 
 
 def cell_size(default: float = s.Surfaces.cell_size) -> Parameter:
-    automatic = tr("0 chooses 1 m, or 2 m under 1.5 returns/m², or 4 m under 0.15.")
+    automatic = tr(
+        "With 0, the size follows the survey's density. It is usually 1 m. It is 2 m under "
+        "1.5 returns/m², and 4 m under 0.15 returns/m²."
+    )
     text = tr("The side of the output's cells.") if default else automatic
     _, largest = s.CELL_SIZES
     return p.number("CELL_SIZE", tr("Cell size (m)"), default, text, high=largest)
@@ -18,9 +21,10 @@ def cell_size(default: float = s.Surfaces.cell_size) -> Parameter:
 
 def find_buildings() -> Parameter:
     text = tr(
-        "In points, finds roofs by their flat facets, wherever no return of class 6 lies within "
-        "50 m. In canopy heights without an echo ratio, buildings or footprints, guesses roofs "
-        "from their shape."
+        "Finds buildings that the data does not mark. In point clouds, roofs are found by their "
+        "flat faces, except within 50 m of a return of class 6 (building). In canopy heights, "
+        "roofs are guessed from their shape, unless you give an echo ratio, buildings or "
+        "footprints."
     )
     label = tr("Find buildings that have no class")
     return p.advanced(p.added(p.switch("FIND_BUILDINGS", label, s.Surfaces.find_buildings, text)))[
@@ -34,7 +38,10 @@ def options() -> list[Parameter]:
             "SEARCH_RADIUS",
             tr("Search radius of the echo ratio (m)"),
             s.Surfaces.search_radius,
-            tr("0 chooses 1 m from 3 returns/m², and more for sparser surveys, in steps."),
+            tr(
+                "With 0, the radius is 1 m if the survey has at least 3 returns/m². Sparser "
+                "surveys get a larger radius."
+            ),
         ),
         p.number(
             "ROUGHNESS",

@@ -68,8 +68,9 @@ class BaseRasters(Tool):
                     "COVER_HEIGHTS",
                     tr("Heights for cover"),
                     tr(
-                        "Heights on which crowns are as large as the pulses say. Give them to the "
-                        "forest tools beside the canopy heights."
+                        "Canopy heights in which each crown has the size that the laser pulses "
+                        "show. Give this raster to the forest tools together with the canopy "
+                        "heights, so that cover is not overstated."
                     ),
                 )
             ),

@@ -11,7 +11,8 @@ from ..parameters import factories as p
 
 
 class BoundaryAccuracy(Tool):
-    """Measures how much of a reference's border a map finds, omits and adds, within two buffers.
+    """Compares the borders of a map with those of a reference. It tells how much border was found,
+    missed and added, within two buffer distances.
 
     Either side may be polygons, lines or a raster of classes. A border that neighbours share counts
     once. Mapped borders more than 25 m beyond the extent of reference polygons are left out and

@@ -13,12 +13,12 @@ from ..parameters import factories as p
 class CanopyGaps(Tool):
     """Outlines the gaps between the trees, and measures each along the fall line and across it.
 
-    In a protective forest, rocks and snow gather speed in long gaps. Set the limits that your
-    guideline gives for the hazard and the slope, and the gaps over them are marked.
+    In a protective forest, rocks and snow gather speed in long gaps. Enter the limits that your
+    guideline gives for the hazard and the slope. Gaps that exceed a limit are marked.
 
-    The length is the longest unbroken run down the slope, measured on the slope. The width is the
-    longest run across it. Land under 5 degrees has neither. Open land around the forest counts as
-    a gap at the edge, unless you give the forest's perimeter.
+    A gap's length is its longest unbroken stretch down the slope, measured on the slope. Its width
+    is its longest stretch across the slope. Neither is measured on land flatter than 5 degrees.
+    Give the forest's perimeter, or the open land around the forest counts as a gap too.
     """
 
     title = tr("Canopy gaps")
@@ -36,8 +36,9 @@ class CanopyGaps(Tool):
             p.helped(
                 rasters.dtm(),
                 tr(
-                    "Gives the fall line. Canopy heights need it for length, width and slope. "
-                    "Points have their own, unless they come from image matching."
+                    "Gives the fall line. With canopy heights, you need it to get length, width "
+                    "and slope. With point clouds, you need it only if they come from image "
+                    "matching."
                 ),
             ),
             p.optional(

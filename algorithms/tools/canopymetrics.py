@@ -14,13 +14,13 @@ from ..parameters import factories as p
 class CanopyMetrics(Tool):
     """Measures the area-based metrics of the canopy, for cells and for plots or stands.
 
-    They are height percentiles, shares of the returns, crown volume, understorey and regeneration.
-    A plot gets just what a cell of its shape and place would. Without return numbers, the four
-    metrics of first and single returns are left out.
+    The metrics are height percentiles, shares of the returns, crown volume, understorey and
+    regeneration. They are calculated in the same way for plots and for cells. The four metrics of
+    first and single returns are left out if the points have no return numbers.
 
-    Crown volume grows with the density of returns, so compare it only within one density.
-    Understorey and regeneration are empty where fewer than ten returns got through, and have not
-    been checked against field data.
+    Crown volume grows with the density of returns, so compare it only between surveys of the same
+    density. Understorey and regeneration are empty where fewer than ten returns got through the
+    canopy. These two have not been checked against field data.
     """
 
     title = tr("Canopy metrics")

@@ -57,13 +57,19 @@ class ClassifyGround(Tool):
                     "SLOPE",
                     tr("Slope (rise over run)"),
                     Ground.slope,
-                    tr("Higher keeps more of sharp ridges, and more low objects too."),
+                    tr(
+                        "A higher value keeps more of sharp ridges as ground, but also takes more "
+                        "low objects for ground."
+                    ),
                 ),
                 p.number(
                     "WINDOW",
                     tr("Largest object radius (m)"),
                     Ground.window,
-                    tr("Raise it for buildings over twice this wide that have no flat roof."),
+                    tr(
+                        "Raise it if a building without a flat roof is more than twice as wide as "
+                        "this value."
+                    ),
                 ),
                 p.number(
                     "THRESHOLD",

@@ -13,8 +13,8 @@ from ..parameters import factories as p
 class CompareDefinitions(Tool):
     """Gives the forest area under each of several definitions, and a map of where they disagree.
 
-    The points are read once. Each definition gives the cells that 'Delineate forest' would. A
-    criterion that you set replaces that of every definition.
+    Each definition gives the same forest as in 'Delineate forest', but the points are read only
+    once. If you set a criterion yourself, your value applies to every definition.
     """
 
     title = tr("Compare definitions")
@@ -48,9 +48,9 @@ class CompareDefinitions(Tool):
                     tr("Forest by definition"),
                     p.TABLE,
                     tr(
-                        "One row a definition: its criteria, forest_ha, forest_pct, alone_ha, "
-                        "which no other calls forest, the cover measure, more_than, the "
-                        "criteria that must be exceeded, and width_measure."
+                        "One row for each definition: its criteria, forest_ha, forest_pct, "
+                        "alone_ha (forest under this definition only), the cover measure, "
+                        "more_than (the criteria that must be exceeded) and width_measure."
                     ),
                 )
             ),

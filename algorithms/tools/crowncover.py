@@ -14,12 +14,12 @@ class CrownCover(Tool):
     """Measures the crown cover of every three neighbouring trees, and keeps the land that reaches
     the minimum.
 
-    The cover of a triple is the area of its three crowns over the area of their convex hull (Eysn
-    et al. 2012). The kept triangles end at the stems, so the crown cells within a crown radius of
-    them are added.
+    Three neighbouring trees form a triple. Its cover is the area of the three crowns divided by the
+    area of their convex hull (Eysn et al. 2012). The triangles that are kept end at the stems, so
+    crown cells within one crown radius of them are added.
 
-    With the measure 'canopy', a triangle is kept only if its land also has that share under crowns,
-    and closed stands are stocked as they stand. This needs the crown cells.
+    With the cover measure 'canopy', the share of a triangle's land under crowns must also reach the
+    minimum. Closed stands always count as stocked. This measure needs the crown cells.
     """
 
     title = tr("Crown cover of tree triples")
@@ -67,8 +67,9 @@ class CrownCover(Tool):
                     tr("Tree triples"),
                     p.POLYGON,
                     tr(
-                        "Each with its cover in percent; kept, which is 1 where it is stocked; and "
-                        "under that measure the canopy cover of its land outside closed stands."
+                        "One triangle for each triple, with its cover in percent. The field kept "
+                        "is 1 if it is stocked. The cover measure 'canopy' adds the canopy cover "
+                        "of its land outside closed stands."
                     ),
                 )
             ),

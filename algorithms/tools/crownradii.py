@@ -12,9 +12,10 @@ from ..parameters import factories as p
 class CrownRadii(Tool):
     """Gives each tree a crown radius: measured from its cells, or a + b x height + c x elevation.
 
-    The local model is fitted on the trees with no other top within 8 m. With fewer than 30 of them,
-    or an implausible fit, the crowns are measured instead. Without heights or a mask to measure in,
-    the Austrian inventory's function is used. The log says so. Radii stay between 0.5 and 10 m.
+    The model 'local' is fitted on free-standing trees, which have no other top within 8 m. If there
+    are fewer than 30 of them, or the fit is implausible, the crowns are measured instead. Measuring
+    needs canopy heights or crown cells. Without either, the Austrian inventory's function is used.
+    The log says when the model was changed. Radii stay between 0.5 and 10 m.
     """
 
     title = tr("Crown radii")

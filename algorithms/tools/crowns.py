@@ -32,8 +32,8 @@ class TreeCrowns(Tool):
                     tr("Tree tops"),
                     [p.POINT],
                     tr(
-                        "Without them, the tops are found as 'Tree tops' finds them. Their numbers "
-                        "are kept."
+                        "Your own tree tops. Each crown keeps the number of its tree. If this is "
+                        "empty, the tops are found as in 'Tree tops'."
                     ),
                 )
             ),
@@ -42,7 +42,7 @@ class TreeCrowns(Tool):
                     "ID_FIELD",
                     tr("Tree number"),
                     "TREES",
-                    tr("Empty takes tree_id, treeID or the like."),
+                    tr("If this is empty, a field with a name such as tree_id or treeID is used."),
                 )
             ),
             p.optional(rasters.mask(tr("Mask"), tr("Crowns lie only in its cells."))),

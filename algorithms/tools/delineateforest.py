@@ -14,17 +14,18 @@ from ..review import runs
 
 
 class DelineateForest(Tool):
-    """Draws the forest that a legal definition implies, from LiDAR points or canopy heights.
+    """Maps the forest according to a legal definition, from LiDAR points or canopy heights.
 
     It finds the vegetation and the tree tops, measures the crown cover between neighbouring trees,
     takes out buildings and settlements, and applies the minimum area, gap and width (Eysn et al.
     2012). The report and the reasons raster show which criterion decided each cell.
 
-    The certainty raster shows where a slightly stricter or more lenient reading would decide
-    otherwise. The areas of those readings are a sensitivity range, not a confidence interval.
+    The certainty raster shows where slightly stricter or more lenient limits would change the
+    result. The smallest and largest forest area that they give form a sensitivity range. It is not
+    a confidence interval.
 
-    The doubts are the places that are worth a look on an orthophoto, the largest first. Decide them
-    with the review panel, and give the decisions to the next run.
+    The doubts are the places that you should check on an orthophoto, the largest first. Decide them
+    with the menu entry 'Review doubts'. Then run this tool again with your decisions.
 
     LiDAR sees today's trees, not land use or the height that they could reach. Exclude orchards and
     parks with polygons, and include clear-cuts.
@@ -59,9 +60,9 @@ class DelineateForest(Tool):
                         "PREVIOUS",
                         tr("Previous forest map"),
                         tr(
-                            "The map in force, as polygons or a mask. Where the new map differs, "
-                            "that is a doubt. Each patch gets the key of the polygon that it "
-                            "overlaps most, as previous_id."
+                            "The forest map that is valid now, as polygons or a mask. Places "
+                            "where the new map differs from it become doubts. In previous_id, "
+                            "each patch gets the key of the polygon that it overlaps most."
                         ),
                     )
                 )
@@ -130,8 +131,8 @@ class DelineateForest(Tool):
                     tr("Doubts"),
                     p.POLYGON,
                     tr(
-                        "The places that are worth a look: rank, cause, mapped, which is what the "
-                        "map says, area_m2, the mean height, and the cover in percent."
+                        "The places to check on an orthophoto: rank, cause, mapped (what the map "
+                        "says), area_m2, the mean height, and the cover in percent."
                     ),
                 )
             ),

@@ -15,15 +15,15 @@ from ..parameters import factories as p
 
 
 class DrawSample(Tool):
-    """Draws random points from a map. Once you have labelled them, they give each class's area with
-    a confidence interval.
+    """Draws random sample points on a map. After you have labelled them, 'Estimate area' gives the
+    area of each class with a confidence interval.
 
     Each class is split into two strata: its edge, within 15 m of another class, and its interior.
-    Edges get twice as many points for their area. Each stratum gets at least 30, if the size
-    allows. The log says what error to expect.
+    Edges get twice as many points per hectare. Each stratum gets at least 30 points, if the sample
+    is large enough. The log says what error to expect.
 
-    Label the points in the review panel, or write the true class's code in the field 'reference'.
-    Write -1 if you cannot tell. Do not move or delete points.
+    Label the points with the menu entry 'Label a sample', or write the true class's code in the
+    field 'reference'. Write -1 if you cannot tell. Do not move or delete points.
     """
 
     title = tr("Draw a sample")

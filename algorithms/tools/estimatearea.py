@@ -17,8 +17,8 @@ class EstimateArea(Tool):
     Draw the points with 'Draw a sample', and label them first. The map may be a revision of the one
     that they were drawn from. The report has a sentence that you can quote.
 
-    The interval holds the error of sampling only, and not the errors of the labels. In a change
-    map, the forest is that of the later date.
+    The interval covers only the sampling error. It does not cover wrong labels. For a change map,
+    the forest area is that of the later date.
     """
 
     title = tr("Estimate area")

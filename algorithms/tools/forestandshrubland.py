@@ -14,9 +14,9 @@ class ForestAndShrubLand(Tool):
     """Draws the border of forest and of shrub land from the share of crown cells (Hirschmugl et
     al., EUFODOS).
 
-    Settlements are removed, near stocked areas are joined, and the minimum area and gap are
-    applied. Stocked land is shrub land if its trees above the shrubs' height would not stock it
-    alone.
+    Settlements are removed, stocked areas that lie close together are joined, and the minimum area
+    and gap are applied. Stocked land is forest if the trees above the largest shrub height give
+    enough cover by themselves. Otherwise it is shrub land.
     """
 
     title = tr("Forest and shrub land")

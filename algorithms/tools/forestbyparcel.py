@@ -12,14 +12,16 @@ from ..parameters import factories as p
 
 
 class ForestByParcel(Tool):
-    """Says of each parcel whether it is forest, with the evidence.
+    """Tells whether each parcel is forest, and gives the evidence.
 
-    Forest does not end at a parcel's border, so the land around the parcels is mapped as by
-    'Delineate forest'. Nothing else is read. A parcel is forest from 95 % of its area, not forest
-    under 5 %, and otherwise partly forest. Land without data is never taken as not forest.
+    A parcel is forest if at least 95 % of its area is forest. It is not forest under 5 %, and
+    otherwise partly forest. Land without data never counts as not forest. Forest does not end at a
+    parcel's border, so the land around the parcels is mapped too, as in 'Delineate forest'. The
+    rest of the survey is not read.
 
-    With a field that says what a register holds, the parcels where map and register disagree are
-    listed, largest first. The report has a printable page a parcel.
+    To compare the map with a register, choose a field under 'What the register says'. The parcels
+    where the two disagree are then listed, largest first. The report has printable pages, one for
+    each parcel.
     """
 
     title = tr("Forest by parcel")
@@ -64,15 +66,19 @@ class ForestByParcel(Tool):
                     "FOREST_VALUES",
                     tr("Values that mean forest in the register"),
                     tr(
-                        "With commas between them. Empty takes 1, yes, true, and the word for "
-                        "forest in the usual European languages."
+                        "Separate the values with commas. If this is empty, these values mean "
+                        "forest: 1, yes, true, and the word for forest in the usual European "
+                        "languages."
                     ),
                 ),
                 p.integer(
                     "ALL_PAGES",
                     tr("Parcels up to which each gets a page"),
                     Parcels.all_pages,
-                    tr("Above this number, only parcels that disagree or are borderline get one."),
+                    tr(
+                        "If there are more parcels than this, only those that disagree with the "
+                        "register or are borderline get a page in the report."
+                    ),
                 ),
                 p.integer(
                     "MOST_PAGES",
@@ -94,9 +100,9 @@ class ForestByParcel(Tool):
                     p.POLYGON,
                     tr(
                         "Adds forest_m2, its sensitivity range min_m2 and max_m2, forest_pct, "
-                        "data_pct, cover, verdict, borderline (1 where that range spans two "
-                        "verdicts), the reason for most of the rest, and decided_m2 (decided by "
-                        "hand). With a register, also reg_forest and differs_m2."
+                        "data_pct, cover, verdict, borderline (1 if the verdict changes within "
+                        "that range), the main reason why the rest is not forest, and decided_m2 "
+                        "(decided by hand). With a register, also reg_forest and differs_m2."
                     ),
                 )
             ),
@@ -112,8 +118,8 @@ class ForestByParcel(Tool):
             ),
             *report.outputs(
                 tr(
-                    "A summary, a page a parcel, the files that were read, and a command that "
-                    "repeats the run."
+                    "A summary, a page for each parcel, the files that were read, and a command "
+                    "that repeats the run."
                 )
             ),
         ]

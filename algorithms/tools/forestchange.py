@@ -34,9 +34,9 @@ class ForestChange(Tool):
     Give points or canopy heights for each date. They may differ in density, cell size, extent, CRS
     and height datum. Both are mapped as by 'Delineate forest', on the grid of the coarser one.
 
-    Two maps of unchanged land differ wherever it is near a limit of the definition. So loss and
-    gain need a change in the canopy, and other differences get a class of their own. Land that
-    either survey lacks is no data.
+    Land counts as lost or gained forest only if its canopy has changed. Near a limit of the
+    definition, the two maps can differ although nothing has changed. Such land gets a class of its
+    own. Land that is missing from either survey is no data.
 
     LiDAR shows removed trees, not their cause or a change of land use. Excluded land and building
     footprints apply at both dates, so give only those that stood at the earlier one.

@@ -29,7 +29,9 @@ def _sample_options() -> list[p.Parameter]:
             tr("Cluster of each plot"),
             "PLOTS",
             tr(
-                "Whole clusters are left out for the accuracy. Empty finds them by their distances."
+                "The field that names each plot's cluster. Accuracy is tested by leaving out one "
+                "whole cluster at a time. If this is empty, clusters are found from the distances "
+                "between the plots. To treat every plot as independent, choose the plot number."
             ),
         ),
         p.switch(
@@ -53,15 +55,16 @@ def _sample_options() -> list[p.Parameter]:
 class ForestInventory(Tool):
     """Maps timber volume, or any other measurement of field plots, from points in one step.
 
-    It fits the field to all the canopy metrics, so there are no predictors to choose. Cells have
-    the plots' area. Each stand gets a value with a 95 % interval, and plots whose field is empty
-    get a prediction. The mean and the total of the mapped land come with their errors. A total
-    means something only for an amount a hectare.
+    The tool fits a model of your measurement to all the canopy metrics, so you need not choose
+    predictors. Each cell of the map is as large as a plot. Each stand gets a value with a 95 %
+    interval, and plots without a measurement get a prediction. You also get the mean and the total
+    of the mapped land, with their errors. Use the total only for amounts per hectare, such as
+    m³/ha.
 
-    Every figure of accuracy comes from plots that took no part in the fit or its tuning, nor did
-    others of their cluster. Plots whose value is far off are named. It takes
-    10 plots, and should have 30 or more from every kind of forest. Cells unlike any plot are
-    flagged: their values are extrapolated.
+    You need at least 10 plots, and should have 30 or more that cover every kind of forest. To
+    measure the accuracy, each plot is predicted by a model that was fitted and tuned without that
+    plot and its cluster. Plots with a suspect value are listed. Cells that are unlike any plot are
+    flagged, because their values are extrapolated.
     """
 
     title = tr("Forest inventory")
@@ -128,9 +131,10 @@ class ForestInventory(Tool):
                     tr("Values by plot"),
                     p.ANY_GEOMETRY,
                     tr(
-                        "Adds predicted, which is made without that plot; residual; in_fit; "
-                        "outside, which is 1 beyond the other plots' range; and suspect. For a "
-                        "field 'volume', est_volume and res_volume repeat the first two."
+                        "Adds predicted (by a model fitted without that plot), residual, in_fit, "
+                        "outside (1 if the plot is beyond the other plots' range) and suspect. If "
+                        "your field is called 'volume', est_volume and res_volume are copies of "
+                        "the first two."
                     ),
                 )
             ),
@@ -140,10 +144,11 @@ class ForestInventory(Tool):
                     tr("Values by stand"),
                     p.POLYGON,
                     tr(
-                        "Adds predicted, std_error, low_95, high_95, total (times the hectares "
-                        "with data), data_pct and outside_pct. For a field 'volume', est_volume, "
-                        "err_volume, low_volume, upp_volume and tot_volume repeat the first five. "
-                        "A run on another field leaves those alone."
+                        "Adds predicted, std_error, low_95, high_95, total (predicted times the "
+                        "hectares with data), data_pct and outside_pct. If your field is called "
+                        "'volume', the first five are copied to est_volume, err_volume, "
+                        "low_volume, upp_volume and tot_volume. A later run on another field "
+                        "keeps these copies."
                     ),
                 )
             ),

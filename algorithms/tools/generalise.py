@@ -11,7 +11,8 @@ from ..parameters import factories as p
 
 
 class Generalise(Tool):
-    """Repeats the criteria of area, gap and width until the mask satisfies them all.
+    """Turns a mask of stocked land into forest. It applies the minimum area, gap and width again
+    and again, until the mask meets all three.
 
     Buildings, the settlements that they form, and excluded land are never forest, and filling a gap
     does not bring them back.

@@ -13,10 +13,10 @@ from ..parameters import factories as p
 class HaulingDistance(Tool):
     """Finds the distance over the terrain to the nearest road.
 
-    The way goes round slopes that are too steep, barriers, and land without data. All these are no
-    data, and so is land that no way reaches within the longest distance.
+    The route avoids slopes that are too steep, barriers, and land without data. These places get no
+    distance (no data). Nor does land that cannot be reached within the longest distance.
 
-    Only roads on the terrain model count, so let it reach beyond the forest.
+    Use a terrain model that reaches beyond the forest, because roads outside the model are ignored.
     """
 
     title = tr("Hauling distance")
@@ -63,7 +63,7 @@ class HaulingDistance(Tool):
                     "CELL_SIZE",
                     tr("Cell size (m)"),
                     Hauling.cell_size,
-                    tr("The output has the nearest multiple of the terrain's cells."),
+                    tr("It is rounded to the nearest multiple of the terrain model's cell size."),
                 ),
             ),
             rasters.height_unit(),

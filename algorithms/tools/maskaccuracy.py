@@ -21,8 +21,8 @@ class MaskAccuracy(Tool):
     Points with the fields 'stratum' and 'stratum_ha', as from 'Draw a sample', are weighed by the
     areas of their strata. Other points are taken as a simple random sample.
 
-    Polygons with a class field cover only their own land. Without one they are the forest, and all
-    other land is not.
+    If reference polygons have a class field, only the land inside them is compared. Without a class
+    field, the polygons are taken as forest, and all other land as not forest.
     """
 
     title = tr("Mask accuracy")
@@ -55,7 +55,10 @@ class MaskAccuracy(Tool):
             p.words(
                 "FOREST_VALUES",
                 tr("Values that mean forest"),
-                tr("With commas between them. Empty means all but 0, or yes and true."),
+                tr(
+                    "Separate the values with commas. If this is empty, every number except 0 "
+                    "means forest, and so do yes and true."
+                ),
             ),
             references.assessed_area(tr("Only this land is compared.")),
             *p.advanced(

@@ -12,8 +12,9 @@ from ..parameters import factories as p
 class MinimumHeight(Tool):
     """Marks the cells that are at least as high as the minimum.
 
-    Inside a vegetation mask, these are the crown cells that the tree and cover tools take. With the
-    heights for cover, the edge of a crown follows the pulses, as in 'Delineate forest'.
+    Give a vegetation mask to get the crown cells, which the tools for trees and cover need. If you
+    also give the heights for cover, the edge of a crown follows the pulses, as in 'Delineate
+    forest'.
     """
 
     title = tr("Minimum height")

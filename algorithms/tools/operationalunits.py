@@ -19,8 +19,9 @@ class OperationalUnits(Tool):
     a preference for a long shared border. It never crosses a road, and never mixes operation types,
     classes of slope, or soils. One that has no such neighbour is flagged.
 
-    Stands are not cut. Each has the class of its mean slope, the soil that covers most of it, and
-    the side of a road on which its middle lies.
+    Stands are never split. A stand's slope class comes from its mean slope. Its soil is the one
+    that covers most of it. If a road crosses a stand, the stand belongs to the side on which its
+    middle lies.
     """
 
     title = tr("Operational units")

@@ -11,8 +11,8 @@ from ..parameters import factories as p
 
 
 class SegmentStands(Tool):
-    """Divides the forest into stands of like height and structure, from canopy heights or from any
-    bands.
+    """Divides the forest into stands of similar height and structure, from canopy heights or from
+    the bands of any raster.
 
     'eufodos' grows regions on height and texture, and snaps their borders to the crowns. 'lirga'
     grows from the most uniform places and merges similar neighbours. 'multiresolution' merges by

@@ -22,9 +22,10 @@ class StandAttributes(Tool):
     count in the field is usually higher. The upper cover is the share of the stand under canopy
     above two thirds of its upper height.
 
-    The upper height is the mean of the tallest fifth of the trees. The second layer's is that of
-    the tallest fifth of those under two thirds of it. The volume integral is the space under the
-    canopy, not timber: 'Volume model' turns it into that.
+    The upper height is the mean height of the tallest 20 % of the trees. Trees under two thirds of
+    that height form the second layer, whose height is the mean of its own tallest 20 %. The volume
+    integral is the space under the canopy, not timber volume. 'Volume model' converts it to timber
+    volume.
 
     A stand is conifer or broadleaf if over 75 % of its canopy is, and otherwise mixed. That needs
     near-infrared: the points' heights alone cannot tell species.
@@ -69,8 +70,8 @@ class StandAttributes(Tool):
                     "DTM",
                     tr("Terrain (DTM)"),
                     tr(
-                        "It gives the mean slope. Points have their own; if you give one, their "
-                        "heights are measured from it."
+                        "Gives each stand's mean slope. Point clouds do not need it. If you give "
+                        "it with point clouds, heights are measured from it."
                     ),
                 )
             ),

@@ -52,8 +52,9 @@ class StandFeatures(Tool):
                     tr("Hardwood threshold (near-infrared less red)"),
                     Features.hardwood_threshold,
                     tr(
-                        "0 splits the vegetation into a darker and a brighter kind. Set it if only "
-                        "one kind grows."
+                        "With 0, the threshold is found automatically, which assumes that both "
+                        "conifers and broadleaves grow here. Set a value if only one of them "
+                        "does."
                     ),
                 ),
                 p.integer(

@@ -13,9 +13,9 @@ from ..parameters import factories as p
 class TerrainAccuracy(Tool):
     """Compares a terrain model with check points or with a second model, in all and by zone.
 
-    It gives the mean, standard deviation and RMSE of the terrain less the reference. A Shapiro-Wilk
-    test then chooses the paired t-test or Wilcoxon's, to tell whether the two differ systematically
-    (Sačkov and Kardoš 2014).
+    It gives the mean, standard deviation and RMSE of the differences (terrain minus reference). It
+    also tests whether the two differ systematically, with the paired t-test or Wilcoxon's test. A
+    Shapiro-Wilk test decides which of them is used (Sačkov and Kardoš 2014).
     """
 
     title = tr("Terrain accuracy")
@@ -69,7 +69,10 @@ class TerrainAccuracy(Tool):
             p.words(
                 "ZONE_FIELD",
                 tr("Zone field"),
-                tr("Of the zones or, without them, of the check points."),
+                tr(
+                    "The field that names the zones. If you give no zones, choose a field of the "
+                    "check points."
+                ),
             ),
             *p.advanced(
                 references.table_crs(),

@@ -13,9 +13,10 @@ from ..parameters import factories as p
 class TreeAccuracy(Tool):
     """Matches detected tops to surveyed trees, and compares stem counts on plots.
 
-    A top and a tree pair up within 2.1 m plus 14 % of the tree's height, in 3D, closest first. An
-    unpaired top is an error only inside the area or, without one, inside the convex hull of a
-    plot's surveyed trees.
+    A detected top matches a surveyed tree if their distance in 3D is at most 2.1 m plus 14 % of the
+    tree's height. The closest pairs are matched first. A top without a match counts as an error
+    only inside the area that you give. If you give none, the convex hull of each plot's surveyed
+    trees is used.
     """
 
     title = tr("Tree accuracy")

@@ -15,8 +15,9 @@ class VerticalLayers(Tool):
     """Tells how the vegetation's returns spread over a lower, a middle and an upper layer, by cell
     or by crown.
 
-    The classes are tested in order: over 80 % in the upper layer; in the upper and middle ones; in
-    the upper and lower ones; otherwise evenly spread. The number of layers is the fewest that hold
+    The class tells which layers hold over 80 % of the returns. The first class that fits is taken:
+    the upper layer alone, the upper and middle layers, or the upper and lower layers. If none fits,
+    the returns are evenly spread. The number of layers is the smallest number that together hold
     over 80 %.
 
     Leaf-off surveys show the lower layers best.
@@ -40,7 +41,8 @@ class VerticalLayers(Tool):
                     tr("Crowns or stands"),
                     [p.POLYGON],
                     tr(
-                        "With these, each polygon is one unit, and not each cell. They may overlap."
+                        "Give polygons to get one result for each polygon, instead of for each "
+                        "cell. They may overlap."
                     ),
                 )
             ),

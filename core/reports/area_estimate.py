@@ -107,7 +107,12 @@ def _area_header() -> list[str]:
 def _areas(found: AreaEstimates) -> Markup:
     whole, classes = found.whole, found.sample.classes
     rows = [(name, *_area_cells(own, whole)) for name, own in _named(found, whole)]
-    notes = [tr("The counted area is that of the map's cells. The map's errors bias it.")]
+    notes = [
+        tr(
+            "The counted area is the area of the map's cells. It is biased wherever the map is "
+            "wrong."
+        )
+    ]
     if len(classes.forest) > 1:
         names = joined((classes.name(code) for code in classes.forest), "; ")
         notes.append(tr("'All forest' is the sum of: {names}.", names=names))

@@ -28,7 +28,8 @@ def boundary_report(run: Run, buffers: Buffers, errors: BorderErrors) -> str:
         for name, label in labels.items()
     ]
     note = tr(
-        "Smaller stands than the reference's give much committed border, without being wrong."
+        "If the map's stands are smaller than those of the reference, many of its borders count "
+        "as committed. They need not be wrong."
     )
     picture = sketch_map(
         {

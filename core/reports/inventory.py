@@ -171,9 +171,10 @@ def _stands(values: StandValues) -> Markup:
     ]
     note = paragraph(
         tr(
-            "A stand's error comes from the coefficients, from what sets the whole stand apart, "
-            "and from the scatter within it. Only the last shrinks with its area. With few pairs "
-            "of plots, the second is assumed and may be too small."
+            "A stand's error has three parts: the error of the model's coefficients, a deviation "
+            "that the whole stand shares, and the scatter within the stand. Only the scatter "
+            "shrinks as the stand gets larger. If few plots share a stand or cluster, the second "
+            "part is assumed and may be too small."
         )
     )
     return section(tr("Stands"), table((), rows), note)

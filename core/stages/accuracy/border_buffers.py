@@ -68,7 +68,7 @@ def compare_borders(
         raise file_error(
             borders.reference.name,
             tr("none of its borders can be assessed"),
-            tr("Check the area and the switch for inner borders"),
+            tr("Check the area, and whether only inner borders are to be compared"),
         )
     segments = tiles.gather("true_right", "true_wrong", "mapped_wrong")
     return BorderErrors(

@@ -68,7 +68,11 @@ def measure_offset(run: Run, area: Area, before: Raster, after: Raster) -> Offse
     if found.length > grid.cell:
         run.warn(
             sentences(
-                text, tr("Over one cell, that can fake change along edges. Check the CRS of both.")
+                text,
+                tr(
+                    "That is more than one cell, and can fake change along edges. Check the "
+                    "CRS of both."
+                ),
             )
         )
     else:

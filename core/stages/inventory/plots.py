@@ -115,7 +115,8 @@ def _check_sizes(run: Run, plots: Plots) -> None:
     if areas.max() > _UNEQUAL_AREAS * areas.min():
         run.warn(
             tr(
-                "The plots have {least:,.0f} to {most:,.0f} m², but weigh the same.",
+                "The plots have {least:,.0f} to {most:,.0f} m², but all weigh the same in the "
+                "model.",
                 least=areas.min(),
                 most=areas.max(),
             )

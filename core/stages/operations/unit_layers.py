@@ -70,7 +70,8 @@ def _columns(run: Run, stands: StandsToGroup, site: Site, grouping: Grouping) ->
         if free != name:
             run.info(
                 tr(
-                    "The units already have a field '{name}', so the stands' is '{free}'.",
+                    "The units already have a field '{name}', so the stands' field of that name "
+                    "is written as '{free}'.",
                     name=name,
                     free=free,
                 )

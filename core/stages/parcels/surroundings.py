@@ -86,8 +86,8 @@ def map_around(
         if is_open.any() and margin * GROWTH > LAST_SURE_MARGIN:
             run.warn(
                 tr(
-                    "A thin patch or gap leads over {margin:,.0f} m from a parcel, and was cut "
-                    "there.",
+                    "A thin patch or gap reaches more than {margin:,.0f} m beyond a parcel, and "
+                    "was cut there. The land further away was not mapped.",
                     margin=margin,
                 )
             )
@@ -102,7 +102,7 @@ def map_around(
             run.info(
                 tr(
                     "A strip, a small patch or a gap leads away from a parcel, so {margin:,.0f} m "
-                    "are mapped.",
+                    "are mapped around that parcel.",
                     margin=margin,
                 )
             )

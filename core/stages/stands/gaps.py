@@ -79,7 +79,10 @@ def check_terrain(run: Run, source: Points | Heights, settings: Gaps) -> None:
         )
     if not source.dtm and settings.has_limit:
         raise ForestlineError(
-            tr("A limit needs the fall line. Give a terrain model (DTM) with the canopy heights.")
+            tr(
+                "A limit on the gaps' length or width needs the fall line. Give a terrain model "
+                "(DTM) with the canopy heights."
+            )
         )
     if not source.dtm:
         run.warn(tr("Without a terrain model (DTM), the gaps have no length, width or slope."))

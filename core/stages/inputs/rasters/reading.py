@@ -251,9 +251,9 @@ class RasterInputs:
                 sentences(
                     self._taken_as_no_data(file, zeros),
                     tr(
-                        "Clipping leaves such zeros, and its open land has other values. If they "
-                        "are open land, set EDGE_ZEROS=open_land or, in a tool without it, "
-                        "NO_DATA_IS_OPEN."
+                        "Clipping leaves such zeros, and the raster's open land has other values. "
+                        "If the zeros are open land, set EDGE_ZEROS=open_land. If the tool has no "
+                        "such parameter, set NO_DATA_IS_OPEN."
                     ),
                 )
             )
