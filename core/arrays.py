@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -68,3 +68,8 @@ def shifted(padded: Array, margin: int, down: int, right: int) -> Array:
     height, width = padded.shape[-2:]
     rows = slice(margin + down, height - margin + down)
     return padded[..., rows, margin + right : width - margin + right]
+
+
+def int_list(values: Array) -> list[int]:
+    """Return Python's own integers. Some versions of numpy cannot tell mypy what `tolist` gives."""
+    return cast("list[int]", values.tolist())

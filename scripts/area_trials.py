@@ -21,7 +21,7 @@ def samples(draft: Array, cell: float, size: int, count: int) -> Iterator[tuple[
     cells = np.bincount(slots)
     points = design.allocate(cells, np.arange(4) % 2 == 1, size)
     strata = Design(np.arange(4).repeat(points), cells * cell**2 / 10_000)
-    highest = np.uint64(max(map(lottery.highest_ticket, points.tolist(), cells.tolist())))
+    highest = np.uint64(max(map(lottery.highest_ticket, points, cells)))
     height, width = draft.shape
     grid = Grid.covering((0.1, 0.1, width * cell - 0.1, height * cell - 0.1), cell)
     for seed in range(count):

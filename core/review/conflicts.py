@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, int_list
 from ..geometry import planar
 from .moments import Moment, is_later
 
@@ -55,7 +55,7 @@ def _opposed_neighbours(boxes: Array, is_forest: Array) -> Iterator[tuple[int, i
     """Sweep from west to east for boxes that overlap and have different verdicts."""
     order = np.argsort(boxes[:, 0], kind="stable")
     boxes, is_forest = boxes[order], is_forest[order]
-    for place, end in enumerate(np.searchsorted(boxes[:, 0], boxes[:, 2]).tolist()):
+    for place, end in enumerate(int_list(np.searchsorted(boxes[:, 0], boxes[:, 2]))):
         ahead = slice(place + 1, end)
         opposed = is_forest[ahead] != is_forest[place]
         opposed &= _overlapping(boxes[ahead], boxes[place], SLIVER - _ROUNDING)

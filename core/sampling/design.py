@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, int_list
 from ..geometry.morphology import dilate, disc
 
 EDGE_WIDTH = 15.0  # Metres. Most of a map's errors lie this near to another class.
@@ -58,7 +58,7 @@ def allocate(cells: Array, is_edge: Array, size: int) -> Array:
     def claim(stratum: int) -> tuple[float, int]:
         return -weights[stratum] / (points[stratum] + 0.5), stratum
 
-    waiting = sorted(claim(stratum) for stratum in np.flatnonzero(points < room).tolist())
+    waiting = sorted(claim(stratum) for stratum in int_list(np.flatnonzero(points < room)))
     for _ in range(min(size, room.sum()) - points.sum()):
         _, stratum = heapq.heappop(waiting)
         points[stratum] += 1

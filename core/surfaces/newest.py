@@ -114,7 +114,9 @@ def replaced_rows(rows: Columns, believed: Array, asked: Array) -> Columns:
         own = is_old & (believed == day)
         boxes[own] = newer[np.searchsorted(cells, rows["cell"][own])]
     meets = (boxes[:, :2] <= rows["box"][:, 2:]) & (boxes[:, 2:] >= rows["box"][:, :2])
-    return select({"cell": rows["cell"], "day": rows["day"], "box": boxes}, meets.all(axis=1))
+    return select(
+        {"cell": rows["cell"], "day": rows["day"], "box": boxes}, meets[:, 0] & meets[:, 1]
+    )
 
 
 def is_replaced(replaced: Columns, x: Array, y: Array, days: Array) -> Array:

@@ -116,7 +116,7 @@ def _join(labelled: Tiles, diagonal: bool) -> dict[TileKey, Columns]:
 def _on_the_seams(sides: Columns, window: Grid, square: Grid) -> Columns:
     """Turn the sides of a trimmed window into those of its whole tile."""
     rows, cols = square.slices(window)
-    lines = {}
+    lines: Columns = {}
     for side, on_seam, along, length in (
         ("north", rows.start == 0, cols, square.width),
         ("south", rows.stop == square.height, cols, square.width),

@@ -205,7 +205,7 @@ class Spool:
     def bucket(self, key: Array) -> Array:
         """Return one bucket's records."""
         place, cells = np.array(bucket_place(key)), self.extents >> BUCKET_BITS
-        found = [np.empty(0, np.int64)]
+        found: list[Array] = [np.empty(0, np.int64)]
         for part in self.parts[((cells[:, :2] <= place) & (cells[:, 2:] >= place)).all(axis=1)]:
             with ArrayFile(self.folder / str(part)) as file:
                 span = file.read("starts")[np.searchsorted(file.read("keys"), [key, key + 1])]

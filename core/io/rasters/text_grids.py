@@ -98,7 +98,8 @@ def _batches(spool: IO[bytes]) -> Iterator[Array]:
 
 def read_grid(file: Readable) -> tuple[Array, tuple[float, ...]]:
     """Return the cells and their geotransform. A line gives a cell's centre, as in QGIS."""
-    xs, ys, count = np.empty(0), np.empty(0), 0
+    xs: Array = np.empty(0)
+    ys, count = xs, 0
     with tempfile.TemporaryFile() as spool:
         for lines in read_xyz(file):
             xs, ys = np.union1d(xs, lines["x"]), np.union1d(ys, lines["y"])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from osgeo import gdal
 
-from ...arrays import Array
+from ...arrays import Array, int_list
 from ...errors import file_error
 from ...grid import Grid
 from ...text import tr
@@ -85,7 +85,7 @@ class TileSet(RasterFile):
             part = slice(*np.searchsorted(rows, box[::2])), slice(*np.searchsorted(cols, box[1::2]))
             y, x = rows[part[0], None], cols[part[1]]
             precise = tile._replace(raster=replace(tile.raster, precision=self.precision))
-            read = precise.block(number, box.tolist(), step)
+            read = precise.block(number, int_list(box), step)
             read = read[
                 (y - box[0]) * read.shape[0] // (box[2] - box[0]),
                 (x - box[1]) * read.shape[1] // (box[3] - box[1]),

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from osgeo import ogr
 
-from ...arrays import Array
+from ...arrays import Array, int_list
 from ...geometry import planar
 from ...geometry.segments import encloses, meeting_boxes, near_bounds
 from ..gdal_errors import quietly
@@ -84,7 +84,7 @@ def _lone_holes(shell: Array, holes: Sequence[Array]) -> Array:
     lands = [planar.from_wkb(wkb) for wkb in wkbs]
     is_lone = is_valid & ~planar.meet_line(lands, shell)
     for one, others in meeting_boxes(boxes_of(holes)):
-        for other in others.tolist():
+        for other in int_list(others):
             is_settled = not (is_lone[one] or is_lone[other])
             can_be_asked = is_valid[one] and is_valid[other]
             if not is_settled and (not can_be_asked or lands[one].intersects(lands[other])):

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from osgeo import ogr
 
-from ...arrays import Array, ranges
+from ...arrays import Array, int_list, ranges
 from ...geometry.segments import near_bounds
 
 LARGE = 2000  # Vertices. A smaller polygon is always handled whole.
@@ -100,7 +100,7 @@ class LargePolygon:
         """
         holes = np.flatnonzero(near_bounds(self._boxes[1:], bounds)) + 1
         long = {} if stay_valid else self._long
-        numbers = (0, *holes.tolist())
+        numbers = (0, *int_list(holes))
         return polygon_of(
             [long[n].shortened(bounds) if n in long else self._rings[n] for n in numbers]
         )

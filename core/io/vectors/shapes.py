@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from osgeo import gdal, ogr
 
-from ...arrays import Array, ranges, run_starts
+from ...arrays import Array, int_list, ranges, run_starts
 from ...geometry import planar
 from ...geometry.coverage import signed_areas
 from ...geometry.segments import encloses, near_bounds
@@ -86,7 +86,7 @@ class Shapes:
         large, within = self._large, self._in_map_units(bounds)
         parts = tuple(
             large[row].cropped(within, stay_valid) if row in large else self.parts[row]
-            for row in rows.tolist()
+            for row in int_list(rows)
         )
         return Shapes(parts, self.features[rows], self.bounds[rows], self.unit)
 

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, int_list
 
 AXES = ("x", "y", "z")
 # The best name comes first. A letter with an accent has become one or two question marks.
@@ -40,7 +40,7 @@ def evident_columns(values: Array) -> dict[str, int]:
     """
     places = np.flatnonzero(np.isfinite(values).mean(axis=0) >= 0.5)
     if len(places) <= len(AXES):
-        return dict(zip(AXES, places.tolist())) if len(places) == len(AXES) else {}
+        return dict(zip(AXES, int_list(places))) if len(places) == len(AXES) else {}
     values = values[:, places]
     large = np.nanmedian(np.abs(values), axis=0) >= _ON_A_MAP
     fractional = (np.nan_to_num(values) % 1 != 0).any(axis=0)
@@ -51,5 +51,5 @@ def evident_columns(values: Array) -> dict[str, int]:
     for x in on_a_map or near_an_axis or (precise if len(precise) == 1 else []):
         # Whole numbers before a column with decimals may as well be intensities before heights.
         if fractional[x + 2] or not fractional[x + 3 :].any():
-            return dict(zip(AXES, places[x : x + 3].tolist()))
+            return dict(zip(AXES, int_list(places[x : x + 3])))
     return {}

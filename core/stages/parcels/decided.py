@@ -34,7 +34,7 @@ def decisions_on(around: Surroundings, outlines: Outlines, parcel: int) -> list[
     segments, _ = outlines.segments_of(chosen)
     land, near = outlines.shapes.of_features(chosen).union(), decisions.shapes.near(window)
     found = []
-    for row in np.unique(near.features).tolist():
+    for row in map(int, np.unique(near.features)):
         own = near.of_features(np.array([row]))
         box = (*own.bounds[:, :2].min(axis=0), *own.bounds[:, 2:].max(axis=0))
         area = sum(

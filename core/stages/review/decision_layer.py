@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, int_list
 from ...errors import file_error, some_of
 from ...geometry import planar
 from ...io.crs import Crs
@@ -72,7 +72,7 @@ def open_decisions(run: Run, source: LayerLike) -> DecisionLayer:
         keys = table.texts(file.key)
         table = replace(table, lines=list(map(int, keys))) if all(map(str.isdigit, keys)) else table
     decisions = _read_rows(table)
-    outlines = dict(zip(shapes.features.tolist(), shapes.parts))
+    outlines = dict(zip(int_list(shapes.features), shapes.parts))
     if shapeless := [feature for feature in decisions if feature not in outlines]:
         run.warn(
             tr(
@@ -142,7 +142,7 @@ def _parsed(
 
 def _refuse_conflicts(run: Run, layer: DecisionLayer, table: Table) -> None:
     shapes = layer.shapes
-    owners = [layer.rows[row] for row in shapes.features.tolist()]
+    owners = [layer.rows[row] for row in int_list(shapes.features)]
 
     def outline(part: int) -> planar.Geometry:
         run.checkpoint()

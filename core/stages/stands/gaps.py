@@ -126,7 +126,7 @@ def _open_land(
 
 
 def _slopes(tile: Grid, terrain: Raster | None) -> Columns:
-    falls = np.full(tile.shape, np.nan, np.complex64)
+    falls: Array = np.full(tile.shape, np.nan, np.complex64)
     if terrain is not None:
         window = tile.grow(fall_lines.halo(tile.cell))
         falls = fall_lines.smoothed_falls(terrain.read(window), tile.cell)[window.slices(tile)]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....arrays import Array, Columns
+from ....arrays import Array, Columns, int_list
 from ....digests import file_digest
 from ....errors import file_error, some_of
 from ....grid import TileKey
@@ -89,7 +89,7 @@ def tiles_to_read(
 
 def _compare(first: Tile, second: Tile, box: Array, _content: str) -> Columns:
     step = max(int(np.sqrt((box[2:] - box[:2]).prod() / _COMPARED_CELLS)), 1)
-    apart = np.abs(first.block(1, box.tolist(), step) - second.block(1, box.tolist(), step))
+    apart = np.abs(first.block(1, int_list(box), step) - second.block(1, int_list(box), step))
     return {"counts": np.array([np.isfinite(apart).sum(), (apart > _DIFFERENT).sum()])}
 
 

@@ -119,8 +119,8 @@ def _pairs_of_strips(strips: list[Source], keys: Array) -> list[tuple[int, int]]
         )
     shared = holds @ holds.T
     np.fill_diagonal(shared, 0)
-    partners = np.argsort(-shared, axis=1, kind="stable")[:, :_PARTNERS].tolist()
-    pairs = ((a, b) for a, best in enumerate(partners) for b in best if shared[a, b])
+    partners = np.argsort(-shared, axis=1, kind="stable")[:, :_PARTNERS]
+    pairs = ((a, b) for a, best in enumerate(partners) for b in map(int, best) if shared[a, b])
     return sorted({(min(pair), max(pair)) for pair in pairs})
 
 

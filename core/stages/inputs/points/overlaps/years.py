@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .....arrays import Array, Columns, concatenate, select
+from .....arrays import Array, Columns, concatenate, int_list, select
 from .....io.points import reader as point_reader
 from .....io.points.gps_time import date_of, day_numbers
 from .....io.points.headers import Chunk, Layout
@@ -41,7 +41,8 @@ class _Batches:
 
 
 def boxes_near(boxes: Array, box: Array, reach: int) -> Array:
-    return ((boxes[:, :2] <= box[2:] + reach) & (boxes[:, 2:] >= box[:2] - reach)).all(axis=1)
+    meets = (boxes[:, :2] <= box[2:] + reach) & (boxes[:, 2:] >= box[:2] - reach)
+    return meets[:, 0] & meets[:, 1]
 
 
 def days_of_records(layout: Layout, records: Array) -> Array:
@@ -136,7 +137,7 @@ def find_replaced(
     replaced = {}
     for name in judging:
         result = arrayfile.load(judged / name, "years", "land", "day")
-        land.update(dict(zip(result["years"].tolist(), result["land"].tolist())))
+        land.update(dict(zip(int_list(result["years"]), int_list(result["land"]))))
         if len(result["day"]):
             replaced[int(name)] = judged / name
     _tell(run, delivery, land, bool(replaced))
