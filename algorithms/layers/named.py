@@ -24,12 +24,23 @@ from ...core.settings import TABLE_ENDINGS, WORKBOOK_ENDINGS, Layer
 _TILES = (".zip", ".gz", ".xyz", ".txt", ".csv", ".dat", ".asc")
 
 
+def whole_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return a CRS that can be written to a file.
+
+    In QGIS 3.22, one that a background task has made loses its definition when that thread ends.
+    It still looks valid, but files would get no CRS.
+    """
+    if not crs.isValid() or crs.toWkt():
+        return crs
+    return QgsCoordinateReferenceSystem(crs.authid() or f"PROJ:{crs.toProj()}")
+
+
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
     if not crs.isValid():
         return ""
     if crs.authid().startswith("EPSG:"):
         return str(crs.authid())
-    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+    return str(whole_crs(crs).toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
 
 
 def plain_value(value: Any, context: QgsProcessingContext) -> Any:

@@ -24,7 +24,7 @@ from qgis.core import (
 from ...core.errors import file_error
 from ...core.text import tr
 from .error_watch import ErrorWatch
-from .named import is_workbook, plain_value, table_file, tiles_path, unreadable_input
+from .named import is_workbook, plain_value, table_file, tiles_path, unreadable_input, whole_crs
 from .places import label_of, place_of
 from .point_clouds import CloudEntry, cloud_entries
 
@@ -42,8 +42,8 @@ class LayerSnapshot:
         self.provider, self.source = str(layer.providerType()), str(layer.source())
         self.id, self.place = str(layer.id()), place_of(self.provider, self.source)
         self.label = label_of(layer, self.place)
-        self.crs = layer.crs()
-        self.has_own_crs = bool(self.crs == layer.dataProvider().crs())
+        self.crs = whole_crs(layer.crs())
+        self.has_own_crs = bool(layer.crs() == layer.dataProvider().crs())
 
 
 class RasterSnapshot(LayerSnapshot):

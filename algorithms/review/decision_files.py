@@ -19,6 +19,7 @@ from qgis.core import (
 from ...core.errors import ForestlineError, file_error
 from ...core.review import verdicts
 from ...core.text import sentences, tr
+from ..layers.named import whole_crs
 from ..layers.places import InFile, place_of
 from .layer_choice import has_polygons_with
 from .rows import columns_of
@@ -55,6 +56,8 @@ def create_file(path: Path, crs: QgsCoordinateReferenceSystem) -> None:
 
 
 def write_file(layer: Any, path: Path, table: str) -> None:
+    if not layer.crs().toWkt():
+        layer.setCrs(whole_crs(layer.crs()))
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", table
     context = QgsProject.instance().transformContext()

@@ -26,6 +26,7 @@ from ...core.errors import ForestlineError, some_of
 from ...core.review import verdicts
 from ...core.review.moments import Moment, in_order, is_later, read_moment
 from ...core.text import tr
+from ..layers.named import whole_crs
 from .decision_files import not_saved, prepare
 from .rows import Row, columns_of
 from .shapes import overlap, valid_polygons
@@ -55,8 +56,9 @@ class DecisionLayer:
 
     def __init__(self, layer: Any, crs: QgsCoordinateReferenceSystem) -> None:
         self._layer = layer
-        self._to_layer = QgsCoordinateTransform(crs, layer.crs(), QgsProject.instance())
-        self._from_layer = QgsCoordinateTransform(layer.crs(), crs, QgsProject.instance())
+        crs, own = whole_crs(crs), whole_crs(layer.crs())
+        self._to_layer = QgsCoordinateTransform(crs, own, QgsProject.instance())
+        self._from_layer = QgsCoordinateTransform(own, crs, QgsProject.instance())
 
     def read(self, around: QgsGeometry | None = None) -> list[Decision]:
         """Return the saved decisions from the earliest to the latest."""

@@ -43,6 +43,10 @@ class Evidence:
         if path.suffix.lower() == ".shp":
             for ending in _SHAPEFILE_PARTS:
                 self.add(path.with_suffix(ending if path.suffix.islower() else ending.upper()))
+        # While QGIS has a GeoPackage open, its latest edits are in this file.
+        journal = path.with_name(f"{path.name}-wal")
+        if path.suffix.lower() == ".gpkg" and journal.is_file() and journal.stat().st_size:
+            self.add(journal)
 
     def files(self, run: Runner) -> list[InputFile]:
         for path in run.execution.origin.files:
