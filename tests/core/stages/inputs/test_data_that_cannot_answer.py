@@ -57,7 +57,7 @@ def test_one_such_tile_is_refused_but_a_tile_in_two_files_is_whole(wood):
     copy(wood, "tiles/ground.las", lambda codes: codes == 2)
     copy(wood, "tiles/rest.las", lambda codes: codes != 2)
     assert delineate_forest(Points("tiles")).figures == delineate_forest(Points(wood)).figures
-    copy(wood, "tiles/next.las", lambda codes: codes == 2, east=100)
+    copy(wood, "tiles/next.las", lambda codes: codes == 2, east=110)
     with pytest.raises(ForestlineError, match=r"next\.las: it holds only"):
         delineate_forest(Points("tiles"))
 
