@@ -25,11 +25,17 @@ if sys.platform == "win32":
         finally:
             file.seek(0)
 
+    def _means_taken(error: OSError) -> bool:
+        return error.errno != errno.EINVAL  # Windows says EACCES, and Wine sets no number.
+
 else:
     import fcntl
 
     def _set(file: IO[bytes], is_locked: bool) -> None:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB if is_locked else fcntl.LOCK_UN)
+
+    def _means_taken(error: OSError) -> bool:
+        return error.errno in (errno.EAGAIN, errno.EACCES)
 
 
 def _is_taken(file: IO[bytes]) -> bool:
@@ -37,7 +43,7 @@ def _is_taken(file: IO[bytes]) -> bool:
     try:
         _set(file, True)
     except OSError as error:
-        return error.errno in (errno.EAGAIN, errno.EACCES)
+        return _means_taken(error)
     return False
 
 

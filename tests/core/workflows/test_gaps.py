@@ -54,7 +54,7 @@ def test_the_worked_case(sides, size):
 )
 def test_planes(cell, degrees, facing):
     x, y = plan(cell=cell)
-    turned = (x + 1j * y) * np.exp(1j * np.radians(facing))
+    turned = (x + 1j * y) * (np.cos(np.radians(facing)) + 1j * np.sin(np.radians(facing)))
     across, up = turned.real, turned.imag
     gaps = block(across + 12, up, 16, 60) | block(across - 20, up, 31, 13)
     found = sorted(measured(scene(gaps, incline(up, degrees), cell)), key=lambda g: g["width_m"])

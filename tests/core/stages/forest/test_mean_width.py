@@ -25,7 +25,7 @@ MEAN = Shape(1000, 1000, 10, width_measure="mean")
 def strip(width, degrees, cell=1.0, length=200, bent=False):
     """Its edges swing against each other, and are ragged. Both cancel over its length."""
     y, x = (np.mgrid[: int(240 / cell), : int(240 / cell)] + 0.5) * cell - 120
-    turned = (x + 1j * y) * np.exp(-1j * np.radians(degrees))
+    turned = (x + 1j * y) * (np.cos(np.radians(degrees)) - 1j * np.sin(np.radians(degrees)))
     along, across = turned.real, turned.imag
     if bent:
         along, across = 90 * np.arctan2(along, across + 60), np.hypot(along, across + 60) - 90

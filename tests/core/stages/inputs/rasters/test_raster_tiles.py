@@ -4,6 +4,7 @@ import gzip
 import os
 import shutil
 import sys
+import sys
 import threading
 from collections import Counter
 from pathlib import Path
@@ -58,7 +59,9 @@ def mixed_delivery():
 def test_tiles_of_any_format_give_the_whole_raster():
     archive = mixed_delivery()
     before = sorted(Path("tiles").rglob("*"))
-    in_processes = Execution(scheduler="local", workers=1, work_folder="work")
+    in_processes = Execution(
+        scheduler="local", workers=1, work_folder="work", find_python=lambda: Path(sys.executable)
+    )
     for path, execution in (("tiles", None), (archive, in_processes)):
         heights, said = read(path, execution=execution)
         assert np.array_equal(heights, HEIGHTS) and said == ""
