@@ -20,7 +20,7 @@ NOT_PROSE = (
     *("connection broken|", "Permission denied|", "import platform", "\nimport importlib"),
     *("Height percentile ", "Vegetation returns (%)", ", in local metres"),
     *("At most ", " cells can be sorted", "lost on decided land"),
-    "Height above ground",
+    *("Height above ground", "Tunnel connection failed"),
 )
 
 
