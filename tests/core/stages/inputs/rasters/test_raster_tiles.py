@@ -4,7 +4,6 @@ import gzip
 import os
 import shutil
 import sys
-import sys
 import threading
 from collections import Counter
 from pathlib import Path
