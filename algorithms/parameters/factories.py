@@ -39,18 +39,18 @@ TABLE = QgsProcessing.SourceType.TypeVector
 IN_TILES = ("DSM", "DTM", "TERRAIN")  # How the names of the rasters end that agencies deliver.
 
 
-class _SavedWhenEmpty:
+class SavedWhenEmpty:
     """Some empty widgets give NULL, which QGIS 3.44 fails to write to a batch file."""
 
     def valueAsJsonObject(self, value: Any, context: QgsProcessingContext) -> Any:
         return super().valueAsJsonObject(plain_value(value, context), context)  # type: ignore[misc]
 
 
-class _Field(_SavedWhenEmpty, QgsProcessingParameterField):
+class _Field(SavedWhenEmpty, QgsProcessingParameterField):
     pass
 
 
-class _File(_SavedWhenEmpty, QgsProcessingParameterFile):
+class _File(SavedWhenEmpty, QgsProcessingParameterFile):
     pass
 
 

@@ -20,9 +20,13 @@ _ID = re.compile(r"""(?:^|[\s?&])authcfg=['"]?(\w+)['"]?""")
 _ADDRESS = re.compile(r"""https?://[^\s'"|]+""", re.IGNORECASE)
 
 
+class _Login(p.SavedWhenEmpty, QgsProcessingParameterAuthConfig):
+    pass
+
+
 def parameter(name: str, label: str) -> Parameter:
     text = tr("A login that is stored in QGIS. It goes to one server only.")
-    return p.helped(QgsProcessingParameterAuthConfig(name, shown(label), optional=True), text)
+    return p.helped(_Login(name, shown(label), optional=True), text)
 
 
 def address_in(source: str) -> str:
